@@ -1,0 +1,32 @@
+"""Exact, compiled SPEA2, SPEA2+ and their rivals.
+
+Public are `run`, `select`, `InputError`, `workflow_rules` and the module `spea2plus.pymoo`.
+Every other module may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from spea2plus.bundle import workflow_rules
+from spea2plus.errors import InputError
+
+if TYPE_CHECKING:
+    from spea2plus.running import run
+    from spea2plus.selecting import select
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "run", "select", "workflow_rules"]
+
+# Imported on first use, so that the command line starts without numba.
+_HOMES = {"run": "spea2plus.running", "select": "spea2plus.selecting"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'spea2plus' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

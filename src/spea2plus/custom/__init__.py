@@ -1,0 +1,1 @@
+"""A user's own problem or survival rule, written in ordinary Python and compiled."""

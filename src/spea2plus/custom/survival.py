@@ -1,0 +1,112 @@
+"""A user's survival rule: `survivors(objectives, keep)`, which may also take `rank`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import carray
+
+from spea2plus.custom.source import Source, describe, parameters
+from spea2plus.engine.jit import address_of, call, kernel
+from spea2plus.engine.part import Part, make_part
+from spea2plus.engine.structs import Floats, Ints, Struct, first_element, floats, numba_type, zeros
+from spea2plus.engine.union import Union, group_at, line_up
+from spea2plus.errors import InputError
+from spea2plus.survival.base import Setup
+from spea2plus.survival.fronts import Fronts, make_fronts, sort_into_fronts
+
+
+class Choice(Struct):
+    adapter: int
+    ranked: bool
+    running: bool  # Still set after an exception, which tells whose it was.
+    fronts: Fronts
+    objectives: Floats  # Row after row, in the order of the union's queue.
+    rank: Ints
+    answer: Floats  # Floats, so that an index such as 1.5 is noticed and not rounded.
+    chosen: Ints
+
+
+@kernel
+def _present(state: Choice, union: Union) -> None:
+    line_up(union)
+    if state.ranked:
+        sort_into_fronts(state.fronts, union)
+    for turn in range(union.size):
+        place = union.queue[turn]
+        vector = union.vocabulary.values[union.vector[place]]
+        for j in range(union.m):
+            state.objectives[turn * union.m + j] = vector[j]
+        state.rank[turn] = state.fronts.rank[group_at(union, place)] if state.ranked else 0
+        state.chosen[turn] = 0
+
+
+@kernel
+def survive(state: Choice, union: Union) -> int:
+    """In a tournament, the survivor that the rule lists earlier wins."""
+    if union.size == union.keep and not union.scored:
+        return 0
+    _present(state, union)
+    state.running = True
+    if call(state.adapter, (state, union)) != union.keep:
+        raise ValueError("returned another number of survivors than `keep`")
+    for i in range(union.keep):
+        index = state.answer[i]
+        if not 0 <= index < union.size or index != int(index):
+            raise ValueError("returned something that is not the index of a row")
+        if state.chosen[int(index)]:
+            raise ValueError("returned an index twice")
+        state.chosen[int(index)] = 1
+        place = union.queue[int(index)]
+        union.tier[place], union.merit[place] = i, 0.0
+    state.running = False
+    for turn in range(union.size):
+        union.losers[union.lost] = union.queue[turn]
+        union.lost += 1 - state.chosen[turn]
+    return 0
+
+
+def _adapter(function: Any, count: int) -> Callable[[Choice, Union], int]:
+    def adapter(state: Choice, union: Union) -> int:
+        objectives = carray(first_element(state.objectives), (union.size, union.m))
+        rank = carray(first_element(state.rank), union.size)
+        indices = function(*(objectives, union.keep, rank)[:count])
+        if len(indices) == union.keep:
+            for i in range(union.keep):
+                state.answer[i] = indices[i]
+        return len(indices)
+
+    return adapter
+
+
+class CustomAlgorithm:
+    settings = ("mu", "ties")
+    tournament_settings = ()
+    steady_state = False
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.name, self.title = source, source.name, source.name
+        function = source.function("survivors")
+        if function is None or len(parameters(function)) < 2:
+            raise source.error(
+                "an algorithm must define the function `survivors(objectives, keep)`"
+            )
+        self._ranked = parameters(function)[2:3] == ["rank"]
+
+    def build(self, setup: Setup) -> Part:
+        signature = (numba_type(Choice), numba_type(Union))
+        adapter = self.source.compile("survivors", _adapter, signature, 2 + self._ranked)
+        state = Choice(
+            adapter=address_of(adapter),
+            ranked=self._ranked,
+            fronts=make_fronts(setup.capacity),
+            objectives=floats(setup.capacity * setup.m),
+            rank=zeros(setup.capacity),
+            answer=floats(setup.capacity),
+            chosen=zeros(setup.capacity),
+        )
+        return make_part(survive, state)
+
+    def explain(self, part: Part, error: Exception) -> InputError | None:
+        """The message for an exception of a run, if this rule raised it."""
+        cause = f"`survivors` failed: {describe(error)}"
+        return self.source.error(cause) if part._owned.running else None

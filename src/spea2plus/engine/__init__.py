@@ -1,0 +1,1 @@
+"""The compiled generation loop. It knows no files, and no problem or algorithm by name."""

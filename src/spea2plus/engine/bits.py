@@ -1,0 +1,79 @@
+"""Bit strings packed into 64-bit words (bit i is bit i % 64 of word i // 64), and a float's bits."""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.cpython.unsafe import numbers
+from numba.extending import intrinsic
+
+from spea2plus.engine.jit import inlined
+from spea2plus.engine.structs import Words
+
+ONE = np.uint64(1)
+ALL = np.uint64(2**64 - 1)
+
+
+@intrinsic
+def popcount(typing: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, _, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def float_bits(typing: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(types.uint64))
+
+    return types.uint64(types.float64), generate
+
+
+@intrinsic
+def bits_float(typing: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(types.float64))
+
+    return types.float64(types.uint64), generate
+
+
+@inlined
+def scale_to(magnitude: float, exponent: int) -> float:
+    """The power of two that brings `magnitude` near 2**exponent. Scaling by it never rounds."""
+    present = int(np.int64(float_bits(magnitude) >> 52)) - 1023
+    return bits_float(np.uint64(min(max(exponent - present, -1022), 1023) + 1023) << 52)
+
+
+@inlined
+def count_ones(genes: Words, start: int, stop: int) -> int:
+    """The ones among the bits start to stop - 1; start < stop."""
+    first, last = start >> 6, (stop - 1) >> 6
+    word = genes[first] & (ALL << (start & 63))
+    ones = 0
+    while first < last:
+        ones += popcount(word)
+        first += 1
+        word = genes[first]
+    return ones + popcount(word & (ALL >> (-stop & 63)))
+
+
+@inlined
+def leading_ones(genes: Words, start: int, stop: int) -> int:
+    """The length of the run of ones that the bits start to stop - 1 begin with."""
+    position = start
+    while position < stop:
+        zeros = ~genes[position >> 6] >> (position & 63)
+        if zeros:
+            return min(position + int(np.int64(numbers.trailing_zeros(zeros))), stop) - start
+        position = (position | 63) + 1
+    return stop - start
+
+
+@inlined
+def trailing_zeros(genes: Words, start: int, stop: int) -> int:
+    """The length of the run of zeros that the bits start to stop - 1 end with."""
+    position = stop
+    while position > start:
+        ones = genes[(position - 1) >> 6] << (-position & 63)
+        if ones:
+            return stop - max(position - int(np.int64(numbers.leading_zeros(ones))), start)
+        position = (position - 1) & -64
+    return stop - start

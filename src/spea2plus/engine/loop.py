@@ -1,0 +1,87 @@
+"""The generation loop that every algorithm shares."""
+
+from spea2plus.engine.jit import call, inlined, kernel
+from spea2plus.engine.part import Part
+from spea2plus.engine.population import Population, empty, evict
+from spea2plus.engine.rng import reseed
+from spea2plus.engine.structs import Floats, IntRows, Struct
+from spea2plus.engine.trace import Trace, finish, observe
+from spea2plus.engine.union import Union
+from spea2plus.engine.variation import Variation, breed, draw_uniform
+from spea2plus.engine.vocabulary import add_copy
+
+DONE, STOPPED, OUT_OF_ROOM = range(3)
+
+
+class Run(Struct):
+    mu: int
+    offspring: int
+    budget: int
+    front_size: int  # -1 if the front is not known.
+    patience: int  # So many generations in a row without an offspring end a run.
+    evaluations: int
+    stop: bool  # Set by another thread.
+    finished: int  # Rows of `outcomes` that are filled.
+    outcomes: IntRows  # Evaluations, generations and covered vectors of each seed.
+    objectives: Floats
+    problem: Part
+    survival: Part
+    variation: Variation
+    population: Population
+    union: Union
+    trace: Trace
+
+
+@inlined
+def _evaluate_and_select(run: Run, newcomers: int) -> None:
+    union, population, problem = run.union, run.population, run.problem
+    for place in range(union.parents, union.parents + newcomers):
+        genes = population.genes[population.row[place]]
+        optimal = call(problem.code, (problem.state, genes, run.objectives))
+        union.vector[place] = add_copy(union.vocabulary, run.objectives, optimal)
+    run.evaluations += newcomers
+    union.size, union.keep, union.lost = union.parents + newcomers, run.mu, 0
+    # Even a union that fits passes through the rule, which may score it or note its range.
+    call(run.survival.code, (run.survival.state, union))
+    evict(population, union)
+
+
+@kernel
+def _one_run(run: Run, seed: int) -> int:
+    union, population = run.union, run.population
+    reseed(union.rng, seed)
+    empty(population, union)
+    draw_uniform(population, union, run.mu)
+    run.evaluations = run.variation.turn = barren = 0
+    newcomers = run.mu
+    while True:
+        if newcomers or union.scored:
+            _evaluate_and_select(run, newcomers)
+        if run.trace.limit:
+            observe(run.trace, population, union, run.evaluations)
+        barren = 0 if newcomers else barren + 1
+        room = run.budget - run.evaluations
+        if union.vocabulary.covered == run.front_size or room == 0 or barren == run.patience:
+            return DONE
+        if run.stop:
+            return STOPPED
+        if union.parents + run.offspring > population.capacity:
+            return OUT_OF_ROOM
+        union.generation += 1
+        newcomers = breed(run.variation, population, union, run.offspring, room)
+
+
+@kernel
+def run_seeds(run: Run, first_seed: int, stop: int) -> int:
+    """Fill the rows of `outcomes` from `finished` up to `stop`; row 0 is `first_seed`."""
+    while run.finished < stop:
+        status = _one_run(run, first_seed + run.finished)
+        if status != DONE:
+            return status
+        if run.trace.limit:
+            finish(run.trace)
+        outcome = run.outcomes[run.finished]
+        outcome[0], outcome[1] = run.evaluations, run.union.generation
+        outcome[2] = run.union.vocabulary.covered
+        run.finished += 1
+    return DONE

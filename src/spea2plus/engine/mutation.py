@@ -1,0 +1,100 @@
+"""Mutation: draw how many bits flip, then which."""
+
+from decimal import Context, Decimal, localcontext
+from itertools import accumulate
+
+import numpy as np
+
+from spea2plus.engine.bits import ONE
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.rng import Rng, below, uniform
+from spea2plus.engine.structs import Floats, Struct, Words
+
+_MOST_FLIPS = 24  # At rate 1/n, more is rarer than the 2**-53 that a uniform float resolves.
+
+
+class Mutation(Struct):
+    """Distribution functions of the number of flips or, if `heavy`, of the rate's numerator."""
+
+    n: int
+    heavy: bool
+    any_flips: Floats
+    some_flips: Floats  # Given that a bit flips. Heavy-tailed mutation makes no use of that.
+
+
+def _distribution(weights: list[Decimal]) -> list[float]:
+    sums = list(accumulate(weights))
+    return [float(partial / sums[-1]) for partial in sums]
+
+
+def make_mutation(name: str, n: int) -> Mutation:
+    """The tables use decimal arithmetic and square roots, which are the same on every machine."""
+    if name == "heavy-tailed":
+        alpha = np.arange(1.0, max(n // 2, 1) + 1)
+        sums = np.concatenate([[0.0], np.cumsum(1 / (alpha * np.sqrt(alpha)))])
+        return Mutation(n=n, heavy=True, any_flips=sums / sums[-1], some_flips=sums / sums[-1])
+    with localcontext(Context(prec=40)):
+        weights = [Decimal(0), Decimal(1)]
+        if name != "one-bit" and n > 1:
+            weights = [Decimal(1)]
+            for flips in range(min(n, _MOST_FLIPS)):
+                weights.append(weights[-1] * (n - flips) / ((flips + 1) * (n - 1)))
+        some = _distribution([Decimal(0), *weights[1:]])
+        table = some if name == "nonzero" else _distribution(weights)
+    return Mutation(n=n, any_flips=table, some_flips=some)
+
+
+@inlined
+def _invert(table: Floats, draw: float) -> int:
+    value = 0
+    while draw >= table[value]:
+        value += 1
+    return value
+
+
+@kernel
+def _binomial(rng: Rng, trials: int, rate: float) -> int:
+    """By inversion, for rate <= 1/2 and few enough trials that (1 - rate)**trials is a float."""
+    chance, factor, exponent = 1.0, 1.0 - rate, trials
+    while exponent:  # pow() differs between C libraries.
+        chance *= factor if exponent & 1 else 1.0
+        factor *= factor
+        exponent >>= 1
+    draw, hits = uniform(rng), 0
+    while draw >= chance and hits < trials:
+        draw -= chance
+        chance *= rate * (trials - hits) / ((1.0 - rate) * (hits + 1))
+        hits += 1
+    return hits
+
+
+@kernel
+def _heavy_tailed_flips(mutation: Mutation, rng: Rng) -> int:
+    n = mutation.n
+    if n == 1:
+        return 1
+    alpha = _invert(mutation.any_flips, uniform(rng))
+    stretch = min(n, 64 * n // alpha)
+    flips = 0
+    for start in range(0, n, stretch):
+        flips += _binomial(rng, min(stretch, n - start), alpha / n)
+    return flips
+
+
+@inlined
+def draw_flips(mutation: Mutation, rng: Rng, table: Floats) -> int:
+    if mutation.heavy:
+        return _heavy_tailed_flips(mutation, rng)
+    draw = uniform(rng)
+    return _invert(table, draw)
+
+
+@inlined
+def flip(rng: Rng, original: Words, child: Words, n: int, flips: int) -> None:
+    """Flip so many distinct, uniformly chosen bits of `child`, a copy of `original`."""
+    while flips:
+        position = below(rng, n)
+        w, mask = position >> 6, ONE << (position & 63)
+        if not (child[w] ^ original[w]) & mask:
+            child[w] ^= mask
+            flips -= 1

@@ -1,0 +1,19 @@
+"""The two exchangeable parts of a run: its problem and its survival rule."""
+
+from collections.abc import Callable
+from typing import Any
+
+from spea2plus.engine.jit import address_of, compiled
+from spea2plus.engine.structs import Struct
+
+
+class Part(Struct):
+    """The addresses of a kernel and of the struct that it takes first."""
+
+    code: int
+    state: int
+    _owned: Any  # That struct, which must outlive its address.
+
+
+def make_part(function: Callable[..., int], state: Struct) -> Part:
+    return Part(code=address_of(compiled(function)), state=state.address, _owned=state)

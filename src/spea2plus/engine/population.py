@@ -1,0 +1,125 @@
+"""The genotypes of parents and offspring, and the table that finds duplicates among them."""
+
+import numpy as np
+
+from spea2plus.engine.chains import END, Chains, bucket, link, make_chains, mix, unlink
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.structs import Ints, Struct, WordRows, zeros
+from spea2plus.engine.union import Union
+from spea2plus.engine.vocabulary import clear, remove_copy
+
+
+class Population(Struct):
+    """Each place of the union owns a row of `genes`. Rows change places; they are never copied."""
+
+    n: int
+    words: int
+    capacity: int
+    distinct: bool
+    genes: WordRows  # The row after the last holds the result of a crossover.
+    row: Ints
+    chains: Chains
+    gone: Ints
+    movers: Ints
+
+
+def make_population(n: int, capacity: int, *, distinct: bool) -> Population:
+    words = -(-n // 64)
+    row = zeros(capacity)
+    row[:] = np.arange(capacity)
+    return Population(
+        n=n,
+        words=words,
+        capacity=capacity,
+        distinct=distinct,
+        genes=zeros(capacity + 1, words, dtype=np.uint64),
+        row=row,
+        chains=make_chains(capacity),
+        gone=zeros(capacity),
+        movers=zeros(capacity + 1),
+    )
+
+
+@inlined
+def admit(population: Population, row: int, words: int) -> bool:
+    """Enter the genotype in `row`, unless duplicates are barred and it is one."""
+    if not population.distinct:
+        return True
+    chains, genes = population.chains, population.genes[row]
+    code = np.uint64(0)
+    for w in range(words):
+        code = mix(code, genes[w])
+    head = bucket(chains, code)
+    other = chains.following[head]
+    while other != END:
+        known, w = population.genes[other], 0
+        while w < words and known[w] == genes[w]:
+            w += 1
+        if w == words:
+            return False
+        other = chains.following[other]
+    link(chains, head, row)
+    return True
+
+
+@kernel
+def empty(population: Population, union: Union) -> None:
+    if population.distinct:
+        for place in range(union.size):
+            unlink(population.chains, population.row[place])
+    clear(union.vocabulary)
+    union.size = union.parents = union.generation = 0
+
+
+@inlined
+def _move(population: Population, union: Union, source: int, target: int) -> None:
+    row = population.row
+    row[source], row[target] = row[target], row[source]
+    union.vector[target] = union.vector[source]
+    if union.scored:
+        union.tier[target], union.merit[target] = union.tier[source], union.merit[source]
+
+
+@kernel
+def _close_ranks(population: Population, union: Union) -> None:
+    """Move the survivors to the front in their order, which is that of age. O(size)."""
+    target = 0
+    for place in range(union.size):
+        if population.gone[place]:
+            population.gone[place] = 0
+        else:
+            _move(population, union, place, target)
+            target += 1
+
+
+@inlined
+def _fill_holes(population: Population, union: Union, survivors: int) -> None:
+    """Give the losers' places to the survivors beyond the new size. O(losers)."""
+    movers = holes = 0
+    for i in range(union.lost):
+        population.movers[movers] = survivors + i
+        movers += 1 - population.gone[survivors + i]
+    for i in range(union.lost):
+        place = union.losers[i]
+        population.gone[place] = 0
+        union.losers[holes] = place
+        holes += place < survivors
+    for i in range(holes):
+        _move(population, union, population.movers[i], union.losers[i])
+
+
+@inlined
+def evict(population: Population, union: Union) -> None:
+    """Remove the losers; the survivors become the parents."""
+    for i in range(union.lost):
+        place = union.losers[i]
+        population.gone[place] = 1
+        remove_copy(union.vocabulary, union.vector[place])
+        if population.distinct:
+            unlink(population.chains, population.row[place])
+    survivors = union.size - union.lost
+    if union.oldest:
+        _close_ranks(population, union)
+    else:
+        _fill_holes(population, union, survivors)
+    union.size = union.parents = survivors

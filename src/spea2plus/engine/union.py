@@ -1,0 +1,184 @@
+"""Parents and offspring as a survival rule sees them, and the ways it can name the losers."""
+
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.rng import Rng, below, shuffle_tail
+from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
+from spea2plus.engine.vocabulary import Vocabulary, forget_unused, make_vocabulary, sort
+
+
+class Union(Struct):
+    """An individual is a place, 0..size-1. A group is the individuals with one objective vector."""
+
+    m: int
+    size: int
+    parents: int  # The first so many places hold parents.
+    keep: int
+    generation: int
+    oldest: bool  # Ties go to the older individual, and places are in order of age.
+    scored: bool  # Tournaments need `tier` and `merit`.
+    rng: Rng
+    vocabulary: Vocabulary
+    vector: Ints  # Each place's id in the vocabulary.
+
+    # What the rule answers.
+    lost: int
+    losers: Ints
+    tier: Floats  # In a tournament the lower tier wins, then the higher merit.
+    merit: Floats
+
+    # Filled by `group`, in lexicographic order, greatest first: dominators come earlier.
+    groups: int
+    group_of: Ints  # By id in the vocabulary.
+    ids: Ints
+    points: FloatRows  # A row for each objective, so that loops over groups vectorize.
+    copies: Ints
+    quota: Ints  # How many of the copies stay.
+    members: Ints  # With `oldest`: the places of each group in turn, from `members_start`.
+    members_start: Ints
+
+    # Scratch space.
+    queue: Ints
+    tied: Ints
+    values: Floats
+    weights: Ints
+
+
+def make_union(capacity: int, m: int, *, oldest: bool, scored: bool) -> Union:
+    vocabulary = make_vocabulary(capacity, m)
+    length = capacity + 1  # Lists that are filled without branches write one past their end.
+    ints = "vector losers ids copies quota members members_start queue tied weights"
+    return Union(
+        m=m,
+        oldest=oldest,
+        scored=scored,
+        rng=Rng(),
+        vocabulary=vocabulary,
+        group_of=zeros(vocabulary.capacity),
+        points=floats(m, length),
+        **{name: zeros(length) for name in ints.split()},
+        **{name: floats(length) for name in ("tier", "merit", "values")},
+    )
+
+
+@inlined
+def group_at(union: Union, place: int) -> int:
+    return union.group_of[union.vector[place]]
+
+
+@kernel
+def _list_members(union: Union) -> None:
+    end = 0
+    for g in range(union.groups):
+        end += union.copies[g]
+        union.members_start[g] = end
+    for place in range(union.size - 1, -1, -1):
+        g = group_at(union, place)
+        union.members_start[g] -= 1
+        union.members[union.members_start[g]] = place
+
+
+@kernel
+def group(union: Union) -> None:
+    """List the distinct vectors, sorted, with their copies. O(groups) unless many are new."""
+    vocabulary = union.vocabulary
+    if vocabulary.size > 2 * union.groups + 8:
+        forget_unused(vocabulary)
+    sort(vocabulary)
+    groups = 0
+    for i in range(vocabulary.size):
+        entry = vocabulary.order[i]
+        copies = vocabulary.copies[entry]
+        union.group_of[entry] = groups
+        union.ids[groups], union.copies[groups] = entry, copies
+        groups += copies > 0
+    for j in range(union.m):
+        for g in range(groups):
+            union.points[j][g] = vocabulary.values[union.ids[g]][j]
+    union.groups = groups
+    vocabulary.changed = False
+    if union.oldest:
+        _list_members(union)
+
+
+@kernel
+def line_up(union: Union) -> None:
+    """Fill `queue` with all places in the order in which they win ties."""
+    for place in range(union.size):
+        union.queue[place] = place
+    if not union.oldest:
+        shuffle_tail(union.rng, union.queue, union.size, union.size)
+
+
+@inlined
+def drop_tied(union: Union, tied: int, at_random: bool) -> None:
+    """Complete the losers from the first `tied` places of `union.tied`: at random, or the last."""
+    missing = union.size - union.keep - union.lost
+    if at_random and missing < tied:
+        shuffle_tail(union.rng, union.tied, tied, missing)
+    for i in range(missing):
+        union.losers[union.lost + i] = union.tied[tied - 1 - i]
+    union.lost += missing
+
+
+@inlined
+def sort_out(union: Union, place: int, loses: bool, ties: bool, tied: int) -> int:
+    """Add the place to the losers or the tied, without a branch. Returns the number tied."""
+    union.losers[union.lost] = place
+    union.lost += loses
+    union.tied[tied] = place
+    return tied + ties
+
+
+@kernel
+def lower_one_quota(union: Union, tied: Ints, start: int, stop: int) -> int:
+    """Remove one individual of the groups tied[start:stop]: a uniform one, or the youngest.
+
+    Returns its group's index in `tied`.
+    """
+    quota, chosen = union.quota, start
+    if union.oldest:
+        youngest = -1
+        for i in range(start, stop):
+            place = union.members[union.members_start[tied[i]] + quota[tied[i]] - 1]
+            if place > youngest:
+                youngest, chosen = place, i
+    elif stop - start > 1:
+        total = 0
+        for i in range(start, stop):
+            total += quota[tied[i]]
+        ticket = below(union.rng, total)
+        while ticket >= quota[tied[chosen]]:
+            ticket -= quota[tied[chosen]]
+            chosen += 1
+    quota[tied[chosen]] -= 1
+    return chosen
+
+
+@kernel
+def _drop_one_over_quota(union: Union) -> None:
+    g = 0
+    while union.quota[g] == union.copies[g]:
+        g += 1
+    younger = 0 if union.oldest else below(union.rng, union.copies[g])
+    entry, place = union.ids[g], union.size
+    while younger >= 0:
+        place -= 1
+        younger -= union.vector[place] == entry
+    union.losers[0], union.lost = place, 1
+
+
+@kernel
+def drop_over_quota(union: Union) -> None:
+    """Keep `quota` of each group: a uniform subset, or the oldest. Uses up `quota` and `copies`."""
+    if union.size - union.keep == 1:
+        _drop_one_over_quota(union)
+        return
+    quota, unseen, lost = union.quota, union.copies, 0
+    for place in range(union.size):
+        g = group_at(union, place)
+        stays = (0 if union.oldest else below(union.rng, unseen[g])) < quota[g]
+        quota[g] -= stays
+        unseen[g] -= 1
+        union.losers[lost] = place
+        lost += not stays
+    union.lost = lost

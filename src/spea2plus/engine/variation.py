@@ -1,0 +1,114 @@
+"""New genotypes: the first population, parent selection, crossover and the duplicate rules."""
+
+from spea2plus.engine.bits import ALL
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.mutation import Mutation, draw_flips, flip, make_mutation
+from spea2plus.engine.population import Population, admit
+from spea2plus.engine.rng import below, random_word, uniform
+from spea2plus.engine.structs import Floats, Struct
+from spea2plus.engine.union import Union
+
+RESAMPLE_ATTEMPTS = 100
+_UNIFORM, _FAIR, _TOURNAMENT = range(3)
+
+
+class Variation(Struct):
+    parents: int
+    turn: int  # The place of the next parent under fair selection.
+    attempts: int
+    crossover: float
+    flips_alone: Floats  # The distribution of flips when there was no crossover.
+    mutation: Mutation
+
+
+def make_variation(
+    n: int, *, parents: str, crossover: float, mutation: str, duplicates: str
+) -> Variation:
+    """Resampling would reject every attempt with no crossover and no flip, so none is drawn."""
+    tables = make_mutation(mutation, n)
+    resample = duplicates == "resample"
+    if resample:
+        crossover /= crossover + (1 - crossover) * (1 - tables.any_flips[0])
+    return Variation(
+        parents={"uniform": _UNIFORM, "fair": _FAIR, "tournament": _TOURNAMENT}[parents],
+        attempts=RESAMPLE_ATTEMPTS if resample else 1,
+        crossover=crossover,
+        flips_alone=tables.some_flips if resample else tables.any_flips,
+        mutation=tables,
+    )
+
+
+@kernel
+def draw_uniform(population: Population, union: Union, count: int) -> None:
+    """Fill the first `count` places with uniform bit strings."""
+    place, words = 0, population.words
+    while place < count:
+        genes = population.genes[population.row[place]]
+        for w in range(words):
+            genes[w] = random_word(union.rng)
+        genes[words - 1] &= ALL >> (-population.n & 63)
+        place += admit(population, population.row[place], words)
+
+
+@inlined
+def _draw_parent(variation: Variation, union: Union) -> int:
+    """The two entrants of a tournament are exchangeable, so the first may win their ties."""
+    first = below(union.rng, union.parents)
+    if variation.parents != _TOURNAMENT:
+        return first
+    second = below(union.rng, union.parents)
+    if union.tier[first] != union.tier[second]:
+        return first if union.tier[first] < union.tier[second] else second
+    return first if union.merit[first] >= union.merit[second] else second
+
+
+@inlined
+def _attempt(
+    variation: Variation, population: Population, union: Union, row: int, words: int
+) -> bool:
+    """Write one offspring into `row`. Returns whether the duplicate rule lets it in."""
+    rng, mutation = union.rng, variation.mutation
+    parent = variation.turn if variation.parents == _FAIR else _draw_parent(variation, union)
+    original, table = population.genes[population.row[parent]], variation.flips_alone
+    if variation.crossover > 0 and uniform(rng) < variation.crossover:
+        mate = population.genes[population.row[_draw_parent(variation, union)]]
+        mixed = population.genes[population.capacity]
+        for w in range(words):
+            mixed[w] = original[w] ^ ((original[w] ^ mate[w]) & random_word(rng))
+        original, table = mixed, mutation.any_flips
+    child = population.genes[row]
+    for w in range(words):
+        child[w] = original[w]
+    flip(rng, original, child, population.n, draw_flips(mutation, rng, table))
+    return admit(population, row, words)
+
+
+@inlined
+def _breed(
+    variation: Variation, population: Population, union: Union, tries: int, room: int, words: int
+) -> int:
+    born = 0
+    while tries > 0 and born < room:
+        if variation.turn >= union.parents:
+            variation.turn = 0
+        row = population.row[union.parents + born]
+        for _ in range(variation.attempts):
+            if _attempt(variation, population, union, row, words):
+                born += 1
+                break
+        variation.turn += 1
+        tries -= 1
+    return born
+
+
+@kernel
+def breed(variation: Variation, population: Population, union: Union, tries: int, room: int) -> int:
+    """Try for so many offspring, until `room` are born after the parents. Returns their number.
+
+    A constant number of words lets the compiler unroll the loops for n <= 128.
+    """
+    if population.words == 1:
+        return _breed(variation, population, union, tries, room, 1)
+    if population.words == 2:
+        return _breed(variation, population, union, tries, room, 2)
+    return _breed(variation, population, union, tries, room, population.words)

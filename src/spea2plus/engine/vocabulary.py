@@ -1,0 +1,143 @@
+"""The distinct objective vectors of a population, each with its number of copies.
+
+A population holds few distinct vectors and meets the same ones again and again. So a vector gets
+an id when it is first seen and keeps its id and its sorted position for a while after its last copy.
+"""
+
+import numpy as np
+
+from spea2plus.engine.bits import float_bits
+from spea2plus.engine.chains import END, Chains, bucket, link, make_chains, mix, unlink
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.ordering import sort_descending
+from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
+
+
+class Vocabulary(Struct):
+    m: int
+    capacity: int
+    size: int  # Ids in use: the first `size` of `order`.
+    ordered: int  # So many of those are sorted, lexicographically and greatest first.
+    covered: int  # Pareto-optimal vectors that have a copy.
+    changed: bool  # Whether a vector got its first copy or lost its last since the last grouping.
+    magnitude: float  # The greatest absolute value seen.
+    order: Ints
+    spare: Ints
+    values: FloatRows
+    copies: Ints
+    optimal: Ints
+    chains: Chains
+
+
+def make_vocabulary(points: int, m: int) -> Vocabulary:
+    capacity = 2 * points + 16
+    order = zeros(capacity)
+    order[:] = np.arange(capacity)
+    return Vocabulary(
+        m=m,
+        capacity=capacity,
+        order=order,
+        spare=zeros(capacity),
+        values=floats(capacity, m),
+        copies=zeros(capacity),
+        optimal=zeros(capacity),
+        chains=make_chains(capacity),
+    )
+
+
+@inlined
+def _head(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
+    code = np.uint64(0)
+    for j in range(m):
+        code = mix(code, float_bits(vector[j] + 0.0))  # Adding 0 turns -0 into 0.
+    return bucket(vocabulary.chains, code)
+
+
+@inlined
+def _find(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
+    entry = vocabulary.chains.following[_head(vocabulary, vector, m)]
+    while entry != END:
+        known, same = vocabulary.values[entry], True
+        for j in range(m):
+            same &= known[j] == vector[j]
+        if same:
+            break
+        entry = vocabulary.chains.following[entry]
+    return entry
+
+
+@inlined
+def find(vocabulary: Vocabulary, vector: Floats) -> int:
+    """The vector's id, or END. A constant m lets the compiler unroll the usual case."""
+    if vocabulary.m == 2:
+        return _find(vocabulary, vector, 2)
+    return _find(vocabulary, vector, vocabulary.m)
+
+
+@kernel
+def forget_unused(vocabulary: Vocabulary) -> None:
+    """Free the ids of the vectors without a copy, keeping the order of the others."""
+    order = vocabulary.order
+    used = ordered = 0
+    for i in range(vocabulary.size):
+        entry = order[i]
+        if vocabulary.copies[entry]:
+            order[i], order[used] = order[used], entry
+            used += 1
+            ordered += i < vocabulary.ordered
+        else:
+            unlink(vocabulary.chains, entry)
+    vocabulary.size, vocabulary.ordered = used, ordered
+
+
+@kernel
+def _learn(vocabulary: Vocabulary, vector: Floats, optimal: int) -> int:
+    if vocabulary.size == vocabulary.capacity:
+        forget_unused(vocabulary)
+    entry = vocabulary.order[vocabulary.size]
+    vocabulary.size += 1
+    for j in range(vocabulary.m):
+        vocabulary.values[entry][j] = vector[j]
+        vocabulary.magnitude = max(vocabulary.magnitude, abs(vector[j]))
+    vocabulary.optimal[entry] = optimal
+    link(vocabulary.chains, _head(vocabulary, vector, vocabulary.m), entry)
+    return entry
+
+
+@inlined
+def add_copy(vocabulary: Vocabulary, vector: Floats, optimal: int) -> int:
+    """Count one more copy of the vector and return its id."""
+    entry = find(vocabulary, vector)
+    if entry == END:
+        entry = _learn(vocabulary, vector, optimal)
+    first = vocabulary.copies[entry] == 0
+    vocabulary.copies[entry] += 1
+    vocabulary.covered += first & optimal
+    vocabulary.changed |= first
+    return entry
+
+
+@inlined
+def remove_copy(vocabulary: Vocabulary, entry: int) -> None:
+    vocabulary.copies[entry] -= 1
+    last = vocabulary.copies[entry] == 0
+    vocabulary.covered -= last & vocabulary.optimal[entry]
+    vocabulary.changed |= last
+
+
+@kernel
+def clear(vocabulary: Vocabulary) -> None:
+    for i in range(vocabulary.size):
+        vocabulary.copies[vocabulary.order[i]] = 0
+    forget_unused(vocabulary)
+    vocabulary.covered = 0
+    vocabulary.magnitude = 0.0
+
+
+@inlined
+def sort(vocabulary: Vocabulary) -> None:
+    ordered, size = vocabulary.ordered, vocabulary.size
+    if ordered < size:
+        rows = vocabulary.values
+        sort_descending(vocabulary.order, vocabulary.spare, ordered, size, rows, 0, vocabulary.m)
+        vocabulary.ordered = size

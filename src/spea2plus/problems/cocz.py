@@ -1,0 +1,30 @@
+"""CountingOnesCountingZeros: OneMinMax on the second half, plus the ones of the first."""
+
+from spea2plus.engine.bits import count_ones
+from spea2plus.engine.jit import kernel
+from spea2plus.engine.structs import Floats, Words
+from spea2plus.problems.base import Benchmark, Shape, block_length
+
+
+@kernel
+def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
+    half, length = shape.n // 2, shape.n // shape.m
+    shared = count_ones(genes, 0, half)
+    for block in range(shape.m // 2):
+        ones = count_ones(genes, half + block * length, half + (block + 1) * length)
+        objectives[2 * block], objectives[2 * block + 1] = shared + ones, shared + length - ones
+    return int(shared == half)
+
+
+def front_size(n: int, m: int, k: int) -> int:
+    return (block_length(n, m, parts=2) + 1) ** (m // 2)
+
+
+COCZ = Benchmark(
+    "cocz",
+    "CountingOnesCountingZeros",
+    evaluate,
+    front_size,
+    ("m",),
+    ("CountingOnesCountingZeroes",),
+)

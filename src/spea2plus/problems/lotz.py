@@ -1,0 +1,24 @@
+"""LeadingOnesTrailingZeros, on each block."""
+
+from spea2plus.engine.bits import leading_ones, trailing_zeros
+from spea2plus.engine.jit import kernel
+from spea2plus.engine.structs import Floats, Words
+from spea2plus.problems.base import Benchmark, Shape
+from spea2plus.problems.omm import front_size
+
+
+@kernel
+def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
+    length = 2 * shape.n // shape.m
+    total = 0
+    for block in range(shape.m // 2):
+        start, stop = block * length, (block + 1) * length
+        ones, zeros = leading_ones(genes, start, stop), trailing_zeros(genes, start, stop)
+        objectives[2 * block], objectives[2 * block + 1] = ones, zeros
+        total += ones + zeros
+    return int(total == shape.n)
+
+
+LOTZ = Benchmark(
+    "lotz", "LeadingOnesTrailingZeros", evaluate, front_size, ("m",), ("LeadingOnesTrailingZeroes",)
+)

@@ -1,0 +1,34 @@
+"""OneJumpZeroJump, on each block: a gap of k lies before either end."""
+
+from spea2plus.engine.bits import count_ones
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.structs import Floats, Words
+from spea2plus.errors import InputError
+from spea2plus.problems.base import Benchmark, Shape, block_length
+
+
+@inlined
+def _jump(count: int, length: int, k: int) -> int:
+    return k + count if count <= length - k or count == length else length - count
+
+
+@kernel
+def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
+    length, k = 2 * shape.n // shape.m, shape.k
+    optimal = 1
+    for block in range(shape.m // 2):
+        ones = count_ones(genes, block * length, (block + 1) * length)
+        first, second = _jump(ones, length, k), _jump(length - ones, length, k)
+        objectives[2 * block], objectives[2 * block + 1] = first, second
+        optimal &= first + second == length + 2 * k
+    return optimal
+
+
+def front_size(n: int, m: int, k: int) -> int:
+    length = block_length(n, m)
+    if not 2 <= k <= length // 2:
+        raise InputError(f"k = {k} must be from 2 to half the block length, which is {length}")
+    return (length - 2 * k + 3) ** (m // 2)
+
+
+OJZJ = Benchmark("ojzj", "OneJumpZeroJump", evaluate, front_size, ("m", "k"))

@@ -1,0 +1,18 @@
+"""OneTrapZeroTrap: OneMinMax, except that the two ends of the cube dominate all else."""
+
+from spea2plus.engine.bits import count_ones
+from spea2plus.engine.jit import kernel
+from spea2plus.engine.structs import Floats, Words
+from spea2plus.problems.base import Benchmark, Shape
+
+
+@kernel
+def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
+    n = shape.n
+    ones = count_ones(genes, 0, n)
+    objectives[0] = ones + (n + 1) * (ones == 0)
+    objectives[1] = n - ones + (n + 1) * (ones == n)
+    return int(ones == 0 or ones == n)
+
+
+OTZT = Benchmark("otzt", "OneTrapZeroTrap", evaluate, lambda n, m, k: 2)

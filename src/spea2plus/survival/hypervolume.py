@@ -1,0 +1,84 @@
+"""The volume that one point of a front dominates alone, for any number of objectives."""
+
+from spea2plus.engine.jit import kernel
+from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
+
+
+class Boxes(Struct):
+    """A front, and a stack of boxes with the points that reach into each."""
+
+    m: int
+    points: FloatRows
+    reference: Floats
+    others: Ints
+    # By depth.
+    lower: FloatRows
+    upper: FloatRows
+    reaching: Ints  # The first so many of `others` reach into the box.
+    pivot: Ints
+    axis: Ints
+
+
+def make_boxes(capacity: int, m: int) -> Boxes:
+    return Boxes(
+        m=m,
+        reference=floats(m),
+        **{name: floats(capacity + 1, m) for name in ("points", "lower", "upper")},
+        **{name: zeros(capacity + 1) for name in ("others", "reaching", "pivot", "axis")},
+    )
+
+
+@kernel
+def _enter(boxes: Boxes, depth: int, candidates: int) -> float:
+    """Find the points that reach into the box and the one that covers most of it.
+
+    Returns the box's volume if there is none, else 0.
+    """
+    lower, upper, others = boxes.lower[depth], boxes.upper[depth], boxes.others
+    reaching, most = 0, -1.0
+    for i in range(candidates):
+        other, inside, overlap = others[i], True, 1.0
+        for j in range(boxes.m):
+            side = min(boxes.points[other][j], upper[j]) - lower[j]
+            inside &= side > 0
+            overlap *= side
+        if inside:
+            others[i], others[reaching] = others[reaching], other
+            reaching += 1
+            if overlap > most:
+                most, boxes.pivot[depth] = overlap, other
+    boxes.reaching[depth], boxes.axis[depth] = reaching, 0 if reaching else boxes.m
+    volume = 0.0 if reaching else 1.0
+    for j in range(boxes.m):
+        volume *= upper[j] - lower[j]
+    return volume
+
+
+@kernel
+def contribution(boxes: Boxes, count: int, own: int, enough: float) -> float:
+    """The exclusive volume of point `own`, or any value above `enough` if it exceeds that.
+
+    What a pivot leaves of a box is m disjoint boxes (as in Jaszkiewicz's QHV-II, 2018). The result
+    is a sum of positive terms, so nothing cancels and the search can stop early.
+    """
+    for i in range(count - 1):
+        boxes.others[i] = i + (i >= own)
+    for j in range(boxes.m):
+        boxes.lower[0][j], boxes.upper[0][j] = boxes.reference[j], boxes.points[own][j]
+    depth = 0
+    volume = _enter(boxes, depth, count - 1)
+    while depth >= 0 and volume <= enough:
+        axis = boxes.axis[depth]
+        if axis == boxes.m:
+            depth -= 1
+            continue
+        boxes.axis[depth] += 1
+        lower, upper = boxes.lower[depth], boxes.upper[depth]
+        cut = boxes.points[boxes.pivot[depth]][axis]
+        if cut < upper[axis]:
+            for j in range(boxes.m):
+                boxes.lower[depth + 1][j], boxes.upper[depth + 1][j] = lower[j], upper[j]
+            boxes.lower[depth + 1][axis], upper[axis] = cut, cut
+            depth += 1
+            volume += _enter(boxes, depth, boxes.reaching[depth - 1])
+    return volume

@@ -1,0 +1,80 @@
+"""Squared Euclidean distances within a set of groups.
+
+With two objectives, mutually non-dominated points in sorted order form a chain: the farther along
+it, the farther away. A point's sorted distances are then a merge of its left and right side.
+"""
+
+from math import inf
+
+from spea2plus.engine.bits import scale_to
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
+from spea2plus.engine.union import Union
+
+
+class Neighbors(Struct):
+    """The points 1..count. Points 0 and count + 1 are infinitely far, and end every walk."""
+
+    m: int
+    count: int
+    chain: bool
+    scale: float  # A power of two, so that squares neither overflow nor underflow.
+    group: Ints
+    weight: Ints
+    coordinates: FloatRows
+    distances: Floats
+
+
+def make_neighbors(capacity: int, m: int) -> Neighbors:
+    return Neighbors(
+        m=m,
+        group=zeros(capacity + 2),
+        weight=zeros(capacity + 2),
+        coordinates=floats(m, capacity + 2),
+        distances=floats(capacity + 2),
+    )
+
+
+@inlined
+def distance_scale(union: Union) -> float:
+    return scale_to(union.vocabulary.magnitude, 500)
+
+
+@kernel
+def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float) -> None:
+    """Take the groups whose key is from `least` to `most`, each weighted by its quota."""
+    end = 1
+    for g in range(union.groups):
+        near.group[end], near.weight[end] = g, union.quota[g]
+        end += (key[g] >= least) & (key[g] <= most)
+    near.count, near.scale = end - 1, distance_scale(union)
+    near.weight[0] = near.weight[end] = 0
+    for j in range(union.m):
+        row = near.coordinates[j]
+        for i in range(1, end):
+            row[i] = union.points[j][near.group[i]] * near.scale
+        row[0] = row[end] = inf
+    chain = union.m == 2
+    if chain and least < most:  # Groups of one raw fitness never dominate each other.
+        for i in range(2, end):
+            chain &= near.coordinates[1][i - 1] < near.coordinates[1][i]
+    near.chain = chain
+
+
+@inlined
+def in_plane(near: Neighbors, a: int, b: int) -> float:
+    x, y = near.coordinates[0], near.coordinates[1]
+    return (x[a] - x[b]) * (x[a] - x[b]) + (y[a] - y[b]) * (y[a] - y[b])
+
+
+@inlined
+def measure(rows: FloatRows, m: int, stop: int, scale: float, own: int, distances: Floats) -> None:
+    """Distances from point `own` to the points before `stop`. O(stop * m), vectorized."""
+    for i in range(stop):
+        distances[i] = 0.0
+    for j in range(m):
+        row = rows[j]
+        centre = row[own] * scale
+        for i in range(stop):
+            gap = row[i] * scale - centre
+            distances[i] += gap * gap

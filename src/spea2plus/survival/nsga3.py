@@ -1,0 +1,154 @@
+"""NSGA-III (Deb and Jain, 2014): fronts, then niches around reference directions."""
+
+from math import inf
+
+from spea2plus.engine.jit import kernel
+from spea2plus.engine.rng import below
+from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
+from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
+from spea2plus.survival.base import Algorithm, Setup
+from spea2plus.survival.directions import Directions, make_directions, nearest, squared_distance
+from spea2plus.survival.fronts import Fronts, make_fronts, sort_into_fronts
+from spea2plus.survival.hyperplane import Hyperplane, find_nadir, make_hyperplane
+from spea2plus.survival.scaling import Scaling, fit, make_scaling, scaled
+
+
+class Niches(Struct):
+    from_ideal: bool
+    fronts: Fronts
+    directions: Directions
+    scaling: Scaling
+    plane: Hyperplane
+    least_seen: Floats
+    point: Floats
+    # By group.
+    niche: Ints
+    distance: Floats
+    # By niche.
+    filled: Ints
+    least_distance: Floats
+    ticket: Ints  # Which of an empty niche's closest individuals it takes first.
+    # By position in the queue: how full the individual would make its niche.
+    level: Ints
+    at_level: Ints
+
+
+def prepare(setup: Setup) -> Niches:
+    directions = make_directions(setup.divisions or 1, setup.m)
+    return Niches(
+        from_ideal=setup.normalization == "hyperplane",
+        fronts=make_fronts(setup.capacity),
+        directions=directions,
+        scaling=make_scaling(setup.m),
+        plane=make_hyperplane(setup.m),
+        least_seen=floats(setup.m),
+        point=floats(setup.m),
+        niche=zeros(setup.capacity),
+        distance=floats(setup.capacity),
+        filled=zeros(directions.count),
+        least_distance=floats(directions.count),
+        ticket=zeros(directions.count),
+        level=zeros(setup.capacity),
+        at_level=zeros(setup.capacity + 2),
+    )
+
+
+@kernel
+def _normalize(state: Niches, union: Union) -> None:
+    scaling = state.scaling
+    for j in range(union.m):
+        low, high = (state.least_seen[j], scaling.high[j]) if union.generation else (inf, -inf)
+        for g in range(union.groups):
+            low, high = min(low, union.points[j][g]), max(high, union.points[j][g])
+        state.least_seen[j], scaling.low[j], scaling.high[j] = low, low, high
+    if state.from_ideal:
+        rank = state.fronts.rank
+        find_nadir(state.plane, union, rank, scaling.high, state.least_seen, scaling.low)
+    fit(scaling, union.m)
+
+
+@kernel
+def _associate(state: Niches, union: Union) -> None:
+    """Find each group's niche, and empty the niches that are in use."""
+    scaling, point = state.scaling, state.point
+    for g in range(union.groups):
+        for j in range(union.m):
+            value = union.points[j][g]
+            if state.from_ideal:
+                point[j] = scaled(scaling, j, scaling.high[j], value)
+            else:
+                point[j] = scaled(scaling, j, value, scaling.low[j])
+        niche = nearest(state.directions, point) if state.fronts.rank[g] <= state.fronts.last else 0
+        state.niche[g], state.distance[g] = niche, squared_distance(state.directions, niche, point)
+        state.filled[niche], state.least_distance[niche], state.ticket[niche] = 0, inf, 0
+
+
+@kernel
+def _open_niches(state: Niches, union: Union) -> None:
+    """Count the earlier fronts in, and draw the individual that each empty niche takes first.
+
+    That draw is apart from the queue, so that it tells nothing about the order of the others.
+    """
+    fronts, ticket = state.fronts, state.ticket
+    for g in range(union.groups):
+        niche = state.niche[g]
+        state.filled[niche] += union.copies[g] * (fronts.rank[g] < fronts.last)
+        distance = state.distance[g] if fronts.rank[g] == fronts.last else inf
+        state.least_distance[niche] = min(state.least_distance[niche], distance)
+    for g in range(union.groups):
+        niche = state.niche[g]
+        closest = (state.distance[g] == state.least_distance[niche]) & (state.filled[niche] == 0)
+        union.quota[g] = closest & (fronts.rank[g] == fronts.last)
+        ticket[niche] += union.copies[g] * union.quota[g]
+    for g in range(union.groups):
+        niche = state.niche[g]
+        if union.quota[g] and state.filled[niche] == 0:
+            state.filled[niche] = 1
+            ticket[niche] = 0 if union.oldest else below(union.rng, ticket[niche])
+
+
+@kernel
+def _assign_levels(state: Niches, union: Union) -> None:
+    """Earlier fronts get level 0, and later ones a level that no niche reaches."""
+    fronts, size = state.fronts, union.size
+    for level in range(size + 2):
+        state.at_level[level] = 0
+    for turn in range(size):
+        g = group_at(union, union.queue[turn])
+        niche, rank, closest = state.niche[g], fronts.rank[g], union.quota[g]
+        first = closest & (state.ticket[niche] == 0)
+        state.ticket[niche] -= closest
+        level = state.filled[niche] * (1 - first)
+        state.filled[niche] += (1 - first) * (rank == fronts.last)
+        level = level + 1 if rank == fronts.last else (size + 1) * (rank > fronts.last)
+        state.level[turn] = level
+        state.at_level[level] += 1
+
+
+@kernel
+def survive(state: Niches, union: Union) -> int:
+    """Always serving a least filled niche fills them level by level, the last level at random.
+
+    O(size + groups) for two objectives.
+    """
+    sort_into_fronts(state.fronts, union)
+    _normalize(state, union)
+    _associate(state, union)
+    _open_niches(state, union)
+    line_up(union)
+    _assign_levels(state, union)
+    top, kept = 0, state.at_level[0]
+    while kept < union.keep:
+        top += 1
+        kept += state.at_level[top]
+    tied = 0
+    for turn in range(union.size):
+        level = state.level[turn]
+        tied = sort_out(union, union.queue[turn], level > top, level == top, tied)
+    drop_tied(union, tied, not union.oldest)
+    return 0
+
+
+NSGA3 = Algorithm(
+    "nsga3", "NSGA-III", survive, prepare, ("mu", "ties", "divisions", "normalization")
+)

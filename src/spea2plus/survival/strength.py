@@ -1,0 +1,87 @@
+"""The fitness that SPEA2 and SPEA2+ share: raw fitness, and the distance to the k-th neighbor."""
+
+from math import inf
+
+from spea2plus.engine.jit import kernel
+from spea2plus.engine.ordering import kth_smallest
+from spea2plus.engine.structs import Floats, Struct, floats
+from spea2plus.engine.union import Union, group, group_at
+from spea2plus.survival.base import Setup
+from spea2plus.survival.fronts import mark_dominated
+from spea2plus.survival.neighbors import distance_scale, measure
+from spea2plus.survival.truncation import Truncation, make_truncation
+
+
+class Strength(Struct):
+    neighbor: int
+    worst: float  # The raw fitness of the last survivor.
+    excess: int  # How many individuals of that raw fitness must go.
+    raw: Floats  # By group.
+    spacing: Floats  # By group: the squared distance to the k-th neighbor.
+    truncation: Truncation
+
+
+def prepare(setup: Setup) -> Strength:
+    return Strength(
+        neighbor=setup.neighbor or 1,
+        raw=floats(setup.capacity),
+        spacing=floats(setup.capacity),
+        truncation=make_truncation(setup.capacity, setup.m),
+    )
+
+
+@kernel
+def _raw_fitness(union: Union, raw: Floats) -> None:
+    """Each group adds its copies' strengths to the groups it dominates.
+
+    O(groups * m) for each, but with two objectives O(1) for one that dominates none.
+    """
+    marks, last = union.weights, union.points[union.m - 1]
+    least_later = inf
+    for g in range(union.groups - 1, -1, -1):
+        raw[g] = 0.0
+        if last[g] >= least_later:
+            mark_dominated(union, g, marks)
+            strength = 0
+            for h in range(g + 1, union.groups):
+                strength += union.copies[h] & -marks[h]
+            total = float(strength * union.copies[g])
+            for h in range(g + 1, union.groups):
+                raw[h] += total if marks[h] else 0.0
+        least_later = min(least_later, last[g])
+
+
+@kernel
+def spacing_in_union(union: Union, g: int, k: int) -> float:
+    """The squared distance from group g to its k-th nearest other individual. O(groups * m)."""
+    measure(union.points, union.m, union.groups, distance_scale(union), g, union.values)
+    for h in range(union.groups):
+        union.weights[h] = union.copies[h]
+    return kth_smallest(union.values, union.weights, union.groups, k + 1)
+
+
+@kernel
+def _score(state: Strength, union: Union) -> None:
+    k = min(state.neighbor, union.size - 1)
+    for g in range(union.groups):
+        state.spacing[g] = spacing_in_union(union, g, k)
+    for place in range(union.size):
+        g = group_at(union, place)
+        union.tier[place], union.merit[place] = state.raw[g], state.spacing[g]
+
+
+@kernel
+def cut_by_raw_fitness(state: Strength, union: Union) -> None:
+    """Find the raw fitness of the last survivor, and give no quota to the groups beyond it."""
+    group(union)
+    _raw_fitness(union, state.raw)
+    if union.scored:
+        _score(state, union)
+    for g in range(union.groups):
+        union.values[g], union.weights[g] = state.raw[g], union.copies[g]
+    worst = kth_smallest(union.values, union.weights, union.groups, union.keep)
+    kept = 0
+    for g in range(union.groups):
+        union.quota[g] = union.copies[g] * (state.raw[g] <= worst)
+        kept += union.quota[g]
+    state.worst, state.excess = worst, kept - union.keep

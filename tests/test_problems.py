@@ -1,0 +1,40 @@
+"""The compiled problems against their formulas, and their fronts against brute force."""
+
+from itertools import product
+
+import moocore
+import numpy as np
+import pytest
+from plain_run import objectives
+
+from spea2plus.engine.standalone import evaluate_bits
+from spea2plus.problems import PROBLEMS
+
+
+def evaluate(name, bits, m, k):
+    return evaluate_bits(PROBLEMS[name].build(bits.shape[1], m, k), bits, m)
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "m", "k"),
+    [("otzt", n, 2, 2) for n in (1, 2, 9)]
+    + [(name, 12, m, 2) for name in ("omm", "lotz", "ojzj", "cocz") for m in (2, 4, 6)]
+    + [("ojzj", 12, 4, 3), ("ojzj", 9, 2, 4), ("ojzj", 10, 2, 5), ("lotz", 1, 2, 2)],
+)
+def test_front_by_brute_force(name, n, m, k):
+    cube = np.array(list(product([0, 1], repeat=n)))
+    vectors, optimal = evaluate(name, cube, m, k)
+    assert vectors.tolist() == [list(objectives(name, x, m, k)) for x in cube.tolist()]
+    assert (optimal == moocore.is_nondominated(vectors, maximise=True, keep_weakly=True)).all()
+    assert PROBLEMS[name].describe(n, m, k) == (m, len(np.unique(vectors[optimal], axis=0)))
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize(("n", "m"), [(62, 2), (64, 2), (66, 2), (128, 4), (260, 4), (1002, 6)])
+def test_across_word_boundaries(name, n, m):
+    m = 2 if name == "otzt" else m
+    steps = np.tri(n + 1, n, -1, dtype=bool)
+    noise = np.random.default_rng(0).random(steps.shape) < 1 / n
+    bits = np.vstack([steps, ~steps, steps ^ noise])
+    expected = [list(objectives(name, x, m, 3)) for x in bits.tolist()]
+    assert evaluate(name, bits, m, 3)[0].tolist() == expected

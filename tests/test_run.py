@@ -1,0 +1,129 @@
+"""Whole runs."""
+
+from inspect import signature
+
+import numpy as np
+import pandas as pd
+import pytest
+from plain_run import plain_run
+from sampling import assert_same_distribution
+
+from spea2plus import InputError, run
+from spea2plus.running import make_design
+from spea2plus.simulation import Simulation
+from spea2plus.study.settings import SETTINGS
+from spea2plus.survival import ALGORITHMS
+
+FRONTS = {"otzt": {(7, 8), (8, 7)}, "omm": {(i, 7 - i) for i in range(8)}}
+FRONTS["lotz"] = FRONTS["omm"]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem", "mu", "offspring", "settings"),
+    [
+        ("spea2", "otzt", 4, 4, {}),
+        ("spea2", "otzt", 5, 3, {"duplicates": "drop", "ties": "oldest"}),
+        ("spea2plus", "otzt", 4, 4, {"crossover": 0.5}),
+        ("spea2plus", "otzt", 3, 1, {"duplicates": "allow"}),
+        ("nsga2", "otzt", 5, 5, {"crossover": 0.9, "duplicates": "drop"}),
+        ("nsga3", "otzt", 4, 4, {}),
+        ("sms-emoa", "otzt", 9, 1, {}),
+        ("sms-emoa", "omm", 9, 1, {"duplicates": "allow"}),
+        ("gsemo", "lotz", 1, 1, {"duplicates": "allow"}),
+        ("gsemo", "omm", 1, 3, {"crossover": 0.5}),
+    ],
+)
+def test_runs_are_distributed_as_plain_ones(algorithm, problem, mu, offspring, settings):
+    cell = {"algorithm": algorithm, "problem": problem, "n": 7, "offspring": offspring}
+    cell |= settings | {"budget": 150}
+    plain = np.array([plain_run(s, mu=mu, front=FRONTS[problem], **cell) for s in range(200)])
+    found = run(mu=None if algorithm == "gsemo" else mu, runs=5000, **cell)
+    assert_same_distribution(found.evaluations, plain[:, 0])
+    assert_same_distribution(found.generations, plain[:, 1])
+
+
+def test_a_row_has_the_settings_and_the_outcome():
+    row = run(problem="OneTrapZeroTrap", n=20, algorithm="SPEA2+", mu="n/2", runs=2).iloc[1]
+    assert row.dropna().drop(["evaluations", "generations"]).to_dict() == {
+        **{"problem": "otzt", "n": 20, "m": 2, "algorithm": "spea2plus", "mu": 10, "offspring": 10},
+        **{"parents": "uniform", "crossover": 0, "mutation": "standard", "duplicates": "resample"},
+        **{"ties": "random", "engine": "compiled", "budget": 8000},
+        **{"seed": 1, "success": True, "covered": 2, "front_size": 2},
+    }
+    assert row.evaluations == 10 + 10 * row.generations
+
+
+def test_run_takes_every_setting():
+    assert set(signature(run).parameters) == {*SETTINGS, "cores"}
+
+
+@pytest.mark.parametrize("duplicates", ["resample", "drop", "allow"])
+def test_last_generation_is_cut_short(duplicates):
+    rows = run(problem="otzt", n=80, algorithm="nsga2", mu=7, budget=100, duplicates=duplicates)
+    assert (rows.evaluations == 100).all()
+    assert not rows.success.any()
+    assert (rows.generations > 14).all() if duplicates == "drop" else (rows.generations == 14).all()
+
+
+def test_first_population_can_cover_the_front():
+    rows = run(problem="otzt", n=3, algorithm="spea2", mu=8)
+    assert rows.success.all()
+    assert (rows.evaluations == 8).all()
+    assert (rows.generations == 0).all()
+
+
+@pytest.mark.parametrize("duplicates", ["resample", "drop"])
+def test_more_offspring_than_new_genotypes_exist(duplicates):
+    rows = run(problem="omm", n=3, algorithm="nsga2", mu=7, offspring=50, duplicates=duplicates)
+    assert rows.success.all()
+    assert set(rows.evaluations) == {7, 8}
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("settings", [{}, {"parents": "tournament"}, {"parents": "fair"}])
+def test_a_run_depends_on_its_seed_alone(algorithm, settings):
+    cell = {"problem": "lotz", "n": 12, "m": 4, "algorithm": algorithm, "budget": 600, "runs": 12}
+    (made,) = make_design(cell | settings | {"mu": 20, "trace": 4}).cells.values()
+    together = Simulation(made, range(12)).table().to_pylist()
+    assert together == [Simulation(made, range(s, s + 1)).table().to_pylist()[0] for s in range(12)]
+
+
+def test_cores_change_nothing():
+    grid = {"problem": "otzt", "n": 20, "algorithm": ["spea2", "nsga3"], "mu": [4, 9], "runs": 21}
+    pd.testing.assert_frame_equal(run(**grid), run(**grid, cores=3))
+
+
+def test_gsemo_outgrows_its_first_room():
+    rows = run(problem="omm", n=24, m=4, algorithm="gsemo", budget=10**6, runs=3)
+    assert (rows.covered == 169).all()
+
+
+def test_algorithms_start_from_the_same_population():
+    algorithms = [name for name in ALGORITHMS if name != "gsemo"]
+    rows = run(problem="otzt", n=200, algorithm=algorithms, mu=9, budget=9, trace=2, runs=2)
+    starts = rows.history.map(lambda history: tuple(history[0]["ones"]))
+    assert starts.nunique() == 2
+    assert (starts.groupby(rows.seed).nunique() == 1).all()
+
+
+@pytest.mark.parametrize("parents", ["uniform", "tournament"])
+def test_spea2_and_spea2plus_agree_where_nothing_is_dominated(parents):
+    rows = run(problem="omm", n=20, algorithm=["spea2", "spea2plus"], mu=21, parents=parents)
+    assert (rows.groupby("seed").evaluations.nunique() == 1).all()
+    assert rows.evaluations.nunique() > 20
+
+
+def test_small_population_is_a_warning():
+    with pytest.warns(UserWarning, match="never hold the 21 vectors"):
+        run(problem="omm", n=20, algorithm="nsga2", mu=20, runs=1)
+
+
+def test_bad_setting_is_named():
+    with pytest.raises(InputError, match="mu: is required for nsga2"):
+        run(problem="omm", n=20, algorithm="nsga2")
+
+
+def test_huge_front_is_not_enumerated():
+    rows = run(problem="omm", n=200, m=20, algorithm="gsemo", budget=50, runs=1)
+    assert rows.front_size[0] == 21**10
+    assert 1 < rows.covered[0] <= 50

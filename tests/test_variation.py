@@ -1,0 +1,115 @@
+"""The distributions of mutation, crossover, parent selection and the duplicate rules."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from sampling import LEVEL, assert_frequencies
+from scipy import stats
+
+from spea2plus.engine.jit import compiled
+from spea2plus.engine.population import make_population
+from spea2plus.engine.rng import Rng, random_word, reseed
+from spea2plus.engine.union import make_union
+from spea2plus.engine.variation import breed, draw_uniform, make_variation
+
+LENGTHS = [1, 63, 64, 65, 80, 1000]
+DRAWS = 20_000
+
+
+class Breeder:
+    def __init__(self, parents, room=DRAWS, **settings):
+        self.count, self.n = np.shape(parents)
+        defaults = {"parents": "uniform", "crossover": 0, "mutation": "standard"}
+        self.variation = make_variation(self.n, **defaults | {"duplicates": "allow"} | settings)
+        self.population = make_population(self.n, self.count + room, distinct=False)
+        self.union = make_union(self.count, 2, oldest=False, scored=True)
+        self.union.parents = self.count
+        packed = np.packbits(parents, axis=1, bitorder="little")
+        self.population.genes.view(np.uint8)[: self.count, : packed.shape[1]] = packed
+        compiled(reseed)(self.union.rng, 0)
+
+    def bits(self, start, count):
+        genes = self.population.genes[start : start + count]
+        bits = np.unpackbits(genes.view(np.uint8), axis=1, bitorder="little")
+        assert not bits[:, self.n :].any()
+        return bits[:, : self.n]
+
+    def offspring(self, tries=DRAWS):
+        born = compiled(breed)(self.variation, self.population, self.union, tries, tries)
+        return self.bits(self.count, born)
+
+
+def flip_chances(mutation, n):
+    flips = np.arange(n + 1)
+    if mutation == "one-bit":
+        return (flips == 1) * 1.0
+    alphas = np.arange(1, max(n // 2, 1) + 1) if mutation == "heavy-tailed" else np.ones(1)
+    chances = sum(alpha**-1.5 * stats.binom.pmf(flips, n, alpha / n) for alpha in alphas)
+    chances[0] *= mutation != "nonzero"
+    return chances / chances.sum()
+
+
+def assert_even_over_positions(bits):
+    counts = bits.sum(axis=0)
+    assert counts.min() > 0
+    assert len(counts) == 1 or stats.chisquare(counts).pvalue > LEVEL
+
+
+def test_generator_is_numpys_sfc64():
+    stock = np.random.SFC64(1)
+    rng = Rng(**dict(zip(("a", "b", "c", "counter"), stock.state["state"]["state"], strict=True)))
+    assert [compiled(random_word)(rng) for _ in range(100)] == stock.random_raw(100).tolist()
+
+
+@pytest.mark.parametrize("n", LENGTHS)
+@pytest.mark.parametrize("mutation", ["standard", "nonzero", "one-bit", "heavy-tailed"])
+def test_mutation(n, mutation):
+    parent = np.arange(n) % 3 == 0
+    flipped = Breeder([parent], mutation=mutation).offspring() ^ parent
+    assert_frequencies(Counter(flipped.sum(axis=1)), dict(enumerate(flip_chances(mutation, n))))
+    assert_even_over_positions(flipped)
+
+
+@pytest.mark.parametrize("n", LENGTHS)
+@pytest.mark.parametrize("rate", [0.3, 1])
+def test_crossover(n, rate):
+    bits = Breeder([[0] * n, [1] * n], crossover=rate).offspring()
+    ones = np.arange(n + 1)
+    near_parent = (stats.binom.pmf(ones, n, 1 / n) + stats.binom.pmf(ones, n, 1 - 1 / n)) / 2
+    chances = rate / 2 * stats.binom.pmf(ones, n, 0.5) + (1 - rate / 2) * near_parent
+    assert_frequencies(Counter(bits.sum(axis=1)), dict(enumerate(chances)))
+    assert_even_over_positions(bits)
+
+
+@pytest.mark.parametrize("n", LENGTHS)
+def test_first_population_is_uniform(n):
+    breeder = Breeder([[0] * n])
+    compiled(draw_uniform)(breeder.population, breeder.union, DRAWS)
+    bits = breeder.bits(0, DRAWS)
+    chances = stats.binom.pmf(np.arange(n + 1), n, 0.5)
+    assert_frequencies(Counter(bits.sum(axis=1)), dict(enumerate(chances)))
+    assert_even_over_positions(bits)
+
+
+def chosen_parents(selection, tiers=(0, 0, 0, 0), merits=(0, 0, 0, 0)):
+    breeder = Breeder(np.eye(4, dtype=int).repeat(5, axis=1), mutation="one-bit")
+    breeder.variation = make_variation(
+        20, parents=selection, crossover=0, mutation="one-bit", duplicates="allow"
+    )
+    breeder.union.tier[:4], breeder.union.merit[:4] = tiers, merits
+    return breeder.offspring().reshape(-1, 4, 5).sum(axis=2).argmax(axis=1)
+
+
+def test_uniform_parents_are_independent():
+    pairs = map(tuple, chosen_parents("uniform").reshape(-1, 2))
+    assert_frequencies(Counter(pairs), {(a, b): 1 / 16 for a in range(4) for b in range(4)})
+
+
+def test_fair_parents_take_turns():
+    assert (chosen_parents("fair") == np.arange(DRAWS) % 4).all()
+
+
+def test_tournament_prefers_low_tier_then_high_merit():
+    chosen = chosen_parents("tournament", tiers=(1, 0, 0, 0), merits=(9, 1, 1, 2))
+    assert_frequencies(Counter(chosen), {0: 1 / 16, 1: 4 / 16, 2: 4 / 16, 3: 7 / 16})
