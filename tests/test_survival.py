@@ -170,3 +170,22 @@ def test_tournaments_follow_the_rules_own_order(name, union):
 
 def selection_without_scores(name, setup, array, keep):
     return apply_rule(ALGORITHMS[name], setup, array, keep, 0, oldest=True).survives.nonzero()[0]
+
+
+@pytest.mark.parametrize("m", [2, 3])
+@pytest.mark.parametrize("width", [700, 10**6])
+def test_truncation_of_hundreds_of_points(m, width):
+    """The definition again, on a matrix, to reach the sizes at which candidates are shortlisted."""
+    points = np.array(make_points(np.random.default_rng(0), 520, m, width, "front"))
+    squared = ((points[:, None] - points) ** 2).sum(axis=2)
+    rest = list(range(520))
+    while len(rest) > 20:
+        rows = np.sort(squared[np.ix_(rest, rest)], axis=1)
+        tied = np.arange(len(rest))
+        for column in rows.T:
+            tied = tied[column[tied] == column[tied].min()]
+            if len(tied) == 1:
+                break
+        del rest[tied[-1]]
+        if len(rest) % 100 == 20:
+            assert survivors(points, len(rest), "spea2", ties="oldest") == tuple(rest)

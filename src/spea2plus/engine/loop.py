@@ -4,7 +4,7 @@ from spea2plus.engine.jit import call, inlined, kernel
 from spea2plus.engine.part import Part
 from spea2plus.engine.population import Population, empty, evict
 from spea2plus.engine.rng import reseed
-from spea2plus.engine.structs import Floats, IntRows, Struct
+from spea2plus.engine.structs import FloatRows, IntRows, Ints, Struct
 from spea2plus.engine.trace import Trace, finish, observe
 from spea2plus.engine.union import Union
 from spea2plus.engine.variation import Variation, breed, draw_uniform
@@ -23,7 +23,8 @@ class Run(Struct):
     stop: bool  # Set by another thread.
     finished: int  # Rows of `outcomes` that are filled.
     outcomes: IntRows  # Evaluations, generations and covered vectors of each seed.
-    objectives: Floats
+    objectives: FloatRows  # Of the newcomers.
+    optimal: Ints
     problem: Part
     survival: Part
     variation: Variation
@@ -35,10 +36,12 @@ class Run(Struct):
 @inlined
 def _evaluate_and_select(run: Run, newcomers: int) -> None:
     union, population, problem = run.union, run.population, run.problem
-    for place in range(union.parents, union.parents + newcomers):
-        genes = population.genes[population.row[place]]
-        optimal = call(problem.code, (problem.state, genes, run.objectives))
-        union.vector[place] = add_copy(union.vocabulary, run.objectives, optimal)
+    for i in range(newcomers):
+        genes = population.genes[population.row[union.parents + i]]
+        run.optimal[i] = call(problem.code, (problem.state, genes, run.objectives[i]))
+    for i in range(newcomers):  # A loop of its own, in which the lookups overlap.
+        entry = add_copy(union.vocabulary, run.objectives[i], run.optimal[i])
+        union.vector[union.parents + i] = entry
     run.evaluations += newcomers
     union.size, union.keep, union.lost = union.parents + newcomers, run.mu, 0
     # Even a union that fits passes through the rule, which may score it or note its range.

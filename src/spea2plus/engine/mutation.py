@@ -5,11 +5,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from spea2plus.engine.bits import ONE
 from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.rng import Rng, below, uniform
 from spea2plus.engine.structs import Floats, Struct, Words
 
+# So many flips are always drawn and then masked, which costs less than a branch on their number.
+_USUAL_FLIPS = 3
 _MOST_FLIPS = 24  # At rate 1/n, more is rarer than the 2**-53 that a uniform float resolves.
 
 
@@ -24,7 +25,7 @@ class Mutation(Struct):
 
 def _distribution(weights: list[Decimal]) -> list[float]:
     sums = list(accumulate(weights))
-    return [float(partial / sums[-1]) for partial in sums]
+    return [float(partial / sums[-1]) for partial in sums] + [1.0] * _USUAL_FLIPS
 
 
 def make_mutation(name: str, n: int) -> Mutation:
@@ -85,16 +86,28 @@ def _heavy_tailed_flips(mutation: Mutation, rng: Rng) -> int:
 def draw_flips(mutation: Mutation, rng: Rng, table: Floats) -> int:
     if mutation.heavy:
         return _heavy_tailed_flips(mutation, rng)
-    draw = uniform(rng)
-    return _invert(table, draw)
+    draw, flips = uniform(rng), 0
+    if draw >= table[_USUAL_FLIPS]:
+        return _invert(table, draw)
+    for i in range(_USUAL_FLIPS):
+        flips += draw >= table[i]
+    return flips
+
+
+@inlined
+def _flip_one(rng: Rng, original: Words, child: Words, n: int, wanted: bool) -> None:
+    while True:
+        position = below(rng, n)
+        w, mask = position >> 6, np.uint64(wanted) << (position & 63)
+        if not (child[w] ^ original[w]) & mask:
+            child[w] ^= mask
+            return
 
 
 @inlined
 def flip(rng: Rng, original: Words, child: Words, n: int, flips: int) -> None:
     """Flip so many distinct, uniformly chosen bits of `child`, a copy of `original`."""
-    while flips:
-        position = below(rng, n)
-        w, mask = position >> 6, ONE << (position & 63)
-        if not (child[w] ^ original[w]) & mask:
-            child[w] ^= mask
-            flips -= 1
+    for i in range(_USUAL_FLIPS):
+        _flip_one(rng, original, child, n, i < flips)
+    for _ in range(_USUAL_FLIPS, flips):
+        _flip_one(rng, original, child, n, True)

@@ -4,6 +4,7 @@ from math import inf
 
 from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.ordering import kth_smallest
+from spea2plus.engine.structs import Ints
 from spea2plus.engine.union import Union, drop_over_quota, drop_tied, group_at, sort_out
 from spea2plus.survival.base import Algorithm
 from spea2plus.survival.neighbors import Neighbors, gather, in_plane
@@ -12,18 +13,21 @@ from spea2plus.survival.truncation import truncate
 
 
 @inlined
-def _spacing_on_chain(near: Neighbors, point: int, k: int) -> float:
-    """Merge both sides until k others are passed; infinite if the chain has too few. O(k)."""
-    left, right = point - 1, point + 1
-    passed, distance = near.weight[point] - 1, 0.0
-    while passed < k and distance < inf:
-        to_left, to_right = in_plane(near, point, left), in_plane(near, point, right)
-        leftward = to_left <= to_right
-        distance = min(to_left, to_right)
-        passed += near.weight[left if leftward else right]
-        left -= leftward
-        right += not leftward
-    return distance
+def _find_windows(near: Neighbors, window_end: Ints, k: int) -> None:
+    """From each point of the chain, how far one must go right to pass k + 1 individuals."""
+    left, right, inside = 1, 1, near.weight[1]
+    while left <= near.count:
+        window_end[left] = right
+        full = (inside > k) | (right > near.count)
+        right += not full
+        inside += -near.weight[left] if full else near.weight[right]
+        left += full
+
+
+@inlined
+def _reach(state: Strength, point: int, left: int) -> float:
+    """The distance from a point to the right end of the window that starts at `left`."""
+    return in_plane(state.truncation.near, point, max(state.window_end[left], point))
 
 
 @kernel
@@ -44,17 +48,25 @@ def _nearest_outsiders(state: Strength, union: Union, near: Neighbors) -> None:
 def _measure_spacing(state: Strength, union: Union) -> None:
     """The groups of the last raw fitness get their spacing; better ones more, worse ones less.
 
-    Their own chain gives the answer unless an outsider is nearer.
+    On their own chain a point's k nearest fill a window, which only ever slides right: O(groups)
+    in all. That is the answer unless a group outside the chain is nearer.
     """
     near, k = state.truncation.near, min(state.neighbor, union.size - 1)
     gather(near, union, state.raw, state.worst, state.worst)
     for g in range(union.groups):
         state.spacing[g] = inf if state.raw[g] < state.worst else -1.0
-    if near.chain:
-        _nearest_outsiders(state, union, near)
+    if not near.chain:
+        for point in range(1, near.count + 1):
+            state.spacing[near.group[point]] = spacing_in_union(union, near.group[point], k)
+        return
+    _nearest_outsiders(state, union, near)
+    _find_windows(near, state.window_end, k)
+    left = 1
     for point in range(1, near.count + 1):
-        spacing = _spacing_on_chain(near, point, k) if near.chain else inf
-        if not near.chain or spacing > near.distances[point]:
+        while left < point and _reach(state, point, left + 1) <= in_plane(near, point, left):
+            left += 1
+        spacing = max(in_plane(near, point, left), _reach(state, point, left))
+        if spacing > near.distances[point]:
             spacing = spacing_in_union(union, near.group[point], k)
         state.spacing[near.group[point]] = spacing
 

@@ -4,7 +4,7 @@ from math import inf
 
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.ordering import kth_smallest
-from spea2plus.engine.structs import Floats, Struct, floats
+from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, group, group_at
 from spea2plus.survival.base import Setup
 from spea2plus.survival.fronts import mark_dominated
@@ -18,6 +18,7 @@ class Strength(Struct):
     excess: int  # How many individuals of that raw fitness must go.
     raw: Floats  # By group.
     spacing: Floats  # By group: the squared distance to the k-th neighbor.
+    window_end: Ints
     truncation: Truncation
 
 
@@ -26,6 +27,7 @@ def prepare(setup: Setup) -> Strength:
         neighbor=setup.neighbor or 1,
         raw=floats(setup.capacity),
         spacing=floats(setup.capacity),
+        window_end=zeros(setup.capacity + 2),
         truncation=make_truncation(setup.capacity, setup.m),
     )
 

@@ -12,12 +12,13 @@ O(groups * m). Memory is O(groups).
 from math import inf
 
 from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.ordering import least_of
+from spea2plus.engine.ordering import kth_smallest, least_of
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, lower_one_quota
 from spea2plus.survival.neighbors import Neighbors, gather, in_plane, make_neighbors, measure
 
 _UNREAD = -1
+_SHORTLIST = 128
 
 
 class Truncation(Struct):
@@ -28,6 +29,7 @@ class Truncation(Struct):
     depth: int
     start: Ints
     radius: Floats
+    cutoff: float  # Candidates below level 0 have no neighbor this near.
     # By point: its first shell beyond its level's radius, and on a chain what lies past that.
     shell: Floats
     crowd: Ints
@@ -83,14 +85,6 @@ def _read_anywhere(state: Truncation, point: int, radius: float) -> None:
 
 
 @inlined
-def _read_shell(state: Truncation, point: int, radius: float) -> None:
-    if state.near.chain:
-        _read_on_chain(state, point, radius)
-    else:
-        _read_anywhere(state, point, radius)
-
-
-@inlined
 def _lift(state: Truncation, start: int, i: int, chosen: bool) -> int:
     """Walking down the candidates, gather the chosen ones from `start` on, without a branch."""
     candidates = state.candidates
@@ -111,22 +105,34 @@ def _descend(state: Truncation) -> None:
         state.depth -= 1
 
 
-@kernel
-def _deepen(state: Truncation) -> bool:
-    """Make the candidates with the least next shell a new level. False if no shell is left."""
-    first, radius = state.start[state.depth], state.radius[state.depth]
-    shell, crowd = inf, 0
-    for i in range(first, state.remaining):
+@inlined
+def _read_shells(state: Truncation) -> None:
+    """Bring the next shell of each candidate on the deepest level up to date."""
+    radius = state.radius[state.depth]
+    for i in range(state.start[state.depth], state.remaining):
         point = state.candidates[i]
         if state.loss[point] <= state.shell[point]:
             state.left[point], state.right[point] = point - 1, point + 1
-            state.crowd[point] = _UNREAD
-        if state.crowd[point] == _UNREAD:
-            _read_shell(state, point, radius)
-            state.loss[point] = inf
-        if state.shell[point] < shell:
-            shell, crowd = state.shell[point], 0
-        crowd = max(crowd, state.crowd[point] * (state.shell[point] == shell))
+        elif state.crowd[point] != _UNREAD:
+            continue
+        if state.near.chain:
+            _read_on_chain(state, point, radius)
+        else:
+            _read_anywhere(state, point, radius)
+        state.loss[point] = inf
+
+
+@kernel
+def _deepen(state: Truncation) -> bool:
+    """Make the candidates with the least next shell a new level. False if no shell is left."""
+    _read_shells(state)
+    first = state.start[state.depth]
+    shell, crowd = inf, 0
+    for i in range(first, state.remaining):
+        shell = min(shell, state.shell[state.candidates[i]])
+    for i in range(first, state.remaining):
+        point = state.candidates[i]
+        crowd = max(crowd, state.crowd[point] & -(state.shell[point] == shell))
     if shell == inf:
         return False
     start = state.remaining
@@ -143,9 +149,33 @@ def _deepen(state: Truncation) -> bool:
 
 
 @kernel
+def _shortlist(state: Truncation, union: Union) -> None:
+    """Narrow level 0 to the candidates with the nearest neighbors, once it has no such one left.
+
+    The others only move apart, so they can wait below it. Worthwhile for many distinct distances.
+    """
+    _read_shells(state)
+    for i in range(state.start[0], state.remaining):
+        if state.shell[state.candidates[i]] <= state.cutoff:
+            return
+    state.start[0] = 0
+    _read_shells(state)
+    for i in range(state.remaining):
+        union.values[i], union.weights[i] = state.shell[state.candidates[i]], 1
+    wanted = min(_SHORTLIST, state.remaining)
+    state.cutoff = kth_smallest(union.values, union.weights, state.remaining, wanted)
+    start = state.remaining
+    for i in range(state.remaining - 1, -1, -1):
+        start = _lift(state, start, i, state.shell[state.candidates[i]] <= state.cutoff)
+    state.start[0] = start
+
+
+@kernel
 def _remove_least(state: Truncation, union: Union) -> None:
     near, candidates = state.near, state.candidates
     _descend(state)
+    if state.depth == 0 and state.cutoff < inf:
+        _shortlist(state, union)
     while state.remaining - state.start[state.depth] > 1 and _deepen(state):
         pass
     first = state.start[state.depth]
@@ -209,5 +239,6 @@ def truncate(
         state.shell[point], state.crowd[point], state.loss[point] = 0.0, _UNREAD, inf
     state.remaining, state.depth = remaining, 0
     state.start[0], state.radius[0] = 0, -1.0
+    state.cutoff = -1.0 if remaining > 2 * _SHORTLIST else inf
     for _ in range(excess):
         _remove_least(state, union)
