@@ -1,0 +1,9 @@
+import spea2plus
+
+
+include: spea2plus.workflow_rules()
+
+
+rule all:
+    input:
+        RESULTS,

@@ -8,6 +8,7 @@ from pathlib import Path
 from spea2plus.bundle import PACKAGE
 
 KERNELS = ("custom", "engine", "problems", "survival")
+_CODE = (".py", ".html", ".csv")
 
 
 def digest(*parts: object) -> str:
@@ -31,5 +32,5 @@ def code_digest(*parts: str) -> str:
     files: list[Path] = []
     for part in parts:
         path = PACKAGE / part
-        files += path.rglob("[!.]*.py") if path.is_dir() else [path]
+        files += [f for f in path.rglob("[!.]*") if f.suffix in _CODE] if path.is_dir() else [path]
     return digest({file.relative_to(PACKAGE).as_posix(): source_digest(file) for file in files})

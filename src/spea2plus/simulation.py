@@ -146,7 +146,7 @@ class Simulation:
             self._note_front(union.vocabulary.values[union.vector[: union.size]])
 
     def _on_pymoo(self) -> None:
-        from spea2plus.pymoo_engine import run_on_pymoo
+        from spea2plus.pymoo_engine import make_algorithm, run_on_pymoo
 
         def check_stop() -> None:
             if self._stopped:
@@ -155,7 +155,12 @@ class Simulation:
         for i, seed in enumerate(self.seeds):
             self._seed_own_code()
             self._outcomes[i], vectors = run_on_pymoo(
-                self.cell, self._problem, seed, self._run.patience, check_stop
+                make_algorithm(self.cell),
+                self.cell,
+                self._problem,
+                seed,
+                self._run.patience,
+                check_stop,
             )
             self._note_front(vectors)
             self._run.finished += 1

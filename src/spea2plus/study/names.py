@@ -35,7 +35,7 @@ def canonical(
     return known[fold(written)]
 
 
-def _built_in(kind: str, written: str, registry: Mapping[str, Any]) -> Any:
+def built_in(kind: str, written: str, registry: Mapping[str, Any]) -> Any:
     aliases = {alias: e.name for e in registry.values() for alias in (e.title, *e.aliases)}
     return registry[canonical(kind, written, registry, aliases)]
 
@@ -55,9 +55,9 @@ def _own_code(written: Any, role: str, folder: Path) -> Source | None:
 
 def find_problem(written: Any, folder: Path = Path()) -> AnyProblem:
     source = _own_code(written, "objectives", folder)
-    return CustomProblem(source) if source else _built_in("problem", written, PROBLEMS)
+    return CustomProblem(source) if source else built_in("problem", written, PROBLEMS)
 
 
 def find_algorithm(written: Any, folder: Path = Path()) -> AnyAlgorithm:
     source = _own_code(written, "survivors", folder)
-    return CustomAlgorithm(source) if source else _built_in("algorithm", written, ALGORITHMS)
+    return CustomAlgorithm(source) if source else built_in("algorithm", written, ALGORITHMS)

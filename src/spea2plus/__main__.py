@@ -1,0 +1,3 @@
+from spea2plus.cli import main
+
+main()

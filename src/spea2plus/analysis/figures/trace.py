@@ -1,0 +1,52 @@
+"""Where the population is, over the time of one run."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from spea2plus.analysis.figures import style
+from spea2plus.analysis.layout import describe, points, titles, varied
+from spea2plus.analysis.tables import read_history
+from spea2plus.study.cells import Design
+
+_MOST_CELLS = 6
+_MOST_DOTS = 50_000
+_LOOKS: dict[str, dict[str, object]] = {
+    "Individuals": {"color": "0.55", "marker": ".", "linestyle": ""},
+    "Most ones": {"color": "#0072B2", "linewidth": 1.2},
+    "Fewest ones": {"color": "#D55E00", "linewidth": 1.2, "linestyle": (0, (4, 1))},
+    "Wipeout": {"color": "black", "marker": "x", "linestyle": "", "markeredgewidth": 1.5},
+}
+
+
+def draw_trace(design: Design, folder: Path) -> Figure:
+    """Seed 0 of the first traced cells, side by side."""
+    cells, axes, names = list(design.cells.values()), varied(design), titles(design)
+    shown = [point for point in points(design, axes) if (cells[point["cell"]].trace or 0) > 2]
+    shown = shown[:_MOST_CELLS]
+    histories = [pd.DataFrame(read_history(design, folder, point["cell"])) for point in shown]
+    headings = []
+    for point, history in zip(shown, histories, strict=True):
+        cell, end = cells[point["cell"]], history.iloc[-1]
+        label = describe({name: point[name] for name in axes}, names) or cell.algorithm.title
+        outcome = "front covered" if end.covered == cell.front_size else "unfinished"
+        headings.append(f"{label}: {outcome} at {end.evaluations:,}")
+    alike = len({(cells[point["cell"]].n, cells[point["cell"]].budget) for point in shown}) == 1
+    figure, panels = style.panels(headings, sharex=alike, sharey=alike)
+    for panel, point, history in zip(panels, shown, histories, strict=True):
+        n, time = cells[point["cell"]].n, history.evaluations
+        x, y = time.repeat(history.ones.map(len)), np.concatenate(history.ones)
+        step = 1 + len(y) // _MOST_DOTS
+        panel.plot(
+            x.iloc[::step], y[::step], markersize=1.5, rasterized=True, **_LOOKS["Individuals"]
+        )
+        panel.plot(time, history.most_ones, **_LOOKS["Most ones"])
+        panel.plot(time, n - history.most_zeros, **_LOOKS["Fewest ones"])
+        wiped = time[history.wipeouts.diff() > 0]
+        panel.plot(wiped, np.full(len(wiped), n / 2), markersize=7, **_LOOKS["Wipeout"])
+        panel.set(xlabel="Evaluations", ylim=(-0.03 * n, 1.03 * n))
+    figure.supylabel("Number of ones", fontsize="medium")
+    style.add_legend(figure, _LOOKS)
+    return figure

@@ -1,0 +1,81 @@
+"""Each algorithm against each other one, at otherwise equal settings."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import stats
+
+from spea2plus.analysis.layout import points, varied
+from spea2plus.study.cells import Design
+
+RESULT_COLUMNS = ("first", "second", "measure", "a12", "p", "p_holm")
+_BATCH_VALUES = 2**18
+
+
+def holm(p: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Holm's step-down adjustment, which scipy does not have."""
+    order = np.argsort(p, kind="stable")
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def rank_test(first: NDArray[np.float64], second: NDArray[np.float64]) -> tuple[Any, Any]:
+    """Vargha and Delaney's chance that `first` is less, and Mann and Whitney's two-sided p.
+
+    Unfinished runs are infinite, so they tie with each other behind all finished ones. With one
+    budget for both sides that is Gehan's test for censored times.
+    """
+    with np.errstate(all="ignore"):
+        test = stats.mannwhitneyu(second, first, axis=-1, method="asymptotic")
+    return test.statistic / (first.shape[-1] * second.shape[-1]), np.nan_to_num(test.pvalue, nan=1)
+
+
+def _pairs(design: Design) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Cells of two algorithms that agree on every varied setting that applies to both."""
+    axes = varied(design)
+    kinds = defaultdict(list)
+    for point in points(design, axes) if "algorithm" in axes else ():
+        settings = tuple(name for name in axes if name != "algorithm" and point[name] is not None)
+        kinds[point["algorithm"], settings].append(point)
+    for one, other in combinations(sorted(kinds, key=lambda k: axes["algorithm"].index(k[0])), 2):
+        shared = [name for name in one[1] if name in other[1]]
+        partners = defaultdict(list)
+        for point in kinds[other] if one[0] != other[0] else ():
+            partners[tuple(point[name] for name in shared)].append(point)
+        for point in kinds[one]:
+            yield from ((point, p) for p in partners[tuple(point[name] for name in shared)])
+
+
+def compare(design: Design, losses: list[NDArray[np.float64]]) -> pd.DataFrame:
+    """`losses` has each cell's censored runtimes, or its negated hypervolumes."""
+    cells, pairs = list(design.cells.values()), list(_pairs(design))
+    alike = defaultdict(list)
+    for i, (one, other) in enumerate(pairs):
+        alike[len(losses[one["cell"]]), len(losses[other["cell"]])].append(i)
+
+    def side(own: int, rival: int) -> NDArray[np.float64]:
+        horizon = min(cells[own].budget, cells[rival].budget) if cells[own].front_size else np.inf
+        return np.where(losses[own] <= horizon, losses[own], np.inf)
+
+    a12, p = np.empty(len(pairs)), np.empty(len(pairs))
+    for sizes, indices in alike.items():
+        step = max(_BATCH_VALUES // sum(sizes), 1)
+        for batch in (indices[start : start + step] for start in range(0, len(indices), step)):
+            numbers = [(pairs[i][0]["cell"], pairs[i][1]["cell"]) for i in batch]
+            first, second = [side(a, b) for a, b in numbers], [side(b, a) for a, b in numbers]
+            a12[batch], p[batch] = rank_test(np.array(first), np.array(second))
+    settings = [name for name in varied(design) if name != "algorithm"]
+    rows = [
+        [other[name] if one[name] is None else one[name] for name in settings]
+        + [one["algorithm"], other["algorithm"]]
+        + ["evaluations" if cells[one["cell"]].front_size else "hypervolume"]
+        for one, other in pairs
+    ]
+    table = pd.DataFrame(rows, columns=[*settings, *RESULT_COLUMNS[:3]], dtype=object)
+    return table.assign(a12=a12, p=p, p_holm=holm(p))

@@ -1,0 +1,50 @@
+"""LaTeX tables in the style of booktabs."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from spea2plus.analysis.tables import readable
+from spea2plus.files import write_text
+
+_ONE_PAGE = 40
+_ESCAPES = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",  # At the start of a row, \\ would take these as its argument.
+        "*": "{*}",
+        "\n": " ",
+        "–": "--",
+        "…": r"\ldots{}",
+        "∞": r"$\infty$",
+        "μ": r"$\mu$",
+        "µ": r"$\mu$",
+        "λ": r"$\lambda$",
+    }
+)
+
+
+def write_latex(table: pd.DataFrame, path: Path) -> None:
+    def row(values: tuple[object, ...]) -> str:
+        return " & ".join(readable(value).translate(_ESCAPES) for value in values) + r" \\"
+
+    long = len(table) > _ONE_PAGE
+    environment = "longtable" if long else "tabular"
+    alignment = "".join("r" if pd.api.types.is_numeric_dtype(t) else "l" for t in table.dtypes)
+    lines = [
+        r"% Needs \usepackage{booktabs" + ",longtable" * long + "}",
+        rf"\begin{{{environment}}}{{{alignment}}}",
+        r"\toprule",
+        row(tuple(table.columns)),
+        r"\midrule" + r"\endhead" * long,
+        *map(row, table.itertuples(index=False)),
+        r"\bottomrule",
+        rf"\end{{{environment}}}",
+    ]
+    write_text(path, "\n".join(lines) + "\n")

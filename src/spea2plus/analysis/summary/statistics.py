@@ -1,0 +1,105 @@
+"""Statistics of one cell. An unfinished run is censored: it never counts as done at the budget."""
+
+import warnings
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+CONFIDENCE = 0.95
+_RESAMPLES = 999
+_RESAMPLED_VALUES = 2**21  # At a time.
+
+
+@cache
+def wilson(successes: int, runs: int) -> tuple[float, float]:
+    low, high = stats.binomtest(successes, runs).proportion_ci(CONFIDENCE, method="wilson")
+    return float(low), float(high)
+
+
+def censored(evaluations: NDArray[Any], success: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """Runtimes, with infinity for "later than the budget"."""
+    return np.where(success, evaluations, np.inf)
+
+
+def quartiles(times: NDArray[np.float64]) -> list[float]:
+    """A quartile that depends on an unfinished run is unknown."""
+    ordered, places = np.sort(times), np.array([0.25, 0.5, 0.75]) * (len(times) - 1)
+    known = np.isfinite(ordered[np.ceil(places).astype(int)])
+    values = np.interp(places, np.arange(len(times)), np.where(np.isfinite(ordered), ordered, 0))
+    return np.where(known, values, np.nan).tolist()
+
+
+def expected_running_time(
+    evaluations: NDArray[Any], success: NDArray[np.bool_]
+) -> tuple[float, float, float]:
+    """All evaluations over the successes, and a percentile bootstrap interval.
+
+    The reciprocal is resampled, since it stays finite in a resample without a success.
+    """
+    if not success.any():
+        return np.inf, np.nan, np.nan
+    spent = evaluations.astype(float)
+    estimate = spent.sum() / success.sum()
+    if len(spent) < 2:
+        return estimate, np.nan, np.nan
+    with warnings.catch_warnings(), np.errstate(divide="ignore"):
+        warnings.simplefilter("ignore", stats.DegenerateDataWarning)
+        low, high = stats.bootstrap(
+            (np.arange(len(spent)),),
+            lambda drawn, axis: success[drawn].sum(axis) / spent[drawn].sum(axis),
+            n_resamples=_RESAMPLES,
+            batch=max(_RESAMPLED_VALUES // len(spent), 1),
+            confidence_level=CONFIDENCE,
+            method="percentile",
+            rng=0,
+        ).confidence_interval
+        return estimate, 1 / high, 1 / low
+
+
+def _mean_and_sd(values: NDArray[Any]) -> tuple[float, float]:
+    return values.mean() if len(values) else np.nan, values.std(ddof=1) if len(
+        values
+    ) > 1 else np.nan
+
+
+def of_known_front(runs: dict[str, Any]) -> dict[str, Any]:
+    success, evaluations = runs["success"], runs["evaluations"]
+    successes = int(success.sum())
+    values = (
+        successes,
+        successes / len(success),
+        *wilson(successes, len(success)),
+        *expected_running_time(evaluations, success),
+        *quartiles(censored(evaluations, success)),
+        *_mean_and_sd(evaluations[success]),
+        runs["covered"].mean(),
+    )
+    return dict(zip(KNOWN_FRONT, values, strict=True))
+
+
+def of_unknown_front(runs: dict[str, Any]) -> dict[str, Any]:
+    volumes = runs["hypervolume"]
+    mean, sd = _mean_and_sd(volumes)
+    margin = stats.t.ppf((1 + CONFIDENCE) / 2, len(volumes) - 1) * sd / np.sqrt(len(volumes))
+    return dict(zip(UNKNOWN_FRONT, (mean, mean - margin, mean + margin), strict=True))
+
+
+KNOWN_FRONT = (
+    "successes",
+    "success_rate",
+    "success_low",
+    "success_high",
+    "ert",
+    "ert_low",
+    "ert_high",
+    "q1_evaluations",
+    "median_evaluations",
+    "q3_evaluations",
+    "mean_successful_evaluations",
+    "sd_successful_evaluations",
+    "mean_covered",
+)
+UNKNOWN_FRONT = ("mean_hypervolume", "hypervolume_low", "hypervolume_high")

@@ -1,0 +1,85 @@
+"""The steps after simulation: what each reads, writes and depends on.
+
+Analysis is imported only when a step runs, so finding nothing to do is quick.
+"""
+
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from spea2plus import __version__
+from spea2plus.analysis.layout import figure_names
+from spea2plus.bundle import REFERENCE
+from spea2plus.digests import code_digest, digest, source_digest
+from spea2plus.pipeline.receipts import Step
+from spea2plus.study.cells import Design
+from spea2plus.study.collect import code_of, collect
+from spea2plus.study.store import RESULTS, Block
+
+SUMMARY_FILES = (
+    "summary.csv",
+    "summary.tex",
+    "settings.tex",
+    "comparisons.csv",
+    "comparisons.tex",
+    "least_mu.csv",
+    "digests.csv",
+)
+VERDICT_FILES = ("claims.csv", "evidence.csv")
+FIGURES = ("success", "runtime", "distribution", "quality", "map", "trace", "evidence")
+REPORT_FILES = (RESULTS / "report.html", RESULTS / "claims.csv")
+_SHARED_CODE = ("analysis/layout.py", "analysis/tables.py", "pipeline/steps.py")
+
+
+def _after(
+    before: list[Step], outputs: list[Path], package: str, *arguments: Any, also: Any = None
+) -> Step:
+    """A step that calls `make(*arguments)` of a package of the analysis."""
+
+    def make() -> None:
+        import_module(f"spea2plus.analysis.{package}").make(*arguments)
+
+    code = code_digest(f"analysis/{package}", *_SHARED_CODE)
+    fingerprint = digest([step.fingerprint for step in before], code, also)
+    return Step([path for step in before for path in step.outputs], outputs, fingerprint, make)
+
+
+def _collect(design: Design, pieces: list[tuple[Block, range]], path: Path) -> None:
+    collect(design, pieces, path)
+    for figure in FIGURES:  # Those that the experiment no longer has would stay for ever.
+        for suffix in ("png", "pdf"):
+            path.with_name(f"{figure}.{suffix}").unlink(missing_ok=True)
+
+
+def experiment_steps(
+    name: str, design: Design, pieces: list[tuple[Block, range]]
+) -> dict[str, Step]:
+    folder = RESULTS / name
+    runs = folder / "runs.parquet"
+    code = code_digest("study/collect.py", "study/parquet.py", "study/store.py")
+    asked = list(design.runs.items()), design.written
+    steps = {
+        "collect": Step(
+            list(dict.fromkeys(block.path for block, _ in pieces)),
+            [runs],
+            digest(asked, code_of(design), code, __version__),
+            partial(_collect, design, pieces, runs),
+        )
+    }
+    outputs = [folder / file for file in SUMMARY_FILES]
+    steps["summarize"] = _after([steps["collect"]], outputs, "summary", design, folder)
+    data = [steps["collect"], steps["summarize"]]
+    outputs = [folder / file for file in VERDICT_FILES]
+    reference = REFERENCE / "digests.csv"
+    known = source_digest(reference) if reference.exists() else None
+    steps["judge"] = _after(data, outputs, "claims", name, design, folder, also=known)
+    for figure in figure_names(name, design):
+        before = [steps["judge"]] if figure == "evidence" else data
+        outputs = [folder / f"{figure}.{suffix}" for suffix in ("png", "pdf")]
+        steps[figure] = _after(before, outputs, "figures", figure, design, folder)
+    return steps
+
+
+def report_step(designs: dict[str, Design], steps: list[Step]) -> Step:
+    return _after(steps, list(REPORT_FILES), "report", designs, RESULTS, also=list(designs))

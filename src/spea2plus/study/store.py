@@ -1,0 +1,146 @@
+"""The stored runs: results/store/CODE/CELL/FIRST-STOP.parquet.
+
+A block's path says all that determines it, so a block that exists is never out of date.
+"""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import pyarrow as pa
+
+from spea2plus import limits
+from spea2plus.digests import KERNELS, code_digest, digest
+from spea2plus.errors import InputError
+from spea2plus.files import write_text
+from spea2plus.study import costs
+from spea2plus.study.cells import Cell, make_cell
+from spea2plus.study.names import find_algorithm, find_problem
+from spea2plus.study.parquet import FORMAT, DamagedError, looks_whole, read_runs, write_runs
+
+RESULTS = Path("results")
+STORE = RESULTS / "store"
+CELL_FILE = "cell.json"
+_BLOCK_NAME = re.compile(r"(0|[1-9]\d*)-([1-9]\d*)\.parquet")
+
+
+@cache
+def engine_digest(engine: str) -> str:
+    """A digest of all code that a run's row depends on."""
+    code = code_digest(*KERNELS, "simulation.py", "rows.py")
+    if engine == "pymoo":
+        own = code_digest("pymoo_engine.py", "pymoo.py", "selecting.py")
+        return digest(FORMAT, code, own, version("pymoo"), version("numpy"))
+    return digest(FORMAT, code)
+
+
+def cell_folder(cell: Cell) -> Path:
+    return STORE / engine_digest(cell.engine) / cell.key
+
+
+@dataclass(frozen=True)
+class Block:
+    cell: Cell
+    seeds: range
+
+    @property
+    def path(self) -> Path:
+        return cell_folder(self.cell) / f"{self.seeds.start}-{self.seeds.stop}.parquet"
+
+    @property
+    def origin(self) -> dict[str, str]:
+        return {"code": engine_digest(self.cell.engine), "cell": self.cell.key}
+
+    def write(self, table: pa.Table) -> None:
+        write_runs(self.path, table.schema, [table], **self.origin)
+
+    def read(self) -> pa.Table:
+        table, origin = read_runs(self.path)
+        if not self.origin.items() <= origin.items():
+            raise DamagedError(self.path, "it holds the runs of other settings or other code")
+        if "seed" not in table.schema.names or table["seed"].to_pylist() != list(self.seeds):
+            raise DamagedError(self.path, "it holds other seeds than its name says")
+        return table
+
+
+def _seeds_of(name: str) -> range:
+    match = _BLOCK_NAME.fullmatch(name)
+    return range(int(match[1]), int(match[2])) if match else range(0)
+
+
+def describe_cell(cell: Cell) -> None:
+    """Leave what another process needs to run the cell, whatever becomes of the config."""
+    files = {name: os.path.relpath(source.path) for name, source in cell.sources.items()}
+    text = json.dumps({"settings": cell.settings, "files": files}, indent=1)
+    write_text(cell_folder(cell) / CELL_FILE, text)
+
+
+def load_block(path: Path) -> Block:
+    """The block that belongs at `path`, from its cell's description."""
+    try:
+        described = json.loads(path.with_name(CELL_FILE).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        raise InputError(f"no experiment has asked for {path}") from None
+    given, files = described["settings"], described["files"]
+    for name, find in (("problem", find_problem), ("algorithm", find_algorithm)):
+        code = find(files.get(name, given[name]))
+        if name in files:
+            code.name = given[name]  # type: ignore[misc]
+        given[name] = code
+    given["k"] = given["k"] or 2
+    block = Block(make_cell(given), _seeds_of(path.name))
+    if block.path != path:
+        raise InputError(f"the code has changed since {path} was planned; start the workflow again")
+    return block
+
+
+class Store:
+    """Covers each cell's seeds with the blocks that exist, and plans new ones for the gaps."""
+
+    def __init__(self, block_size: int | None = None) -> None:
+        self.block_size = block_size
+        self.blocks: dict[Path, Block] = {}
+        self.missing: dict[Path, Block] = {}
+        self.damaged: list[Path] = []
+        self._known: dict[str, list[range]] = {}
+
+    def _existing(self, cell: Cell) -> Iterator[range]:
+        for path in cell_folder(cell).glob("*.parquet"):
+            if not (seeds := _seeds_of(path.name)):
+                continue
+            if looks_whole(path):
+                yield seeds
+            else:
+                self.damaged.append(path)
+
+    def cover(self, cell: Cell, runs: int) -> list[tuple[Block, range]]:
+        """Blocks, each with the seeds to take from it, so that each of 0..runs-1 comes once."""
+        if cell.key not in self._known:
+            self._known[cell.key] = list(self._existing(cell))
+        known = self._known[cell.key]
+        ahead = sorted(known, key=lambda seeds: seeds.start, reverse=True)
+        pieces, seed = [], 0
+        while seed < runs:
+            seeds = range(0)
+            while ahead and ahead[-1].start <= seed:
+                seeds = max(seeds, ahead.pop(), key=lambda seeds: seeds.stop)
+            if seeds.stop <= seed:
+                size = self.block_size or costs.block_size(cell)
+                seeds = range(seed, min(seed + size, runs, ahead[-1].start if ahead else runs))
+                known.append(seeds)
+                self._plan(Block(cell, seeds))
+            block = Block(cell, seeds)
+            self.blocks[block.path] = block
+            pieces.append((block, range(seed, min(seeds.stop, runs))))
+            seed = seeds.stop
+        return pieces
+
+    def _plan(self, block: Block) -> None:
+        self.missing[block.path] = block
+        if len(self.missing) > limits.JOBS:
+            raise InputError(f"more than the limit of {limits.JOBS:,} jobs; raise block_size")
