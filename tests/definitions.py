@@ -1,4 +1,4 @@
-"""The survival rules in plain Python and exact arithmetic: slow, and as close to their text as can be.
+"""The survival rules in plain Python and exact arithmetic: slow, and close to their text.
 
 Each takes points to maximize, how many to keep, and `pick`, which is given the tied indices and
 returns one. `loses` says whether the pick is the one to go.

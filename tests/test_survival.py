@@ -24,7 +24,7 @@ each_rule = pytest.mark.parametrize("name", RULES)
 
 
 def make_points(rng, size, m, width, shape):
-    """Integer points with many ties and copies: in a cloud, on or near a front, or beneath a peak."""
+    """Points with many ties and copies: in a cloud, on or near a front, or beneath a peak."""
     points = rng.integers(0, width + 1, (size, m))
     if shape != "cloud":
         points[:, -1] = width * (m - 1) - points[:, :-1].sum(axis=1)

@@ -11,4 +11,5 @@ ignore-incomplete: true
 nolock: true
 drop-metadata: true
 
-quiet: rules
+# Pass `--quiet host` to see every job.
+quiet: [rules, host]

@@ -84,7 +84,7 @@ class _Flips(Mutation):
 
 
 def operators(cell: Cell) -> dict[str, Any]:
-    """The cell's settings as keywords of a pymoo algorithm. Tournaments are each algorithm's own."""
+    """The cell's settings as keywords for pymoo. Tournaments are each algorithm's own."""
     standard = cell.mutation == "standard"
     selections = {"uniform": RandomSelection, "fair": _InTurn}
     return {

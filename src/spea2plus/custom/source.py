@@ -132,7 +132,7 @@ def _summary(error: Exception) -> str:
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     lines = [line for line in lines if not line.startswith("Failed in ")]
     cause = " ".join(lines[:2]) if lines and lines[0].endswith(":") else "".join(lines[:1])
-    place = re.search(r'File "(?!.*spea2plus.custom)[^"]*", line (\d+)', text)
+    place = re.search(r'File "(?!.*spea2plus.custom)[^"]*", line ([1-9]\d*)', text)
     return (cause or type(error).__name__) + (f" (line {place[1]})" if place else "")
 
 

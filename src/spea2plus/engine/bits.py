@@ -1,4 +1,4 @@
-"""Bit strings packed into 64-bit words (bit i is bit i % 64 of word i // 64), and a float's bits."""
+"""Bit strings packed into words (bit i is bit i % 64 of word i // 64), and a float's bits."""
 
 from typing import Any
 

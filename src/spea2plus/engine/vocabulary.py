@@ -1,7 +1,7 @@
 """The distinct objective vectors of a population, each with its number of copies.
 
 A population holds few distinct vectors and meets the same ones again and again. So a vector gets
-an id when it is first seen and keeps its id and its sorted position for a while after its last copy.
+an id when first seen, and keeps that and its sorted position for a while after its last copy.
 """
 
 import numpy as np

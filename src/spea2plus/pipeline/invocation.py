@@ -23,6 +23,7 @@ from spea2plus.study.cells import Design
 from spea2plus.study.config import Config
 from spea2plus.study.store import RESULTS, Block, Store, describe_cell, load_block
 
+_CHATTER = ("Select jobs", "Execute ", "Finished jobid")  # Three lines a job that bury progress.
 _RULES = ("all", "simulate", "collect", "summarize", "judge", "draw", "write_report")
 
 
@@ -166,6 +167,7 @@ class Invocation:
                 self._worker.compute(block)
 
     def start(self) -> None:
+        logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
         if self._workflow.local_exec:  # Otherwise Snakemake needs its time to cancel the jobs.
             self._worker.stop_on_interrupt()
         if missing := list(self._store.missing.values()):

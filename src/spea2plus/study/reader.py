@@ -1,4 +1,4 @@
-"""Reading YAML as people save it. Scalars stay text: each setting knows best how to read its own."""
+"""Reading YAML as people save it. Scalars stay text: each setting knows how to read its own."""
 
 import codecs
 from pathlib import Path

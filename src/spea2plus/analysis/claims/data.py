@@ -26,7 +26,7 @@ _DEFAULTS = {
 
 
 class Data:
-    """Claims choose their cells by settings, so an edited experiment cannot pass for the paper's."""
+    """Claims choose cells by their settings, so an edited grid cannot pass for the paper's."""
 
     def __init__(self, design: Design, folder: Path) -> None:
         self.design, self.folder = design, folder

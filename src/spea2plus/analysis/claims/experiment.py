@@ -25,8 +25,8 @@ def paper_cells(data: Data, algorithm: Any, least: int = 5, most: int = 180, **m
 
 def tally(cells: pd.DataFrame) -> str:
     return (
-        f"{cells.successes.sum():,.0f} of {cells.runs.sum():,} runs succeed; the {len(cells)} cells "
-        f"range from {cells.success_rate.min():.0%} to {cells.success_rate.max():.0%}."
+        f"{cells.successes.sum():,.0f} of {cells.runs.sum():,} runs succeed, in {len(cells)} cells "
+        f"ranging from {cells.success_rate.min():.0%} to {cells.success_rate.max():.0%}."
     )
 
 

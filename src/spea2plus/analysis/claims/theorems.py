@@ -206,7 +206,7 @@ CLAIMS = {
             "Theorem 5",
             "SPEA2 with constant μ needs exponential time on OTZT.",
             "The exponent of n is fitted to the mean time on the larger half of the sizes. "
-            f"Consistent if it is significantly above {_STEEP}, contradicted if significantly below.",
+            f"Consistent if significantly above {_STEEP}, contradicted if significantly below.",
             _explodes,
         )
     ],

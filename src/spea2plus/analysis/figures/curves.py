@@ -34,7 +34,7 @@ def draw_curves(panel: Any, table: pd.DataFrame, styles: dict[str, Any], *, stag
         if curve.empty:
             continue
         if crowded:
-            marks = {"markersize": 7, "markevery": (i % len(curve), len(styles))}
+            marks = {"markersize": 6, "markevery": (i % len(curve), len(styles))}
         else:
             marks = {
                 "markersize": 4.5 + min(2.2, 9 / len(styles)) * (len(styles) - 1 - i) * stagger
@@ -74,7 +74,7 @@ def arranged(design: Design) -> tuple[Any, pd.DataFrame]:
     rows = [
         {
             "cell": point["cell"],
-            "x": np.nan if listed else point[layout.x],
+            "x": point[layout.x] if layout.x else np.nan,
             "series": describe({name: point[name] for name in series}, names),
             "panel": describe({name: point[name] for name in layout.panels if not listed}, names),
         }
