@@ -160,11 +160,11 @@ class Invocation:
 
     def simulate(self, wildcards: Any, log: Any) -> None:
         block = self._block(wildcards)
-        with _plain_errors(), _logged(log, f"{block.cell.settings}, seeds {block.seeds}"):
+        with _plain_errors(), _logged(log, f"{block.cell.settings}, seeds {block.seeds}") as notes:
             if block.cell.engine == "pymoo" and self._workflow.is_main_process:
                 self._worker.compute_apart(block)
             else:
-                self._worker.compute(block)
+                notes.append(f"simulated in {self._worker.compute(block):.3f} s")
 
     def start(self) -> None:
         logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
@@ -187,14 +187,14 @@ class Invocation:
 
 
 @contextmanager
-def _logged(log: Any, what: str) -> Iterator[None]:
-    started, outcome = time.perf_counter(), "done"
+def _logged(log: Any, what: str) -> Iterator[list[str]]:
+    started, lines = time.perf_counter(), [what]
     try:
-        yield
+        yield lines
     except BaseException as error:
-        outcome = repr(error)
+        lines.append(repr(error))
         raise
     finally:
+        lines.append(f"ended after {time.perf_counter() - started:.3f} s\n")
         with suppress(OSError):  # On a full disk the job's own error says more.
-            seconds = time.perf_counter() - started
-            Path(log[0]).write_text(f"{what}\n{outcome} after {seconds:.3f} s\n", encoding="utf-8")
+            Path(log[0]).write_text("\n".join(lines), encoding="utf-8")

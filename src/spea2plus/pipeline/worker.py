@@ -26,16 +26,21 @@ class Worker:
         self._finished: list[int] = []
         self._interrupted = False
 
-    def compute(self, block: Block) -> None:
+    def compute(self, block: Block) -> float:
+        """Returns the seconds that the runs themselves took."""
         simulation = Simulation(block.cell, block.seeds)
         self._active.add(simulation)
         try:
             if self._interrupted:
                 raise StoppedError
-            block.write(simulation.table())
+            started = time.perf_counter()
+            table = simulation.table()
+            seconds = time.perf_counter() - started
+            block.write(table)
         finally:
             self._active.remove(simulation)
         self._finished.append(len(block.seeds))
+        return seconds
 
     def compute_apart(self, block: Block) -> None:
         """In a process of its own, for pymoo, which holds the interpreter's lock."""
@@ -70,7 +75,7 @@ class Worker:
         def report() -> None:
             while True:
                 time.sleep(_PROGRESS_SECONDS)
-                if active := self._active.copy():
+                if (active := self._active.copy()) or self._children:
                     done = sum(self._finished) + sum(simulation.finished for simulation in active)
                     announce(f"{done:,} of {max(done, total):,} runs done")
 

@@ -1,5 +1,6 @@
 """From config files and `--config` to named experiments."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -198,3 +199,7 @@ class Config:
 
 def _has_experiments(top: Section) -> bool:
     return any(key.casefold() == "experiments" for key in top)
+
+
+if __name__ == "__main__":
+    print(json.dumps(json_schema(), indent=1))

@@ -46,5 +46,5 @@ def unused_files(configs: Iterable[Path]) -> list[Path]:
                 for key, cell in design.cells.items():
                     store.cover(cell, design.runs[key])
     used = store.blocks.keys() - store.missing.keys()
-    used |= {path.with_name(CELL_FILE) for path in used}
+    used |= {p for path in used for p in (path.with_name(CELL_FILE), path.with_suffix(".log"))}
     return sorted(path for path in STORE.glob("*/*/*") if path.is_file() and path not in used)

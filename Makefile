@@ -1,0 +1,50 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.ready
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+SNAKEFILES := Snakefile workflow/main.smk workflow/rules
+
+.PHONY: reproduce quick claims test lint benchmark reference schema install
+
+## The paper's experiment, with verdicts in results/report.html.
+reproduce: $(READY)
+	$(SNAKEMAKE)
+
+quick: $(READY)
+	$(SNAKEMAKE) quick
+
+## The paper's experiment and every study, in one report.
+claims: $(READY)
+	$(SNAKEMAKE) all theorems sensitivity published crosscheck
+
+test: $(READY)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(TESTS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check $(SNAKEFILES)
+	$(BIN)/snakemake --lint
+
+benchmark: $(READY)
+	$(BIN)/python benchmarks/speed.py $(PARTS)
+
+## Renew results/reference from runs of the present code.
+reference: $(READY)
+	$(SNAKEMAKE) paper results/theorems-picture/trace.png
+	cp results/paper/summary.csv results/paper/digests.csv results/paper/success.png results/reference
+	cp results/theorems-picture/trace.png results/reference/wipeouts.png
+
+schema: $(READY)
+	$(BIN)/python -m spea2plus.study.config > workflow/config.schema.json
+
+install: $(READY)
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --no-deps --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

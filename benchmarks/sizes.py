@@ -1,0 +1,34 @@
+"""The compiled engine against itself: at ten times the size, and with a user's code."""
+
+from pathlib import Path
+
+import pandas as pd
+from against_pymoo import ALGORITHMS
+from timing import make_cell, nanoseconds
+
+HERE = Path(__file__).parent
+
+
+def ten_times() -> pd.DataFrame:
+    """ns an evaluation at n = 80, mu = 180 and at n = 800, mu = 1,800, for up to 2e7 evaluations"""
+    rows = []
+    for name in ALGORITHMS:
+        small = nanoseconds(make_cell(algorithm=name, mu=180))
+        large = nanoseconds(make_cell(algorithm=name, n=800, mu=1800, budget=2e7), 1e7)
+        rows.append((name, round(small), round(large), round(large / small, 1)))
+    return pd.DataFrame(rows, columns=["algorithm", "small", "large", "ratio"])
+
+
+def own_code() -> pd.DataFrame:
+    """ns an evaluation with a user's file in place of OneMinMax or NSGA-II"""
+    rules = (HERE / "own_nsga2.py", HERE.parent / "examples/current_crowding.py")
+    cases = [("problem", HERE / "own_omm.py", {"problem": "omm", "n": n}) for n in (80, 1000)]
+    cases += [("algorithm", rule, {"mu": mu}) for rule in rules for mu in (10, 50, 180)]
+    rows = []
+    for setting, file, changes in cases:
+        settings = {"algorithm": "nsga2", "mu": 50, "n": 80, "budget": 10**5} | changes
+        built_in = nanoseconds(make_cell(**settings))
+        own = nanoseconds(make_cell(**settings | {setting: file}))
+        sizes = settings["n"], settings["mu"]
+        rows.append((file.name, *sizes, round(built_in), round(own), round(own / built_in, 1)))
+    return pd.DataFrame(rows, columns=["file", "n", "mu", "built-in", "own", "ratio"])

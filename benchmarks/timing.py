@@ -1,0 +1,27 @@
+"""CPU time of the compiled engine."""
+
+import time
+from typing import Any
+
+from spea2plus.running import make_design
+from spea2plus.simulation import Simulation
+from spea2plus.study.cells import Cell
+
+
+def make_cell(**settings: Any) -> Cell:
+    (cell,) = make_design({"problem": "otzt", "n": 80} | settings).cells.values()
+    return cell
+
+
+def nanoseconds(cell: Cell, evaluations: float = 3e6) -> float:
+    """For each evaluation, over whole runs from seed 0 until so many are done."""
+    Simulation(cell, range(1))  # Compiles.
+    done = seed = 0
+    seconds, runs = 0.0, 1
+    while done < evaluations:
+        start = time.process_time()
+        table = Simulation(cell, range(seed, seed + runs)).table()
+        seconds += time.process_time() - start
+        done, seed = done + sum(table["evaluations"].to_pylist()), seed + runs
+        runs = int((evaluations - done) * seed / done) + 1
+    return 1e9 * seconds / done

@@ -1,0 +1,64 @@
+"""A study folder driven from outside, as its user would."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from spea2plus.study.folder import create
+
+REPOSITORY = Path(__file__).parents[1]
+TINY = {"problem": "otzt", "n": 12, "algorithm": ["spea2", "spea2plus"], "mu": [3, 6], "runs": 6}
+
+
+class Study:
+    def __init__(self, folder, python=sys.executable):
+        self.folder, self.python = folder, python
+        self.environment = dict(os.environ)
+        create(folder)
+
+    def configure(self, top="", **experiments):
+        (self.folder / "config.yaml").write_text(f"{top}\nexperiments: {experiments}\n")
+
+    def start(self, *arguments, module="snakemake", **options):
+        cores = ["--cores", "2"] * (module == "snakemake" and "--cores" not in arguments)
+        return subprocess.Popen(
+            [self.python, "-m", module, *cores, *map(str, arguments)],
+            cwd=self.folder,
+            env=self.environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            **options,
+        )
+
+    def run(self, *arguments, succeeds=True, **options):
+        process = self.start(*arguments, **options)
+        output = process.communicate(timeout=600)[0]
+        assert (process.returncode == 0) == succeeds, output
+        return output
+
+    def collect(self, *arguments, name="tiny", **options):
+        """Only as far as runs.parquet, which spares a test the figures."""
+        self.run(f"results/{name}/runs.parquet", *arguments, **options)
+        return self.runs(name)
+
+    def runs(self, name="tiny"):
+        return pd.read_parquet(self.folder / "results" / name / "runs.parquet")
+
+    def written(self, pattern):
+        """Which files there are, told apart from any that replace them."""
+        files = (self.folder / "results").glob(pattern)
+        return {file: (file.stat().st_ino, file.stat().st_mtime_ns) for file in files}
+
+    def blocks(self):
+        return self.written("store/*/*/*.parquet")
+
+    def wait_for_blocks(self, count, process):
+        while len(self.blocks()) < count:
+            assert process.poll() is None, process.communicate()[0]
+            time.sleep(0.02)

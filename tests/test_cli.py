@@ -1,0 +1,95 @@
+"""The command line."""
+
+import io
+import subprocess
+import sys
+from inspect import signature
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from studies import TINY
+
+import spea2plus
+from spea2plus import cli
+from spea2plus.running import make_design
+from spea2plus.simulation import Simulation
+from spea2plus.study.settings import SETTINGS
+from spea2plus.study.store import Block
+
+RUN = "run --problem OTZT --n 12 --algorithm SPEA2+ --mu 3 --mu n/2 --runs 6"
+
+
+@pytest.fixture
+def call(here, monkeypatch, capsys):
+    def call(line):
+        monkeypatch.setattr(sys, "argv", ["spea2plus", *line.split()])
+        with pytest.raises(SystemExit) as end:
+            cli.main()
+        return end.value.code, capsys.readouterr().out
+
+    return call
+
+
+def test_help_loads_no_numba():
+    command = [sys.executable, "-X", "importtime", "-m", "spea2plus", "run", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "--algorithm" in result.stdout
+    assert "typer" in result.stderr
+    assert "numba" not in result.stderr
+
+
+def test_version_and_list(call):
+    assert call("--version") == (0, f"spea2plus {spea2plus.__version__}\n")
+    assert {"ojzj", "sms-emoa", "theorems"} <= set(call("list")[1].split())
+
+
+def test_run(call):
+    status, printed = call(f"{RUN} --output out/runs.parquet")
+    expected = spea2plus.run(**TINY | {"algorithm": "spea2plus"})
+    pd.testing.assert_frame_equal(pd.read_parquet("out/runs.parquet"), expected)
+    assert (status, printed.count("1 (0.61, 1)")) == (0, 2)
+    assert set(signature(cli.run).parameters) == {*SETTINGS, "cores", "output"}
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"{RUN} --crossover 2", "Error: crossover: 2 is not a probability"),
+        (f"{RUN} --output config.yaml", "should end in .parquet"),
+        (f"{RUN} --output /dev/null/runs.parquet", "cannot write"),
+        ("plan", "config.yaml: No such file"),
+        ("prune", "no config here"),
+    ],
+)
+def test_errors_are_one_message(call, line, message):
+    assert message in call(line)[0]
+
+
+def test_init_never_overwrites(call):
+    Path("config.yaml").write_text("mine")
+    assert "would overwrite config.yaml" in call("init .")[0]
+    assert [path.name for path in Path().iterdir()] == ["config.yaml"]
+    assert Path("config.yaml").read_text() == "mine"
+    assert call("init new")[0] == 0
+    assert "360 cells, 36,000 runs, 0 stored" in call("plan new/config.yaml")[1]
+
+
+def test_plan_and_prune(call, monkeypatch):
+    Path("config.yaml").write_text(f"experiments: { ({'tiny': TINY}) }")
+    Path("more.yml").write_text(f"experiments: { ({'tiny': TINY | {'mu': 4}}) }")
+    cells = make_design(TINY | {"algorithm": "spea2", "mu": [3, 4, 5]}).cells.values()
+    blocks = [Block(cell, range(4)) for cell in cells]
+    for block in blocks:
+        block.write(Simulation(block.cell, block.seeds).table())
+    assert call("plan") == (
+        0,
+        "tiny: 4 cells, 24 runs, 4 stored, at most 34,560 evaluations left\n",
+    )
+    monkeypatch.setattr(sys, "stdin", io.StringIO("n\n"))
+    status, listed = call("prune")
+    assert status == 1
+    assert [str(block.path) in listed for block in blocks] == [False, False, True]
+    assert blocks[2].path.exists()
+    assert call("prune --yes")[0] == 0
+    assert [block.path.parent.exists() for block in blocks] == [True, True, False]

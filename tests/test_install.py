@@ -1,0 +1,98 @@
+"""The package as others install it, and the files that describe it."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from ruamel.yaml import YAML
+from studies import REPOSITORY, TINY
+
+import spea2plus
+
+REQUIREMENTS = REPOSITORY / "requirements.txt"
+
+
+def test_pins_are_versions_alone_and_satisfy_the_package():
+    lines = [line for line in REQUIREMENTS.read_text().splitlines() if not line.startswith("#")]
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
+    pins = {canonicalize_name(line.split("==")[0]): line.split("==")[1] for line in lines}
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]
+    for wanted in (project["dependencies"], *project["optional-dependencies"].values()):
+        for requirement in map(Requirement, wanted):
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_conda_installs_the_same_pins():
+    *conda, pip = YAML(typ="safe").load(REPOSITORY / "environment.yml")["dependencies"]
+    assert [Requirement(package).name for package in conda] == ["python", "pip"]
+    assert pip == {"pip": [f"--requirement {REQUIREMENTS.name}", "--editable ."]}
+
+
+def test_citation_has_the_version():
+    assert YAML(typ="safe").load(REPOSITORY / "CITATION.cff")["version"] == spea2plus.__version__
+
+
+def call(*command, **options):
+    subprocess.run(list(map(str, command)), check=True, **options)
+
+
+def other_python(version):
+    """An interpreter of that version, on the path or among pyenv's."""
+    pyenv = shutil.which("pyenv")
+    root = subprocess.check_output([pyenv, "root"], text=True).strip() if pyenv else "."
+    for python in (
+        *Path(root).glob(f"versions/{version}.*/bin/python"),
+        shutil.which(f"python{version}"),
+    ):
+        if python and subprocess.run([python, "-m", "ensurepip", "--version"]).returncode == 0:
+            return python
+    return None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("way", "version"), [("wheel", "3.12"), ("git", "3.13")])
+def test_installed_read_only_outside_the_checkout(study, tmp_path, way, version):
+    """With another Python, where the machine has one, the data must still be the same."""
+    if way == "wheel":
+        call(
+            sys.executable,
+            "-m",
+            "hatchling",
+            "build",
+            "-t",
+            "wheel",
+            "-d",
+            tmp_path,
+            cwd=REPOSITORY,
+        )
+        (source,) = tmp_path.glob("*.whl")
+    else:
+        source = f"git+{REPOSITORY.as_uri()}"
+    environment = tmp_path / "an environment"
+    call(other_python(version) or sys.executable, "-m", "venv", environment)
+    study.python = environment / "bin/python"
+    call(study.python, "-m", "pip", "install", "-q", "--no-compile", "-c", REQUIREMENTS, source)
+    (package,) = environment.glob("lib/*/site-packages/spea2plus")
+    assert (package / "py.typed").exists()
+    call("chmod", "-R", "a-w", package)
+    installed = {path for path in package.rglob("*") if "__pycache__" not in path.parts}
+
+    study.run("init", "inner", module="spea2plus")
+    study.folder /= "inner"
+    grid = TINY | {"algorithm": ["nsga2", "nsga3", "sms-emoa", "spea2", "spea2plus"]}
+    grid |= {"crossover": 0.3, "mutation": ["standard", "heavy-tailed"]}
+    study.configure(tiny=grid)
+    study.run("all", "quick")
+    pd.testing.assert_frame_equal(study.runs(), spea2plus.run(**grid))
+    verdicts = pd.read_csv(study.folder / "results/claims.csv").set_index("claim").verdict
+    assert verdicts["equals-reference"] == "consistent"
+    written = {path for path in package.rglob("*") if path.suffix != ".pyc"} - installed
+    assert {path.name for path in written} <= {"__pycache__"}
+    call("chmod", "-R", "u+w", package)

@@ -1,0 +1,165 @@
+"""The workflow from end to end, and what it does again when something changes."""
+
+import os
+import shutil
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from studies import REPOSITORY, TINY
+
+import spea2plus
+
+pytestmark = pytest.mark.workflow
+same = pd.testing.assert_frame_equal
+
+
+def test_end_to_end_and_what_is_redone(study):
+    package = study.folder.parent / "copy"
+    shutil.copytree(REPOSITORY / "src", package / "src")
+    shutil.copytree(REPOSITORY / "workflow", package / "workflow")
+    study.collect()  # Before the switch to the copy, which would have to compile.
+    study.environment["PYTHONPATH"] = str(package / "src")
+    study.run()
+    same(study.runs(), spea2plus.run(**TINY))
+    results = study.folder / "results"
+    summary = pd.read_csv(results / "tiny/summary.csv")
+    assert (
+        summary.successes.tolist()
+        == study.runs().groupby(["algorithm", "mu"]).success.sum().tolist()
+    )
+    assert (results / "tiny/success.pdf").read_bytes().startswith(b"%PDF")
+    assert "data:image/png" in (results / "report.html").read_text()
+    origin = pq.read_schema(results / "tiny/runs.parquet").metadata
+    assert origin[b"spea2plus.format"] == b"1"
+    assert origin[b"spea2plus.version"].decode() == spea2plus.__version__
+    assert origin[b"spea2plus.code"].decode() in os.listdir(results / "store")  # noqa: PTH208
+
+    def redone(*arguments):
+        blocks, before = study.blocks(), study.written("tiny/*")
+        study.run(*arguments)
+        assert study.blocks() == blocks
+        return {file.name for file, _ in study.written("tiny/*").items() - before.items()}
+
+    shutil.rmtree(study.folder / ".snakemake")
+    study.configure("# A comment.", tiny=dict(reversed(TINY.items())))
+    assert redone() == set()
+
+    with (package / "src/spea2plus/analysis/figures/style.py").open("a") as file:
+        file.write("# An edit.\n")
+    figures = {f"{n}.{s}" for n in ("success", "runtime", "distribution") for s in ("png", "pdf")}
+    assert redone() == figures
+
+    with (package / "src/spea2plus/analysis/summary/statistics.py").open("a") as file:
+        file.write("CONFIDENCE = 0.5\n")
+    assert "runs.parquet" not in redone("results/tiny/summary.csv")
+    assert (pd.read_csv(results / "tiny/summary.csv").success_low > summary.success_low).all()
+
+
+def test_only_what_is_new_is_computed_and_nothing_is_stale(study):
+    def summary():
+        shutil.rmtree(study.folder / ".snakemake", ignore_errors=True)
+        for path in study.folder.rglob("*"):
+            os.utime(path, (2e9, 2e9) if path.suffix == ".csv" else None)
+        blocks = study.blocks()
+        study.run("results/tiny/summary.csv")
+        assert blocks.items() <= study.blocks().items()
+        new = sorted(path.name for path in study.blocks().keys() - blocks.keys())
+        return new, (study.folder / "results/tiny/summary.csv").read_text()
+
+    _, first = summary()
+    grown = TINY | {"mu": [6, 8], "runs": 9}
+    study.configure(tiny=grown)
+    assert summary()[0] == ["0-9.parquet"] * 2 + ["6-9.parquet"] * 2
+    same(study.runs(), spea2plus.run(**grown))
+    study.configure(tiny=TINY)
+    assert summary() == ([], first)
+
+
+def test_cores_and_block_sizes_give_the_same_data_and_cells_are_shared(study):
+    study.configure("block_size: 4", tiny=TINY, part=TINY | {"mu": 6, "runs": 5})
+    rows = study.collect("results/part/runs.parquet", "--cores", "1")
+    same(rows, spea2plus.run(**TINY))
+    same(study.runs("part"), rows[(rows.mu == 6) & (rows.seed < 5)].reset_index(drop=True))
+    assert sum(pq.read_metadata(path).num_rows for path in study.blocks()) == len(rows)
+
+
+def test_configfile_replaces_and_config_overrides(study):
+    (study.folder / "other.yaml").write_text(f"experiments: { ({'other': TINY}) }")
+    options = ["--configfile", "other.yaml", "--config", "runs=2", "experiments={other: {n: 9}}"]
+    plan = study.run("--dry-run", "--quiet", "host", *options)
+    assert "results/other/summary.csv" in plan
+    assert "tiny" not in plan
+    assert not (study.folder / "results").exists()
+    same(study.collect(*options, name="other"), spea2plus.run(**TINY | {"runs": 2, "n": 9}))
+
+
+def test_editing_own_code_reruns_only_its_cells(study):
+    own = study.folder / "it's $(mine).py"
+    own.write_text("def objectives(x): return x.sum(), 1.0")
+    study.configure(tiny=TINY | {"problem": ["otzt", own.name], "algorithm": "spea2", "mu": 3})
+    assert study.collect().hypervolume.max() == 12
+    blocks = study.blocks()
+    own.write_text("def objectives(x): return x.sum(), 2.0")
+    assert study.collect().hypervolume.max() == 24
+    assert blocks.items() < study.blocks().items()
+    assert len(study.blocks()) == 3
+
+
+def test_bad_config_is_refused_before_any_job(study):
+    study.configure(tiny=TINY | {"mutaton": "one-bit"})
+    output = study.run(succeeds=False)
+    assert "config.yaml, line 2: unknown key 'mutaton'; the nearest is 'mutation'" in output
+    assert "Traceback" not in output
+    assert not (study.folder / "results").exists()
+
+
+def test_paper_is_tens_of_submissions(study):
+    shutil.copy(REPOSITORY / "config.yaml", study.folder)
+    plan = study.run(
+        "--profile", "profiles/cluster", "--cores", "1", "--dry-run", "--quiet", "host"
+    )
+    assert plan.count("Group job ") == 24
+
+
+@pytest.mark.slow
+def test_quick_study_and_snakemakes_own_report(study):
+    study.run("quick")
+    claims = pd.read_csv(study.folder / "results/claims.csv").set_index("claim").verdict
+    assert (
+        claims[["spea2-fails-to-50", "spea2plus-succeeds", "equals-reference"]]
+        .eq("consistent")
+        .all()
+    )
+    study.run("quick", "--report", "all.html")
+    assert "success.png" in (study.folder / "all.html").read_text()
+
+
+@pytest.mark.slow
+def test_every_study_runs(study):
+    study.run(
+        "theorems", "published", "crosscheck", "sensitivity", "--config", "runs=2", "budget=5000"
+    )
+    claims = pd.read_csv(study.folder / "results/claims.csv")
+    assert {"theorem-10-vi", "published-12", "crosscheck-nsga3", "ties-oldest"} <= set(claims.claim)
+    assert claims.measurement.notna().all()
+
+
+@pytest.mark.slow
+def test_generic_cluster_profile(study):
+    submit = study.folder / "submit"
+    submit.write_text('#!/bin/sh\necho "$1 $2" >> requests\nsh "$3" > /dev/null 2>&1 &\necho $!\n')
+    submit.chmod(0o755)
+    study.folder = study.folder.rename(study.folder.with_name("plain"))
+    study.configure(tiny=TINY | {"engine": ["compiled", "pymoo"], "algorithm": "spea2", "mu": 3})
+    command = "./submit {resources.runtime} {resources.mem_mb}"
+    rows = study.collect(
+        "--profile", "profiles/cluster", "--cores", "1", "--cluster-generic-submit-cmd", command
+    )
+    same(
+        rows,
+        spea2plus.run(**TINY | {"engine": ["compiled", "pymoo"], "algorithm": "spea2", "mu": 3}),
+    )
+    ((minutes, megabytes),) = map(str.split, (study.folder / "requests").read_text().splitlines())
+    assert int(minutes) >= 10
+    assert int(megabytes) >= 1000
