@@ -1,6 +1,7 @@
 """The pymoo classes against pymoo's own SPEA2, on continuous problems."""
 
 import time
+from functools import partial
 from itertools import product
 
 import pandas as pd
@@ -12,7 +13,12 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 from spea2plus.pymoo import SPEA2, SPEA2Plus
 
-KINDS = {"pymoo's SPEA2": stock.SPEA2, "SPEA2": SPEA2, "SPEA2Plus": SPEA2Plus}
+KINDS = {
+    "pymoo's SPEA2": stock.SPEA2,
+    "SPEA2": SPEA2,
+    "SPEA2Plus": SPEA2Plus,
+    "SPEA2Plus, normalized": partial(SPEA2Plus, normalize=True),
+}
 SEEDS = 10
 
 

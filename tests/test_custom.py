@@ -71,6 +71,17 @@ def test_function_with_closure_list_and_three_objectives():
     assert [1.5, 2.5, 3.5] in np.stack(rows.final_front[0]).tolist()
 
 
+def test_helpers_in_a_neighboring_file(write):
+    write("SCALE = [2, 3]\ndef ones(x): return x.sum()", "tools.py")
+    own = write("import tools\ndef objectives(x): return tools.ones(x), tools.SCALE[1]", "code.py")
+    assert run(problem=own, algorithm="nsga2", **SMALL).hypervolume.max() == 30
+
+
+def test_functions_of_one_name_are_both_run():
+    rows = run(problem=[lambda x: (1, 2), lambda x: (1, 3)], algorithm="nsga2", **SMALL)
+    assert rows.hypervolume.tolist() == [2] * 3 + [3] * 3
+
+
 def test_random_numbers_in_own_code_follow_the_seed(write):
     own = write("""
         def objectives(x):

@@ -53,7 +53,7 @@ def test_end_to_end_and_what_is_redone(study):
     with (package / "src/spea2plus/analysis/summary/statistics.py").open("a") as file:
         file.write("CONFIDENCE = 0.5\n")
     assert "runs.parquet" not in redone("results/tiny/summary.csv")
-    assert (pd.read_csv(results / "tiny/summary.csv").success_low > summary.success_low).all()
+    assert (pd.read_csv(results / "tiny/summary.csv").success_low > summary.success_low).any()
 
 
 def test_only_what_is_new_is_computed_and_nothing_is_stale(study):

@@ -108,9 +108,10 @@ def _fitter(pop: Any, pairs: NDArray[np.int64], random_state: Any, **kwargs: Any
 
 
 class SPEA2(GeneticAlgorithm):
-    """A drop-in for `pymoo.algorithms.moo.spea2.SPEA2`, with its arguments and its defaults.
+    """A drop-in for `pymoo.algorithms.moo.spea2.SPEA2`, with its arguments and operators.
 
-    `normalize=False` gives the published algorithm, whose distances are on raw values.
+    Distances are on raw values, as published. pymoo's own normalizes them; for objectives in
+    different units, ask for that with `normalize=True`.
     """
 
     _survival: ClassVar[type[SPEA2Survival]] = SPEA2Survival
@@ -127,7 +128,7 @@ class SPEA2(GeneticAlgorithm):
         n_offsprings: int | None = None,
         output: Any = None,
         *,
-        normalize: bool = True,
+        normalize: bool = False,
         **kwargs: Any,
     ) -> None:
         super().__init__(

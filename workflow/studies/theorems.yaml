@@ -78,6 +78,6 @@ experiments:
       runs: 50
     - {<<: *vanilla, problem: lotz, n: [10, 20, 40, 80, 160]}
     - {<<: *vanilla, problem: ojzj, n: [12, 20, 32, 50, 80]}
-    - {<<: *vanilla, m: 4, n: [8, 16, 24, 40, 64]}
+    - {<<: *vanilla, m: 4, n: [8, 16, 24, 32, 40]}
     - {<<: *vanilla, problem: lotz, m: 4, n: [8, 12, 16, 24, 32], mu: (2*n/m+1)^(m-1)}
-    - {<<: *vanilla, problem: ojzj, m: 4, n: [8, 12, 16, 24, 40]}
+    - {<<: *vanilla, problem: ojzj, m: 4, n: [8, 12, 16, 24, 32]}

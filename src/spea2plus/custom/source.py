@@ -20,6 +20,7 @@ import numpy as np
 from spea2plus.digests import digest, source_digest
 from spea2plus.errors import InputError
 
+_LIBRARIES = {*sys.stdlib_module_names, "numba", "numpy", "pandas", "scipy"}
 _adapters: dict[object, Any] = {}
 
 
@@ -39,23 +40,41 @@ def _plain(value: Any) -> Any:
     return getattr(value, "py_func", value)
 
 
+def _is_own_function(value: Any) -> bool:
+    if not isinstance(value, FunctionType):
+        return False
+    module = value.__globals__.get("__name__", "")
+    imported = getattr(sys.modules.get(module), "__dict__", None) is value.__globals__
+    return not (imported and module.split(".")[0] in _LIBRARIES)
+
+
+def _is_own_module(value: Any) -> bool:
+    """Those that `load_file` has forgotten again."""
+    return isinstance(value, ModuleType) and sys.modules.get(value.__name__) is not value
+
+
+def _read_from(namespace: dict[str, Any], code: CodeType) -> dict[str, Any]:
+    return {name: namespace[name] for name in sorted(_global_names(code) & namespace.keys())}
+
+
 def _free_values(function: FunctionType) -> dict[str, Any]:
-    names = sorted(_global_names(function.__code__) & function.__globals__.keys())
-    cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-    return {name: function.__globals__[name] for name in names} | {
-        name: cell.cell_contents for name, cell in cells
-    }
+    code = function.__code__
+    cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
+    return _read_from(function.__globals__, code) | {name: c.cell_contents for name, c in cells}
 
 
-def _reachable(value: Any, seen: list[Any]) -> list[Any]:
+def _reachable(value: Any, found: list[Any]) -> list[Any]:
     """The function, its helpers, and the values that they read, which compilation freezes."""
     value = _plain(value)
-    if not any(value is other for other in seen):
-        seen.append(value)
-        if isinstance(value, FunctionType):
-            for inner in (*_free_values(value).values(), value.__defaults__):
-                _reachable(inner, seen)
-    return seen
+    if not _is_own_function(value):
+        found.append(value)
+    elif not any(value is other for other in found):
+        found.append(value)
+        for inner in (*_free_values(value).values(), value.__defaults__):
+            module = _is_own_module(inner)
+            for part in _read_from(vars(inner), value.__code__).values() if module else [inner]:
+                _reachable(part, found)
+    return found
 
 
 def _data_digest(value: Any) -> str:
@@ -71,7 +90,7 @@ def _jitted(value: Any, done: dict[Any, Any]) -> Any:
     function = _plain(value)
     if isinstance(function, list) and all(isinstance(item, int | float) for item in function):
         return np.array(function)
-    if not isinstance(function, FunctionType) or function.__module__ == "numpy":
+    if not _is_own_function(function):
         return value
     if function not in done:
         names, cells = dict(function.__globals__), function.__code__.co_freevars
@@ -79,7 +98,11 @@ def _jitted(value: Any, done: dict[Any, Any]) -> Any:
         copy = FunctionType(function.__code__, names, None, function.__defaults__, closure)
         done[function] = numba.njit(boundscheck=True)(copy)
         for name, inner in _free_values(function).items():
-            if name in cells:
+            if _is_own_module(inner):
+                names[name] = ModuleType(inner.__name__)
+                used = _read_from(vars(inner), function.__code__)
+                vars(names[name]).update({key: _jitted(part, done) for key, part in used.items()})
+            elif name in cells:
                 closure[cells.index(name)].cell_contents = _jitted(inner, done)
             else:
                 names[name] = _jitted(inner, done)
@@ -111,12 +134,13 @@ class Source:
         values: list[Any] = []
         for name in ("objectives", "front", "reference", "survivors"):
             _reachable(getattr(self.namespace, name, None), values)
-        return digest(self.files, sorted({_data_digest(value) for value in values}))
+        codes = [hash(value.__code__) for value in values if _is_own_function(value)]
+        return digest(self.files or codes, [_data_digest(value) for value in values])
 
     def compile(self, name: str, wrap: Callable[..., Any], signature: Any, *options: Any) -> Any:
         """Compile `wrap(the compiled function, *options)`, once for each state of the code."""
         function = self.function(name)
-        codes = [v.__code__ for v in _reachable(function, []) if isinstance(v, FunctionType)]
+        codes = [value.__code__ for value in _reachable(function, []) if _is_own_function(value)]
         key = (wrap, options, self.digest, *codes)
         if key not in _adapters:
             try:

@@ -41,7 +41,8 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        # Of another code page this garbles only the comments, or a name, which is then refused.
+        return data.decode("cp1252", errors="replace")
 
 
 class _Converter:
@@ -107,7 +108,7 @@ def read_yaml(path: Path) -> Section:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError:
-        raise InputError(f"{path}: not text in UTF-8, UTF-16 or cp1252") from None
+        raise InputError(f"{path}: not valid UTF-16 or UTF-32") from None
     # Text pasted from a web page is often indented with no-break spaces.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     try:

@@ -1,0 +1,84 @@
+"""The examples of the README and the docs run, and the reference pages are complete."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from studies import REPOSITORY
+
+from spea2plus import rows
+from spea2plus.analysis.summary import statistics
+from spea2plus.engine import trace
+from spea2plus.pipeline.steps import FIGURES
+from spea2plus.study.config import Config
+from spea2plus.study.settings import CHOICES, SETTINGS
+
+PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    pattern = r'```(\w+)(?: title="(.*?)")?\n(.*?)```'
+    return re.findall(pattern, (REPOSITORY / page).read_text(), re.DOTALL)
+
+
+def follow(page):
+    """Do what the page says, short of its `make` targets, which are what runs these tests."""
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    names, done = {}, 0
+    for language, title, code in blocks(page):
+        if title:
+            Path(title).write_text(code)
+        elif language == "python":
+            exec(code, names)
+            done += 1
+        for line in code.splitlines() if language == "sh" else ():
+            if line.startswith("cd "):
+                os.chdir(line[3:])
+            elif not line.startswith(("make ", "pip ")):
+                subprocess.run(line, shell=True, check=True, env=environment)
+                done += 1
+    return done
+
+
+@pytest.mark.workflow
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_examples_run(here, page):
+    assert follow(page) >= 3
+
+
+@pytest.mark.workflow
+def test_tutorial(here):
+    follow("docs/tutorial.md")
+    assert (here / "my-study/results/wide/success.png").stat().st_size > 10_000
+
+
+def test_example_config(here):
+    ((_, _, text),) = blocks("docs/settings.md")
+    Path("config.yaml").write_text(text)
+    assert [len(d.cells) for d in Config(Path("config.yaml")).experiments.values()] == [25, 3]
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("settings", [*SETTINGS, *(value for values in CHOICES.values() for value in values)]),
+        ("outputs", [*rows.OUTCOME_COLUMNS, *trace.FIELDS, *FIGURES]),
+        ("outputs", [*statistics.KNOWN_FRONT, *statistics.UNKNOWN_FRONT]),
+    ],
+)
+def test_reference_is_complete(page, names):
+    text = (REPOSITORY / f"docs/{page}.md").read_text()
+    assert [name for name in names if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
