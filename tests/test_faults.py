@@ -92,6 +92,7 @@ def test_damaged_files_are_named_and_computed_again(study):
     flipped.write_bytes(data)
     output = study.run(TARGET, succeeds=False)
     assert all(str(path.relative_to(study.folder)) in output for path in (cut, foreign, flipped))
+    assert 'File "' not in output
     assert not (study.folder / TARGET).exists()
     same(study.collect(), expected)
 

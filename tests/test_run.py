@@ -2,6 +2,7 @@
 
 from inspect import signature
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -127,3 +128,11 @@ def test_huge_front_is_not_enumerated():
     rows = run(problem="omm", n=200, m=20, algorithm="gsemo", budget=50, runs=1)
     assert rows.front_size[0] == 21**10
     assert 1 < rows.covered[0] <= 50
+
+
+@pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="needs NUMBA_BOUNDSCHECK=1")
+def test_bounds_checks_are_in_force():
+    (cell,) = make_design({"problem": "otzt", "n": 9, "algorithm": "nsga2", "mu": 4}).cells.values()
+    simulation = Simulation(cell, range(1))
+    with pytest.raises(IndexError):
+        simulation._advance(2)

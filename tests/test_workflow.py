@@ -110,7 +110,7 @@ def test_bad_config_is_refused_before_any_job(study):
     study.configure(tiny=TINY | {"mutaton": "one-bit"})
     output = study.run(succeeds=False)
     assert "config.yaml, line 2: unknown key 'mutaton'; the nearest is 'mutation'" in output
-    assert "Traceback" not in output
+    assert 'File "' not in output
     assert not (study.folder / "results").exists()
 
 

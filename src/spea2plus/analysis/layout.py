@@ -29,7 +29,7 @@ def varied(design: Design) -> dict[str, list[Any]]:
     def combinations(names: list[str]) -> int:
         return len({tuple(point.get(name) for name in names) for point in points})
 
-    for name in [name for name in reversed(axes) if name not in ("algorithm", "problem", "n")]:
+    for name in [name for name in reversed(axes) if name not in ("algorithm", "problem", "n", "m")]:
         if combinations([other for other in axes if other != name]) == combinations(list(axes)):
             del axes[name]
     return axes

@@ -2,22 +2,18 @@
 
 import csv
 import os
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
 from spea2plus.bundle import study_files
 from spea2plus.errors import InputError, unknown
+from spea2plus.pipeline.messages import job, planning
 from spea2plus.pipeline.receipts import Step, outdating
 from spea2plus.pipeline.steps import REPORT_FILES, experiment_steps, report_step
 from spea2plus.pipeline.worker import Worker
-from spea2plus.simulation import StoppedError
 from spea2plus.study import costs, folder
 from spea2plus.study.cells import Design
 from spea2plus.study.config import Config
@@ -25,17 +21,6 @@ from spea2plus.study.store import RESULTS, Block, Store, describe_cell, load_blo
 
 _CHATTER = ("Select jobs", "Execute ", "Finished jobid")  # Three lines a job that bury progress.
 _RULES = ("all", "simulate", "collect", "summarize", "judge", "draw", "write_report")
-
-
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    """Snakemake shows its own kind of error without a traceback."""
-    try:
-        yield
-    except (InputError, OSError) as error:
-        raise WorkflowError(str(error)) from None
-    except StoppedError:
-        raise KeyboardInterrupt from None
 
 
 class Invocation:
@@ -55,7 +40,7 @@ class Invocation:
             default = Path("config.yaml")
             if not default.exists():
                 default = Path(workflow.basedir, default)
-            with _plain_errors():
+            with planning():
                 self._config = Config(default, given.configfiles, given.config)
             self._store.block_size = self._config.block_size
             names = dict.fromkeys([*self._config.experiments, *study_files()])
@@ -125,24 +110,24 @@ class Invocation:
 
     def everything(self, wildcards: Any) -> list[str]:
         """The input of a target."""
-        with _plain_errors():
+        with planning():
             return [path.as_posix() for path in (*self._report.inputs, *REPORT_FILES)]
 
     def inputs(self, name: str, wildcards: Any) -> list[str]:
-        with _plain_errors():
+        with planning():
             step = self._step(name, wildcards)
             incomplete = name == "collect" and wildcards.experiment in self._outdated
             trigger = outdating(step) if incomplete or not step.is_current() else []
         return [path.as_posix() for path in (*step.inputs, *trigger)]
 
     def run(self, name: str, wildcards: Any, log: Any) -> None:
-        with _plain_errors(), _logged(log, name):
+        with job(log, name):
             self._step(name, wildcards).run()
 
     def _block(self, wildcards: Any) -> Block:
         path = Path(f"{RESULTS}/store/{wildcards.block}.parquet")
         if path not in self._store.blocks:
-            with _plain_errors():
+            with planning():
                 self._store.blocks[path] = load_block(path)
         return self._store.blocks[path]
 
@@ -160,7 +145,7 @@ class Invocation:
 
     def simulate(self, wildcards: Any, log: Any) -> None:
         block = self._block(wildcards)
-        with _plain_errors(), _logged(log, f"{block.cell.settings}, seeds {block.seeds}") as notes:
+        with job(log, f"{block.cell.settings}, seeds {block.seeds}") as notes:
             if block.cell.engine == "pymoo" and self._workflow.is_main_process:
                 self._worker.compute_apart(block)
             else:
@@ -173,7 +158,7 @@ class Invocation:
         if missing := list(self._store.missing.values()):
             runs = sum(len(block.seeds) for block in missing)
             logger.info(f"{runs:,} runs to do. The first use compiles for up to a minute.")
-            with _plain_errors():
+            with planning():
                 self._worker.compile(missing)
             self._worker.show_progress(runs, logger.info)
 
@@ -184,17 +169,3 @@ class Invocation:
         with verdicts.open(encoding="utf-8", newline="") as file:
             lines = [f"{row['verdict']:>12}  {row['statement']}" for row in csv.DictReader(file)]
         logger.info("\n".join(["", *lines, f"The report is {page}"]))
-
-
-@contextmanager
-def _logged(log: Any, what: str) -> Iterator[list[str]]:
-    started, lines = time.perf_counter(), [what]
-    try:
-        yield lines
-    except BaseException as error:
-        lines.append(repr(error))
-        raise
-    finally:
-        lines.append(f"ended after {time.perf_counter() - started:.3f} s\n")
-        with suppress(OSError):  # On a full disk the job's own error says more.
-            Path(log[0]).write_text("\n".join(lines), encoding="utf-8")

@@ -3,6 +3,7 @@
 Analysis is imported only when a step runs, so finding nothing to do is quick.
 """
 
+import threading
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -29,6 +30,7 @@ SUMMARY_FILES = (
 VERDICT_FILES = ("claims.csv", "evidence.csv")
 FIGURES = ("success", "runtime", "distribution", "quality", "map", "trace", "evidence")
 REPORT_FILES = (RESULTS / "report.html", RESULTS / "claims.csv")
+_importing = threading.Lock()  # Two threads that import scipy at once can see it half done.
 _SHARED_CODE = ("analysis/layout.py", "analysis/tables.py", "pipeline/steps.py")
 
 
@@ -38,7 +40,9 @@ def _after(
     """A step that calls `make(*arguments)` of a package of the analysis."""
 
     def make() -> None:
-        import_module(f"spea2plus.analysis.{package}").make(*arguments)
+        with _importing:
+            module = import_module(f"spea2plus.analysis.{package}")
+        module.make(*arguments)
 
     code = code_digest(f"analysis/{package}", *_SHARED_CODE)
     fingerprint = digest([step.fingerprint for step in before], code, also)

@@ -20,6 +20,7 @@ def paper_cells(data: Data, algorithm: Any, least: int = 5, most: int = 180, **m
         problem="otzt", n=80, budget=80**3, crossover=[0, 0.5], algorithm=algorithm, **more
     )
     usual = cells.offspring == cells.mu.where(cells.algorithm != "sms-emoa", 1)
+    usual &= cells.divisions.isna() | (cells.divisions == cells.mu - 1)
     return cells[usual & cells.mu.between(least, most)]
 
 

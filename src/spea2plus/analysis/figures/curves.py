@@ -27,7 +27,11 @@ def draw_curves(panel: Any, table: pd.DataFrame, styles: dict[str, Any], *, stag
 
     Curves that coincide stay visible: on long ones the markers take turns, on short ones they nest.
     """
+    open_ended = np.isinf(table.high) & np.isfinite(table.estimate)
     table = table.replace([np.inf, -np.inf], np.nan).sort_values("x")
+    if open_ended.any():  # Such a band runs off the top of the panel.
+        top = 2 * table[["estimate", "high"]].max().max()
+        table["high"] = table.high.mask(open_ended, top)
     crowded = stagger and table.x.nunique() > _CROWDED
     for i, (label, look) in enumerate(styles.items()):
         curve = table[(table.series == label) & table.estimate.notna()]
@@ -56,10 +60,15 @@ def draw_curves(panel: Any, table: pd.DataFrame, styles: dict[str, Any], *, stag
 def draw_list(table: pd.DataFrame, measure: str) -> Figure:
     """A row for each `series`: its estimate and its interval."""
     shown = table.head(_MOST_ROWS).replace([np.inf, -np.inf], np.nan)
-    figure = Figure((9, 1.2 + 0.3 * len(shown)), layout="constrained")
+    width = 5.5 + 0.075 * shown.series.str.len().max()
+    figure = Figure((width, 1.2 + 0.3 * len(shown)), layout="constrained")
     panel, rows = figure.subplots(), np.arange(len(shown))
     panel.hlines(rows, shown.low, shown.high, color="#0072B2")
     panel.plot(shown.estimate, rows, "o", color="#0072B2")
+    for row in rows[shown.estimate.isna()]:
+        panel.text(
+            0.01, row, "No run succeeded", va="center", transform=panel.get_yaxis_transform()
+        )
     panel.set(yticks=rows, yticklabels=shown.series, ylim=(len(shown) - 0.5, -0.5), xlabel=measure)
     if len(shown) < len(table):
         panel.set_title(f"The first {len(shown)} of {len(table)} cells")
@@ -113,6 +122,8 @@ def draw_measure(name: str, design: Design, summary: pd.DataFrame) -> Figure:
             panel.yaxis.set_major_formatter(PercentFormatter(1))
         else:
             style.set_scale(panel, "y", group.estimate, logarithmic=name == "runtime")
+            if (np.isinf(group.high) & np.isfinite(group.estimate)).any():
+                panel.set_ylim(top=panel.dataLim.y1)
             if np.isinf(group.estimate).all():
                 panel.text(0.5, 0.5, "No run succeeded", ha="center", transform=panel.transAxes)
     figure.supylabel(measure, fontsize="medium")

@@ -58,7 +58,7 @@ def panels(titles: Sequence[str], columns: int | None = None, **sharing: Any) ->
     for unused in axes[len(shown) :]:
         unused.remove()
     for panel, title in zip(axes, shown, strict=False):
-        panel.set_title(textwrap.fill(title, 45))
+        panel.set_title(textwrap.fill(title.replace(" = ", "\xa0=\xa0"), 46))
     if len(titles) > len(shown):
         figure.suptitle(
             f"The first {len(shown)} of {len(titles)} panels; the tables have all cells"
@@ -83,9 +83,9 @@ def add_legend(figure: Figure, styles: dict[str, dict[str, Any]]) -> None:
 
 
 def _plain_number(value: float, position: int) -> str:
-    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e4, "k")):
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if value >= size:
-            return f"{value / (1e3 if suffix == 'k' else size):g}{suffix}"
+            return f"{value / size:g}{suffix}"
     return f"{value:g}"
 
 

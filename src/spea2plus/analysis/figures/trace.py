@@ -46,6 +46,7 @@ def draw_trace(design: Design, folder: Path) -> Figure:
         panel.plot(time, n - history.most_zeros, **_LOOKS["Fewest ones"])
         wiped = time[history.wipeouts.diff() > 0]
         panel.plot(wiped, np.full(len(wiped), n / 2), markersize=7, **_LOOKS["Wipeout"])
+        style.set_scale(panel, "x", time, logarithmic=False)
         panel.set(xlabel="Evaluations", ylim=(-0.03 * n, 1.03 * n))
     figure.supylabel("Number of ones", fontsize="medium")
     style.add_legend(figure, _LOOKS)
