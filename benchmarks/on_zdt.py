@@ -19,11 +19,11 @@ KINDS = {
     "SPEA2Plus": SPEA2Plus,
     "SPEA2Plus, normalized": partial(SPEA2Plus, normalize=True),
 }
-SEEDS = 10
+SEEDS = 5
 
 
 def quality() -> pd.DataFrame:
-    """IGD and CPU seconds: default arguments, 100 individuals, 200 generations, ten seeds"""
+    """IGD and CPU seconds: default arguments, 100 individuals, 200 generations, five seeds"""
     minimize(get_problem("zdt1"), SPEA2(), ("n_gen", 2))  # Compiles.
     minimize(get_problem("zdt1"), SPEA2Plus(), ("n_gen", 2))
     rows = []

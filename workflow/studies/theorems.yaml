@@ -67,6 +67,7 @@ experiments:
     budget: 10^7
 
   # Theorem 10, with the least population that each of its six parts allows.
+  # The three largest sizes lie far apart, since the exponent is fitted on them.
   theorems-known:
     - &vanilla
       problem: omm
@@ -77,7 +78,7 @@ experiments:
       budget: 10^8
       runs: 50
     - {<<: *vanilla, problem: lotz, n: [10, 20, 40, 80, 160]}
-    - {<<: *vanilla, problem: ojzj, n: [12, 20, 32, 50, 80]}
-    - {<<: *vanilla, m: 4, n: [8, 16, 24, 32, 40]}
+    - {<<: *vanilla, problem: ojzj, n: [10, 20, 40, 80]}
+    - {<<: *vanilla, m: 4, n: [6, 10, 20, 40]}
     - {<<: *vanilla, problem: lotz, m: 4, n: [8, 12, 16, 24, 32], mu: (2*n/m+1)^(m-1)}
-    - {<<: *vanilla, problem: ojzj, m: 4, n: [8, 12, 16, 24, 32]}
+    - {<<: *vanilla, problem: ojzj, m: 4, n: [8, 16, 32]}

@@ -17,6 +17,7 @@ _LOOKS: dict[str, dict[str, object]] = {
     "Individuals": {"color": "0.55", "marker": ".", "linestyle": ""},
     "Most ones": {"color": "#0072B2", "linewidth": 1.2},
     "Fewest ones": {"color": "#D55E00", "linewidth": 1.2, "linestyle": (0, (4, 1))},
+    "First optimum": {"color": "black", "linewidth": 1, "linestyle": ":"},
     "Wipeout": {"color": "black", "marker": "x", "linestyle": "", "markeredgewidth": 1.5},
 }
 
@@ -44,6 +45,8 @@ def draw_trace(design: Design, folder: Path) -> Figure:
         )
         panel.plot(time, history.most_ones, **_LOOKS["Most ones"])
         panel.plot(time, n - history.most_zeros, **_LOOKS["Fewest ones"])
+        if history.covered.iloc[0] == 0 and history.covered.any():
+            panel.axvline(time[history.covered > 0].iloc[0], **_LOOKS["First optimum"])
         wiped = time[history.wipeouts.diff() > 0]
         panel.plot(wiped, np.full(len(wiped), n / 2), markersize=7, **_LOOKS["Wipeout"])
         style.set_scale(panel, "x", time, logarithmic=False)
