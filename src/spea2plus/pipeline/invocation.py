@@ -167,5 +167,9 @@ class Invocation:
             return
         page, verdicts = REPORT_FILES
         with verdicts.open(encoding="utf-8", newline="") as file:
-            lines = [f"{row['verdict']:>12}  {row['statement']}" for row in csv.DictReader(file)]
+            lines = [
+                f"{row['verdict']:>12}  {row['statement']}"
+                + " (Not a claim of the paper.)" * (row["kind"] == "open")
+                for row in csv.DictReader(file)
+            ]
         logger.info("\n".join(["", *lines, f"The report is {page}"]))

@@ -57,7 +57,7 @@ def _claims(setting: str, *values: Any) -> list[Claim]:
         Claim(
             f"{setting}-{value}",
             "Left open",
-            f"Figure 2 stays as it is with {setting} = {value}.",
+            f"No cell of Figure 2 moves significantly with {setting} = {value}.",
             rules.difference_rule("Fisher's exact test, cell by cell against the default,"),
             partial(_unmoved, setting, value),
             "open",

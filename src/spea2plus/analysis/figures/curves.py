@@ -41,9 +41,9 @@ def draw_curves(panel: Any, table: pd.DataFrame, styles: dict[str, Any], *, stag
             marks = {"markersize": 6, "markevery": (i % len(curve), len(styles))}
         else:
             marks = {
-                "markersize": 4.5 + min(2.2, 9 / len(styles)) * (len(styles) - 1 - i) * stagger
+                "markersize": 4.5 + min(3.5, 14 / len(styles)) * (len(styles) - 1 - i) * stagger
             }
-            look = look | {"markerfacecolor": "none"}
+            look = look | {"markerfacecolor": "none", "markeredgewidth": 1}
         band = table[table.series == label]
         panel.fill_between(
             band.x, band.low, band.high, color=look["color"], alpha=0.15, linewidth=0
