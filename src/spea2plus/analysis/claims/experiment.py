@@ -25,10 +25,9 @@ def paper_cells(data: Data, algorithm: Any, least: int = 5, most: int = 180, **m
 
 
 def tally(cells: pd.DataFrame) -> str:
-    return (
-        f"{cells.successes.sum():,.0f} of {cells.runs.sum():,} runs succeed, in {len(cells)} cells "
-        f"ranging from {cells.success_rate.min():.0%} to {cells.success_rate.max():.0%}."
-    )
+    low, high = cells.success_rate.min(), cells.success_rate.max()
+    spread = f", from {low:.0%} to {high:.0%} over {len(cells)} cells" * bool(low < high)
+    return f"{cells.successes.sum():,.0f} of {cells.runs.sum():,} runs succeed{spread}."
 
 
 def rarely_succeeds(cells: pd.DataFrame, bound: float = RARELY) -> Finding:

@@ -70,7 +70,7 @@ def add_legend(figure: Figure, styles: dict[str, dict[str, Any]]) -> None:
     if any(styles):
         handles = [Line2D([], [], markersize=7, **style) for style in styles.values()]
         columns = max(
-            min(len(styles), int(9 * figure.get_figwidth() / (max(map(len, styles)) + 9))), 1
+            min(len(styles), int(11 * figure.get_figwidth() / (max(map(len, styles)) + 9))), 1
         )
         figure.legend(
             handles,
