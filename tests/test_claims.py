@@ -157,5 +157,5 @@ def test_noise_is_allowed_for():
 
 
 def test_unfinished_runs_cannot_confirm_an_upper_bound(tmp_path):
-    found = verdicts(tmp_path, "theorems-bound", lambda c: {"share": 0}, budget=200)
+    found = verdicts(tmp_path, "theorems-bound", lambda c: {"share": 0.99}, budget=6000)
     assert set(found) == {"inconclusive"}

@@ -12,10 +12,10 @@ from studies import REPOSITORY, TINY
 
 import spea2plus
 
-pytestmark = pytest.mark.workflow
+pytestmark = [pytest.mark.workflow, pytest.mark.slow]
 same = pd.testing.assert_frame_equal
 TARGET = "results/tiny/runs.parquet"
-LONGER = TINY | {"n": 60, "algorithm": "spea2", "budget": 100_000, "runs": 20}
+LONGER = TINY | {"n": 60, "algorithm": "spea2", "budget": 1_000_000, "runs": 20}
 ENDLESS = {"problem": "otzt", "n": 500, "algorithm": "spea2", "mu": 5, "budget": 10**15, "runs": 1}
 
 
@@ -33,7 +33,6 @@ def test_kill_loses_only_unfinished_blocks(study):
     assert finished.items() < study.blocks().items()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("file", ["runs.parquet", "summary.csv", "success.png"])
 def test_kill_during_the_analysis(study, file):
     process = study.start()
@@ -110,7 +109,6 @@ def test_full_disk_is_named_and_loses_nothing(study):
     same(study.collect(), expected)
 
 
-@pytest.mark.slow
 def test_editing_a_kernel_that_another_file_calls(study):
     package = study.folder.parent / "copy"
     for part in ("src", "workflow"):
@@ -126,7 +124,6 @@ def test_editing_a_kernel_that_another_file_calls(study):
     assert not study.collect().success.any()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "environment", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_CACHE_DIR": os.devnull}], ids=str
 )

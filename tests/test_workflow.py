@@ -14,12 +14,7 @@ pytestmark = pytest.mark.workflow
 same = pd.testing.assert_frame_equal
 
 
-def test_end_to_end_and_what_is_redone(study):
-    package = study.folder.parent / "copy"
-    shutil.copytree(REPOSITORY / "src", package / "src")
-    shutil.copytree(REPOSITORY / "workflow", package / "workflow")
-    study.collect()  # Before the switch to the copy, which would have to compile.
-    study.environment["PYTHONPATH"] = str(package / "src")
+def test_end_to_end(study):
     study.run()
     same(study.runs(), spea2plus.run(**TINY))
     results = study.folder / "results"
@@ -34,6 +29,17 @@ def test_end_to_end_and_what_is_redone(study):
     assert origin[b"spea2plus.format"] == b"1"
     assert origin[b"spea2plus.version"].decode() == spea2plus.__version__
     assert origin[b"spea2plus.code"].decode() in os.listdir(results / "store")  # noqa: PTH208
+
+
+@pytest.mark.slow
+def test_what_an_edit_redoes(study):
+    package, results = study.folder.parent / "copy", study.folder / "results"
+    shutil.copytree(REPOSITORY / "src", package / "src")
+    shutil.copytree(REPOSITORY / "workflow", package / "workflow")
+    study.collect()  # Before the switch to the copy, which would have to compile.
+    study.environment["PYTHONPATH"] = str(package / "src")
+    study.run()
+    summary = pd.read_csv(results / "tiny/summary.csv")
 
     def redone(*arguments):
         blocks, before = study.blocks(), study.written("tiny/*")
@@ -94,6 +100,7 @@ def test_configfile_replaces_and_config_overrides(study):
     same(study.collect(*options, name="other"), spea2plus.run(**TINY | {"runs": 2, "n": 9}))
 
 
+@pytest.mark.slow
 def test_editing_own_code_reruns_only_its_cells(study):
     own = study.folder / "it's $(mine).py"
     own.write_text("def objectives(x): return x.sum(), 1.0")
