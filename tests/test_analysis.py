@@ -25,7 +25,7 @@ INF = np.inf
 
 def analyse(**settings):
     design, store = make_design(TINY | settings), Store()
-    pieces = [p for key, cell in design.cells.items() for p in store.cover(cell, design.runs[key])]
+    pieces = store.cover_design(design)
     for block, _ in pieces:
         block.write(Simulation(block.cell, block.seeds).table())
     steps = list(experiment_steps("e", design, pieces).values())

@@ -66,11 +66,7 @@ class Invocation:
             design, writing = self._design(name), self._lock is not None
             for warning in design.warnings:
                 logger.warning(f"Warning: experiment {name!r}: {warning}")
-            pieces = [
-                piece
-                for key, cell in design.cells.items()
-                for piece in self._store.cover(cell, design.runs[key])
-            ]
+            pieces = self._store.cover_design(design)
             incomplete = {block.cell for block, _ in pieces if block.path in self._store.missing}
             while self._store.damaged:
                 path = self._store.damaged.pop()

@@ -22,9 +22,9 @@ def tally(designs: Iterable[Design], block_size: int | None) -> Tally:
     """A cell that several experiments share counts once."""
     store, wanted = Store(block_size), dict[str, int]()
     for design in designs:
-        for key, cell in design.cells.items():
-            wanted[key] = max(wanted.get(key, 0), design.runs[key])
-            store.cover(cell, design.runs[key])
+        store.cover_design(design)
+        for key, runs in design.runs.items():
+            wanted[key] = max(wanted.get(key, 0), runs)
     missing, runs = store.missing.values(), sum(wanted.values())
     left = sum(len(block.seeds) * block.cell.budget for block in missing)
     return Tally(len(wanted), runs, runs - sum(len(block.seeds) for block in missing), left)
@@ -43,8 +43,7 @@ def unused_files(configs: Iterable[Path]) -> list[Path]:
         config = Config(path)
         for designs in (config.experiments, *map(config.study, study_files())):
             for design in designs.values():
-                for key, cell in design.cells.items():
-                    store.cover(cell, design.runs[key])
+                store.cover_design(design)
     used = store.blocks.keys() - store.missing.keys()
     used |= {p for path in used for p in (path.with_name(CELL_FILE), path.with_suffix(".log"))}
     return sorted(path for path in STORE.glob("*/*/*") if path.is_file() and path not in used)

@@ -19,7 +19,7 @@ from spea2plus.digests import KERNELS, code_digest, digest
 from spea2plus.errors import InputError
 from spea2plus.files import write_text
 from spea2plus.study import costs
-from spea2plus.study.cells import Cell, make_cell
+from spea2plus.study.cells import Cell, Design, make_cell
 from spea2plus.study.names import find_algorithm, find_problem
 from spea2plus.study.parquet import FORMAT, DamagedError, looks_whole, read_runs, write_runs
 
@@ -139,6 +139,11 @@ class Store:
             pieces.append((block, range(seed, min(seeds.stop, runs))))
             seed = seeds.stop
         return pieces
+
+    def cover_design(self, design: Design) -> list[tuple[Block, range]]:
+        """The pieces of all its cells, in the order of its rows."""
+        cells = design.cells.items()
+        return [piece for key, cell in cells for piece in self.cover(cell, design.runs[key])]
 
     def _plan(self, block: Block) -> None:
         self.missing[block.path] = block

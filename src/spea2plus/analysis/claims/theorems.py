@@ -10,10 +10,11 @@ from spea2plus.analysis.claims import rules
 from spea2plus.analysis.claims.data import Claim, Data, means, traced
 from spea2plus.analysis.claims.experiment import RARELY, rarely_succeeds
 from spea2plus.analysis.claims.rules import NO_DATA, Finding
+from spea2plus.survival import ALGORITHMS
 
 _BOTH = ["spea2", "spea2plus"]
 _DISTINCT = ["drop", "resample"]
-_TITLES = {"spea2": "SPEA2", "spea2plus": "SPEA2+"}
+_TITLES = {name: ALGORITHMS[name].title for name in _BOTH}
 _FLAT = 0.5
 _STEEP = 4
 _QUIET = 50_000
