@@ -1,0 +1,47 @@
+"""Seeds are for ever. `make verified` relies on these tests, so they must reach every part."""
+
+from importlib.metadata import version
+
+import frozen
+import pytest
+
+from spea2plus.problems import PROBLEMS
+from spea2plus.study.settings import CHOICES
+from spea2plus.survival import ALGORITHMS
+
+
+def each(kind):
+    cases = frozen.cases(kind)
+    names = [f"{line}-{case['settings']['algorithm']}" for line, case in enumerate(cases, 1)]
+    return pytest.mark.parametrize("case", cases, ids=names)
+
+
+@each("run")
+def test_run(case):
+    assert frozen.of_run(case["settings"]) == case["digest"]
+
+
+@each("select")
+def test_select(case):
+    assert frozen.of_select(case["settings"]) == case["digest"]
+
+
+@pytest.mark.skipif(
+    (version("pymoo"), version("numpy")) != ("0.6.2", "2.4.6"),
+    reason="runs on pymoo belong to its version and numpy's",
+)
+def test_runs_on_pymoo():
+    assert frozen.apart("pymoo", "--print") == [case["digest"] for case in frozen.cases("pymoo")]
+
+
+def test_every_part_is_frozen():
+    cells = [case["settings"] for case in frozen.cases("run") + frozen.cases("pymoo")]
+    pairs = {(cell["problem"], cell["algorithm"]) for cell in cells}
+    assert {problem for problem, _ in pairs} >= PROBLEMS.keys()
+    assert {algorithm for _, algorithm in pairs} >= ALGORITHMS.keys()
+    for name, (default, *others) in CHOICES.items():
+        assert {cell.get(name, default) for cell in cells} == {default, *others}
+    for algorithm in ALGORITHMS:
+        own = [cell for cell in cells if cell["algorithm"] == algorithm]
+        assert {cell.get("m", 2) for cell in own} >= {2, 3, 4, 5, 6}
+        assert {(cell["n"] - 1) // 64 for cell in own} >= {0, 1, 2}
