@@ -4,7 +4,7 @@ import platform
 import sys
 
 import against_pymoo
-import on_zdt
+import quality
 import selection
 import sizes
 import whole_workflow
@@ -15,7 +15,7 @@ PARTS = {
     "sizes": sizes.ten_times,
     "own": sizes.own_code,
     "select": selection.survival_steps,
-    "igd": on_zdt.quality,
+    "igd": quality.on_real_problems,
     "workflow": whole_workflow.paper,
     "planning": whole_workflow.planning,
 }

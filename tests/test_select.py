@@ -4,6 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 import pytest
 from definitions import RULES, pick_by_age
 
@@ -11,13 +13,20 @@ from spea2plus import InputError, select
 
 POINTS = [[0, 9], [1, 8], [5, 4], [9, 0]]
 each_rule = pytest.mark.parametrize("name", RULES)
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
 
 @pytest.mark.parametrize(
     ("objectives", "keep", "options", "message"),
     [
         ([[0, np.nan], [1, 1]], 1, {}, "row 0 has NaN"),
-        ([[0, 1], [1, -np.inf]], 1, {}, "row 1 has NaN or an infinity"),
+        ([[0, 1], [1, np.inf]], 1, {}, "row 1 has an infinity as its best"),
+        ([[0, 1], [1, -np.inf]], 1, {"maximize": [True, False]}, "row 1 .* as its best"),
+        ([[0, 1], [1, -np.inf]], 1, {"algorithm": "nsga2"}, "row 1 .* nsga2 cannot measure"),
+        ([[0, 1], [1, None]], 1, {}, "row 1 has NaN or a missing value"),
+        (pd.DataFrame([[2**60, 1], [1, pd.NA]], dtype="Int64"), 1, {}, "row 1 .* missing"),
+        (pd.DataFrame({"a": pd.array([1, pd.NA]), "b": [0.5, 1]}), 1, {}, "row 1 .* missing"),
+        ([[10**400, 1]], 1, {}, "real numbers"),
         ([1, 2, 3], 1, {}, "shape"),
         (np.zeros((2, 2, 2)), 1, {}, "shape"),
         (np.zeros((2, 0)), 1, {}, "shape"),
@@ -32,6 +41,9 @@ each_rule = pytest.mark.parametrize("name", RULES)
         (POINTS, 2, {"ties": "old"}, "nearest is 'oldest'"),
         (POINTS, 2, {"neighbor": 0}, "neighbor"),
         (POINTS, 2, {"maximize": "no"}, "True or False"),
+        (POINTS, 2, {"maximize": [True]}, "each of the 2 objectives"),
+        (POINTS, 2, {"maximize": [1, -1]}, "True or False"),
+        (POINTS, 2, {"maximize": ["min", "max"]}, "True or False"),
         (np.eye(9), 2, {"algorithm": "nsga3", "divisions": 99}, "directions"),
     ],
 )
@@ -64,9 +76,59 @@ def test_very_large_and_very_small_values(name, m, exponent):
 
 
 @each_rule
-def test_integers_that_no_float_holds(name):
-    shifted = np.array(POINTS) + 2**62
-    assert select(shifted, 3, name, maximize=True).tolist() == [0, 2, 3]
+@pytest.mark.parametrize("maximize", [[False, True, False], np.array([True, True, False])])
+def test_a_direction_for_each_objective(name, maximize):
+    values = np.random.default_rng(0).integers(0, 30, (20, 3))
+    points = [tuple(row) for row in np.where(maximize, values, -values).tolist()]
+    kept = select(pd.DataFrame(values), 7, name, maximize=maximize, ties="oldest")
+    assert kept.tolist() == sorted(RULES[name](points, 7, pick_by_age))
+
+
+def test_labelled_directions_go_by_label():
+    frame = pd.DataFrame({"cost": [2, 1], "gain": [1, 2]})
+    assert select(frame, 1, maximize=pd.Series({"gain": True, "cost": False})).tolist() == [1]
+
+
+@pytest.mark.parametrize("name", ["spea2", "spea2plus"])
+def test_the_worst_value_may_be_infinite(name):
+    values = np.random.default_rng(0).integers(0, 30, (20, 3)).astype(float)
+    values[::4, 0] = values[::5, 1] = values[::10, 2] = -np.inf
+    points = [tuple(row) for row in np.maximum(values, -(10**6)).astype(int).tolist()]
+    for keep in range(1, 20):
+        kept = select(values * [1, -1, 1], keep, name, maximize=[True, False, True], ties="oldest")
+        assert kept.tolist() == sorted(RULES[name](points, keep, pick_by_age))
+
+
+@each_rule
+@pytest.mark.parametrize(
+    "hold",
+    [
+        lambda a, b: np.c_[a, b],
+        lambda a, b: pd.DataFrame({"a": a, "b": b}, dtype="Int64"),
+        lambda a, b: pd.DataFrame({"a": a, "b": b}, dtype="int64[pyarrow]"),
+        lambda a, b: pd.DataFrame({"a": a, "b": b.astype(float)}),
+        lambda a, b: pd.DataFrame({"a": a.astype(np.uint64), "b": b}),
+        lambda a, b: pd.DataFrame({"a": pd.array(a), "b": pd.array(b, "Float64")}),
+        lambda a, b: pa.table({"a": a, "b": b.astype(float)}),
+        lambda a, b: [[int(x), float(y)] for x, y in zip(a, b, strict=True)],
+        lambda a, b: [[int(x) - 10**30, int(y)] for x, y in zip(a, b, strict=True)],
+    ],
+)
+@pytest.mark.parametrize("origin", [2**53 - 8, 2**62])
+def test_integers_that_no_float_holds(name, hold, origin):
+    a = np.array([8, 9, 3, 0, 1, 6, 4])
+    b = np.array([1, 0, 6, 9, 7, 3, 4])
+    for keep in range(1, 7):
+        expected = RULES[name](list(zip(a.tolist(), b.tolist(), strict=True)), keep, pick_by_age)
+        kept = select(hold(a + origin, b), keep, name, maximize=True, ties="oldest")
+        assert kept.tolist() == sorted(expected)
+
+
+def test_integers_too_far_apart_are_rounded_with_a_warning():
+    values = np.array([[-(2**63)], [1], [3], [2]])
+    with pytest.warns(UserWarning, match=r"objectives \[0\] .* rounded") as caught:
+        assert select(values, 1, maximize=True, ties="oldest").tolist() == [2]
+    assert caught[0].filename == __file__
 
 
 @each_rule

@@ -6,12 +6,15 @@
 (20,)
 """
 
+import inspect
+import warnings
 from math import isqrt
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.core.survival import Survival
 from pymoo.operators.crossover.sbx import SBX
@@ -24,6 +27,14 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from spea2plus.engine.jit import compiled
 from spea2plus.engine.standalone import evaluate_bits
 from spea2plus.errors import InputError
+from spea2plus.objectives import (
+    as_floats,
+    front_of,
+    half_ranges,
+    normalized,
+    sound_rows,
+    without_infinity,
+)
 from spea2plus.problems import PROBLEMS
 from spea2plus.selecting import apply_rule
 from spea2plus.study.names import built_in
@@ -32,21 +43,35 @@ from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import Setup
 from spea2plus.survival.neighbors import distance_scale
 
-__all__ = ["SPEA2", "Benchmark", "SPEA2Plus", "SPEA2PlusSurvival", "SPEA2Survival"]
+__all__ = [
+    "SPEA2",
+    "Benchmark",
+    "SPEA2Plus",
+    "SPEA2PlusSurvival",
+    "SPEA2Survival",
+    "spea_binary_tournament",
+]
+
+_UNEQUAL = 10  # The ratio of two objectives' ranges beyond which raw distances get a warning.
 
 
-def _normalized(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Each objective over its range in the union; a constant one becomes 0."""
-    span = np.ptp(values / 2, axis=0)
-    return values / np.where(span > 0, span, np.inf) / 2
+def _called_by_algorithm() -> bool:
+    """Some, like GDE3, do not pass themselves to their survival, so only the stack can tell."""
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        owner, module = frame.f_locals.get("self"), frame.f_globals.get("__name__", "")
+        if not isinstance(owner, Survival) and module != "pymoo.util":  # That decorates `do`.
+            return isinstance(owner, Algorithm) or module.startswith("pymoo.")
+    return False
 
 
 class SPEA2Survival(Survival):
     """SPEA2's environmental selection. It keeps nothing from one call to the next.
 
-    `normalize` measures distances with each objective divided by its range in the union.
+    `normalize` measures distances with each objective divided by its range on the front.
     `neighbor` is the k of the density; by default the root of the union's size. Individuals get
-    `SPEA_R`, `SPEA_D` and their sum `SPEA_F`, as from pymoo's own.
+    `SPEA_R`, `SPEA_D` and their sum `SPEA_F`, as from pymoo's own. `do` returns the best first,
+    except to an algorithm.
     """
 
     _algorithm: ClassVar[str] = "spea2"
@@ -67,16 +92,15 @@ class SPEA2Survival(Survival):
     def _do(
         self, problem: Any, pop: Any, *args: Any, n_survive: int, random_state: Any, **kwargs: Any
     ) -> Any:
-        values = -np.asarray(pop.get("F"), dtype=float)
-        if not np.isfinite(values).all():
-            raise InputError("an objective is NaN or infinite; mark such solutions as infeasible")
+        values = -as_floats(pop.get("F"))
+        finite = without_infinity(values)
         if n_survive == 0:
             return pop[:0]
         size, m = values.shape
         selection = apply_rule(
             ALGORITHMS[self._algorithm],
             Setup(size, m, self.neighbor or isqrt(size)),
-            _normalized(values) if self.normalize else values,
+            without_infinity(normalized(values)) if self.normalize else finite,
             n_survive,
             int(random_state.integers(2**63)),
             oldest=self.ties == "oldest",
@@ -84,10 +108,15 @@ class SPEA2Survival(Survival):
         )
         union = selection.union
         raw = union.tier[:size].copy()
-        distance = np.sqrt(union.merit[:size]) / compiled(distance_scale)(union)
+        with np.errstate(over="ignore"):
+            distance = np.sqrt(union.merit[:size]) / compiled(distance_scale)(union)
         density = 1 / (distance + 2)
         pop.set(SPEA_R=raw, SPEA_D=density, SPEA_F=raw + density)
-        return pop[selection.survives.nonzero()[0]]
+        kept = selection.survives.nonzero()[0]
+        # In a run the order is that of age, which `ties="oldest"` and fair selection rely on.
+        if kwargs.get("algorithm") is None and not _called_by_algorithm():
+            kept = kept[np.lexsort((density[kept], raw[kept]))]
+        return pop[kept]
 
 
 class SPEA2PlusSurvival(SPEA2Survival):
@@ -96,25 +125,35 @@ class SPEA2PlusSurvival(SPEA2Survival):
     _algorithm = "spea2plus"
 
 
-def _fitter(pop: Any, pairs: NDArray[np.int64], random_state: Any, **kwargs: Any) -> Any:
-    """The less infeasible wins, then the lower fitness, then a coin."""
+def spea_binary_tournament(
+    pop: Any, P: NDArray[np.int64], algorithm: Any = None, random_state: Any = None, **kwargs: Any
+) -> Any:
+    """Of each pair in `P` the less infeasible wins, then the lower fitness, then a coin."""
+    if P.shape[1] != 2:
+        raise InputError(f"a binary tournament takes 2 individuals, not {P.shape[1]}")
+    random_state = np.random.default_rng() if random_state is None else random_state
     violation = np.maximum(pop.get("CV")[:, 0], 0)
     fitness = np.array([0.0 if v else p.get("SPEA_F") for p, v in zip(pop, violation, strict=True)])
-    a, b = random_state.permuted(pairs, axis=1).T
+    a, b = random_state.permuted(P, axis=1).T
     first = np.where(
         violation[a] == violation[b], fitness[a] <= fitness[b], violation[a] < violation[b]
     )
     return np.where(first, a, b)[:, None]
 
 
+_fitter = spea_binary_tournament  # Pickled algorithms may know it by this name.
+
+
 class SPEA2(GeneticAlgorithm):
     """A drop-in for `pymoo.algorithms.moo.spea2.SPEA2`, with its arguments and operators.
 
     Distances are on raw values, as published. pymoo's own normalizes them; for objectives in
-    different units, ask for that with `normalize=True`.
+    different units, ask for that with `normalize=True`. With `normalize` unset, very unequal
+    ranges get one warning.
     """
 
     _survival: ClassVar[type[SPEA2Survival]] = SPEA2Survival
+    _watched: Any = None  # The survival, while its distances are raw by default and unremarked.
 
     def __init__(
         self,
@@ -128,16 +167,19 @@ class SPEA2(GeneticAlgorithm):
         n_offsprings: int | None = None,
         output: Any = None,
         *,
-        normalize: bool = False,
+        normalize: bool | None = None,
         **kwargs: Any,
     ) -> None:
+        if survival and normalize not in (None, getattr(survival, "normalize", None)):
+            cause = f"normalize={normalize} is ignored, since a survival is given: set it there"
+            warnings.warn(cause, stacklevel=2)
         super().__init__(
             pop_size=pop_size,
             sampling=FloatRandomSampling() if sampling is None else sampling,
-            selection=selection or TournamentSelection(_fitter),
+            selection=selection or TournamentSelection(spea_binary_tournament),
             crossover=crossover or SBX(),
             mutation=mutation or PM(),
-            survival=survival or self._survival(normalize),
+            survival=survival or self._survival(bool(normalize)),
             eliminate_duplicates=eliminate_duplicates,
             n_offsprings=n_offsprings,
             output=output or MultiObjectiveOutput(),
@@ -145,6 +187,28 @@ class SPEA2(GeneticAlgorithm):
             **kwargs,
         )
         self.termination = kwargs.get("termination") or DefaultMultiObjectiveTermination()
+        if normalize is None and not survival:
+            self._watched = self.survival
+
+    def _post_advance(self) -> None:
+        if self._watched is self.survival and not self.survival.normalize and self._is_skewed():
+            self._watched = None
+            warnings.warn(
+                f"the objectives' ranges differ more than {_UNEQUAL}-fold, so raw distances "
+                "neglect the narrow ones. Pass normalize=True, as pymoo's SPEA2 normalizes, or "
+                "normalize=False to keep raw distances without this warning",
+                stacklevel=1,
+            )
+        super()._post_advance()
+
+    def _is_skewed(self) -> bool:
+        """Judged on the first population and on full fronts: a growing front can be any shape."""
+        values, feasible = self.pop.get("F", "FEAS")
+        rows = sound_rows(-np.asarray(values, float)[feasible[:, 0]])
+        if 2 * len(rows) < len(values) or (self.n_iter > 1 and len(front_of(rows)) < len(rows)):
+            return False
+        spans = half_ranges(rows)
+        return bool(spans.max() / _UNEQUAL > spans[spans > 0].min(initial=np.inf))
 
 
 class SPEA2Plus(SPEA2):
