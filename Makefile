@@ -5,7 +5,7 @@ READY := .venv/.ready
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 SNAKEFILES := Snakefile workflow/main.smk workflow/rules
 
-.PHONY: reproduce quick claims test lint benchmark reference schema install
+.PHONY: reproduce quick claims test lint benchmark reference verified schema install
 
 ## The paper's experiment, with verdicts in results/report.html.
 reproduce: $(READY)
@@ -36,6 +36,11 @@ reference: $(READY)
 	$(SNAKEMAKE) paper results/theorems-picture/trace.png
 	cp results/paper/summary.csv results/paper/digests.csv results/paper/success.png results/reference
 	cp results/theorems-picture/trace.png results/reference/wipeouts.png
+
+## Declare the present sources equal to the released ones, if the frozen runs are.
+verified: $(READY)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 tests/test_frozen.py
+	$(BIN)/python -m spea2plus.study.revisions
 
 schema: $(READY)
 	$(BIN)/python -m spea2plus.study.config > workflow/config.schema.json

@@ -100,7 +100,7 @@ def test_requests_grow_with_the_cell():
         make_cell(budget=10**9),
         make_cell(n=10**5, mu=10**4, budget=10**5),
     )
-    assert costs.minutes(long, 10) > 10 * costs.minutes(small, 10)
+    assert costs.minutes([(long, 10)]) > 10 * costs.minutes([(small, 10)])
     assert costs.megabytes(wide, 10) > costs.megabytes(small, 10) + 250
     assert costs.is_short(small, costs.block_size(small))
     assert not costs.is_short(long, costs.block_size(long))

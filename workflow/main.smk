@@ -1,32 +1,19 @@
 # config -> cells -> blocks of runs -> runs.parquet -> summary -> verdicts and figures -> report
-from functools import partial
+#
+# A study's Snakefile shares these names, so all but one begin with an underscore.
+from spea2plus.pipeline.invocation import Invocation as _Invocation
 
-from spea2plus.pipeline import steps
-from spea2plus.pipeline.invocation import Invocation
+_study = _Invocation(workflow)
 
-invocation = Invocation(workflow)
-
-# The one name that a study's Snakefile may use: all results of the targets that were asked for.
-RESULTS = invocation.everything
+# All results of the targets that were asked for.
+RESULTS = _study.everything
 
 
 report: "captions/workflow.rst"
-
-
-onstart:
-    invocation.start()
-
-
-onsuccess:
-    invocation.announce()
-
-
-wildcard_constraints:
-    experiment=r"[^/]+",
-    figure="|".join(steps.FIGURES),
 
 
 include: "rules/simulate.smk"
 include: "rules/collect.smk"
 include: "rules/figures.smk"
 include: "rules/report.smk"
+include: "rules/targets.smk"

@@ -5,9 +5,10 @@ retries: 2  # Each retry asks for more time and memory.
 keep-going: true
 latency-wait: 60
 
-# Short jobs go 15 to a submission, and with one core they run in turn.
+# So many short blocks go into one submission.
 group-components:
   short: 15
+scheduler-subsample: 1000
 cores: 1
 local-cores: 1
 
@@ -15,3 +16,7 @@ local-cores: 1
 cluster-generic-submit-cmd: >-
   qsub -V -l select=1:ncpus=1:mem={resources.mem_mb}mb -l walltime=$(({resources.runtime} * 60))
 cluster-generic-cancel-cmd: qdel
+
+# These two notice a job that the scheduler has killed. They know Slurm, PBS, Grid Engine and LSF.
+jobscript: jobscript.sh
+cluster-generic-status-cmd: sh profiles/cluster/status.sh

@@ -2,14 +2,10 @@
 
 # The default scheduler stalls on thousands of jobs.
 scheduler: greedy
-scheduler-subsample: 64
 
-# Files appear whole or not at all, paths and receipts say what is current, and the workflow's own
-# lock dies with its process. Snakemake's records would only stand in the way after a crash.
-rerun-triggers: mtime
-ignore-incomplete: true
+# After a crash the same command goes on. Snakemake's lock would outlive the crash, so the workflow
+# holds one that dies with its process, for your own rules too.
+rerun-incomplete: true
 nolock: true
-drop-metadata: true
 
-# Pass `--quiet host` to see every job.
-quiet: [rules, host]
+quiet: host

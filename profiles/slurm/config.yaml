@@ -5,9 +5,10 @@ retries: 2  # Each retry asks for more time and memory.
 keep-going: true
 latency-wait: 60
 
-# Short jobs go 15 to a submission, and with one core they run in turn.
+# So many short blocks go into one submission.
 group-components:
   short: 15
+scheduler-subsample: 1000
 cores: 1
 local-cores: 1
 

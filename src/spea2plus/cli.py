@@ -120,24 +120,29 @@ def list_names() -> None:
 
 @app.command()
 def plan(
-    config: Annotated[Path, typer.Argument(help="A config file, or a study's name.")] = Path(
-        "config.yaml"
-    ),
+    config: Annotated[
+        Path | None, typer.Argument(help="A config file, or a study's name. Default: the folder's.")
+    ] = None,
 ) -> None:
     """Check a config, and count its cells, its runs, and what is left to do in this folder."""
     from spea2plus.bundle import study_files
+    from spea2plus.study import folder
     from spea2plus.study.config import Config
     from spea2plus.study.inventory import tally
 
-    parsed = Config(config if config.is_file() else study_files().get(str(config), config))
+    if config and not config.is_file():
+        config = study_files().get(str(config), config)
+    declared = [] if config else folder.declared_configs()
+    parsed = Config(config or Path("config.yaml"), declared=declared, shared=folder.is_extended())
     rows = {name: [design] for name, design in parsed.experiments.items()}
     if len(rows) > 1:
         rows["(in all)"] = list(parsed.experiments.values())
-    for name, design in parsed.experiments.items():
-        for warning in design.warnings:
-            _warn(f"experiment {name!r}: {warning}")
+    for warning in parsed.warnings:
+        _warn(warning)
     for name, designs in rows.items():
         count = tally(designs, parsed.block_size)
+        for warning in (*designs[0].warnings, *count.warnings) if len(designs) == 1 else ():
+            _warn(f"experiment {name!r}: {warning}")
         print(
             f"{name}: {count.cells:,} cells, {count.runs:,} runs, {count.stored:,} stored, "
             f"at most {count.evaluations_left:,} evaluations left"
@@ -162,18 +167,18 @@ def prune(
 ) -> None:
     """List the stored runs that nothing uses, then remove them.
 
-    The runs of every config in this folder and of the named studies stay.
+    The runs of every config in this folder or run in it, and of the named studies stay.
     """
     from spea2plus.study import folder, inventory
     from spea2plus.study.store import STORE
 
-    used_by = [*inventory.configs_here(), *(configs or ())]
+    used_by = inventory.configs_here(configs or ())
     if not used_by:
         raise InputError("there is no config here; run this in a study's folder")
     with folder.lock(_warn):
-        unused = inventory.unused_files(used_by)
+        unused = inventory.unused_files(used_by.values())
         size = sum(path.stat().st_size for path in unused)
-        names = ", ".join(map(str, used_by))
+        names = ", ".join(used_by)
         print(*unused, f"{len(unused):,} files, {size:,} bytes, unused by {names}", sep="\n")
         if unused and (yes or typer.confirm("Remove them?", abort=True)):
             folder.remove(unused, STORE)

@@ -21,7 +21,8 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.replace(path)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
-        raise InputError(f"cannot write {path}: {cause}") from None
+        shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+        raise InputError(f"cannot write {shown}: {cause}") from None
     finally:
         with suppress(OSError):
             partial.unlink()

@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.core.duplicate import DefaultDuplicateElimination
+from pymoo.core.mating import Mating
 from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
-from pymoo.core.selection import Selection
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
@@ -51,15 +53,30 @@ class _UniformBits(Sampling):
         return np.array(list(drawn.values()))
 
 
-class _InTurn(Selection):
-    def __init__(self) -> None:
-        super().__init__()
+class _InTurn(Mating):
+    """Fair selection. pymoo crosses pairs, so each parent's mate is its neighbor in the turn."""
+
+    def __init__(self, crossover: Any, mutation: Any, distinct: bool) -> None:
+        duplicates = DefaultDuplicateElimination() if distinct else None
+        super().__init__(None, crossover, mutation, eliminate_duplicates=duplicates)
         self.turn = 0
 
-    def _do(self, problem: Any, pop: Any, n_select: int, n_parents: int, **kwargs: Any) -> Any:
-        turns = self.turn + np.arange(n_select * n_parents)
-        self.turn += len(turns)
-        return (turns % len(pop)).reshape(n_select, n_parents)
+    def do(self, problem: Any, pop: Any, n_offsprings: int, **kwargs: Any) -> Any:
+        places = self.turn + np.arange(n_offsprings)
+        self.turn += n_offsprings
+        born = Population.create()
+        for _ in range(self.n_max_iterations):
+            count = len(places)
+            pairs = np.append(places, places[-1] + np.arange(count % 2) + 1).reshape(-1, 2)
+            # The children come first by first parent, then by second, so a spare one comes last.
+            parents = pop[pairs % len(pop)]
+            children = self._do(problem, pop, count, parents=parents, **kwargs)[:count]
+            new = self.eliminate_duplicates.do(children, pop, born)
+            born, admitted = Population.merge(born, new), set(new)
+            places = pairs.T.ravel()[:count][[child not in admitted for child in children]]
+            if not len(places):
+                break
+        return born
 
 
 class _Flips(Mutation):
@@ -86,15 +103,20 @@ class _Flips(Mutation):
 def operators(cell: Cell) -> dict[str, Any]:
     """The cell's settings as keywords for pymoo. Tournaments are each algorithm's own."""
     standard = cell.mutation == "standard"
-    selections = {"uniform": RandomSelection, "fair": _InTurn}
+    crossover, distinct = UniformCrossover(prob=cell.crossover), cell.duplicates != "allow"
+    mutation = BitflipMutation(prob_var=1 / cell.n) if standard else _Flips(cell.mutation)
+    parents = {
+        "uniform": {"selection": RandomSelection()},
+        "fair": {"mating": _InTurn(crossover, mutation, distinct)},
+    }
     return {
         "pop_size": cell.mu,
         "n_offsprings": cell.offspring,
-        "sampling": _UniformBits(cell.duplicates != "allow"),
-        "crossover": UniformCrossover(prob=cell.crossover),
-        "mutation": BitflipMutation(prob_var=1 / cell.n) if standard else _Flips(cell.mutation),
-        "eliminate_duplicates": cell.duplicates != "allow",
-    } | ({"selection": selections[cell.parents]()} if cell.parents in selections else {})
+        "sampling": _UniformBits(distinct),
+        "crossover": crossover,
+        "mutation": mutation,
+        "eliminate_duplicates": distinct,
+    } | parents.get(cell.parents, {})
 
 
 def make_algorithm(cell: Cell) -> Any:

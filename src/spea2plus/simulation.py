@@ -8,8 +8,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from spea2plus import limits
+from spea2plus.custom.compiling import seed_generators
 from spea2plus.custom.problem import CustomProblem, final_front
-from spea2plus.custom.source import seed_generators
 from spea2plus.custom.survival import CustomAlgorithm
 from spea2plus.engine import loop, trace
 from spea2plus.engine.jit import compiled

@@ -1,24 +1,28 @@
 rule collect:
     """A row for each run of an experiment."""
     input:
-        partial(invocation.inputs, "collect"),
+        _study.inputs("collect"),
     output:
         "results/{experiment}/runs.parquet",
     log:
         "results/.work/logs/{experiment}/collect.log",
+    wildcard_constraints:
+        experiment="[^/]+",
     localrule: True
     run:
-        invocation.run("collect", wildcards, log)
+        _study.run("collect", wildcards, log)
 
 
 rule summarize:
     """A row for each cell, comparisons of the algorithms, and LaTeX tables."""
     input:
-        partial(invocation.inputs, "summarize"),
+        _study.inputs("summarize"),
     output:
-        expand("results/{{experiment}}/{file}", file=steps.SUMMARY_FILES),
+        expand("results/{{experiment}}/{file}", file=_study.SUMMARY_FILES),
     log:
         "results/.work/logs/{experiment}/summarize.log",
+    wildcard_constraints:
+        experiment="[^/]+",
     localrule: True
     run:
-        invocation.run("summarize", wildcards, log)
+        _study.run("summarize", wildcards, log)

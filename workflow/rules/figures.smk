@@ -1,7 +1,7 @@
 rule draw:
     """One figure. Which ones an experiment has follows from what it varies."""
     input:
-        partial(invocation.inputs, "draw"),
+        _study.inputs("draw"),
     output:
         report(
             "results/{experiment}/{figure}.png",
@@ -12,6 +12,9 @@ rule draw:
         "results/{experiment}/{figure}.pdf",
     log:
         "results/.work/logs/{experiment}/{figure}.log",
+    wildcard_constraints:
+        experiment="[^/]+",
+        figure="|".join(_study.FIGURES),
     localrule: True
     run:
-        invocation.run("draw", wildcards, log)
+        _study.run("draw", wildcards, log)

@@ -1,20 +1,22 @@
 rule judge:
     """Verdicts on the claims that an experiment bears on."""
     input:
-        partial(invocation.inputs, "judge"),
+        _study.inputs("judge"),
     output:
-        expand("results/{{experiment}}/{file}", file=steps.VERDICT_FILES),
+        expand("results/{{experiment}}/{file}", file=_study.VERDICT_FILES),
     log:
         "results/.work/logs/{experiment}/judge.log",
+    wildcard_constraints:
+        experiment="[^/]+",
     localrule: True
     run:
-        invocation.run("judge", wildcards, log)
+        _study.run("judge", wildcards, log)
 
 
 rule write_report:
     """One page for the experiments of the targets that were asked for."""
     input:
-        partial(invocation.inputs, "write_report"),
+        _study.inputs("write_report"),
     output:
         report("results/report.html", category="Verdicts"),
         report("results/claims.csv", category="Verdicts"),
@@ -22,14 +24,4 @@ rule write_report:
         "results/.work/logs/report.log",
     localrule: True
     run:
-        invocation.run("write_report", wildcards, log)
-
-
-# A target for each experiment of the config and each named study.
-for target in invocation.targets:
-
-    rule:
-        name:
-            target
-        input:
-            RESULTS,
+        _study.run("write_report", wildcards, log)

@@ -1,13 +1,13 @@
 rule simulate:
-    """One block of seeds of one cell. Its path holds all that it depends on, so it has no input."""
+    """A batch of missing blocks. They go to results/store, where no failure deletes them."""
     output:
-        "results/store/{block}.parquet",
+        touch("results/.work/batches/{batch}.done"),
     log:
-        "results/store/{block}.log",
-    group:
-        invocation.group
+        "results/.work/logs/batches/{batch}.log",
+    wildcard_constraints:
+        batch="[0-9a-f]+",
     resources:
-        runtime=invocation.minutes,
-        mem_mb=invocation.megabytes,
+        runtime=_study.minutes,
+        mem_mb=_study.megabytes,
     run:
-        invocation.simulate(wildcards, log)
+        _study.simulate(wildcards, log)

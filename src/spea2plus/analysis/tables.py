@@ -30,7 +30,9 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     write_text(path, safe.to_csv(index=False, lineterminator="\n"))
 
 
-def cell_by_cell(design: Design, batches: Iterator[pa.RecordBatch]) -> Iterator[dict[str, Any]]:
+def cell_by_cell(
+    design: Design, batches: Iterator[pa.RecordBatch], *extras: str
+) -> Iterator[dict[str, Any]]:
     """The measured columns of each cell in turn, with no more than that in memory."""
     held, rows = [], 0
     for runs in design.runs.values():
@@ -38,15 +40,17 @@ def cell_by_cell(design: Design, batches: Iterator[pa.RecordBatch]) -> Iterator[
             held.append(next(batches))
             rows += len(held[-1])
         table = pa.Table.from_batches(held)
-        names = [name for name in _MEASURED if name in table.schema.names]
+        names = [name for name in (*_MEASURED, *extras) if name in table.schema.names]
         yield {name: np.asarray(table[name].slice(0, runs)) for name in names}
         held, rows = table.slice(runs).to_batches(), rows - runs
 
 
-def read_cells(design: Design, folder: Path) -> Iterator[dict[str, Any]]:
+def read_cells(design: Design, folder: Path, *extras: str) -> Iterator[dict[str, Any]]:
     with pq.ParquetFile(folder / "runs.parquet") as file:
-        columns = [name for name in _MEASURED if name in file.schema_arrow.names]
-        yield from cell_by_cell(design, file.iter_batches(columns=columns, use_threads=False))
+        columns = [name for name in (*_MEASURED, *extras) if name in file.schema_arrow.names]
+        size = 2**10 if "final_front" in columns else 2**16
+        batches = file.iter_batches(size, columns=columns, use_threads=False)
+        yield from cell_by_cell(design, batches, *extras)
 
 
 def read_history(design: Design, folder: Path, cell: int) -> list[dict[str, Any]]:

@@ -9,7 +9,10 @@ from numba import carray, literal_unroll, types
 from numba.extending import overload
 from numpy.typing import NDArray
 
+from spea2plus.custom.compiling import compile_adapter
+from spea2plus.custom.fingerprints import Fingerprints
 from spea2plus.custom.source import Source, blaming, describe, parameters
+from spea2plus.digests import digest
 from spea2plus.engine.bits import ONE
 from spea2plus.engine.chains import END
 from spea2plus.engine.jit import address_of, call, compiled, kernel
@@ -105,6 +108,7 @@ class CustomProblem:
         asked = {p for name in ("objectives", "front", "reference") for p in self._sizes(name)}
         self.settings = tuple(name for name in ("m", "k") if name in asked)
         self._described: dict[tuple[int, int | None, int], tuple[int, int | None]] = {}
+        self._identities: dict[tuple[int, int, int], str] = {}
 
     def _sizes(self, name: str) -> list[str]:
         """Which of n, m and k the function takes."""
@@ -158,10 +162,18 @@ class CustomProblem:
             self._described[n, m, k] = wanted, None if front is None else len(front)
         return self._described[n, m, k]
 
+    def identity(self, n: int, m: int, k: int) -> str:
+        if self.source.settles_answers:
+            return self.source.digest
+        if (n, m, k) not in self._identities:
+            answers = Fingerprints()([self.front(n, m, k), self.reference(n, m, k)])
+            self._identities[n, m, k] = digest(self.source.digest, answers)
+        return self._identities[n, m, k]
+
     def build(self, n: int, m: int, k: int) -> Part:
         sizes = tuple(_SIZES.index(size) for size in self._sizes("objectives"))
         signature = (numba_type(Evaluation), numba_type(Floats))
-        adapter = self.source.compile("objectives", _adapter, signature, sizes)
+        adapter = compile_adapter(self.source, "objectives", _adapter, signature, sizes)
         front = self.front(n, m, k)
         rows = np.empty((0, m)) if front is None else front
         state = Evaluation(

@@ -1,112 +1,24 @@
-"""Loading a user's code, identifying it, and compiling it."""
+"""Loading a user's code, and identifying it."""
 
-import hashlib
 import inspect
-import random
-import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from types import CellType, CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
-import numba
-import numpy as np
-
+from spea2plus.custom import reading
+from spea2plus.custom.fingerprints import Fingerprints
+from spea2plus.custom.short_key import Gaps, short_key
 from spea2plus.digests import digest, source_digest
 from spea2plus.errors import InputError
 
-_LIBRARIES = {*sys.stdlib_module_names, "numba", "numpy", "pandas", "scipy"}
-_adapters: dict[object, Any] = {}
-
-
-@numba.njit
-def seed_generators(seed: int) -> None:
-    """Seed the generators that compiled code in this thread reaches by np.random and random."""
-    np.random.seed(seed)
-    random.seed(seed)
-
-
-def _global_names(code: CodeType) -> set[str]:
-    inner = (_global_names(const) for const in code.co_consts if isinstance(const, CodeType))
-    return set(code.co_names).union(*inner)
-
-
-def _plain(value: Any) -> Any:
-    return getattr(value, "py_func", value)
-
-
-def _is_own_function(value: Any) -> bool:
-    if not isinstance(value, FunctionType):
-        return False
-    module = value.__globals__.get("__name__", "")
-    imported = getattr(sys.modules.get(module), "__dict__", None) is value.__globals__
-    return not (imported and module.split(".")[0] in _LIBRARIES)
-
-
-def _is_own_module(value: Any) -> bool:
-    """Those that `load_file` has forgotten again."""
-    return isinstance(value, ModuleType) and sys.modules.get(value.__name__) is not value
-
-
-def _read_from(namespace: dict[str, Any], code: CodeType) -> dict[str, Any]:
-    return {name: namespace[name] for name in sorted(_global_names(code) & namespace.keys())}
-
-
-def _free_values(function: FunctionType) -> dict[str, Any]:
-    code = function.__code__
-    cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
-    return _read_from(function.__globals__, code) | {name: c.cell_contents for name, c in cells}
-
-
-def _reachable(value: Any, found: list[Any]) -> list[Any]:
-    """The function, its helpers, and the values that they read, which compilation freezes."""
-    value = _plain(value)
-    if not _is_own_function(value):
-        found.append(value)
-    elif not any(value is other for other in found):
-        found.append(value)
-        for inner in (*_free_values(value).values(), value.__defaults__):
-            module = _is_own_module(inner)
-            for part in _read_from(vars(inner), value.__code__).values() if module else [inner]:
-                _reachable(part, found)
-    return found
-
-
-def _data_digest(value: Any) -> str:
-    if isinstance(value, np.ndarray):
-        return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
-    if isinstance(value, tuple | list):
-        return digest([_data_digest(item) for item in value])
-    return repr(value) if isinstance(value, int | float | str | np.generic) else ""
-
-
-def _jitted(value: Any, done: dict[Any, Any]) -> Any:
-    """A compiled copy of a function, which calls compiled copies of its helpers."""
-    function = _plain(value)
-    if isinstance(function, list) and all(isinstance(item, int | float) for item in function):
-        return np.array(function)
-    if not _is_own_function(function):
-        return value
-    if function not in done:
-        names, cells = dict(function.__globals__), function.__code__.co_freevars
-        closure = tuple(CellType() for _ in cells)
-        copy = FunctionType(function.__code__, names, None, function.__defaults__, closure)
-        done[function] = numba.njit(boundscheck=True)(copy)
-        for name, inner in _free_values(function).items():
-            if _is_own_module(inner):
-                names[name] = ModuleType(inner.__name__)
-                used = _read_from(vars(inner), function.__code__)
-                vars(names[name]).update({key: _jitted(part, done) for key, part in used.items()})
-            elif name in cells:
-                closure[cells.index(name)].cell_contents = _jitted(inner, done)
-            else:
-                names[name] = _jitted(inner, done)
-    return done[function]
+_COMPILED = ("objectives", "survivors")
+_ORDINARY = ("front", "reference")
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,11 +28,11 @@ class Source:
     name: str
     namespace: Any
     path: Path | None = None
-    files: tuple[str, ...] = ()  # Digests of the file and of the neighbors that it imports.
+    files: dict[Path, str] = field(default_factory=dict)  # Digests of it and of its neighbors.
 
     def function(self, name: str) -> Any:
         """The function of that name, or None."""
-        function = _plain(getattr(self.namespace, name, None))
+        function = reading.plain(getattr(self.namespace, name, None))
         if function is not None and not isinstance(function, FunctionType):
             raise self.error(f"`{name}` must be a function")
         return function
@@ -128,36 +40,45 @@ class Source:
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.name}: {cause}")
 
+    def _gaps(self, roles: tuple[str, ...]) -> list[tuple[str, Any]]:
+        texts = [path for path in self.files if path.suffix == ".py"]
+        gaps = Gaps(texts, ordinary=roles is _ORDINARY)
+        for role in roles:
+            gaps.add(role, getattr(self.namespace, role, None), vars(self.namespace), set())
+        return gaps.found
+
     @cached_property
     def digest(self) -> str:
-        """Covers the data that the functions read too, which may come from other files."""
-        values: list[Any] = []
-        for name in ("objectives", "front", "reference", "survivors"):
-            _reachable(getattr(self.namespace, name, None), values)
-        codes = [hash(value.__code__) for value in values if _is_own_function(value)]
-        return digest(self.files or codes, [_data_digest(value) for value in values])
+        """Covers all that is compiled, with the data that it reads."""
+        if self.path is None:
+            fingerprints = Fingerprints()
+            state = fingerprints([self.function(role) for role in _COMPILED])
+            return digest(state, [hash(own.__code__) for own in fingerprints.functions])
+        key, gaps = short_key(self.namespace, list(self.files.values())), self._gaps(_COMPILED)
+        return digest(key, gaps) if gaps else key
 
-    def compile(self, name: str, wrap: Callable[..., Any], signature: Any, *options: Any) -> Any:
-        """Compile `wrap(the compiled function, *options)`, once for each state of the code."""
-        function = self.function(name)
-        codes = [value.__code__ for value in _reachable(function, []) if _is_own_function(value)]
-        key = (wrap, options, self.digest, *codes)
-        if key not in _adapters:
-            try:
-                _adapters[key] = numba.njit([signature])(wrap(_jitted(function, {}), *options))
-            except Exception as error:
-                raise self.error(f"`{name}` cannot be compiled: {_summary(error)}") from None
-        return _adapters[key]
+    @cached_property
+    def settles_answers(self) -> bool:
+        """Whether `digest` also determines what the functions in ordinary Python return."""
+        return self.path is not None and not self._gaps(_ORDINARY)
 
-
-def _summary(error: Exception) -> str:
-    """The cause and the place in the user's code, out of numba's page of text."""
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    lines = [line for line in lines if not line.startswith("Failed in ")]
-    cause = " ".join(lines[:2]) if lines and lines[0].endswith(":") else "".join(lines[:1])
-    place = re.search(r'File "(?!.*spea2plus.custom)[^"]*", line ([1-9]\d*)', text)
-    return (cause or type(error).__name__) + (f" (line {place[1]})" if place else "")
+    @cached_property
+    def short_keys(self) -> dict[str, str]:
+        """The keys that version 0.1.0 may have stored its runs under, each with what it omits."""
+        if self.path is None:
+            return {}
+        omitted = dict.fromkeys(name for name, _ in self._gaps(_COMPILED) + self._gaps(_ORDINARY))
+        folder = self.path.parent
+        loose = [  # It missed these whenever it read a file for the second time.
+            path
+            for path in self.files
+            if path.parent != folder and not path.with_name("__init__.py").exists()
+        ]
+        rest = [text for path, text in self.files.items() if path not in loose]
+        return {
+            short_key(self.namespace, rest): ", ".join(path.name for path in loose),
+            short_key(self.namespace, list(self.files.values())): ", ".join(omitted),
+        }
 
 
 def describe(error: BaseException) -> str:
@@ -178,6 +99,31 @@ def blaming(name: str) -> Iterator[None]:
         raise InputError(f"{name}{place}: {describe(error)}") from None
 
 
+def _neighbors(names: set[str], folder: Path) -> dict[str, Path | None]:
+    """Those of these imported modules that come from the folder, each with its file if any."""
+    found: dict[str, Path | None] = {}
+    for name in sorted(names):
+        module, home = sys.modules[name], folder / name.split(".")[0]
+        if file := getattr(module, "__file__", None):
+            if Path(file).parent.is_relative_to(home) or file.startswith(f"{home}."):
+                found[name] = Path(file)
+        elif any(Path(path).is_relative_to(home) for path in getattr(module, "__path__", ())):
+            found[name] = None
+    return found
+
+
+@contextmanager
+def unimported(folder: Path) -> Iterator[None]:
+    """Hide what a Snakefile has imported from the folder, so that every process finds one key."""
+    local = {path.name.split(".")[0] for path in folder.iterdir()} - {"spea2plus", "__main__"}
+    imported = _neighbors({name for name in sys.modules if name.split(".")[0] in local}, folder)
+    hidden = {name: sys.modules.pop(name) for name in imported}
+    try:
+        yield
+    finally:
+        sys.modules.update(hidden)
+
+
 def load_file(name: str, path: Path) -> Source:
     """Run the file afresh. Neighbors that it imports are forgotten again, so edits are seen."""
     module = ModuleType(path.stem)
@@ -185,27 +131,25 @@ def load_file(name: str, path: Path) -> Source:
     known, wrote_bytecode = set(sys.modules), sys.dont_write_bytecode
     sys.path.insert(0, str(path.parent))
     sys.dont_write_bytecode = True
-    files = []
+    files = {}
     try:
         with blaming(name):
-            files.append(source_digest(path))
+            files[path] = source_digest(path)
             exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
     finally:
+        for imported, file in _neighbors(set(sys.modules) - known, path.parent).items():
+            files |= {file: source_digest(file)} if file else {}
+            del sys.modules[imported]
         sys.path.remove(str(path.parent))
         sys.dont_write_bytecode = wrote_bytecode
-        for imported in sorted(set(sys.modules) - known):
-            file = Path(getattr(sys.modules[imported], "__file__", None) or "built-in")
-            if file.with_suffix("").is_relative_to(path.parent / imported.split(".")[0]):
-                files.append(source_digest(file))
-                del sys.modules[imported]
-    return Source(name, module, path, tuple(files))
+    return Source(name, module, path, files)
 
 
 def from_object(code: Any, role: str) -> Source:
     """`code` is the function `role` itself, or a module or class that has it."""
     name = getattr(code, "__name__", type(code).__name__)
-    if isinstance(_plain(code), FunctionType):
-        return Source(name, type(name, (), {role: _plain(code)}))
+    if isinstance(reading.plain(code), FunctionType):
+        return Source(name, type(name, (), {role: reading.plain(code)}))
     return Source(name, code)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from numba import carray
 
+from spea2plus.custom.compiling import compile_adapter
 from spea2plus.custom.source import Source, describe, parameters
 from spea2plus.engine.jit import address_of, call, kernel
 from spea2plus.engine.ordering import sort_descending
@@ -125,9 +126,12 @@ class CustomAlgorithm:
         if names[2 : self._arguments] != _PARAMETERS[2 : self._arguments]:
             raise source.error("after `keep`, `survivors` takes `rank`, or `rank` and `order`")
 
+    def identity(self, n: int, m: int, k: int) -> str:
+        return self.source.digest
+
     def build(self, setup: Setup) -> Part:
         signature = (numba_type(Choice), numba_type(Union))
-        adapter = self.source.compile("survivors", _adapter, signature, self._arguments)
+        adapter = compile_adapter(self.source, "survivors", _adapter, signature, self._arguments)
         state = Choice(
             adapter=address_of(adapter),
             arguments=self._arguments,

@@ -9,21 +9,20 @@ from pickle import UnpicklingError
 from typing import Any, TypeVar, get_type_hints
 
 import numba
-from filelock import FileLock
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
-from spea2plus.digests import KERNELS, code_digest, digest
+from spea2plus.digests import code_digest, digest, module_file, with_imports
 from spea2plus.engine.structs import numba_type
+from spea2plus.locking import lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: results must not depend on the processor. No runtime: kernels never allocate.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCES = code_digest(*KERNELS)
 
 
 def kernel(function: Function) -> Function:
@@ -36,8 +35,8 @@ def inlined(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
-def cache_folder() -> Path:
-    """A folder for each version of the sources and each processor.
+def cache_folder(function: Any) -> Path:
+    """A folder for each version of the sources that the function may call, and each processor.
 
     numba's own cache key misses an edit to a function called from another file, and two
     processors that share a folder race for its file names.
@@ -45,11 +44,18 @@ def cache_folder() -> Path:
     root = Path(numba.config.CACHE_DIR or user_cache_path()) / "spea2plus"
     processor = cpu_target.target_context.codegen().magic_tuple()
     build = (sys.version, numba.__version__, numba.config.BOUNDSCHECK)
-    return root / digest(_SOURCES, processor, build)
+    files = with_imports(module_file(function.__module__))
+    sources = code_digest(*sorted(files or ["engine", "problems", "survival"]))
+    return root / f"{function.__name__}-{digest(function.__module__, sources, processor, build)}"
+
+
+@cache
+def _announce() -> None:
+    print("spea2plus: compiling for this first use, which takes up to a minute.", file=sys.stderr)
 
 
 def _compile_with_cache(function: Any, signature: tuple[Any, ...]) -> Any:
-    folder, own_setting = cache_folder(), numba.config.CACHE_DIR
+    folder, own_setting = cache_folder(function), numba.config.CACHE_DIR
     folder.mkdir(parents=True, exist_ok=True)
     numba.config.CACHE_DIR = str(folder)
     try:
@@ -59,7 +65,9 @@ def _compile_with_cache(function: Any, signature: tuple[Any, ...]) -> Any:
     # In a read-only folder numba silently takes another one, which is not keyed on the sources.
     if not Path(dispatcher.stats.cache_path).is_relative_to(folder):
         raise PermissionError(folder)
-    with FileLock(folder / f"{function.__module__}.{function.__name__}.lock"):
+    if not any(folder.rglob("*.nbc")):
+        _announce()
+    with lock(folder / "lock"):
         try:
             dispatcher.compile(signature)
         except (EOFError, UnpicklingError):
@@ -74,6 +82,7 @@ def _compile(function: Any) -> Any:
     signature = tuple(numba_type(hint) for name, hint in hints.items() if name != "return")
     with suppress(OSError):  # A full or read-only disk costs only the cache.
         return _compile_with_cache(function, signature)
+    _announce()
     return numba.njit([signature], nogil=True, **_OPTIONS)(function)
 
 

@@ -1,171 +1,200 @@
-"""One call of Snakemake: its config, its targets, and the inputs and work of its jobs."""
+"""One call of Snakemake, as the rules in workflow/ see it."""
 
 import csv
-import os
+import json
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from snakemake.logging import logger
 
-from spea2plus.bundle import study_files
+from spea2plus.bundle import BUNDLE
 from spea2plus.errors import InputError, unknown
+from spea2plus.files import write_text
+from spea2plus.pipeline import steps
+from spea2plus.pipeline.batches import Batch, load_batch
+from spea2plus.pipeline.host import Host
 from spea2plus.pipeline.messages import job, planning
-from spea2plus.pipeline.receipts import Step, outdating
-from spea2plus.pipeline.steps import REPORT_FILES, experiment_steps, report_step
+from spea2plus.pipeline.planner import Planner
+from spea2plus.pipeline.progress import Progress
+from spea2plus.pipeline.receipts import Step
 from spea2plus.pipeline.worker import Worker
-from spea2plus.study import costs, folder
-from spea2plus.study.cells import Design
+from spea2plus.study import folder
 from spea2plus.study.config import Config
-from spea2plus.study.store import RESULTS, Block, Store, describe_cell, load_block
 
-_CHATTER = ("Select jobs", "Execute ", "Finished jobid")  # Three lines a job that bury progress.
-_RULES = ("all", "simulate", "collect", "summarize", "judge", "draw", "write_report")
+_RULES = BUNDLE / "workflow" / "rules"
+_HANDOVER = folder.WORK / "invocation.json"
 
 
 class Invocation:
-    """Snakemake tells its targets only after it has read the rules, so plans are made on demand.
+    """A job in a process of its own reads no config, only what the main process has left for it."""
 
-    A job on a cluster reads no config: the description beside its block is all that it needs.
-    """
+    SUMMARY_FILES, VERDICT_FILES, FIGURES = steps.SUMMARY_FILES, steps.VERDICT_FILES, steps.FIGURES
 
     def __init__(self, workflow: Any) -> None:
-        self._workflow, self._worker = workflow, Worker()
-        self._steps: dict[str, dict[str, Step]] = {}
-        self._outdated: set[str] = set()
-        self.targets: list[str] = []
-        self._store = Store()
-        if workflow.is_main_process:
-            given = workflow.config_settings
+        with planning():
+            self._host = Host(workflow)
+        self._worker, self._progress = Worker(), Progress()
+        self._planners: dict[tuple[Path, ...], Planner | InputError] = {}
+        self._own_rules: set[str] = set()
+        self._results: list[str] = []
+        self._has_reported = False
+        self._host.after_reading(self._finish_reading)
+
+    def _read_config(self) -> Planner | InputError:
+        """A fault waits until the Snakefile has been read, since a `configfile:` may yet come."""
+        declared, given, overrides = self._host.config()
+        if tuple(declared) not in self._planners:
             default = Path("config.yaml")
-            if not default.exists():
-                default = Path(workflow.basedir, default)
+            default = default if default.exists() else self._host.basedir / default
+            shared = folder.is_extended(self._host.snakefile)
+            try:
+                config = Config(default, given, overrides, declared=declared, shared=shared)
+                self._planners[tuple(declared)] = Planner(self._host, config)
+            except InputError as error:
+                self._planners[tuple(declared)] = error
+        return self._planners[tuple(declared)]
+
+    @cached_property
+    def _planner(self) -> Planner:
+        with planning():
+            if isinstance(planner := self._read_config(), InputError):
+                raise planner
+        return planner
+
+    @cached_property
+    def _handed_over(self) -> dict[str, list[str]]:
+        with suppress(OSError, ValueError):
+            return json.loads(_HANDOVER.read_bytes())
+        return {"targets": [], "results": []}
+
+    def new_targets(self) -> list[str]:
+        """The experiments and named studies that are no rule yet."""
+        if self._host.is_main:
+            names = getattr(self._read_config(), "targets", [])
+        else:
+            names = self._handed_over["targets"]
+        return [name for name in names if not self._host.is_rule(name)]
+
+    def _finish_reading(self) -> None:
+        if self._host.is_main:
+            for warning in self._planner.config.warnings:
+                logger.warning(f"Warning: {warning}")
+            if self.new_targets():
+                self._host.include(_RULES / "late_targets.smk")
+            self._host.before_jobs(self._start)
+        self._host.around_executing(self._executing)
+
+    @contextmanager
+    def _executing(self) -> Iterator[None]:
+        self._own_rules = self._host.run_in_threads(_RULES)
+        if not self._host.is_main:
+            yield
+            return
+        with ExitStack() as held:
+            if self._host.writes:
+                with planning():
+                    held.enter_context(folder.lock(logger.warning))
+                    folder.remember(*self._host.config()[:2])
+            if self._host.rules_with_work() - self._own_rules and not self._host.keeps_records:
+                logger.warning(
+                    "Warning: --drop-metadata or --ignore-incomplete is on, so your own rules are "
+                    "not redone after a crash or an edit. If profiles/default/config.yaml sets "
+                    f"them, replace it with {BUNDLE / 'profiles/default/config.yaml'}"
+                )
+            held.callback(self._progress.end)
+            yield
+        if self._has_reported:
+            _announce()
+
+    def _start(self) -> None:
+        host, missing = self._host, list(self._planner.store.missing.values())
+        with planning():
+            handed = {"targets": self._planner.targets, "results": self._results}
+            write_text(_HANDOVER, json.dumps(handed))
+        if not host.is_verbose:
+            self._progress.hide(
+                {"all"} - host.rules_with_work() | self._own_rules, ends_too=host.is_local
+            )
+        if host.is_local:  # Otherwise Snakemake needs its time to cancel the jobs.
+            self._worker.stop_on_interrupt()
+        if missing:
+            runs = sum(len(block.seeds) for block in missing)
+            logger.info(f"{runs:,} runs to do.")
             with planning():
-                self._config = Config(default, given.configfiles, given.config)
-            self._store.block_size = self._config.block_size
-            names = dict.fromkeys([*self._config.experiments, *study_files()])
-            self.targets = [name for name in names if name not in _RULES]
-
-    @cached_property
-    def _lock(self) -> object:
-        """Held until the process ends. None if this call only looks, as a dry run does."""
-        workflow = self._workflow
-        if workflow.execution_settings is None or workflow.output_settings.dryrun:
-            return None
-        # Jobs share this plan, and a process for each would cost as much as its runs.
-        workflow.execution_settings.use_threads = True
-        return folder.lock(logger.warning)
-
-    def _design(self, name: str) -> Design:
-        if design := self._config.find(name):
-            return design
-        raise unknown("experiment", name, self._config.experiments)
-
-    def _plan(self, name: str) -> dict[str, Step]:
-        if name not in self._steps:
-            design, writing = self._design(name), self._lock is not None
-            for warning in design.warnings:
-                logger.warning(f"Warning: experiment {name!r}: {warning}")
-            pieces = self._store.cover_design(design)
-            incomplete = {block.cell for block, _ in pieces if block.path in self._store.missing}
-            while self._store.damaged:
-                path = self._store.damaged.pop()
-                logger.warning(f"Warning: {path} is cut short; its runs are computed again.")
-                if writing:
-                    path.unlink()
-            if incomplete:
-                self._outdated.add(name)
-            for cell in incomplete if writing else ():
-                describe_cell(cell)
-            self._steps[name] = experiment_steps(name, design, pieces)
-        return self._steps[name]
-
-    def _experiments_of(self, target: str) -> list[str]:
-        if target in self._config.experiments and target not in _RULES:
-            return [target]
-        if target in study_files():
-            return list(self._config.study(target))
-        return list(self._config.experiments) if target == "all" else []
-
-    @cached_property
-    def _report(self) -> Step:
-        """It covers the experiments of this call's targets."""
-        asked = {os.fspath(target) for target in self._workflow.dag_settings.targets}
-        names = [e for t in ("all", *self.targets) if t in asked for e in self._experiments_of(t)]
-        designs = {name: self._design(name) for name in names or self._config.experiments}
-        return report_step(designs, [s for name in designs for s in self._plan(name).values()])
-
-    def _step(self, name: str, wildcards: Any) -> Step:
-        if name == "write_report":
-            return self._report
-        steps = self._plan(wildcards.experiment)
-        name = wildcards.figure if name == "draw" else name
-        if name not in steps:
-            raise InputError(f"experiment {wildcards.experiment!r} has no figure {name!r}")
-        return steps[name]
+                self._worker.compile(missing)
+            if host.is_local and host.shows_progress:
+                self._progress.show(runs, self._worker.finished)
 
     def everything(self, wildcards: Any) -> list[str]:
         """The input of a target."""
+        if not self._host.is_main:
+            return self._handed_over["results"]
         with planning():
-            return [path.as_posix() for path in (*self._report.inputs, *REPORT_FILES)]
+            report = self._planner.report
+        self._results = [path.as_posix() for path in (*report.inputs, *report.outputs)]
+        return self._results
 
-    def inputs(self, name: str, wildcards: Any) -> list[str]:
-        with planning():
-            step = self._step(name, wildcards)
-            incomplete = name == "collect" and wildcards.experiment in self._outdated
-            trigger = outdating(step) if incomplete or not step.is_current() else []
-        return [path.as_posix() for path in (*step.inputs, *trigger)]
-
-    def run(self, name: str, wildcards: Any, log: Any) -> None:
-        with job(log, name):
-            self._step(name, wildcards).run()
-
-    def _block(self, wildcards: Any) -> Block:
-        path = Path(f"{RESULTS}/store/{wildcards.block}.parquet")
-        if path not in self._store.blocks:
+    def target(self, name: str) -> Callable[[Any], list[str]]:
+        def inputs(wildcards: Any) -> list[str]:
             with planning():
-                self._store.blocks[path] = load_block(path)
-        return self._store.blocks[path]
+                if self._host.is_main and name not in self._planner.targets:
+                    raise unknown("experiment", name, self._planner.config.experiments)
+            return self.everything(wildcards)
+
+        return inputs
+
+    def _step(self, rule: str, wildcards: Any) -> Step | None:
+        if rule == "write_report":
+            return self._planner.report
+        return self._planner.steps(wildcards.experiment).get(wildcards.get("figure", rule))
+
+    def inputs(self, rule: str) -> Callable[[Any], list[str]]:
+        def inputs(wildcards: Any) -> list[str]:
+            if not self._host.is_main:
+                return []
+            with planning():
+                if step := self._step(rule, wildcards):
+                    return [path.as_posix() for path in self._planner.inputs(step)]
+                # A missing input makes Snakemake try other rules, and it names it if there is none.
+                cause = self._planner.why_no_step(wildcards.experiment, wildcards.get("figure"))
+                return [f"({cause[:200]})"]
+
+        return inputs
+
+    def run(self, rule: str, wildcards: Any, log: Any) -> None:
+        with self._worker.busy(), job(log, rule):
+            step = self._step(rule, wildcards)
+            assert step
+            step.run()
+        self._has_reported |= rule == "write_report"
+
+    def _batch(self, wildcards: Any) -> Batch:
+        planned = self._planner.batches if self._host.is_main else {}
+        with planning():
+            return planned.get(wildcards.batch) or load_batch(wildcards.batch)
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
-        block = self._block(wildcards)
-        return costs.minutes(block.cell, len(block.seeds)) * 2 ** (attempt - 1)
+        return self._batch(wildcards).minutes * 2 ** (attempt - 1)
 
     def megabytes(self, wildcards: Any, attempt: int) -> int:
-        block = self._block(wildcards)
-        return costs.megabytes(block.cell, len(block.seeds)) * attempt
-
-    def group(self, wildcards: Any) -> str | None:
-        block = self._block(wildcards)
-        return "short" if costs.is_short(block.cell, len(block.seeds)) else None
+        return self._batch(wildcards).megabytes * attempt
 
     def simulate(self, wildcards: Any, log: Any) -> None:
-        block = self._block(wildcards)
-        with job(log, f"{block.cell.settings}, seeds {block.seeds}") as notes:
-            if block.cell.engine == "pymoo" and self._workflow.is_main_process:
-                self._worker.compute_apart(block)
-            else:
-                notes.append(f"simulated in {self._worker.compute(block):.3f} s")
+        paths, is_main = self._batch(wildcards).unfinished(), self._host.is_main
+        with self._worker.busy(), job(log, "\n".join(map(str, paths))):
+            known = self._planner.store.missing if is_main else {}
+            self._worker.compute_all(paths, known, shares_process=is_main)
 
-    def start(self) -> None:
-        logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
-        if self._workflow.local_exec:  # Otherwise Snakemake needs its time to cancel the jobs.
-            self._worker.stop_on_interrupt()
-        if missing := list(self._store.missing.values()):
-            runs = sum(len(block.seeds) for block in missing)
-            logger.info(f"{runs:,} runs to do. The first use compiles for up to a minute.")
-            with planning():
-                self._worker.compile(missing)
-            self._worker.show_progress(runs, logger.info)
 
-    def announce(self) -> None:
-        if "_report" not in vars(self):
-            return
-        page, verdicts = REPORT_FILES
-        with verdicts.open(encoding="utf-8", newline="") as file:
-            lines = [
-                f"{row['verdict']:>12}  {row['statement']}"
-                + " (Not a claim of the paper.)" * (row["kind"] == "open")
-                for row in csv.DictReader(file)
-            ]
-        logger.info("\n".join(["", *lines, f"The report is {page}"]))
+def _announce() -> None:
+    page, verdicts = steps.REPORT_FILES
+    with verdicts.open(encoding="utf-8", newline="") as file:
+        lines = [
+            f"{row['verdict']:>12}  {row['statement']}"
+            + " (Not a claim of the paper.)" * (row["kind"] == "open")
+            for row in csv.DictReader(file)
+        ]
+    logger.info("\n".join(["", *lines, f"The report is {page}"]))

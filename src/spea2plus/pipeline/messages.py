@@ -30,11 +30,10 @@ def planning() -> Iterator[None]:
 
 
 @contextmanager
-def job(log: Any, what: str) -> Iterator[list[str]]:
-    """Yields the lines of the job's log."""
+def job(log: Any, what: str) -> Iterator[None]:
     started, lines = time.perf_counter(), [what]
     try:
-        yield lines
+        yield
     except (InputError, OSError) as error:
         lines.append(str(error))
         raise JobError(str(error)) from None

@@ -13,7 +13,7 @@ from spea2plus import __version__
 from spea2plus.analysis.layout import figure_names
 from spea2plus.bundle import REFERENCE
 from spea2plus.digests import code_digest, digest, source_digest
-from spea2plus.pipeline.receipts import Step
+from spea2plus.pipeline.receipts import Step, receipt_of
 from spea2plus.study.cells import Design
 from spea2plus.study.collect import code_of, collect
 from spea2plus.study.store import RESULTS, Block
@@ -52,8 +52,10 @@ def _after(
 def _collect(design: Design, pieces: list[tuple[Block, range]], path: Path) -> None:
     collect(design, pieces, path)
     for figure in FIGURES:  # Those that the experiment no longer has would stay for ever.
-        for suffix in ("png", "pdf"):
-            path.with_name(f"{figure}.{suffix}").unlink(missing_ok=True)
+        picture = path.with_name(f"{figure}.png")
+        if receipt_of(picture).exists():  # Otherwise a user's rule has made it.
+            for old in (picture, picture.with_suffix(".pdf"), receipt_of(picture)):
+                old.unlink(missing_ok=True)
 
 
 def experiment_steps(
@@ -65,7 +67,7 @@ def experiment_steps(
     asked = list(design.runs.items()), design.written
     steps = {
         "collect": Step(
-            list(dict.fromkeys(block.path for block, _ in pieces)),
+            [],
             [runs],
             digest(asked, code_of(design), code, __version__),
             partial(_collect, design, pieces, runs),

@@ -1,4 +1,4 @@
-"""Computing blocks: in Snakemake's threads, with progress and a prompt end on Ctrl-C."""
+"""Computing blocks: in Snakemake's threads, with a prompt end on Ctrl-C."""
 
 import os
 import signal
@@ -6,8 +6,9 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future
+from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 
@@ -16,7 +17,6 @@ from spea2plus.simulation import Simulation, StoppedError
 from spea2plus.study.store import Block, load_block
 
 _GRACE_SECONDS = 1.0
-_PROGRESS_SECONDS = 10
 
 
 class Worker:
@@ -24,10 +24,40 @@ class Worker:
         self._active: set[Simulation] = set()
         self._children: set[subprocess.Popen[str]] = set()
         self._finished: list[int] = []
+        self._busy: set[int] = set()
         self._interrupted = False
 
-    def compute(self, block: Block) -> float:
-        """Returns the seconds that the runs themselves took."""
+    @contextmanager
+    def busy(self) -> Iterator[None]:
+        """For work that Ctrl-C need not wait for."""
+        self._busy.add(threading.get_ident())
+        try:
+            yield
+        finally:
+            self._busy.remove(threading.get_ident())
+
+    def finished(self) -> int:
+        return sum(self._finished) + sum(simulation.finished for simulation in self._active.copy())
+
+    def compute_all(
+        self, paths: list[Path], known: Mapping[Path, Block], *, shares_process: bool
+    ) -> None:
+        """A block that fails keeps no other from being stored."""
+        faults = []
+        for path in paths:
+            try:
+                block = known.get(path) or load_block(path)
+                if block.cell.engine == "pymoo" and shares_process:
+                    self._compute_apart(block)
+                else:
+                    self.compute(block)
+                self._finished.append(len(block.seeds))
+            except (InputError, OSError) as error:
+                faults.append(str(error))
+        if faults:
+            raise InputError("\n".join(dict.fromkeys(faults)))
+
+    def compute(self, block: Block) -> None:
         simulation = Simulation(block.cell, block.seeds)
         self._active.add(simulation)
         try:
@@ -39,13 +69,15 @@ class Worker:
             block.write(table)
         finally:
             self._active.remove(simulation)
-        self._finished.append(len(block.seeds))
-        return seconds
+        note = f"{block.cell.settings}, seeds {block.seeds}\nsimulated in {seconds:.3f} s\n"
+        (block.root / block.path.with_suffix(".log")).write_text(note, encoding="utf-8")
 
-    def compute_apart(self, block: Block) -> None:
+    def _compute_apart(self, block: Block) -> None:
         """In a process of its own, for pymoo, which holds the interpreter's lock."""
+        if self._interrupted:
+            raise StoppedError
         command = [sys.executable, "-m", __name__, str(block.path)]
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
+        with subprocess.Popen(command, cwd=block.root, stderr=subprocess.PIPE, text=True) as child:
             self._children.add(child)
             message = child.communicate()[1]
             self._children.remove(child)
@@ -53,7 +85,6 @@ class Worker:
             raise StoppedError
         if child.returncode:
             raise InputError(message.strip() or f"the process for {block.path} was killed")
-        self._finished.append(len(block.seeds))
 
     def compile(self, blocks: Iterable[Block]) -> None:
         """Compile what these blocks need, in a thread, since LLVM would hold up Ctrl-C."""
@@ -62,8 +93,9 @@ class Worker:
 
         def work() -> None:
             try:
-                for cell in kinds.values():
-                    Simulation(cell, range(1))
+                with self.busy():
+                    for cell in kinds.values():
+                        Simulation(cell, range(1))
                 done.set_result(None)
             except BaseException as error:
                 done.set_exception(error)
@@ -71,18 +103,12 @@ class Worker:
         threading.Thread(target=work, daemon=True).start()
         done.result()
 
-    def show_progress(self, total: int, announce: Callable[[str], object]) -> None:
-        def report() -> None:
-            while True:
-                time.sleep(_PROGRESS_SECONDS)
-                if (active := self._active.copy()) or self._children:
-                    done = sum(self._finished) + sum(simulation.finished for simulation in active)
-                    announce(f"{done:,} of {max(done, total):,} runs done")
-
-        threading.Thread(target=report, daemon=True).start()
-
     def stop_on_interrupt(self) -> None:
-        """Snakemake waits for its threads. Any moment is safe to die at, so none may hold it up."""
+        """Snakemake waits for its threads, but ours are safe to die at any moment."""
+
+        def leave(status: int) -> None:
+            if self._busy:
+                os._exit(status)
 
         def interrupt(number: int, frame: FrameType | None) -> None:
             self._interrupted = True
@@ -90,7 +116,7 @@ class Worker:
                 simulation.stop()
             for child in self._children.copy():
                 child.kill()
-            deadline = threading.Timer(_GRACE_SECONDS, os._exit, [128 + number])
+            deadline = threading.Timer(_GRACE_SECONDS, leave, [128 + number])
             deadline.daemon = True
             deadline.start()
             raise KeyboardInterrupt

@@ -58,7 +58,20 @@ class Cell:
 
     @cached_property
     def key(self) -> str:
-        return digest(self.settings, {name: code.digest for name, code in self.sources.items()})
+        shape = self.n, self.m, self.k or 0
+        own = {name: getattr(self, name).identity(*shape) for name in self.sources}
+        return digest(self.settings, own)
+
+    def short_keys(self) -> dict[str, str]:
+        """Other keys that version 0.1.0 may have given the cell, each with its fault."""
+        found = {}
+        for choice in product(*(source.short_keys.items() for source in self.sources.values())):
+            own = dict(zip(self.sources, choice, strict=True))
+            key = digest(self.settings, {name: short for name, (short, _) in own.items()})
+            gaps = [f"{gap} in {self.settings[name]}" for name, (_, gap) in own.items() if gap]
+            if key != self.key:
+                found[key] = f"their key did not cover {' and '.join(gaps)}"
+        return found
 
 
 @dataclass

@@ -7,13 +7,14 @@ import pyarrow as pa
 
 from spea2plus import rows
 from spea2plus.errors import InputError
+from spea2plus.study import revisions
 from spea2plus.study.cells import Design
 from spea2plus.study.parquet import DamagedError, write_runs
-from spea2plus.study.store import Block, engine_digest
+from spea2plus.study.store import Block
 
 
 def code_of(design: Design) -> str:
-    return ",".join(sorted({engine_digest(cell.engine) for cell in design.cells.values()}))
+    return ",".join(sorted(set(map(revisions.code_of, design.cells.values()))))
 
 
 def _tables(pieces: list[tuple[Block, range]], columns: pa.Schema) -> Iterator[pa.Table]:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -56,12 +57,23 @@ def _as_section(value: Any, place: str, what: str) -> Section:
     return section
 
 
+def _with_nulls(value: Any) -> Any:
+    """Snakemake leaves the `null` of --config as text."""
+    if isinstance(value, Mapping):
+        return {key: _with_nulls(item) for key, item in value.items()}
+    return None if value in ("null", "Null", "NULL", "~", "None") else value
+
+
+def _canonical_key(written: str, names: Sequence[str]) -> str:
+    return canonical("key", written, names, ALIASES if "mu" in names else None)
+
+
 def _with_canonical_keys(section: Section, names: Sequence[str]) -> Section:
     result = Section(section.place)
     for written, value in section.items():
         place = section.places[written]
         try:
-            name = canonical("key", written, names, ALIASES if "mu" in names else None)
+            name = _canonical_key(written, names)
         except InputError as error:
             hint = " (decimals take a point, not a comma)" * written.isdigit()
             raise InputError(f"{place}: {error}{hint}") from None
@@ -72,10 +84,12 @@ def _with_canonical_keys(section: Section, names: Sequence[str]) -> Section:
 
 
 def _overridden(base: Section, changes: Section) -> Section:
+    """A change to null restores the default."""
     result = Section(base.place)
     for section in (base, changes):
         for name, value in section.items():
-            result.put(name, value, section.places[name])
+            if changes.get(name, True) is not None:
+                result.put(name, value, section.places[name])
     return result
 
 
@@ -124,8 +138,9 @@ def _design(name: str, draft: _Draft, overrides: Section, room: int) -> Design:
 class Config:
     """The user's experiments, checked at once, and the named studies', read when asked for.
 
-    `files` replace `default` if they have experiments. Settings outside an experiment, which
-    `--config` or a file without experiments may give, override those of every experiment.
+    `files` replace those that the Snakefile has `declared`, and those `default`, if they have
+    experiments. Settings outside an experiment, which `--config` or a file without experiments may
+    give, override those of every experiment. A `shared` config may have keys for a user's rules.
     """
 
     def __init__(
@@ -133,30 +148,49 @@ class Config:
         default: Path,
         files: Iterable[Path] = (),
         command_line: Mapping[str, Any] | None = None,
+        *,
+        declared: Iterable[Path] = (),
+        shared: bool = False,
     ) -> None:
         self.block_size: int | None = None
+        self.warnings: list[str] = []
+        self._shared = shared
         self._overrides = Section("--config")
         self._drafts: dict[str, _Draft] = {}
         self._studies: dict[str, dict[str, Design]] = {}
-        sources = [(path, read_yaml(path)) for path in files]
-        if not any(_has_experiments(top) for _, top in sources):
-            sources.insert(0, (default, read_yaml(default)))
+        sources: list[tuple[Path, Section]] = []
+        for layer in (files, declared, [default]):
+            if not any(_has_experiments(top) for _, top in sources):
+                sources = [(path, read_yaml(path)) for path in layer] + sources
         for path, top in sources:
             alone = _has_experiments(top) or path == default
             self._take(top, _TOP_LEVEL if alone else (*_TOP_LEVEL, *SETTINGS), path.parent)
         if command_line:
-            top = _as_section(command_line, "--config", "settings")
+            top = _as_section(_with_nulls(command_line), "--config", "settings")
             self._take(top, (*_TOP_LEVEL, *SETTINGS), Path(), merge=True)
         if not self._drafts:
             raise InputError(f"{default}: there is no `experiments:`")
         self._check_names()
         self.experiments = self._designs(self._drafts)
 
-    def _take(self, top: Section, keys: Sequence[str], folder: Path, merge: bool = False) -> None:
-        top = _with_canonical_keys(top, keys)
-        if "block_size" in top:
+    def _without_foreign(self, top: Section, keys: Sequence[str]) -> Section:
+        ours = Section(top.place)
+        for written, value in top.items():
             try:
-                self.block_size = checked(whole, "block_size", top["block_size"])
+                _canonical_key(written, keys)
+                ours.put(written, value, top.places[written])
+            except InputError:
+                for near in get_close_matches(written.lower(), (*_TOP_LEVEL, *SETTINGS), 1, 0.75):
+                    cause = f"{written!r} is left to your own rules, and does not set {near!r}"
+                    self.warnings.append(f"{top.places[written]}: {cause}")
+        return ours
+
+    def _take(self, top: Section, keys: Sequence[str], folder: Path, merge: bool = False) -> None:
+        top = _with_canonical_keys(self._without_foreign(top, keys) if self._shared else top, keys)
+        if "block_size" in top:
+            size = top["block_size"]
+            try:
+                self.block_size = None if size is None else checked(whole, "block_size", size)
             except SettingError as error:
                 raise InputError(f"{top.places['block_size']}: {error}") from None
         for name in top.keys() & set(SETTINGS):

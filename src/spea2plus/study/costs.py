@@ -47,8 +47,10 @@ def block_size(cell: Cell) -> int:
     return max(min(by_time, _GREATEST_BLOCK, 2 * 10**8 // _run_bytes(cell)), 1)
 
 
-def minutes(cell: Cell, runs: int) -> int:
-    return _START_MINUTES + ceil(_SAFETY * runs * run_seconds(cell) / 60)
+def minutes(blocks: list[tuple[Cell, int]]) -> int:
+    """For a job that does so many runs of each of these cells."""
+    seconds = sum(runs * run_seconds(cell) for cell, runs in blocks)
+    return _START_MINUTES + ceil(_SAFETY * seconds / 60)
 
 
 def is_short(cell: Cell, runs: int) -> bool:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from spea2plus.bundle import study_files
-from spea2plus.study.cells import Design
+from spea2plus.study import folder, revisions
+from spea2plus.study.cells import Cell, Design
 from spea2plus.study.config import Config
 from spea2plus.study.store import CELL_FILE, STORE, Store
+
+_CONFIGS = ("*.yaml", "*.yml", "config/*.yaml", "config/*.yml")
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Tally:
     runs: int
     stored: int
     evaluations_left: int  # If every missing run uses its whole budget.
+    warnings: list[str]
 
 
 def tally(designs: Iterable[Design], block_size: int | None) -> Tally:
@@ -27,23 +31,39 @@ def tally(designs: Iterable[Design], block_size: int | None) -> Tally:
             wanted[key] = max(wanted.get(key, 0), runs)
     missing, runs = store.missing.values(), sum(wanted.values())
     left = sum(len(block.seeds) * block.cell.budget for block in missing)
-    return Tally(len(wanted), runs, runs - sum(len(block.seeds) for block in missing), left)
+    stored = runs - sum(len(block.seeds) for block in missing)
+    return Tally(len(wanted), runs, stored, left, list(store.warnings()))
 
 
-def configs_here() -> list[Path]:
-    """Every YAML file of the working folder that mentions experiments, in any encoding."""
-    files = [*Path().glob("*.yaml"), *Path().glob("*.yml")]
-    return sorted(f for f in files if b"experiments" in f.read_bytes().replace(b"\0", b"").lower())
+def _has_experiments(path: Path) -> bool:
+    """In any encoding."""
+    return b"experiments" in path.read_bytes().replace(b"\0", b"").lower()
 
 
-def unused_files(configs: Iterable[Path]) -> list[Path]:
+def configs_here(named: Iterable[Path] = ()) -> dict[str, Config]:
+    """These, the folder's own, and those of earlier calls, by the names of their files."""
+    shared, default = folder.is_extended(), Path("config.yaml")
+    found = [path for pattern in _CONFIGS for path in sorted(Path().glob(pattern))]
+    alone = dict.fromkeys([*filter(_has_experiments, found), *named])
+    configs = {str(path): Config(path, shared=shared) for path in alone}
+    for declared, given in [(folder.declared_configs(), []), *folder.remembered()]:
+        name = " + ".join(map(str, [*declared, *given]))
+        if name and name not in configs:
+            configs[name] = Config(default, given, declared=declared, shared=shared)
+    return configs
+
+
+def unused_files(configs: Iterable[Config]) -> list[Path]:
     """The store's files that neither these configs nor a named study would read."""
-    store = Store()
-    for path in configs:
-        config = Config(path)
+    store, cells = Store(), set[Cell]()
+    for config in configs:
         for designs in (config.experiments, *map(config.study, study_files())):
             for design in designs.values():
                 store.cover_design(design)
+                cells.update(design.cells.values())
     used = store.blocks.keys() - store.missing.keys()
     used |= {p for path in used for p in (path.with_name(CELL_FILE), path.with_suffix(".log"))}
+    # Edited sources do not read the release's runs, but the release still would.
+    for cell in filter(revisions.edits, cells):
+        used.update((STORE / revisions.released_code_of(cell) / cell.key).glob("*"))
     return sorted(path for path in STORE.glob("*/*/*") if path.is_file() and path not in used)

@@ -4,11 +4,12 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from spea2plus.custom.problem import CustomProblem
-from spea2plus.custom.source import Source, from_object, load_file
+from spea2plus.custom.source import Source, from_object, load_file, unimported
 from spea2plus.custom.survival import CustomAlgorithm
 from spea2plus.errors import InputError, unknown
 from spea2plus.problems import PROBLEMS
@@ -40,24 +41,28 @@ def built_in(kind: str, written: str, registry: Mapping[str, Any]) -> Any:
     return registry[canonical(kind, written, registry, aliases)]
 
 
-def _own_code(written: Any, role: str, folder: Path) -> Source | None:
-    """The user's code that `written` means, or None if it is a built-in's name."""
+def _own_code(written: Any, role: str, folder: Path | None) -> Source | None:
+    """The user's code that `written` means, or None if it is a built-in's name.
+
+    `folder` is that of a config. Without one, the code sees the modules that Python has imported.
+    """
     if not isinstance(written, str | os.PathLike):
         return from_object(written, role)
     name = Path(os.fspath(written).strip())
     if name.suffix.lower() != ".py":
         return None
-    for path in (folder / name, name):
+    for path in ((folder or Path()) / name, name):
         if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name too long)
-            return load_file(name.as_posix(), path.resolve())
-    raise InputError(f"there is no file {folder / name}")
+            with unimported(path.resolve().parent) if folder else nullcontext():
+                return load_file(name.as_posix(), path.resolve())
+    raise InputError(f"there is no file {(folder or Path()) / name}")
 
 
-def find_problem(written: Any, folder: Path = Path()) -> AnyProblem:
+def find_problem(written: Any, folder: Path | None = None) -> AnyProblem:
     source = _own_code(written, "objectives", folder)
     return CustomProblem(source) if source else built_in("problem", written, PROBLEMS)
 
 
-def find_algorithm(written: Any, folder: Path = Path()) -> AnyAlgorithm:
+def find_algorithm(written: Any, folder: Path | None = None) -> AnyAlgorithm:
     source = _own_code(written, "survivors", folder)
     return CustomAlgorithm(source) if source else built_in("algorithm", written, ALGORITHMS)

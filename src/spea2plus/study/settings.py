@@ -151,8 +151,8 @@ def _axis(parse: Callable[..., Any], schema: dict[str, Any], *, ranged: bool = F
         values = _listed(value)
         if not values or any(item is None for item in values):
             raise InputError("there is no value, so the grid is empty")
-        where = info.context if parse in (find_problem, find_algorithm) else None
-        read = partial(parse, folder=where) if where else partial(parse, info.field_name)
+        is_code = parse in (find_problem, find_algorithm)
+        read = partial(parse, folder=info.context) if is_code else partial(parse, info.field_name)
         return list(dict.fromkeys(map(read, values)))
 
     ends = {end: {"type": ["number", "string"]} for end in ("from", "to", "step")}
@@ -225,7 +225,7 @@ Grid: type[BaseModel] = create_model(
 )
 
 
-def parse_grid(settings: Mapping[str, Any], folder: Path = Path()) -> Any:
+def parse_grid(settings: Mapping[str, Any], folder: Path | None = None) -> Any:
     """Validate settings that have their canonical names. `folder` holds the user's own files."""
     try:
         return Grid.model_validate(dict(settings), context=folder)

@@ -6,22 +6,22 @@ A block's path says all that determines it, so a block that exists is never out 
 import json
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
 import pyarrow as pa
 
 from spea2plus import limits
-from spea2plus.digests import KERNELS, code_digest, digest
 from spea2plus.errors import InputError
 from spea2plus.files import write_text
-from spea2plus.study import costs
+from spea2plus.study import costs, revisions
 from spea2plus.study.cells import Cell, Design, make_cell
 from spea2plus.study.names import find_algorithm, find_problem
-from spea2plus.study.parquet import FORMAT, DamagedError, looks_whole, read_runs, write_runs
+from spea2plus.study.parquet import DamagedError, looks_whole, read_runs, write_runs
 
 RESULTS = Path("results")
 STORE = RESULTS / "store"
@@ -29,35 +29,36 @@ CELL_FILE = "cell.json"
 _BLOCK_NAME = re.compile(r"(0|[1-9]\d*)-([1-9]\d*)\.parquet")
 
 
-@cache
-def engine_digest(engine: str) -> str:
-    """A digest of all code that a run's row depends on."""
-    code = code_digest(*KERNELS, "simulation.py", "rows.py")
-    if engine == "pymoo":
-        own = code_digest("pymoo_engine.py", "pymoo.py", "selecting.py")
-        return digest(FORMAT, code, own, version("pymoo"), version("numpy"))
-    return digest(FORMAT, code)
-
-
 def cell_folder(cell: Cell) -> Path:
-    return STORE / engine_digest(cell.engine) / cell.key
+    return STORE / revisions.code_of(cell) / cell.key
+
+
+def _why_not_reused(cell: Cell) -> str | None:
+    """If the store has runs of this cell that cannot be trusted, the reason."""
+    for code, reason in reversed(revisions.history(cell)):
+        for key, fault in ({cell.key: reason} | cell.short_keys()).items():
+            if fault and any((STORE / code / key).glob("*.parquet")):
+                return fault
+    return None
 
 
 @dataclass(frozen=True)
 class Block:
     cell: Cell
     seeds: range
+    root: Path = field(default_factory=Path.cwd)  # A user's job may change the working folder.
 
-    @property
+    @cached_property
     def path(self) -> Path:
         return cell_folder(self.cell) / f"{self.seeds.start}-{self.seeds.stop}.parquet"
 
     @property
     def origin(self) -> dict[str, str]:
-        return {"code": engine_digest(self.cell.engine), "cell": self.cell.key}
+        return {"code": revisions.code_of(self.cell), "cell": self.cell.key}
 
     def write(self, table: pa.Table) -> None:
-        write_runs(self.path, table.schema, [table], **self.origin)
+        helpers = {"moocore": version("moocore")} if "hypervolume" in table.schema.names else {}
+        write_runs(self.root / self.path, table.schema, [table], **self.origin, **helpers)
 
     def read(self) -> pa.Table:
         table, origin = read_runs(self.path)
@@ -88,7 +89,7 @@ def load_block(path: Path) -> Block:
         raise InputError(f"no experiment has asked for {path}") from None
     given, files = described["settings"], described["files"]
     for name, find in (("problem", find_problem), ("algorithm", find_algorithm)):
-        code = find(files.get(name, given[name]))
+        code = find(files.get(name, given[name]), Path())
         if name in files:
             code.name = given[name]  # type: ignore[misc]
         given[name] = code
@@ -102,11 +103,13 @@ def load_block(path: Path) -> Block:
 class Store:
     """Covers each cell's seeds with the blocks that exist, and plans new ones for the gaps."""
 
-    def __init__(self, block_size: int | None = None) -> None:
-        self.block_size = block_size
+    def __init__(self, block_size: int | None = None, *, again: bool = False) -> None:
+        """With `again`, every block that is used counts as missing."""
+        self.block_size, self._again = block_size, again
         self.blocks: dict[Path, Block] = {}
         self.missing: dict[Path, Block] = {}
         self.damaged: list[Path] = []
+        self.distrusted = Counter[str]()  # Cells whose stored runs are not used, by reason.
         self._known: dict[str, list[range]] = {}
 
     def _existing(self, cell: Cell) -> Iterator[range]:
@@ -122,6 +125,8 @@ class Store:
         """Blocks, each with the seeds to take from it, so that each of 0..runs-1 comes once."""
         if cell.key not in self._known:
             self._known[cell.key] = list(self._existing(cell))
+            if not self._known[cell.key] and (reason := _why_not_reused(cell)):
+                self.distrusted[reason] += 1
         known = self._known[cell.key]
         ahead = sorted(known, key=lambda seeds: seeds.start, reverse=True)
         pieces, seed = [], 0
@@ -136,6 +141,8 @@ class Store:
                 self._plan(Block(cell, seeds))
             block = Block(cell, seeds)
             self.blocks[block.path] = block
+            if self._again:
+                self._plan(block)
             pieces.append((block, range(seed, min(seeds.stop, runs))))
             seed = seeds.stop
         return pieces
@@ -145,7 +152,16 @@ class Store:
         cells = design.cells.items()
         return [piece for key, cell in cells for piece in self.cover(cell, design.runs[key])]
 
+    def warnings(self) -> Iterator[str]:
+        """What was found since the last call."""
+        while self.damaged:
+            yield f"{self.damaged.pop()} is cut short; its runs are computed again"
+        while self.distrusted:
+            reason, cells = self.distrusted.popitem()
+            which = f"{cells:,} cells" if cells > 1 else "one cell"
+            yield f"the runs of {which} are computed again, since {reason}; the old files stay"
+
     def _plan(self, block: Block) -> None:
         self.missing[block.path] = block
         if len(self.missing) > limits.JOBS:
-            raise InputError(f"more than the limit of {limits.JOBS:,} jobs; raise block_size")
+            raise InputError(f"more than the limit of {limits.JOBS:,} blocks; raise block_size")

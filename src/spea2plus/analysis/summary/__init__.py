@@ -46,9 +46,14 @@ def _summary(design: Design, rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).assign(**counts)
 
 
-def _digest(runs: dict[str, Any]) -> str:
+def _digest(cell: Cell, runs: dict[str, Any]) -> str:
+    """The hypervolume is rounded, since its last digits are moocore's affair."""
     outcomes = [np.nan_to_num(runs[name]) for name in ("evaluations", "generations", "covered")]
-    return hashlib.sha256(np.array(outcomes, "<i8").tobytes()).hexdigest()[:32]
+    found = hashlib.sha256(np.array(outcomes, "<i8").tobytes())
+    if cell.front_size is None:
+        for front, volume in zip(runs["final_front"], runs["hypervolume"], strict=True):
+            found.update(np.stack(front).astype("<f8").tobytes() + f"{volume:.9g}".encode())
+    return found.hexdigest()[:32]
 
 
 def least_mu(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
@@ -66,9 +71,10 @@ def least_mu(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
 
 def make(design: Design, folder: Path) -> None:
     rows, losses, digests = [], [], []
-    for cell, runs in zip(design.cells.values(), tables.read_cells(design, folder), strict=True):
+    measured = tables.read_cells(design, folder, "final_front")
+    for cell, runs in zip(design.cells.values(), measured, strict=True):
         rows.append(_row(cell, runs))
-        digests.append({"cell": cell.key, "runs": rows[-1]["runs"], "digest": _digest(runs)})
+        digests.append({"cell": cell.key, "runs": rows[-1]["runs"], "digest": _digest(cell, runs)})
         times = statistics.censored(runs["evaluations"], runs["success"])
         losses.append(times if cell.front_size else -runs["hypervolume"])
     summary, comparisons = _summary(design, rows), compare(design, losses)

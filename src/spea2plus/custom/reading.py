@@ -1,0 +1,61 @@
+"""What a user's function reads beyond its arguments, and which of that is the user's own."""
+
+import dis
+import sys
+from collections.abc import Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+from numba.core.dispatcher import Dispatcher
+
+_LIBRARIES = {*sys.stdlib_module_names, "numba", "numpy", "pandas", "scipy"}
+
+
+def plain(value: Any) -> Any:
+    """The Python function behind a compiled one."""
+    return value.py_func if isinstance(value, Dispatcher) else value
+
+
+def _is_library(namespace: dict[str, Any]) -> bool:
+    name = namespace.get("__name__", "")
+    imported = getattr(sys.modules.get(name), "__dict__", None) is namespace
+    return imported and name.split(".")[0] in _LIBRARIES
+
+
+def is_own_function(value: Any) -> bool:
+    return isinstance(value, FunctionType) and not _is_library(value.__globals__)
+
+
+def is_own_module(value: Any) -> bool:
+    return isinstance(value, ModuleType) and not _is_library(vars(value))
+
+
+def codes(code: CodeType) -> Iterator[CodeType]:
+    """The code, and that of the functions and comprehensions inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from codes(constant)
+
+
+def operands(function: FunctionType, operation: str) -> set[str]:
+    steps = (step for code in codes(function.__code__) for step in dis.get_instructions(code))
+    return {step.argval for step in steps if step.opname == operation}
+
+
+def names(function: FunctionType) -> set[str]:
+    """The globals and attributes that it mentions."""
+    return {name for code in codes(function.__code__) for name in code.co_names}
+
+
+def pick(namespace: dict[str, Any], wanted: set[str]) -> dict[str, Any]:
+    return {name: namespace[name] for name in sorted(wanted & namespace.keys())}
+
+
+def global_values(function: FunctionType) -> dict[str, Any]:
+    return pick(function.__globals__, operands(function, "LOAD_GLOBAL"))
+
+
+def closure_values(function: FunctionType) -> dict[str, Any]:
+    cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
+    return {name: cell.cell_contents for name, cell in cells}

@@ -1,0 +1,50 @@
+"""Locks that the system frees however their holder dies."""
+
+import errno
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cache
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+_UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+
+
+def _can_lock(path: Path) -> bool:
+    """filelock would fall back to a lock that outlives a crash, or fail."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with path.open("ab") as file:
+            try:
+                fcntl.flock(file.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                return error.errno not in _UNSUPPORTED
+    return True
+
+
+@cache
+def _warn_once() -> None:
+    print(
+        "Warning: the file system has no locks, so spea2plus goes on without. "
+        "Do not start two workflows in one folder at once.",
+        file=sys.stderr,
+    )
+
+
+def lock(path: Path, on_waiting: Callable[[], object] = lambda: None) -> ExitStack:
+    """Wait for the lock, and hold it until the result is closed."""
+    held = ExitStack()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if not _can_lock(path):
+        _warn_once()
+        return held
+    file = FileLock(path, thread_local=False)
+    try:
+        held.enter_context(file.acquire(blocking=False))
+    except Timeout:
+        on_waiting()
+        held.enter_context(file.acquire())
+    return held
