@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Starts a one-node Slurm on the loopback interface, runs a small study through profiles/slurm,
-# compares its data with a local run's, and stops what it started.
+# Starts a one-node Slurm on the loopback interface, runs a small study through both cluster
+# profiles, has Slurm kill a job of each, compares the data with a local run's, and stops Slurm.
 # Needs root, `make install`, and Debian's slurmctld, slurmd, slurm-client and munge.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
@@ -19,6 +19,7 @@ stop() {
     status=$?
     set +e
     [ "$status" = 0 ] || tail -n 20 "$work"/*.log >&2
+    [ -z "${workflow:-}" ] || kill "$workflow"
     [ -s "$work/slurmctld.pid" ] && timeout 10 scancel --partition main
     for daemon in slurmd slurmctld munged; do
         [ -s "$work/$daemon.pid" ] || continue
@@ -48,6 +49,7 @@ SlurmctldLogFile=$work/slurmctld.log
 SlurmdLogFile=$work/slurmd.log
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
+KillWait=5
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
@@ -62,26 +64,53 @@ slurmctld
 slurmd
 timeout 60 bash -c 'until [ "$(sinfo --noheader --format %t 2> /dev/null)" = idle ]; do sleep 1; done'
 
-for place in cluster local; do
+for place in local slurm cluster; do
     spea2plus init "$work/$place" > /dev/null
-    cp "$repository/examples/weighted.py" "$work/$place"
-    cat > "$work/$place/config.yaml" <<YAML
+    # The first job that comes to this problem hangs there, with two blocks finished.
+    cat - "$repository/examples/weighted.py" > "$work/$place/own.py" <<PYTHON
+import os, pathlib, time
+if "SLURM_JOB_ID" in os.environ and not os.path.exists("hanging"):
+    pathlib.Path("hanging").write_text(os.environ["SLURM_JOB_ID"])
+    time.sleep(3600)
+PYTHON
+    cat > "$work/$place/small.yaml" <<YAML
 block_size: 10
 experiments:
   small:
-    - {problem: [otzt, weighted.py], n: 20, algorithm: spea2, mu: 5, runs: 20}
+    - {problem: [otzt, own.py], n: 20, algorithm: spea2, mu: 5, runs: 20}
     - {problem: otzt, n: 20, algorithm: spea2plus, mu: 5, runs: 10, budget: 10^8}
 YAML
 done
+target=(results/small/summary.csv --configfile small.yaml)
+(cd "$work/local" && snakemake --cores 2 "${target[@]}")
 
-(cd "$work/local" && snakemake --cores 2)
-(cd "$work/cluster" && timeout 900 snakemake --profile profiles/slurm \
-    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5)
+jobs_that() { scontrol show jobs --oneliner | grep "WorkDir=$PWD" | grep -cE "JobState=($1)"; }
+blocks() { find results/store -name '*.parquet' -printf '%p %i %T@\n' | sort; }
+time_out() { scontrol update JobId="$1" EndTime=now; }
+kill_without_warning() { scancel --full --signal KILL "$1"; }
 
-# Four short blocks travel as one group, and the block with the large budget alone.
-submissions=$(scontrol show jobs --oneliner | grep -c JobState=COMPLETED)
-echo "Completed submissions: $submissions"
-[ "$submissions" = 2 ]
-cmp "$work"/{local,cluster}/results/small/runs.parquet
-cmp "$work"/{local,cluster}/results/small/summary.csv
-echo "Slurm and the local run gave the same data."
+survives() {
+    local profile=$1 blow=$2
+    shift 2
+    cd "$work/$profile"
+    timeout 900 snakemake "${target[@]}" --profile "profiles/$profile" "$@" &
+    workflow=$!
+    timeout 300 bash -c 'until [ -s hanging ]; do sleep 0.2; done'
+    blocks > finished
+    [ "$(wc -l < finished)" -ge 2 ]
+    sed -i 's/n: 20/n: 21/' small.yaml  # This must not reach the jobs that are still to come.
+    "$blow" "$(cat hanging)"
+    wait "$workflow"
+    workflow=
+    [ -z "$(blocks | comm -13 - finished)" ]
+    # Four short blocks travel together, twice, and the block with the large budget alone.
+    [ "$(jobs_that COMPLETED)" = 2 ]
+    [ "$(jobs_that 'TIMEOUT|FAILED|CANCELLED')" = 1 ]
+    cmp {../local,.}/results/small/runs.parquet
+    cmp {../local,.}/results/small/summary.csv
+    echo "profiles/$profile retried the job, kept its finished blocks, and gave the local data."
+}
+
+survives slurm time_out --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5
+survives cluster kill_without_warning --cluster-generic-cancel-cmd scancel \
+    --cluster-generic-submit-cmd 'sbatch --parsable --time {resources.runtime}'

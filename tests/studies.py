@@ -1,10 +1,12 @@
 """A study folder driven from outside, as its user would."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
+from textwrap import dedent
 
 import pandas as pd
 
@@ -23,17 +25,29 @@ class Study:
     def configure(self, top="", **experiments):
         (self.folder / "config.yaml").write_text(f"{top}\nexperiments: {experiments}\n")
 
+    def extend(self, rules):
+        with (self.folder / "Snakefile").open("a") as file:
+            file.write(dedent(rules))
+
+    def use_copy(self):
+        """Switch to a copy of the package, as a contributor's checkout, and return its folder."""
+        copy = self.folder.parent / "copy"
+        for part in ("src", "workflow"):
+            shutil.copytree(REPOSITORY / part, copy / part)
+        shutil.copy(REPOSITORY / "Snakefile", copy)
+        self.environment["PYTHONPATH"] = str(copy / "src")
+        return copy / "src/spea2plus"
+
     def start(self, *arguments, module="snakemake", **options):
         cores = ["--cores", "2"] * (module == "snakemake" and "--cores" not in arguments)
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         return subprocess.Popen(
             [self.python, "-m", module, *cores, *map(str, arguments)],
             cwd=self.folder,
             env=self.environment,
             stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
             text=True,
-            **options,
+            **streams | options,
         )
 
     def run(self, *arguments, succeeds=True, **options):
@@ -41,6 +55,9 @@ class Study:
         output = process.communicate(timeout=600)[0]
         assert (process.returncode == 0) == succeeds, output
         return output
+
+    def command(self, *arguments, **options):
+        return self.run(*arguments, module="spea2plus", **options)
 
     def collect(self, *arguments, name="tiny", **options):
         """Only as far as runs.parquet, which spares a test the figures."""

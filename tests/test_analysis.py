@@ -8,15 +8,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from studies import TINY
 
+from spea2plus.analysis import summary as summarizing
 from spea2plus.analysis.figures.curves import draw_measure
 from spea2plus.analysis.layout import figure_names, make_layout
 from spea2plus.analysis.summary import statistics
 from spea2plus.analysis.summary.comparisons import compare, holm, rank_test
 from spea2plus.pipeline.steps import experiment_steps, report_step
-from spea2plus.running import make_design
+from spea2plus.running import make_design, run_design
 from spea2plus.simulation import Simulation
 from spea2plus.study.store import Store
 
@@ -145,3 +147,15 @@ def test_tables_compile(here):
     Path("all.tex").write_text(rf"{preamble}\begin{{document}}{inputs}\end{{document}}")
     subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], check=True, stdin=subprocess.DEVNULL)
     assert inputs.count("input") == 3
+
+
+def test_digests_cover_the_front_and_its_volume(here):
+    digests = set()
+    for point, second in [(0, 1), (-1, 1), (0, -1), (0, -2)]:
+        code = f"def objectives(x): return 1, {second}\ndef reference(): return {point}, 0"
+        Path("own.py").write_text(code)
+        design = make_design({"problem": "own.py", "n": 4, "algorithm": "gsemo", "runs": 2})
+        pq.write_table(run_design(design, 1), "runs.parquet")
+        summarizing.make(design, here)
+        digests.add(pd.read_csv("digests.csv").digest[0])
+    assert len(digests) == 4

@@ -8,7 +8,7 @@ import time
 
 import pandas as pd
 import pytest
-from studies import REPOSITORY, TINY
+from studies import TINY
 
 import spea2plus
 
@@ -110,16 +110,11 @@ def test_full_disk_is_named_and_loses_nothing(study):
 
 
 def test_editing_a_kernel_that_another_file_calls(study):
-    package = study.folder.parent / "copy"
-    for part in ("src", "workflow"):
-        shutil.copytree(REPOSITORY / part, package / part)
-    study.environment |= {
-        "PYTHONPATH": str(package / "src"),
-        "NUMBA_CACHE_DIR": str(package / "jit"),
-    }
+    package = study.use_copy()
+    study.environment["NUMBA_CACHE_DIR"] = str(study.folder / "jit")
     study.configure(tiny=TINY | {"algorithm": "spea2plus"})
     assert study.collect().success.all()
-    bits = package / "src/spea2plus/engine/bits.py"
+    bits = package / "engine/bits.py"
     bits.write_text(bits.read_text().replace("    ones = 0\n", "    ones = 1\n"))
     assert not study.collect().success.any()
 

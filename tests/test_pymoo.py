@@ -337,6 +337,20 @@ def test_mixed_variables():
     assert {x["c"] for x in minimize(problem, algorithm, ("n_gen", 25), seed=1).X} == {"good"}
 
 
+@pytest.mark.parametrize("offspring", [1, 2, 3])
+def test_fair_parents_take_turns(offspring):
+    settings = {"problem": "omm", "n": 400, "algorithm": "nsga2", "mu": 4, "offspring": offspring}
+    settings |= {"engine": "pymoo", "parents": "fair", "mutation": "one-bit"}
+    (cell,) = make_design(settings).cells.values()
+    rng, mating = np.random.default_rng(0), make_algorithm(cell).mating
+    pop, turns = Population.new(X=rng.random((4, 400)) < 0.5), []
+    for _ in range(4):
+        children = mating.do(Benchmark("omm", 400), pop, offspring, random_state=rng).get("X")
+        turns.append(sorted((pop.get("X") != child).sum(axis=1).argmin() for child in children))
+    in_turn = (np.arange(4 * offspring) % 4).reshape(4, offspring)
+    assert turns == np.sort(in_turn).tolist()
+
+
 def test_benchmark_on_bits():
     problem = pickle.loads(pickle.dumps(Benchmark("OneTrapZeroTrap", 12)))
     algorithm = SPEA2Plus(6, BinaryRandomSampling(), None, UniformCrossover(), BitflipMutation())

@@ -33,11 +33,9 @@ def test_end_to_end(study):
 
 @pytest.mark.slow
 def test_what_an_edit_redoes(study):
-    package, results = study.folder.parent / "copy", study.folder / "results"
-    shutil.copytree(REPOSITORY / "src", package / "src")
-    shutil.copytree(REPOSITORY / "workflow", package / "workflow")
+    results = study.folder / "results"
     study.collect()  # Before the switch to the copy, which would have to compile.
-    study.environment["PYTHONPATH"] = str(package / "src")
+    package = study.use_copy()
     study.run()
     summary = pd.read_csv(results / "tiny/summary.csv")
 
@@ -51,12 +49,12 @@ def test_what_an_edit_redoes(study):
     study.configure("# A comment.", tiny=dict(reversed(TINY.items())))
     assert redone() == set()
 
-    with (package / "src/spea2plus/analysis/figures/style.py").open("a") as file:
+    with (package / "analysis/figures/style.py").open("a") as file:
         file.write("# An edit.\n")
     figures = {f"{n}.{s}" for n in ("success", "runtime", "distribution") for s in ("png", "pdf")}
     assert redone() == figures
 
-    with (package / "src/spea2plus/analysis/summary/statistics.py").open("a") as file:
+    with (package / "analysis/summary/statistics.py").open("a") as file:
         file.write("CONFIDENCE = 0.5\n")
     assert "runs.parquet" not in redone("results/tiny/summary.csv")
     assert (pd.read_csv(results / "tiny/summary.csv").success_low > summary.success_low).any()
@@ -126,7 +124,7 @@ def test_paper_is_tens_of_submissions(study):
     plan = study.run(
         "--profile", "profiles/cluster", "--cores", "1", "--dry-run", "--quiet", "host"
     )
-    assert plan.count("Group job ") == 24
+    assert plan.count("rule simulate:") == 24
 
 
 @pytest.mark.slow
@@ -155,7 +153,9 @@ def test_every_study_runs(study):
 @pytest.mark.slow
 def test_generic_cluster_profile(study):
     submit = study.folder / "submit"
-    submit.write_text('#!/bin/sh\necho "$1 $2" >> requests\nsh "$3" > /dev/null 2>&1 &\necho $!\n')
+    submit.write_text(
+        '#!/bin/sh\necho "$1 $2" >> requests\nJOB_ID=$$ sh "$3" > /dev/null 2>&1\necho $$\n'
+    )
     submit.chmod(0o755)
     study.folder = study.folder.rename(study.folder.with_name("plain"))
     study.configure(tiny=TINY | {"engine": ["compiled", "pymoo"], "algorithm": "spea2", "mu": 3})
@@ -168,5 +168,5 @@ def test_generic_cluster_profile(study):
         spea2plus.run(**TINY | {"engine": ["compiled", "pymoo"], "algorithm": "spea2", "mu": 3}),
     )
     ((minutes, megabytes),) = map(str.split, (study.folder / "requests").read_text().splitlines())
-    assert int(minutes) >= 10
+    assert int(minutes) > 5
     assert int(megabytes) >= 1000

@@ -41,7 +41,7 @@ def json_schema() -> dict[str, Any]:
             dict[str, grid | list[grid]],
             Field(description="Each is a grid of settings, or a list of grids."),
         ),
-        block_size=(Count, Field(default_factory=int, description="The most seeds in one job.")),
+        block_size=(Count, Field(default_factory=int, description="The most seeds in one block.")),
     )
     return model.model_json_schema()
 

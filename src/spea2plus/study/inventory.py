@@ -8,7 +8,7 @@ from spea2plus.bundle import study_files
 from spea2plus.study import folder, revisions
 from spea2plus.study.cells import Cell, Design
 from spea2plus.study.config import Config
-from spea2plus.study.store import CELL_FILE, STORE, Store
+from spea2plus.study.store import CELL_FILE, STORE, Store, former_folders
 
 _CONFIGS = ("*.yaml", "*.yml", "config/*.yaml", "config/*.yml")
 
@@ -66,4 +66,7 @@ def unused_files(configs: Iterable[Config]) -> list[Path]:
     # Edited sources do not read the release's runs, but the release still would.
     for cell in filter(revisions.edits, cells):
         used.update((STORE / revisions.released_code_of(cell) / cell.key).glob("*"))
+    # Distrusted runs stay until others have taken their place.
+    for cell in {block.cell for block in store.missing.values()}:
+        used.update(path for old in former_folders(cell) for path in old.glob("*"))
     return sorted(path for path in STORE.glob("*/*/*") if path.is_file() and path not in used)

@@ -33,13 +33,14 @@ def cell_folder(cell: Cell) -> Path:
     return STORE / revisions.code_of(cell) / cell.key
 
 
-def _why_not_reused(cell: Cell) -> str | None:
-    """If the store has runs of this cell that cannot be trusted, the reason."""
-    for code, reason in reversed(revisions.history(cell)):
-        for key, fault in ({cell.key: reason} | cell.short_keys()).items():
-            if fault and any((STORE / code / key).glob("*.parquet")):
-                return fault
-    return None
+def former_folders(cell: Cell) -> dict[Path, str]:
+    """Where the store has runs of this cell that cannot be trusted, each with the reason."""
+    return {
+        STORE / code / key: fault
+        for code, reason in reversed(revisions.history(cell))
+        for key, fault in ({cell.key: reason} | cell.short_keys()).items()
+        if fault and any((STORE / code / key).glob("*.parquet"))
+    }
 
 
 @dataclass(frozen=True)
@@ -125,8 +126,8 @@ class Store:
         """Blocks, each with the seeds to take from it, so that each of 0..runs-1 comes once."""
         if cell.key not in self._known:
             self._known[cell.key] = list(self._existing(cell))
-            if not self._known[cell.key] and (reason := _why_not_reused(cell)):
-                self.distrusted[reason] += 1
+            if not self._known[cell.key] and (former := former_folders(cell)):
+                self.distrusted[next(iter(former.values()))] += 1
         known = self._known[cell.key]
         ahead = sorted(known, key=lambda seeds: seeds.start, reverse=True)
         pieces, seed = [], 0

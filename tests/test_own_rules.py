@@ -1,0 +1,124 @@
+"""A user's rules behave as Snakemake's manual says, beside the workflow's."""
+
+import os
+import signal
+import time
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+from snakemake.api import SnakemakeApi
+from snakemake.settings.types import ResourceSettings
+from studies import TINY
+
+import spea2plus
+from spea2plus.pipeline import host
+
+pytestmark = pytest.mark.workflow
+RUNS = "results/tiny/runs.parquet"
+
+
+def edit(path, old, new):
+    path.write_text(path.read_text().replace(old, new))
+
+
+@pytest.mark.slow
+def test_redone_after_a_crash_and_after_an_edit(study):
+    study.extend(f"""
+        rule mine:
+            input: "{RUNS}"
+            output: "mine.txt"
+            shell: "echo half > {{output}}; [ -e go ] || sleep 100; echo whole >> {{output}}"
+    """)
+    mine, process = study.folder / "mine.txt", study.start("mine", start_new_session=True)
+    while not mine.exists():
+        assert process.poll() is None, process.communicate()[0]
+        time.sleep(0.05)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    (study.folder / "go").touch()
+    study.run("mine")
+    assert mine.read_text().split() == ["half", "whole"]
+    assert "Nothing to be done" in study.run("mine")
+    edit(study.folder / "Snakefile", "echo whole", "echo edited")
+    study.run("mine")
+    assert mine.read_text().split() == ["half", "edited"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "action", ['shell: "sleep 4; pwd > {output}"', 'run: shell("sleep 4; pwd > {output}")']
+)
+def test_a_shadow_rule_leaves_blocks_in_the_store(study, action):
+    grid = TINY | {"n": 60, "algorithm": "spea2", "budget": 1_000_000, "runs": 20}
+    study.configure("block_size: 1", tiny=grid)
+    keyword, body = action.split(": ")
+    study.extend(f"""
+        rule mine:
+            output: "mine.txt"
+            shadow: "minimal"
+            priority: 1
+            {keyword}:
+                {body}
+    """)
+    assert len(study.collect("mine")) == len(study.blocks()) == 40
+    assert ".snakemake/shadow" in (study.folder / "mine.txt").read_text()
+
+
+@pytest.mark.slow
+def test_files_that_look_like_an_experiments_and_handlers(study):
+    (study.folder / "results/reference").mkdir(parents=True)
+    (study.folder / "results/reference/summary.csv").write_text("kept\n")
+    study.extend("""
+        rule pool:
+            input: "results/reference/summary.csv", RESULTS
+            output: "results/pooled/summary.csv"
+            run:
+                shell("cat {input[0]} results/tiny/summary.csv > {output}")
+
+        onstart:
+            shell("touch started")
+    """)
+    study.run("results/pooled/summary.csv")
+    assert (study.folder / "results/pooled/summary.csv").read_text().startswith("kept\nproblem,")
+    assert (study.folder / "started").exists()
+    assert "unknown experiment 'tinny'" in study.run("results/tinny/summary.csv", succeeds=False)
+
+
+@pytest.mark.parametrize("place", ["above", "below"])
+def test_configfile_and_keys_of_ones_own(study, place):
+    other = TINY | {"mu": 4, "trace": 3}
+    (study.folder / "other.yaml").write_text(f"bar: 2\nexperiments: { ({'other': other}) }")
+    if place == "above":
+        edit(study.folder / "Snakefile", "include:", 'configfile: "other.yaml"\ninclude:')
+    else:
+        study.extend('configfile: "other.yaml"\n')
+    study.extend("""
+        rule mine:
+            output: "mine.txt"
+            shell: "echo {config[foo]} {config[bar]} > {output}"
+    """)
+    rows = study.collect("mine", "--config", "foo=1", "trace=null", name="other")
+    pd.testing.assert_frame_equal(rows, spea2plus.run(**other | {"trace": None}))
+    assert (study.folder / "mine.txt").read_text() == "1 2\n"
+    assert "results/other/summary.csv" in study.run("other", "--dry-run", "--config", "foo=1")
+
+
+def test_snakemake_has_the_internals_that_are_used(study, monkeypatch):
+    monkeypatch.chdir(study.folder)
+    with SnakemakeApi() as api:
+        dag = api.workflow(ResourceSettings(cores=1), snakefile=study.folder / "Snakefile").dag()
+        dag.execute_workflow(executor="dryrun")
+        workflow = dag.workflow_api._workflow
+        for name in host.WHILE_READING + host.WHILE_PLANNING:
+            host.Host(workflow)._get(name)
+        for rule in workflow.rules:
+            assert (rule.shellcmd == host.IN_THREAD) != rule.norun
+    with pytest.raises(spea2plus.InputError, match=r"this Snakemake has no `workflow\.basedir`"):
+        host.Host(SimpleNamespace())
+
+
+def test_the_workflows_jobs_start_no_process(study):
+    study.extend('shell("echo >> readings")\n')
+    study.collect()
+    assert (study.folder / "readings").read_text() == "\n"

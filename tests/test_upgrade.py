@@ -1,0 +1,102 @@
+"""Stored runs across releases and edits. data/study-0.1.0 is a folder as that version left it."""
+
+import json
+import re
+import shutil
+
+import pandas as pd
+import pytest
+from studies import REPOSITORY, TINY
+
+from spea2plus.study import revisions
+
+KEPT = ["built-in", "on-pymoo", "own", "helped"]
+DISTRUSTED = {
+    "helped-again": "helpers.py",
+    "closure": "total in closure.py",
+    "loaded": "POINT in loaded.py",
+    "fair": "`parents: fair` on pymoo",
+}
+
+
+@pytest.fixture
+def old(study):
+    shutil.copytree(REPOSITORY / "tests/data/study-0.1.0", study.folder, dirs_exist_ok=True)
+    (study.folder / "stored").rename(study.folder / "results")
+    return study
+
+
+def stored(study):
+    found = re.findall(r"^(\S+): .* (\d+) runs, (\d+) stored", study.command("plan"), re.MULTILINE)
+    return {name: int(there) / int(runs) for name, runs, there in found}
+
+
+def test_the_sources_are_verified():
+    assert revisions.record() == json.loads(revisions.RECORD.read_text()), "run `make verified`"
+
+
+@pytest.mark.workflow
+def test_a_released_store_opens(old):
+    blocks, before = old.blocks(), {name: old.runs(name) for name in KEPT}
+    assert old.command("prune", "--yes").startswith("0 files")
+    assert "runs to do" not in old.run(*(f"results/{name}/summary.csv" for name in KEPT))
+    assert old.blocks() == blocks
+    for name in KEPT:
+        pd.testing.assert_frame_equal(old.runs(name), before[name])
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_distrusted_runs_are_computed_again_and_stay_readable(old):
+    blocks = old.blocks()
+    (old.folder / "closure.txt").write_text("max")
+    (old.folder / "loaded.json").write_text('{"first": -100, "second": -100}')
+    output = old.run(*(f"results/{name}/runs.parquet" for name in DISTRUSTED))
+    for name, cause in DISTRUSTED.items():
+        assert re.search(f"'{name}': the runs of one cell are computed again, .*{cause}", output)
+    assert blocks.items() < old.blocks().items()
+    assert len(old.blocks()) == len(blocks) + len(DISTRUSTED)
+    assert [len(pd.read_parquet(path)) for path in blocks] == [3] * len(blocks)
+    assert max(vector[0] for front in old.runs("closure").final_front for vector in front) == 1
+    assert old.runs("loaded").hypervolume.min() > 100 * 100
+    old.command("prune", "--yes")
+    assert len(old.blocks()) == len(blocks)
+    assert set(stored(old).values()) == {1}
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_only_an_edit_that_a_cell_depends_on_sets_its_runs_aside(study):
+    study.configure(tiny=TINY | {"algorithm": "spea2"}, plus=TINY | {"algorithm": "spea2plus"})
+    study.collect("results/plus/runs.parquet")
+    package = study.use_copy()
+
+    def append(file, text):
+        with (package / file).open("a") as source:
+            source.write(text)
+
+    for file in ("problems/cocz.py", "problems/otzt.py", "engine/loop.py"):
+        append(file, '# A comment.\n"""And some text."""\n')
+    shutil.copy(package / "problems/omm.py", package / "problems/new.py")
+    append("problems/__init__.py", "from spea2plus.problems import new\n")
+    append("problems/cocz.py", "UNUSED = 1\n")
+    assert stored(study) == {"tiny": 1, "plus": 1}
+    append("survival/spea2plus.py", "UNUSED = 1\n")
+    assert stored(study) == {"tiny": 1, "plus": 0}
+    append("engine/bits.py", "UNUSED = 1\n")
+    assert stored(study) == {"tiny": 0, "plus": 0}
+    assert "`make verified` has not seen the edits to engine/bits.py" in study.command("plan")
+    assert study.command("prune", "--yes").startswith("0 files")
+    study.run(module="spea2plus.study.revisions")
+    assert stored(study) == {"tiny": 1, "plus": 1}
+
+
+@pytest.mark.workflow
+def test_prune_keeps_the_runs_of_a_config_elsewhere(study):
+    elsewhere = study.folder.parent / "elsewhere.yaml"
+    elsewhere.write_text(f"experiments: { ({'tiny': TINY | {'mu': 4}}) }")
+    study.collect("--configfile", elsewhere)
+    assert study.command("prune", "--yes").startswith("0 files")
+    elsewhere.unlink()
+    study.command("prune", "--yes")
+    assert not study.blocks()
