@@ -39,7 +39,7 @@ from spea2plus.pymoo import (
     SPEA2Survival,
     spea_binary_tournament,
 )
-from spea2plus.pymoo_engine import operators
+from spea2plus.pymoo_engine import make_algorithm, operators
 from spea2plus.running import make_design
 
 both = pytest.mark.parametrize("kind", [SPEA2, SPEA2Plus])

@@ -1,0 +1,2 @@
+def ones(x):
+    return x.sum()
