@@ -62,7 +62,7 @@ def test_file_system_without_locks(study, error):
 
 @pytest.mark.slow
 def test_unwritable_home_and_the_notice_of_compiling(study):
-    study.configure(tiny=TINY | {"algorithm": "gsemo", "mu": None})
+    study.configure(tiny={"problem": "otzt", "n": 9, "algorithm": "gsemo", "runs": 2})
     study.environment.pop("NUMBA_CACHE_DIR", None)
     study.environment |= {"HOME": os.devnull, "XDG_CACHE_HOME": str(study.folder / "cache")}
     assert study.run("results/tiny/runs.parquet").count("compiling for this first use") == 1

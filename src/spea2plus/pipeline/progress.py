@@ -10,10 +10,12 @@ from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
+from spea2plus.pipeline import batches
 from spea2plus.pipeline.host import IN_THREAD
 
 _BAR_SECONDS, _LINE_SECONDS = 0.3, 30
 _BAR = "{percentage:3.0f}%|{bar}| {n:,} of {total:,} runs, {remaining} left"
+_CHATTER = ("Select jobs to execute", f"Touching output file {batches.FOLDER.as_posix()}/")
 
 
 class Progress:
@@ -23,6 +25,7 @@ class Progress:
         self._bar: tqdm | None = None
         self._hidden_jobs: set[int] = set()
         self._hides_count = False
+        self._is_complete: Callable[[], bool] = lambda: False
 
     def hide(self, rules: Collection[str], *, ends_too: bool) -> None:
         """Keep the jobs of these rules off the screen. Snakemake's log file still has them."""
@@ -36,8 +39,10 @@ class Progress:
                 self._hides_count = ends_too and fields["job_id"] in self._hidden_jobs
             if event in (LogEvent.JOB_FINISHED, LogEvent.PROGRESS) and self._hides_count:
                 return False
-            if event == LogEvent.JOB_STARTED or record.msg == "Select jobs to execute...":
+            if event == LogEvent.JOB_STARTED or str(record.msg).startswith(_CHATTER):
                 return False
+            if self._bar is not None and self._is_complete():
+                self.end()  # Or its last state would come after this message.
             if self._bar is not None and fields.get("shellcmd") != IN_THREAD:
                 self._bar.clear()
             return event != LogEvent.SHELLCMD or fields["shellcmd"] != IN_THREAD
@@ -47,6 +52,7 @@ class Progress:
                 handler.filters.insert(0, shown)  # Snakemake's own may drop a job's start.
 
     def show(self, total: int, finished: Callable[[], int]) -> None:
+        self._is_complete = lambda: finished() >= total
         follow = self._draw if sys.stderr.isatty() else self._write
         self._thread = threading.Thread(target=follow, args=(total, finished), daemon=True)
         self._thread.start()
