@@ -5,7 +5,7 @@ READY := .venv/.ready
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 SNAKEFILES := Snakefile workflow/main.smk workflow/rules
 
-.PHONY: reproduce quick claims test lint benchmark reference verified schema install
+.PHONY: reproduce quick claims test lint benchmark reference verified generated install
 
 ## The paper's experiment, with verdicts in results/report.html.
 reproduce: $(READY)
@@ -25,6 +25,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check $(SNAKEFILES)
 	$(BIN)/snakemake --lint
 
@@ -40,16 +41,17 @@ reference: $(READY)
 ## Declare the present sources equal to the released ones, if the frozen runs are.
 verified: $(READY)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 tests/test_frozen.py
-	$(BIN)/python -m spea2plus.study.revisions
+	$(BIN)/python -m spea2plus.store.revisions
 
-schema: $(READY)
-	$(BIN)/python -m spea2plus.study.config > workflow/config.schema.json
+## Renew the schema, the keywords and the docs' table from the declared settings.
+generated: $(READY)
+	$(BIN)/python -m spea2plus.settings.generated
 
 install: $(READY)
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.12 ...")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@

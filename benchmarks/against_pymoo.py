@@ -13,13 +13,14 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from timing import make_cell, nanoseconds
 
-from spea2plus.bundle import REFERENCE
 from spea2plus.engine.jit import kernel
+from spea2plus.engine.population import bits_of
 from spea2plus.engine.structs import Struct
 from spea2plus.engine.union import Union
-from spea2plus.pymoo_engine import make_algorithm, operators
-from spea2plus.simulation import Simulation
-from spea2plus.study.cells import Cell
+from spea2plus.runs.pymoo_engine import make_algorithm, operators
+from spea2plus.runs.simulation import Simulation
+from spea2plus.settings.cells import Cell
+from spea2plus.support.bundle import REFERENCE
 from spea2plus.survival.base import Algorithm
 
 ALGORITHMS = ("nsga2", "nsga3", "sms-emoa", "spea2", "spea2plus")
@@ -58,11 +59,11 @@ def populations(cell: Cell) -> list[Any]:
     for moment in (np.arange(MOMENTS) + 0.5) / MOMENTS * ends[-1]:
         seed = int(np.searchsorted(ends, moment)) - 1
         budget = max(int(moment - ends[seed]), cell.mu)
-        simulation = Simulation(replace(cell, budget=budget), range(seed, seed + 1))
+        simulation = Simulation(
+            replace(cell, values=cell.values | {"budget": budget}), range(seed, seed + 1)
+        )
         simulation.table()
-        population = simulation._run.population
-        genes = population.genes[population.row[: cell.mu]].view(np.uint8)
-        found.append(np.unpackbits(genes, axis=1, bitorder="little")[:, : cell.n].astype(bool))
+        found.append(bits_of(simulation._run.population, cell.mu).astype(bool))
     return found
 
 
@@ -93,7 +94,7 @@ def cells() -> pd.DataFrame:
     for name, mu, crossover in product(ALGORITHMS, (5, 50, 180), (0, 0.5)):
         cell = make_cell(algorithm=name, mu=mu, crossover=crossover)
         own, stock = nanoseconds(cell), pymoo_nanoseconds(name, mu, crossover)
-        floor = nanoseconds(replace(cell, algorithm=NO_SELECTION))
+        floor = nanoseconds(replace(cell, values=cell.values | {"algorithm": NO_SELECTION}))
         rates = [round(1e9 / cost) for cost in (own, stock, floor)]
         rows.append((name, mu, crossover, *rates, round(own), round(stock / own)))
     columns = ["algorithm", "mu", "crossover", "compiled", "pymoo", "no selection", "ns", "ratio"]

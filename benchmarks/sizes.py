@@ -1,6 +1,7 @@
 """The compiled engine against itself: at ten times the size, and with a user's code."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from against_pymoo import ALGORITHMS
@@ -20,15 +21,30 @@ def ten_times() -> pd.DataFrame:
 
 
 def own_code() -> pd.DataFrame:
-    """ns an evaluation with a user's file in place of OneMinMax or NSGA-II"""
-    rules = (HERE / "own_nsga2.py", HERE.parent / "examples/current_crowding.py")
-    cases = [("problem", HERE / "own_omm.py", {"problem": "omm", "n": n}) for n in (80, 1000)]
-    cases += [("algorithm", rule, {"mu": mu}) for rule in rules for mu in (10, 50, 180)]
+    """ns an evaluation with a user's file in place of the built-in part"""
+    operators, gap = HERE / "own_operators.py", {"parameters": {"gap": 3}}
+    cases: list[tuple[dict[str, Any], dict[str, Any]]] = []
+    for n in (80, 1000):
+        cases += [
+            ({"problem": HERE / "own_omm.py"}, {"problem": "omm", "n": n}),
+            ({"problem": HERE / "own_ojzj.py"} | gap, {"problem": "ojzj", "k": 3, "n": n}),
+            ({"mutation": operators}, {"mutation": "one-bit", "n": n}),
+            ({"recombination": operators}, {"crossover": 0.5, "n": n}),
+        ]
+    rules = (
+        HERE / "own_nsga2.py",
+        HERE / "own_crowded.py",
+        HERE.parent / "examples/current_crowding.py",
+    )
+    cases += [({"algorithm": rule}, {"mu": mu}) for rule in rules for mu in (10, 50, 180)]
     rows = []
-    for setting, file, changes in cases:
+    for own_part, changes in cases:
         settings = {"algorithm": "nsga2", "mu": 50, "n": 80, "budget": 10**5} | changes
         built_in = nanoseconds(make_cell(**settings))
-        own = nanoseconds(make_cell(**settings | {setting: file}))
+        own = nanoseconds(make_cell(**settings | own_part))
+        (setting, file), *_ = own_part.items()
         sizes = settings["n"], settings["mu"]
-        rows.append((file.name, *sizes, round(built_in), round(own), round(own / built_in, 1)))
-    return pd.DataFrame(rows, columns=["file", "n", "mu", "built-in", "own", "ratio"])
+        rows.append(
+            (setting, file.name, *sizes, round(built_in), round(own), round(own / built_in, 1))
+        )
+    return pd.DataFrame(rows, columns=["setting", "file", "n", "mu", "built-in", "own", "ratio"])

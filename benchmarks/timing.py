@@ -3,9 +3,9 @@
 import time
 from typing import Any
 
-from spea2plus.running import make_design
-from spea2plus.simulation import Simulation
-from spea2plus.study.cells import Cell
+from spea2plus.runs.running import make_design
+from spea2plus.runs.simulation import Simulation
+from spea2plus.settings.cells import Cell
 
 
 def make_cell(**settings: Any) -> Cell:

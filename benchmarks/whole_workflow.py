@@ -12,10 +12,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from spea2plus.rows import make_rows
-from spea2plus.study.config import Config
-from spea2plus.study.folder import create
-from spea2plus.study.store import Block
+from spea2plus.runs.rows import make_rows
+from spea2plus.settings.config import Config
+from spea2plus.store.blocks import Block
+from spea2plus.store.folder import create
 
 COLUMNS = ["what", "seconds", "peak MB"]
 FIRST_USE = (

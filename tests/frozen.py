@@ -50,6 +50,10 @@ def of_run(settings):
     if rows.front_size.isna().all():
         # The volume's last digits are moocore's affair.
         values += [list(rows.final_front), [f"{volume:.9g}" for volume in rows.hypervolume]]
+    for name in settings.get("record", ()):
+        values.append([f"{v:.9g}" if name == "hypervolume" else v for v in rows[name]])
+        if "trace" in settings and name != "solutions":
+            values.append([[f"{shot[name]:.9g}" for shot in run] for run in rows.history])
     return _hash(values)
 
 

@@ -67,17 +67,31 @@ timeout 60 bash -c 'until [ "$(sinfo --noheader --format %t 2> /dev/null)" = idl
 for place in local slurm cluster; do
     spea2plus init "$work/$place" > /dev/null
     # The first job that comes to this problem hangs there, with two blocks finished.
-    cat - "$repository/examples/weighted.py" > "$work/$place/own.py" <<PYTHON
+    cat - "$repository/examples/knapsack/knapsack.py" > "$work/$place/own.py" <<PYTHON
 import os, pathlib, time
 if "SLURM_JOB_ID" in os.environ and not os.path.exists("hanging"):
     pathlib.Path("hanging").write_text(os.environ["SLURM_JOB_ID"])
     time.sleep(3600)
+def mutate(x, flips):
+    for _ in range(flips):
+        x[np.random.randint(len(x))] ^= 1
 PYTHON
+    python "$repository/examples/knapsack/generate.py" 2 20 0 > "$work/$place/items.txt"
     cat > "$work/$place/small.yaml" <<YAML
 block_size: 10
 experiments:
   small:
-    - {problem: [otzt, own.py], n: 20, algorithm: spea2, mu: 5, runs: 20}
+    - {problem: otzt, n: 20, algorithm: spea2, mu: 5, runs: 20, rate: ln(n)/n, stop: extremes}
+    - problem: own.py
+      mutation: own.py
+      parameters: {instance: items.txt, flips: n/10}
+      n: 20
+      algorithm: spea2
+      mu: 5
+      record: [solutions, largest_gap]
+      label: Mine
+      first_seed: 1000
+      runs: 20
     - {problem: otzt, n: 20, algorithm: spea2plus, mu: 5, runs: 10, budget: 10^8}
 YAML
 done

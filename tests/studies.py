@@ -10,7 +10,7 @@ from textwrap import dedent
 
 import pandas as pd
 
-from spea2plus.study.folder import create
+from spea2plus.store.folder import create
 
 REPOSITORY = Path(__file__).parents[1]
 TINY = {"problem": "otzt", "n": 12, "algorithm": ["spea2", "spea2plus"], "mu": [3, 6], "runs": 6}

@@ -18,9 +18,9 @@ from spea2plus.analysis.layout import figure_names, make_layout
 from spea2plus.analysis.summary import statistics
 from spea2plus.analysis.summary.comparisons import compare, holm, rank_test
 from spea2plus.pipeline.steps import experiment_steps, report_step
-from spea2plus.running import make_design, run_design
-from spea2plus.simulation import Simulation
-from spea2plus.study.store import Store
+from spea2plus.runs.running import make_design, run_design
+from spea2plus.runs.simulation import Simulation
+from spea2plus.store.blocks import Store
 
 INF = np.inf
 

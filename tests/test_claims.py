@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 from studies import REPOSITORY
 
-from spea2plus import rows
 from spea2plus.analysis import claims, summary
 from spea2plus.analysis.claims import experiment, published, rules
 from spea2plus.engine.trace import FIELDS
-from spea2plus.study.config import Config
-from spea2plus.study.parquet import write_runs
+from spea2plus.runs import rows
+from spea2plus.settings.config import Config
+from spea2plus.store.parquet import write_runs
 
 NOISE = 1 + 0.1 * np.sin(np.arange(1000))  # Spread without chance.
 
@@ -41,7 +41,9 @@ def verdicts(folder, name, made_up, **overrides):
             for i in range(runs if cell.trace else 0)
         ]
         extras = {"history": snapshots} if cell.trace else {}
-        tables.append(rows.widen(rows.make_rows(cell, range(runs), outcomes, extras), columns))
+        tables.append(
+            rows.widen(rows.make_rows(cell, range(runs), outcomes, extras), columns, cell)
+        )
     write_runs(folder / "runs.parquet", columns, tables)
     summary.make(design, folder)
     claims.make(name, design, folder)

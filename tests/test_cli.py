@@ -12,10 +12,10 @@ from studies import TINY
 
 import spea2plus
 from spea2plus import cli
-from spea2plus.running import make_design
-from spea2plus.simulation import Simulation
-from spea2plus.study.settings import SETTINGS
-from spea2plus.study.store import Block
+from spea2plus.runs.running import make_design
+from spea2plus.runs.simulation import Simulation
+from spea2plus.settings.catalog import SETTINGS
+from spea2plus.store.blocks import Block
 
 RUN = "run --problem OTZT --n 12 --algorithm SPEA2+ --mu 3 --mu n/2 --runs 6"
 
@@ -49,7 +49,7 @@ def test_run(call):
     expected = spea2plus.run(**TINY | {"algorithm": "spea2plus"})
     pd.testing.assert_frame_equal(pd.read_parquet("out/runs.parquet"), expected)
     assert (status, printed.count("1 (0.61, 1)")) == (0, 2)
-    assert set(signature(cli.run).parameters) == {*SETTINGS, "cores", "output"}
+    assert set(signature(cli.run).parameters) == {*SETTINGS, "cores", "output", "debug"}
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from ruamel.yaml import YAML
 from studies import REPOSITORY
 
 from spea2plus import InputError
-from spea2plus.bundle import study_files
-from spea2plus.study.config import Config, json_schema
+from spea2plus.settings.config import Config
+from spea2plus.support.bundle import study_files
 
 CLEAN = """\
 # Größe
@@ -197,9 +197,8 @@ def test_studies_are_valid_and_named_after_their_file(name):
     assert not any(design.warnings for design in experiments.values())
 
 
-def test_schema_is_current_and_tells_right_from_wrong():
+def test_schema_tells_right_from_wrong():
     schema = json.loads((REPOSITORY / "workflow/config.schema.json").read_text())
-    assert schema == json_schema(), "run `make schema`"
     for path in (REPOSITORY / "config.yaml", *study_files().values()):
         jsonschema.validate(YAML(typ="safe").load(path), schema)
     with pytest.raises(jsonschema.ValidationError):

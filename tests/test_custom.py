@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from spea2plus import InputError, run, select
-from spea2plus.running import make_design
+from spea2plus.runs.running import make_design
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 OUTCOME = ["success", "evaluations", "generations", "covered", "front_size"]

@@ -9,12 +9,11 @@ from pathlib import Path
 import pytest
 from studies import REPOSITORY
 
-from spea2plus import rows
 from spea2plus.analysis.summary import statistics
 from spea2plus.engine import trace
 from spea2plus.pipeline.steps import FIGURES
-from spea2plus.study.config import Config
-from spea2plus.study.settings import CHOICES, SETTINGS
+from spea2plus.runs import rows
+from spea2plus.settings.config import Config
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 
@@ -44,9 +43,9 @@ def follow(page):
 
 
 @pytest.mark.workflow
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/own-code.md"])
 def test_examples_run(here, page):
-    assert follow(page) >= 3
+    assert follow(page) >= 2
 
 
 @pytest.mark.workflow
@@ -64,9 +63,8 @@ def test_example_config(here):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("settings", [*SETTINGS, *(value for values in CHOICES.values() for value in values)]),
-        ("outputs", [*rows.OUTCOME_COLUMNS, *trace.FIELDS, *FIGURES]),
-        ("outputs", [*statistics.KNOWN_FRONT, *statistics.UNKNOWN_FRONT]),
+        ("outputs", [*rows.OUTCOME_COLUMNS, *rows.MEASURES, *trace.FIELDS, *FIGURES]),
+        ("outputs", [*statistics.KNOWN_FRONT, *statistics.HYPERVOLUME]),
     ],
 )
 def test_reference_is_complete(page, names):

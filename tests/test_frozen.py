@@ -3,10 +3,11 @@
 from importlib.metadata import version
 
 import frozen
+import numpy as np
 import pytest
 
 from spea2plus.problems import PROBLEMS
-from spea2plus.study.settings import CHOICES
+from spea2plus.settings.catalog import SETTINGS
 from spea2plus.survival import ALGORITHMS
 
 
@@ -39,8 +40,10 @@ def test_every_part_is_frozen():
     pairs = {(cell["problem"], cell["algorithm"]) for cell in cells}
     assert {problem for problem, _ in pairs} >= PROBLEMS.keys()
     assert {algorithm for _, algorithm in pairs} >= ALGORITHMS.keys()
-    for name, (default, *others) in CHOICES.items():
-        assert {cell.get(name, default) for cell in cells} == {default, *others}
+    for name, setting in SETTINGS.items():
+        values = {str(value) for cell in cells for value in np.atleast_1d(cell.get(name, []))}
+        assert {setting.default, *values} >= set(getattr(setting.kind, "names", ()))
+        assert values or name == "label"
     for algorithm in ALGORITHMS:
         own = [cell for cell in cells if cell["algorithm"] == algorithm]
         assert {cell.get("m", 2) for cell in own} >= {2, 3, 4, 5, 6}

@@ -94,7 +94,7 @@ def test_installed_read_only_outside_the_checkout(study, tmp_path, way, version)
     verdicts = pd.read_csv(study.folder / "results/claims.csv").set_index("claim").verdict
     assert verdicts["equals-reference"] == "consistent"
     # Comments aside, an edit is told by a digest of the syntax tree, which Pythons must agree on.
-    agrees = "from spea2plus.study.revisions import *; assert record() == json.load(RECORD.open())"
+    agrees = "from spea2plus.store.revisions import *; assert record() == json.load(RECORD.open())"
     call(study.python, "-c", agrees)
     written = {path for path in package.rglob("*") if path.suffix != ".pyc"} - installed
     assert {path.name for path in written} <= {"__pycache__"}

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from spea2plus import run, select
 from spea2plus.engine.jit import compiled
-from spea2plus.selecting import apply_rule
+from spea2plus.selection.selecting import apply_rule
 from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import Setup
 from spea2plus.survival.neighbors import distance_scale
@@ -19,7 +19,7 @@ seeds = st.integers(0, 2**32)
 def test_lemma_4_on_kth_distances(counts, k):
     ones = np.array(counts)
     points = np.c_[ones + (N + 1) * (ones == 0), N - ones + (N + 1) * (ones == N)].astype(float)
-    setup = Setup(len(ones), 2, k)
+    setup = Setup(len(ones), 2, (("neighbor", k),))
     union = apply_rule(ALGORITHMS["spea2"], setup, points, len(ones), 0, scored=True).union
     squared = union.merit[: len(ones)] / compiled(distance_scale)(union) ** 2
     for count, distance in zip(ones, squared, strict=True):

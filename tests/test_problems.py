@@ -12,7 +12,7 @@ from spea2plus.problems import PROBLEMS
 
 
 def evaluate(name, bits, m, k):
-    return evaluate_bits(PROBLEMS[name].build(bits.shape[1], m, k), bits, m)
+    return evaluate_bits(PROBLEMS[name].bind({"n": bits.shape[1], "m": m, "k": k}).build(), bits, m)
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,9 @@ def test_front_by_brute_force(name, n, m, k):
     vectors, optimal = evaluate(name, cube, m, k)
     assert vectors.tolist() == [list(objectives(name, x, m, k)) for x in cube.tolist()]
     assert (optimal == moocore.is_nondominated(vectors, maximise=True, keep_weakly=True)).all()
-    assert PROBLEMS[name].describe(n, m, k) == (m, len(np.unique(vectors[optimal], axis=0)))
+    instance = PROBLEMS[name].bind({"n": n, "m": m, "k": k})
+    assert (instance.m, instance.front_size) == (m, len(np.unique(vectors[optimal], axis=0)))
+    assert (instance.greatest == vectors[optimal].max(axis=0)).all()
 
 
 @pytest.mark.parametrize("name", PROBLEMS)

@@ -39,8 +39,8 @@ from spea2plus.pymoo import (
     SPEA2Survival,
     spea_binary_tournament,
 )
-from spea2plus.pymoo_engine import make_algorithm, operators
-from spea2plus.running import make_design
+from spea2plus.runs.pymoo_engine import make_algorithm, operators
+from spea2plus.runs.running import make_design
 
 both = pytest.mark.parametrize("kind", [SPEA2, SPEA2Plus])
 both_survivals = pytest.mark.parametrize("kind", [SPEA2Survival, SPEA2PlusSurvival])

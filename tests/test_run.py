@@ -10,9 +10,9 @@ from plain_run import plain_run
 from sampling import assert_same_distribution
 
 from spea2plus import InputError, run
-from spea2plus.running import make_design
-from spea2plus.simulation import Simulation
-from spea2plus.study.settings import SETTINGS
+from spea2plus.runs.running import make_design
+from spea2plus.runs.simulation import Simulation
+from spea2plus.settings.catalog import SETTINGS
 from spea2plus.survival import ALGORITHMS
 
 FRONTS = {"otzt": {(7, 8), (8, 7)}, "omm": {(i, 7 - i) for i in range(8)}}
@@ -55,7 +55,7 @@ def test_a_row_has_the_settings_and_the_outcome():
 
 
 def test_run_takes_every_setting():
-    assert set(signature(run).parameters) == {*SETTINGS, "cores"}
+    assert set(signature(run).parameters) == {*SETTINGS, "cores", "debug"}
 
 
 @pytest.mark.parametrize("duplicates", ["resample", "drop", "allow"])
@@ -136,3 +136,17 @@ def test_bounds_checks_are_in_force():
     simulation = Simulation(cell, range(1))
     with pytest.raises(IndexError):
         simulation._advance(2)
+
+
+@pytest.mark.parametrize("duplicates", ["resample", "drop"])
+def test_a_low_rate_ends_no_run_early(duplicates):
+    grid = {"problem": "omm", "n": 6, "algorithm": "nsga2", "mu": 28, "budget": 10**5, "runs": 5}
+    assert run(**grid, rate=1e-5, duplicates=duplicates).success.all()
+
+
+@pytest.mark.parametrize("mutation", ["standard", "nonzero"])
+def test_both_engines_agree_on_a_rate(mutation):
+    grid = {"problem": "omm", "n": 30, "algorithm": "nsga2", "mu": 8, "budget": 48, "runs": 100}
+    grid |= {"mutation": mutation, "stop": "budget", "record": "largest_gap"}
+    compiled, stock = (run(**grid, rate=0.3, engine=e).largest_gap for e in ("compiled", "pymoo"))
+    assert_same_distribution(compiled, stock)

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from studies import TINY
 
 from spea2plus import InputError, run
-from spea2plus.running import make_design, run_design
-from spea2plus.study import costs
-from spea2plus.study.parquet import read_runs
-from spea2plus.study.store import Block, Store, describe_cell, load_block
+from spea2plus.runs.running import make_design, run_design
+from spea2plus.store import costs
+from spea2plus.store.blocks import Block, Store, describe_cell, load_block
+from spea2plus.store.parquet import read_runs
 
 FIXTURE = Path(__file__).parent / "data/format-1.parquet"
 
@@ -57,7 +57,7 @@ def test_any_blocks_give_each_seed_once_and_only_gaps_are_planned(blocks, runs, 
     stored = [range(start, start + length) for start, length in blocks]
     store = Store(size)
     store._existing = lambda cell: stored
-    pieces = store.cover(make_cell(), runs)
+    pieces = store.cover(make_cell(), range(runs))
     assert [seed for _, seeds in pieces for seed in seeds] == list(range(runs))
     assert all(set(seeds) <= set(block.seeds) for block, seeds in pieces)
     planned = [seed for block in store.missing.values() for seed in block.seeds]

@@ -15,7 +15,7 @@ from sampling import assert_frequencies
 
 from spea2plus import select
 from spea2plus.engine.jit import compiled
-from spea2plus.selecting import apply_rule
+from spea2plus.selection.selecting import apply_rule
 from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import Setup
 from spea2plus.survival.hypervolume import contribution, make_boxes
@@ -123,7 +123,10 @@ def test_hyperplane_normalization_follows_pymoo_over_generations(m, monkeypatch)
     monkeypatch.setattr(np.linalg, "solve", solve)
     rng = np.random.default_rng(m)
     for _ in range(30):
-        stock, setup = HyperplaneNormalization(m), Setup(12, m, None, 3, "hyperplane")
+        stock, setup = (
+            HyperplaneNormalization(m),
+            Setup(12, m, (("divisions", 3), ("normalization", "hyperplane"))),
+        )
         for generation in range(4):
             values = rng.random((12, m)) + rng.random()
             points = [tuple(row) for row in values]
@@ -150,7 +153,7 @@ def test_hypervolume_contributions_equal_moocore(m):
 @given(unions(14))
 def test_tournaments_follow_the_rules_own_order(name, union):
     points, keep = union
-    setup = Setup(len(points), len(points[0]), 1, 2, "range")
+    setup = Setup(len(points), len(points[0]), (("neighbor", 1), ("divisions", 2)))
     array = np.array(points, float)
     selection = apply_rule(ALGORITHMS[name], setup, array, keep, 0, oldest=True, scored=True)
     if name.startswith("spea2"):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from studies import REPOSITORY, TINY
 
-from spea2plus.study import revisions
+from spea2plus.store import revisions
 
 KEPT = ["built-in", "on-pymoo", "own", "helped"]
 DISTRUSTED = {
@@ -87,7 +87,7 @@ def test_only_an_edit_that_a_cell_depends_on_sets_its_runs_aside(study):
     assert stored(study) == {"tiny": 0, "plus": 0}
     assert "`make verified` has not seen the edits to engine/bits.py" in study.command("plan")
     assert study.command("prune", "--yes").startswith("0 files")
-    study.run(module="spea2plus.study.revisions")
+    study.run(module="spea2plus.store.revisions")
     assert stored(study) == {"tiny": 1, "plus": 1}
 
 

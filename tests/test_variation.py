@@ -113,3 +113,17 @@ def test_fair_parents_take_turns():
 def test_tournament_prefers_low_tier_then_high_merit():
     chosen = chosen_parents("tournament", tiers=(1, 0, 0, 0), merits=(9, 1, 1, 2))
     assert_frequencies(Counter(chosen), {0: 1 / 16, 1: 4 / 16, 2: 4 / 16, 3: 7 / 16})
+
+
+@pytest.mark.parametrize("mutation", ["standard", "nonzero"])
+@pytest.mark.parametrize(
+    ("n", "rate"), [(1, 0.5), (20, 0.001), (65, 2 / 65), (80, 0.5), (70, 0.99), (1000, 0.3), (9, 1)]
+)
+def test_rate(mutation, n, rate):
+    children = Breeder(np.zeros((1, n), bool), mutation=mutation, rate=rate).offspring()
+    chances = stats.binom.pmf(np.arange(n + 1), n, rate)
+    chances[0] *= mutation == "standard"
+    assert_frequencies(
+        Counter(children.sum(axis=1).tolist()), dict(enumerate(chances / chances.sum()))
+    )
+    assert_even_over_positions(children)

@@ -7,18 +7,18 @@ Every other module may change between releases.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from spea2plus.bundle import workflow_rules
-from spea2plus.errors import InputError
+from spea2plus.support.bundle import workflow_rules
+from spea2plus.support.errors import InputError
 
 if TYPE_CHECKING:
-    from spea2plus.running import run
-    from spea2plus.selecting import select
+    from spea2plus.runs.running import run
+    from spea2plus.selection.selecting import select
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "run", "select", "workflow_rules"]
 
 # Imported on first use, so that the command line starts without numba.
-_HOMES = {"run": "spea2plus.running", "select": "spea2plus.selecting"}
+_HOMES = {"run": "spea2plus.runs.running", "select": "spea2plus.selection.selecting"}
 
 
 def __getattr__(name: str) -> Any:

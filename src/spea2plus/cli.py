@@ -1,13 +1,17 @@
 """The command line. Commands import what they need themselves, so that help is instant."""
 
+import json
 import sys
+import warnings
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from spea2plus import __version__
-from spea2plus.errors import InputError
+from spea2plus.support.bundle import SCHEMA
+from spea2plus.support.errors import InputError
 
 app = typer.Typer(
     add_completion=False,
@@ -16,7 +20,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-Values = list[str] | None
 
 
 def _option(text: str, metavar: str) -> Any:
@@ -43,57 +46,75 @@ def _top(
     """Runtime experiments with SPEA2, SPEA2+ and their rivals."""
 
 
+def _flags() -> list[Parameter]:
+    """One for each setting, from the schema: the declarations themselves would import numba."""
+    grid, flags = json.loads(SCHEMA.read_bytes())["$defs"]["Grid"], []
+    for name, field in grid["properties"].items():
+        spellings = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
+        text, metavar = field["description"], "VALUE"
+        if name == "parameters":
+            text, metavar = "A value for your own code and for formulas.", "NAME=VALUE"
+        option = typer.Option(*spellings, help=text, metavar=metavar, show_default=False)
+        kind = str if isinstance(field.get("type"), list) else list[str]
+        default = Parameter.empty if name in grid["required"] else None
+        annotation: Any = Annotated[kind | None, option]
+        flags.append(
+            Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        )
+    return flags
+
+
+def _with_flags(command: Any) -> Any:
+    own = [p for p in signature(command).parameters.values() if p.kind is p.KEYWORD_ONLY]
+    command.__signature__ = Signature([*_flags(), *own])
+    command.__annotations__ = {n: p.annotation for n, p in command.__signature__.parameters.items()}
+    return command
+
+
+def _parameters(assignments: list[str] | None) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
+    for assignment in assignments or ():
+        name, equals, value = assignment.partition("=")
+        if not equals or value.startswith(("[", "{")):
+            cause = "write NAME=VALUE, and repeat the option for each value"
+            raise InputError(f"--parameters {assignment}: {cause}")
+        values.setdefault(name.strip(), []).append(value)
+    return values
+
+
 @app.command()
+@_with_flags
 def run(
-    problem: Annotated[
-        list[str], _option("A name from `spea2plus list`, or your .py file.", "NAME")
-    ],
-    n: Annotated[list[str], _option("Bits.", "N")],
-    algorithm: Annotated[list[str], _option("A name, or your .py file.", "NAME")],
-    mu: Annotated[Values, _option("Parents kept; required except for gsemo.", "FORMULA")] = None,
-    m: Annotated[Values, _option("Objectives. Default: 2.", "N")] = None,
-    k: Annotated[Values, _option("The gap of ojzj. Default: 2.", "N")] = None,
-    offspring: Annotated[Values, _option("Default: mu; 1 for sms-emoa, gsemo.", "FORMULA")] = None,
-    parents: Annotated[Values, _option("uniform (default), fair, tournament.", "NAME")] = None,
-    crossover: Annotated[Values, _option("Chance of uniform crossover. Default: 0.", "P")] = None,
-    mutation: Annotated[
-        Values, _option("standard (default), nonzero, one-bit, heavy-tailed.", "NAME")
-    ] = None,
-    duplicates: Annotated[Values, _option("resample (default), drop, allow.", "NAME")] = None,
-    ties: Annotated[Values, _option("random (default), oldest.", "NAME")] = None,
-    neighbor: Annotated[
-        Values, _option("SPEA2's k. Default: sqrt(mu+offspring).", "FORMULA")
-    ] = None,
-    divisions: Annotated[Values, _option("NSGA-III's. Default: to fit mu.", "FORMULA")] = None,
-    normalization: Annotated[Values, _option("range (default), hyperplane.", "NAME")] = None,
-    engine: Annotated[Values, _option("compiled (default), pymoo.", "NAME")] = None,
-    budget: Annotated[Values, _option("Evaluations. Default: n^3.", "FORMULA")] = None,
-    trace: Annotated[Values, _option("Record at most so many snapshots a run.", "N")] = None,
-    runs: Annotated[str, _option("Seeds 0 to runs-1. Default: 100.", "N")] = "100",
+    *,
     cores: Annotated[int, typer.Option(min=1, max=4096, metavar="N", help="Threads.")] = 1,
     output: Annotated[
         Path | None, _option("Write a row for each run here.", "FILE.parquet")
     ] = None,
+    debug: Annotated[
+        bool, typer.Option("--debug", help="Run your functions as Python too, for pdb.")
+    ] = False,
+    **settings: Any,
 ) -> None:
     """Run an algorithm many times and print a summary.
 
-    Repeat an option to run every combination. A FORMULA is a number or arithmetic such as 4*(n+1).
+    Repeat an option to run every combination. A formula is arithmetic such as 4*(n+1).
     """
-    settings = {name: v for name, v in locals().items() if name not in ("cores", "output")}
     from spea2plus.analysis.summary import printed_summary
-    from spea2plus.files import check_writable
-    from spea2plus.running import make_design, run_design
-    from spea2plus.study.collect import code_of
-    from spea2plus.study.parquet import write_runs
+    from spea2plus.runs.running import make_design, run_design
+    from spea2plus.store.collect import code_of
+    from spea2plus.store.parquet import write_runs
+    from spea2plus.support.files import check_writable
 
-    design = make_design(settings)
+    design = make_design(
+        settings | {"parameters": _parameters(settings["parameters"])}, debug=debug
+    )
     if output:
         if output.suffix.lower() not in (".parquet", ".pq"):
             raise InputError(f"--output writes Parquet, so {output} should end in .parquet")
         check_writable(output)
     for warning in design.warnings:
         _warn(warning)
-    table = run_design(design, cores, always_show_progress=True)
+    table = run_design(design, cores, debug=debug, always_show_progress=True)
     print(printed_summary(design, table))
     if output:
         write_runs(output, table.schema, [table], code=code_of(design))
@@ -102,8 +123,8 @@ def run(
 @app.command("list")
 def list_names() -> None:
     """Name the problems, algorithms and studies."""
-    from spea2plus.bundle import study_files
     from spea2plus.problems import PROBLEMS
+    from spea2plus.support.bundle import study_files
     from spea2plus.survival import ALGORITHMS
 
     studies = {
@@ -124,16 +145,19 @@ def plan(
         Path | None, typer.Argument(help="A config file, or a study's name. Default: the folder's.")
     ] = None,
 ) -> None:
-    """Check a config, and count its cells, its runs, and what is left to do in this folder."""
-    from spea2plus.bundle import study_files
-    from spea2plus.study import folder
-    from spea2plus.study.config import Config
-    from spea2plus.study.inventory import tally
+    """Check a config and your code, and count its cells, its runs, and what is left to do in this folder."""
+    from spea2plus.runs.assembly import check_own_code
+    from spea2plus.settings.config import Config
+    from spea2plus.store import folder
+    from spea2plus.store.inventory import tally
+    from spea2plus.support.bundle import study_files
 
     if config and not config.is_file():
         config = study_files().get(str(config), config)
     declared = [] if config else folder.declared_configs()
     parsed = Config(config or Path("config.yaml"), declared=declared, shared=folder.is_extended())
+    for design in parsed.experiments.values():
+        check_own_code(design.cells.values())
     rows = {name: [design] for name, design in parsed.experiments.items()}
     if len(rows) > 1:
         rows["(in all)"] = list(parsed.experiments.values())
@@ -152,7 +176,7 @@ def plan(
 @app.command()
 def init(directory: Annotated[Path, typer.Argument(help="The folder to make.")]) -> None:
     """Make a study folder with the paper's experiment. Overwrites nothing."""
-    from spea2plus.study.folder import create
+    from spea2plus.store.folder import create
 
     print(*create(directory), sep="\n")
     print(f"In {directory}, try: snakemake --cores all quick")
@@ -169,8 +193,8 @@ def prune(
 
     The runs of every config in this folder or run in it, and of the named studies stay.
     """
-    from spea2plus.study import folder, inventory
-    from spea2plus.study.store import STORE
+    from spea2plus.store import folder, inventory
+    from spea2plus.store.blocks import STORE
 
     used_by = inventory.configs_here(configs or ())
     if not used_by:
@@ -186,6 +210,7 @@ def prune(
 
 
 def main() -> None:
+    warnings.formatwarning = lambda message, *place, **more: f"Warning: {message}\n"
     try:
         app()
     except (InputError, OSError) as error:

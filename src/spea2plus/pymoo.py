@@ -26,8 +26,10 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 
 from spea2plus.engine.jit import compiled
 from spea2plus.engine.standalone import evaluate_bits
-from spea2plus.errors import InputError
-from spea2plus.objectives import (
+from spea2plus.problems import PROBLEMS
+from spea2plus.problems.base import M, N
+from spea2plus.problems.ojzj import K
+from spea2plus.selection.objectives import (
     as_floats,
     front_of,
     half_ranges,
@@ -35,13 +37,13 @@ from spea2plus.objectives import (
     sound_rows,
     without_infinity,
 )
-from spea2plus.problems import PROBLEMS
-from spea2plus.selecting import apply_rule
-from spea2plus.study.names import built_in
-from spea2plus.study.settings import checked, choice, whole
+from spea2plus.selection.selecting import apply_rule
+from spea2plus.settings.names import built_in
+from spea2plus.support.errors import InputError
 from spea2plus.survival import ALGORITHMS
-from spea2plus.survival.base import Setup
+from spea2plus.survival.base import TIES, Setup
 from spea2plus.survival.neighbors import distance_scale
+from spea2plus.survival.strength import NEIGHBOR
 
 __all__ = [
     "SPEA2",
@@ -86,8 +88,8 @@ class SPEA2Survival(Survival):
     ) -> None:
         super().__init__(filter_infeasible)
         self.normalize = normalize
-        self.neighbor = None if neighbor is None else checked(whole, "neighbor", neighbor)
-        self.ties = checked(choice, "ties", ties)
+        self.neighbor = None if neighbor is None else NEIGHBOR.read(neighbor)
+        self.ties = TIES.read(ties)
 
     def _do(
         self, problem: Any, pop: Any, *args: Any, n_survive: int, random_state: Any, **kwargs: Any
@@ -99,7 +101,7 @@ class SPEA2Survival(Survival):
         size, m = values.shape
         selection = apply_rule(
             ALGORITHMS[self._algorithm],
-            Setup(size, m, self.neighbor or isqrt(size)),
+            Setup(size, m, ((NEIGHBOR.name, self.neighbor or isqrt(size)),)),
             without_infinity(normalized(values)) if self.normalize else finite,
             n_survive,
             int(random_state.integers(2**63)),
@@ -221,14 +223,20 @@ class Benchmark(Problem):
     """A built-in problem over n Boolean variables. pymoo minimizes, so its values are negated."""
 
     def __init__(self, problem: str, n: int, *, m: int = 2, k: int = 2) -> None:
-        self._name = built_in("problem", problem, PROBLEMS).name
-        n, k = checked(whole, "n", n), checked(whole, "k", k)
-        m, self.front_size = PROBLEMS[self._name].describe(n, checked(whole, "m", m), k)
-        self._shape = n, m, k
-        super().__init__(n_var=n, n_obj=m, xl=0, xu=1, vtype=bool)
+        self._name = built_in("problem", problem).name
+        self._shape = N.read(n), M.read(m), K.read(k)
+        instance = self._instance()
+        self.front_size = instance.front_size
+        super().__init__(n_var=self._shape[0], n_obj=instance.m, xl=0, xu=1, vtype=bool)
+
+    def _instance(self) -> Any:
+        """Found anew, so that a pickle holds only names and numbers."""
+        problem = PROBLEMS[self._name]
+        defaults = {setting.name: setting.default for setting in problem.settings}
+        return problem.bind(defaults | dict(zip("nmk", self._shape, strict=True)))
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         bits = np.asarray(x).astype(bool)
         if (bits != x).any():
             raise InputError(f"{self._name} takes bits: use pymoo's binary sampling and operators")
-        out["F"] = -evaluate_bits(PROBLEMS[self._name].build(*self._shape), bits, self.n_obj)[0]
+        out["F"] = -evaluate_bits(self._instance().build(), bits, self.n_obj)[0]

@@ -10,11 +10,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from spea2plus.analysis.layout import SYMBOLS, titles, varied
-from spea2plus.files import write_text
-from spea2plus.study.cells import AXES, Design
+from spea2plus.settings.catalog import AXES, FIRST_SEED, RUNS, SETTINGS
+from spea2plus.settings.cells import setting_columns
+from spea2plus.settings.design import Design
+from spea2plus.support.files import write_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_MEASURED = ("success", "evaluations", "generations", "covered", "hypervolume")
+_MEASURED = ("success", "evaluations", "generations", "covered", "hypervolume", "largest_gap")
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -54,7 +56,7 @@ def read_cells(design: Design, folder: Path, *extras: str) -> Iterator[dict[str,
 
 
 def read_history(design: Design, folder: Path, cell: int) -> list[dict[str, Any]]:
-    """The trace of seed 0 of the cell of that number."""
+    """The trace of the first seed of the cell of that number."""
     row = sum(list(design.runs.values())[:cell])
     with pq.ParquetFile(folder / "runs.parquet") as file:
         for batch in file.iter_batches(64, columns=["history"], use_threads=False):
@@ -77,7 +79,12 @@ def settings_table(design: Design) -> pd.DataFrame:
     """The settings in words, as in the paper's Table 1."""
     names, cells = titles(design), list(design.cells.values())
     rows = {}
-    for setting in AXES:
+    shown = setting_columns(cells)
+    for setting in [
+        *(name for name in AXES if name in (*shown, "trace")),
+        *design.parameters,
+        "label",
+    ]:
         written = dict.fromkeys(
             labels[setting] for _, labels in design.written if setting in labels
         )
@@ -88,31 +95,23 @@ def settings_table(design: Design) -> pd.DataFrame:
             values = ["μ"] * (len(steady) < len(by_rule)) + [f"1 for {title}" for title in steady]
         elif setting == "budget" and len({cell.budget for cell in cells}) == 1:
             values = [f"{cells[0].budget:,}" + f" ({values[0]})" * isinstance(values[0], str)]
-        values = [_DEFAULTS.get(setting) if value == "default" else value for value in values]
-        if any(value is not None for value in values):
-            rows[_WORDS.get(setting, setting.capitalize())] = _listing(values)
-    rows["Runs of each cell"] = _listing(list(dict.fromkeys(design.runs.values())))
+        title = f"Parameter {setting}"
+        if declared := SETTINGS.get(setting):
+            usual = declared.default_text if declared.derive and setting != "offspring" else None
+            values = [usual or value if value == "default" else value for value in values]
+            title = (
+                declared.title.replace("uniform ", "")
+                if "recombination" in shown
+                else declared.title
+            )
+        if values and values != ["default"]:
+            rows[title] = _listing(values)
+    rows[RUNS.title] = _listing(list(dict.fromkeys(design.runs.values())))
+    if any(
+        firsts := list(dict.fromkeys(s.start for ranges in design.seeds.values() for s in ranges))
+    ):
+        rows[FIRST_SEED.title] = _listing(firsts)
     return pd.DataFrame({"Configuration": rows.keys(), "Setting": rows.values()})
-
-
-_DEFAULTS = {
-    "offspring": "default",
-    "neighbor": "floor(sqrt(μ+λ))",
-    "divisions": "the most for at most μ directions",
-}
-_WORDS = {
-    "n": "Bits n",
-    "m": "Objectives m",
-    "k": "Gap k",
-    "mu": "Parents μ",
-    "offspring": "Offspring λ",
-    "parents": "Parent selection",
-    "crossover": "Probability of uniform crossover",
-    "neighbor": "Neighbor of SPEA2's density",
-    "divisions": "Divisions of NSGA-III",
-    "normalization": "Normalization of NSGA-III",
-    "budget": "Budget of evaluations",
-}
 
 
 def readable(value: Any) -> str:
@@ -134,15 +133,21 @@ def brief(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
             for value, low, high in summary[list(columns)].to_numpy(float)
         ]
 
-    cells = pd.DataFrame([cell.settings for cell in design.cells.values()], dtype=object)
-    shown = list(varied(design)) or ["problem", "n", "algorithm", "mu"]
-    table = cells[shown].replace({name: titles(design) for name in ("problem", "algorithm")})
+    cells = pd.DataFrame([cell.row for cell in design.cells.values()], dtype=object)
+    shown = list(varied(design, by_label=False)) or ["problem", "n", "algorithm", "mu"]
+    shown = ["label"] * bool(cells.label.notna().any()) + shown
+    table = cells.reindex(columns=shown).replace(
+        {name: titles(design) for name in ("problem", "algorithm")}
+    )
     table["runs"] = summary.runs
     if summary.success_rate.notna().any():
         table["successes"] = summary.successes.astype("Int64")
         table["success rate"] = interval("success_rate", "success_low", "success_high")
+    if any(cell.is_timed for cell in design.cells.values()):
         table["median time"] = summary.median_evaluations
         table["expected time"] = interval("ert", "ert_low", "ert_high")
     if "mean_hypervolume" in summary:
         table["hypervolume"] = interval("mean_hypervolume", "hypervolume_low", "hypervolume_high")
+    if "mean_largest_gap" in summary:
+        table["largest gap"] = summary.mean_largest_gap
     return table.rename(columns=SYMBOLS)

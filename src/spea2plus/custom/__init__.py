@@ -1,1 +1,1 @@
-"""A user's own problem or survival rule, written in ordinary Python and compiled."""
+"""A user's own problem, survival rule or operator, written in ordinary Python and compiled."""

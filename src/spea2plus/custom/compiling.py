@@ -1,85 +1,102 @@
 """Compiling a user's function together with its helpers."""
 
-import random
 import re
-from collections.abc import Callable
-from types import CellType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
-import numpy as np
-from numba.core.registry import cpu_target
+from numba import literal_unroll, types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import overload
 
-from spea2plus.custom import reading
+from spea2plus.custom import arguments, products, reading  # noqa: F401 (products registers itself)
+from spea2plus.custom.base import Bound
+from spea2plus.custom.copying import Copier, list_as_array
 from spea2plus.custom.fingerprints import Fingerprints
-from spea2plus.custom.source import Source
-from spea2plus.digests import digest
-
-_adapters: dict[object, Any] = {}
-
-
-@numba.njit
-def seed_generators(seed: int) -> None:
-    """Seed the generators that compiled code in this thread reaches by np.random and random."""
-    np.random.seed(seed)
-    random.seed(seed)
+from spea2plus.custom.hook import Hook
+from spea2plus.custom.source import Place, Source
+from spea2plus.engine.jit import require_compiler
+from spea2plus.engine.structs import numba_type
+from spea2plus.support.digests import digest
 
 
-def _is_overloaded(function: FunctionType) -> bool:
-    """Whether numba was given an implementation of it, whatever its Python looks like."""
-    cpu_target.typing_context.refresh()
-    try:
-        return cpu_target.typing_context.resolve_value_type(function) is not None
-    except ValueError:
-        return False
+class Compiled(NamedTuple):
+    adapter: Any  # Takes a hook, fills its answer and returns that answer's length.
+    functions: tuple[Any, ...]
 
 
-def _jitted(value: Any, attributes: set[str], done: dict[Any, Any]) -> Any:
-    """A compiled copy of a function, which calls compiled copies of its helpers."""
-    function = reading.plain(value)
-    if isinstance(function, list) and all(isinstance(item, int | float) for item in function):
-        return np.array(function)
-    if reading.is_own_module(value):
-        key = (value, frozenset(attributes))
-        if key not in done:
-            done[key] = ModuleType(value.__name__)
-            for name, part in reading.pick(vars(value), attributes).items():
-                setattr(done[key], name, _jitted(part, attributes, done))
-        return done[key]
-    if not reading.is_own_function(function) or _is_overloaded(function):
-        return value
-    if function not in done:
-        names, cells = dict(function.__globals__), reading.closure_values(function)
-        closure = tuple(CellType() for _ in cells)
-        copy = FunctionType(function.__code__, names, None, function.__defaults__, closure)
-        done[function] = numba.njit(boundscheck=True)(copy)
-        for name, inner in reading.global_values(function).items():
-            names[name] = _jitted(inner, reading.names(function), done)
-        for cell, inner in zip(closure, cells.values(), strict=True):
-            cell.cell_contents = _jitted(inner, reading.names(function), done)
-    return done[function]
+_compiled: dict[object, Compiled] = {}
 
 
-def compile_adapter(
-    source: Source, name: str, wrap: Callable[..., Any], signature: Any, *options: Any
-) -> Any:
-    """Compile `wrap(the compiled function, *options)`, once for each state of the code."""
-    function, fingerprints = source.function(name), Fingerprints()
-    state = digest(fingerprints(function))
-    key = (wrap, options, state, *(own.__code__ for own in fingerprints.functions))
-    if key not in _adapters:
-        try:
-            _adapters[key] = numba.njit([signature])(wrap(_jitted(function, set(), {}), *options))
-        except Exception as error:
-            raise source.error(f"`{name}` cannot be compiled: {_summary(error)}") from None
-    return _adapters[key]
+def _store(values: Any, hook: Hook) -> int:
+    """Copy a tuple, list or array into the answer, if it fits. Only its compiled form exists."""
+    raise NotImplementedError
 
 
-def _summary(error: Exception) -> str:
+@overload(_store)
+def _store_compiled(values: Any, hook: Any) -> Any:
+    def from_tuple(values: Any, hook: Any) -> int:
+        if len(values) == hook.length:
+            j = 0
+            for value in literal_unroll(values):
+                hook.answer[j] = value
+                j += 1  # noqa: SIM113 (numba cannot enumerate a tuple of mixed types)
+        return len(values)
+
+    def from_sequence(values: Any, hook: Any) -> int:
+        if len(values) == hook.length:
+            for j in range(len(values)):
+                hook.answer[j] = values[j]
+        return len(values)
+
+    return from_tuple if isinstance(values, types.Tuple) else from_sequence
+
+
+def _adapter(function: Any, bound: Bound, kinds: Any, in_place: bool) -> Any:
+    """Written as text, since numba has no `**keywords`."""
+    asked = enumerate(bound.asked[bound.role])
+    passed = ", ".join(f"{name}=" * by_keyword + f"given[{i}]" for i, (name, by_keyword) in asked)
+    names = {"function": function, "read": arguments.reader(kinds), "store": _store}
+    exec(
+        "def adapter(hook):\n"
+        "    given = read(hook.table, hook.rows)\n"
+        f"    values = function({passed})\n"
+        f"    return {'0' if in_place else 'store(values, hook)'}",
+        names,
+    )
+    return numba.njit([(numba_type(Hook),)])(names["adapter"])
+
+
+def compile_function(bound: Bound, kinds: Any, *, in_place: bool) -> Compiled:
+    """Once for each state of the code and each type of its arguments."""
+    require_compiler()
+    function, fingerprints = bound.source.function(bound.role), Fingerprints()
+    state = digest(fingerprints(function), bound.role, bound.asked[bound.role])
+    key = (state, kinds, *(own.__code__ for own in fingerprints.functions))
+    with global_compiler_lock:
+        if key not in _compiled:
+            copier = Copier(lambda v: list_as_array(reading.plain(v)), numba.njit(boundscheck=True))
+            try:
+                adapter = _adapter(copier.copy(function), bound, kinds, in_place)
+            except Exception as error:
+                cause, place = _summary(error, bound.source, bound.role)
+                raise bound.source.error(
+                    f"`{bound.role}` cannot be compiled: {cause}", place
+                ) from None
+            _compiled[key] = Compiled(adapter, tuple(copier.functions.values()))
+    return _compiled[key]
+
+
+def _summary(error: Exception, source: Source, role: str) -> tuple[str, Place]:
     """The cause and the place in the user's code, out of numba's page of text."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     lines = [line for line in lines if not line.startswith("Failed in ")]
     cause = " ".join(lines[:2]) if lines and lines[0].endswith(":") else "".join(lines[:1])
-    place = re.search(r'File "(?!.*spea2plus.custom)[^"]*", line ([1-9]\d*)', text)
-    return (cause or type(error).__name__) + (f" (line {place[1]})" if place else "")
+    if "readonly array" in cause and "setitem" in cause:
+        cause = "it writes to `data` or to a global array, which all runs share; copy that first"
+    if "_store" in cause:
+        cause = "it must return a tuple, list or array of numbers"
+    own = {file.rpartition("/")[2]: file for file in source.code_files(role)}
+    cited = re.findall(r'File "(?:[^"]*/)?([^"]*)", line (\d+)| at (?:.*/)?(.*) \((\d+)\)', text)
+    places = [(own[a or b], int(c or d)) for a, c, b, d in cited if (a or b) in own]
+    return cause or type(error).__name__, places[0] if places else source.place_of(role)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from spea2plus.custom import reading
-from spea2plus.digests import source_digest
+from spea2plus.support.digests import source_digest
 
 
 def array_digest(array: np.ndarray) -> str:
@@ -96,3 +96,10 @@ class Fingerprints:
             return hashlib.sha256(pickle.dumps(value, 5)).hexdigest()
         except Exception:
             return secrets.token_hex()
+
+
+def own_functions(function: FunctionType) -> list[FunctionType]:
+    """The function, and the helpers that it may reach."""
+    fingerprints = Fingerprints()
+    fingerprints(function)
+    return fingerprints.functions

@@ -59,3 +59,15 @@ def global_values(function: FunctionType) -> dict[str, Any]:
 def closure_values(function: FunctionType) -> dict[str, Any]:
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     return {name: cell.cell_contents for name, cell in cells}
+
+
+def dotted_values(function: FunctionType) -> Iterator[Any]:
+    """The globals and closure values that it reads, and what it reads of modules among them."""
+    known = {"LOAD_GLOBAL": function.__globals__, "LOAD_DEREF": closure_values(function)}
+    value = None
+    for step in (step for code in codes(function.__code__) for step in dis.get_instructions(code)):
+        if step.opname in ("LOAD_ATTR", "LOAD_METHOD") and isinstance(value, ModuleType):
+            value = getattr(value, step.argval, None)
+        elif step.opname != "EXTENDED_ARG":
+            value = known[step.opname].get(step.argval) if step.opname in known else None
+        yield value

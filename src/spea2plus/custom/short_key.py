@@ -16,7 +16,7 @@ import numpy as np
 
 from spea2plus.custom import reading
 from spea2plus.custom.fingerprints import Fingerprints, array_digest, of_code
-from spea2plus.digests import digest
+from spea2plus.support.digests import digest
 
 _ROLES = ("objectives", "front", "reference", "survivors")
 _SCALARS = int | float | str | np.generic

@@ -1,9 +1,8 @@
 """Loading a user's code, and identifying it."""
 
-import inspect
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,13 +11,14 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from spea2plus.custom import reading
-from spea2plus.custom.fingerprints import Fingerprints
+from spea2plus.custom.fingerprints import Fingerprints, own_functions
 from spea2plus.custom.short_key import Gaps, short_key
-from spea2plus.digests import digest, source_digest
-from spea2plus.errors import InputError
+from spea2plus.support.digests import digest, source_digest
+from spea2plus.support.errors import InputError
 
 _COMPILED = ("objectives", "survivors")
 _ORDINARY = ("front", "reference")
+Place = tuple[str, int]  # A file and a line.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Source:
     namespace: Any
     path: Path | None = None
     files: dict[Path, str] = field(default_factory=dict)  # Digests of it and of its neighbors.
+    prepared: dict[str, Any] = field(default_factory=dict)  # By the arguments of `prepare`.
 
     def function(self, name: str) -> Any:
         """The function of that name, or None."""
@@ -37,8 +38,52 @@ class Source:
             raise self.error(f"`{name}` must be a function")
         return function
 
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.name}: {cause}")
+    def is_compiled(self, name: str) -> bool:
+        """Whether the user has compiled the function, so that Python itself would run numba's."""
+        return getattr(self.namespace, name) is not self.function(name)
+
+    def place_of(self, name: str) -> Place:
+        code = self.function(name).__code__
+        return code.co_filename, code.co_firstlineno
+
+    def code_files(self, name: str) -> set[str]:
+        """Those of the function and its helpers."""
+        return {function.__code__.co_filename for function in own_functions(self.function(name))}
+
+    def innermost(self, error: BaseException, files: Collection[str]) -> Place | None:
+        frames = traceback.extract_tb(error.__traceback__)
+        places = [
+            (frame.filename, frame.lineno or 0) for frame in frames if frame.filename in files
+        ]
+        return places[-1] if places else None
+
+    def error(self, cause: str, place: Place | None = None) -> InputError:
+        if place is None:
+            return InputError(f"{self.name}: {cause}")
+        other = "" if Path(place[0]) == self.path else f", {Path(place[0]).name}"
+        return InputError(f"{self.name}{other}, line {place[1]}: {cause}")
+
+    @contextmanager
+    def blaming(self, name: str | None = None, remark: str = "") -> Iterator[None]:
+        """Turn an exception of that function, or of the file, into a message with its line."""
+        try:
+            yield
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            place = self.innermost(error, self.code_files(name) if name else [str(self.path)])
+            raise self.error(describe(error) + remark, place) from error
+
+    def digest_of(self, role: str) -> str:
+        if role in _COMPILED:
+            return self.digest
+        return digest(list(self.files.values()), self._fingerprint([role]))
+
+    def _fingerprint(self, roles: Iterable[str]) -> list[Any]:
+        """Without a file, only the bytecode tells functions of one line apart."""
+        fingerprints = Fingerprints()
+        state = fingerprints([self.function(role) for role in roles])
+        return [state, [hash(own.__code__) for own in fingerprints.functions if not self.path]]
 
     def _gaps(self, roles: tuple[str, ...]) -> list[tuple[str, Any]]:
         texts = [path for path in self.files if path.suffix == ".py"]
@@ -51,9 +96,7 @@ class Source:
     def digest(self) -> str:
         """Covers all that is compiled, with the data that it reads."""
         if self.path is None:
-            fingerprints = Fingerprints()
-            state = fingerprints([self.function(role) for role in _COMPILED])
-            return digest(state, [hash(own.__code__) for own in fingerprints.functions])
+            return digest(self._fingerprint(_COMPILED))
         key, gaps = short_key(self.namespace, list(self.files.values())), self._gaps(_COMPILED)
         return digest(key, gaps) if gaps else key
 
@@ -83,20 +126,6 @@ class Source:
 
 def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
-
-
-@contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Turn an exception in a user's code into a message with its file and line."""
-    try:
-        yield
-    except InputError:
-        raise
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f.lineno for f in frames if Path(f.filename).name == Path(name).name]
-        place = f", line {lines[-1]}" if lines else ""
-        raise InputError(f"{name}{place}: {describe(error)}") from None
 
 
 def _neighbors(names: set[str], folder: Path) -> dict[str, Path | None]:
@@ -131,27 +160,23 @@ def load_file(name: str, path: Path) -> Source:
     known, wrote_bytecode = set(sys.modules), sys.dont_write_bytecode
     sys.path.insert(0, str(path.parent))
     sys.dont_write_bytecode = True
-    files = {}
+    source = Source(name, module, path)
     try:
-        with blaming(name):
-            files[path] = source_digest(path)
+        with source.blaming():
+            source.files[path] = source_digest(path)
             exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
     finally:
         for imported, file in _neighbors(set(sys.modules) - known, path.parent).items():
-            files |= {file: source_digest(file)} if file else {}
+            source.files.update({file: source_digest(file)} if file else {})
             del sys.modules[imported]
         sys.path.remove(str(path.parent))
         sys.dont_write_bytecode = wrote_bytecode
-    return Source(name, module, path, files)
+    return source
 
 
 def from_object(code: Any, role: str) -> Source:
     """`code` is the function `role` itself, or a module or class that has it."""
     name = getattr(code, "__name__", type(code).__name__)
     if isinstance(reading.plain(code), FunctionType):
-        return Source(name, type(name, (), {role: reading.plain(code)}))
+        return Source(name, type(name, (), {role: code}))
     return Source(name, code)
-
-
-def parameters(function: FunctionType) -> list[str]:
-    return list(inspect.signature(function).parameters)

@@ -1,34 +1,47 @@
-"""A user's survival rule: `survivors(objectives, keep)`, which may also take `rank` and `order`."""
+"""A user's survival rule: `survivors(objectives, keep)`, and the views that it may ask for."""
 
-from collections.abc import Callable
 from math import inf
-from typing import Any
 
-from numba import carray
+import moocore
+import numpy as np
 
-from spea2plus.custom.compiling import compile_adapter
-from spea2plus.custom.source import Source, describe, parameters
-from spea2plus.engine.jit import address_of, call, kernel
+from spea2plus.custom.arguments import ROWS, View
+from spea2plus.custom.base import Bound, OwnCode
+from spea2plus.custom.calling import Call
+from spea2plus.custom.hook import Hook, invoke
+from spea2plus.custom.probing import probe
+from spea2plus.engine.bits import unpack
+from spea2plus.engine.jit import kernel
 from spea2plus.engine.ordering import sort_descending
 from spea2plus.engine.part import Part, make_part
-from spea2plus.engine.structs import Floats, Ints, Struct, first_element, floats, numba_type, zeros
+from spea2plus.engine.population import Population, make_population
+from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, group_at, line_up
-from spea2plus.errors import InputError
-from spea2plus.survival.base import Setup
-from spea2plus.survival.fronts import Fronts, make_fronts, sort_into_fronts
+from spea2plus.survival.base import MU, TIES, Setup
+from spea2plus.survival.crowding import Crowding, crowd, make_crowding, note_turns
+from spea2plus.survival.fronts import list_front, sort_into_fronts
 
-_PARAMETERS = ["objectives", "keep", "rank", "order"]
+_OPTIONAL = ("rank", "order", "crowding", "bits", "age")
 
 
 class Choice(Struct):
-    adapter: int
-    arguments: int  # How many of `_PARAMETERS` the function takes.
-    running: bool  # Still set after an exception, which tells whose it was.
-    fronts: Fronts
-    objectives: Floats  # Row after row, in the order of the union's queue.
+    """A row is a position in the union's queue. Only the views that are wanted are filled."""
+
+    hook: Hook
+    population: Population
+    distances: Crowding
+    wants_rank: bool
+    wants_order: bool
+    wants_crowding: bool
+    wants_bits: bool
+    wants_age: bool
+    objectives: Floats  # Row after row.
     rank: Ints
     order: Ints  # For each objective in turn.
-    answer: Floats  # Floats, so that an index such as 1.5 is noticed and not rounded.
+    crowding: Floats
+    bits: Ints  # Row after row.
+    age: Ints
+    born: Ints  # By row of the population's genes, which an individual keeps for life.
     chosen: Ints
 
 
@@ -54,33 +67,62 @@ def _order_rows(state: Choice, union: Union, j: int) -> None:
 
 
 @kernel
-def _present(state: Choice, union: Union) -> None:
-    line_up(union)
-    ranked = state.arguments > 2
-    if ranked:
-        sort_into_fronts(state.fronts, union)
-    for j in range(union.m * (state.arguments > 3)):
-        _order_rows(state, union, j)
+def _measure_crowding(state: Choice, union: Union) -> None:
+    """`crowd` scales each front's distances by a factor of its own, which is taken out again."""
+    distances, fronts = state.distances, state.distances.fronts
+    note_turns(distances, union)
+    worst = 0
+    for g in range(union.groups):
+        worst = max(worst, fronts.rank[g])
+    for rank in range(worst + 1):
+        list_front(fronts, union, rank)
+        crowd(distances, union)
+        union.values[rank] = 1.0
+        for j in range(union.m):
+            if distances.scaling.span[j] > 0:
+                union.values[rank] = distances.scaling.span[j] * distances.scaling.weight[j]
     for turn in range(union.size):
-        place = union.queue[turn]
-        vector = union.vocabulary.values[union.vector[place]]
+        state.crowding[turn] = distances.distance[turn] / union.values[distances.rank[turn]]
+
+
+@kernel
+def _present(state: Choice, union: Union) -> None:
+    population, fronts, size = state.population, state.distances.fronts, union.size
+    state.hook.rows = size
+    line_up(union)
+    if state.wants_rank | state.wants_order | state.wants_crowding:
+        sort_into_fronts(fronts, union)
+    for j in range(union.m * state.wants_order):
+        _order_rows(state, union, j)
+    if state.wants_crowding:
+        _measure_crowding(state, union)
+    for turn in range(size):
+        vector = union.vocabulary.values[union.vector[union.queue[turn]]]
         for j in range(union.m):
             state.objectives[turn * union.m + j] = vector[j]
-        state.rank[turn] = state.fronts.rank[group_at(union, place)] if ranked else 0
         state.chosen[turn] = 0
+    for turn in range(size * state.wants_rank):
+        state.rank[turn] = fronts.rank[group_at(union, union.queue[turn])]
+    for turn in range(size * state.wants_bits):
+        genes = population.genes[population.row[union.queue[turn]]]
+        unpack(genes, state.bits, turn * population.n, population.n)
+    for turn in range(size * state.wants_age):
+        state.age[turn] = max(union.generation - state.born[population.row[union.queue[turn]]], 0)
 
 
 @kernel
 def survive(state: Choice, union: Union) -> int:
     """In a tournament, the survivor that the rule lists earlier wins."""
+    for place in range(union.parents, union.size * state.wants_age):
+        # The first population has survived no generation before the first one.
+        state.born[state.population.row[place]] = max(union.generation, 1)
     if union.size == union.keep and not union.scored:
         return 0
     _present(state, union)
-    state.running = True
-    if call(state.adapter, (state, union)) != union.keep:
+    if invoke(state.hook) != union.keep:
         raise ValueError("returned another number of survivors than `keep`")
     for i in range(union.keep):
-        index = state.answer[i]
+        index = state.hook.answer[i]
         if not 0 <= index < union.size or index != int(index):
             raise ValueError("returned something that is not the index of a row")
         if state.chosen[int(index)]:
@@ -88,63 +130,65 @@ def survive(state: Choice, union: Union) -> int:
         state.chosen[int(index)] = 1
         place = union.queue[int(index)]
         union.tier[place], union.merit[place] = i, 0.0
-    state.running = False
+    state.hook.running = False
     for turn in range(union.size):
         union.losers[union.lost] = union.queue[turn]
         union.lost += 1 - state.chosen[turn]
     return 0
 
 
-def _adapter(function: Any, count: int) -> Callable[[Choice, Union], int]:
-    def adapter(state: Choice, union: Union) -> int:
-        objectives = carray(first_element(state.objectives), (union.size, union.m))
-        rank = carray(first_element(state.rank), union.size)
-        order = carray(first_element(state.order), (union.m, union.size))
-        indices = function(*(objectives, union.keep, rank, order)[:count])
-        if len(indices) == union.keep:
-            for i in range(union.keep):
-                state.answer[i] = indices[i]
-        return len(indices)
-
-    return adapter
-
-
-class CustomAlgorithm:
-    settings = ("mu", "ties")
+class CustomAlgorithm(OwnCode):
+    role, what = "survivors", "an algorithm"
+    settings = (MU, TIES)
     tournament_settings = ()
     steady_state = False
+    on_pymoo = None
 
-    def __init__(self, source: Source) -> None:
-        self.source, self.name, self.title = source, source.name, source.name
-        function = source.function("survivors")
-        if function is None or len(parameters(function)) < 2:
-            raise source.error(
-                "an algorithm must define the function `survivors(objectives, keep)`"
-            )
-        names = parameters(function)
-        self._arguments = 2 + sum(name in _PARAMETERS[2:] for name in names[2:])
-        if names[2 : self._arguments] != _PARAMETERS[2 : self._arguments]:
-            raise source.error("after `keep`, `survivors` takes `rank`, or `rank` and `order`")
 
-    def identity(self, n: int, m: int, k: int) -> str:
-        return self.source.digest
+def rule_call(bound: Bound, setup: Setup, keep: int, n: int, *, debug: bool = False) -> Call:
+    capacity, m, width = setup.capacity, setup.m, n * bound.asks_for("bits")
+    views = {
+        "objectives": View(floats(capacity * m), (ROWS, m)),
+        "rank": View(zeros(capacity), (ROWS,)),
+        "order": View(zeros(capacity * m), (m, ROWS)),
+        "crowding": View(floats(capacity), (ROWS,)),
+        "bits": View(zeros(capacity * width), (ROWS, width)),
+        "age": View(zeros(capacity), (ROWS,)),
+    }
+    call = Call(bound, views | {"keep": keep}, keep, debug=debug)
 
-    def build(self, setup: Setup) -> Part:
-        signature = (numba_type(Choice), numba_type(Union))
-        adapter = compile_adapter(self.source, "survivors", _adapter, signature, self._arguments)
-        state = Choice(
-            adapter=address_of(adapter),
-            arguments=self._arguments,
-            fronts=make_fronts(setup.capacity),
-            objectives=floats(setup.capacity * setup.m),
-            rank=zeros(setup.capacity),
-            order=zeros(setup.capacity * setup.m),
-            answer=floats(setup.capacity),
-            chosen=zeros(setup.capacity),
-        )
-        return make_part(survive, state)
+    def fill(number: int) -> None:
+        """Few must go, which keeps Python quick. Even probes are a cloud, odd ones a front."""
+        rng, size = np.random.default_rng(number), min(capacity, keep + 4)
+        points = rng.integers(1, 1000, (size, m)) + rng.random((size, m))
+        if number % 2 and m > 1:
+            points[:, -1] = 1000 * m - points[:, :-1].sum(axis=1)
+        rank = moocore.pareto_rank(np.c_[points, np.zeros(size)], maximise=True)
+        values = {
+            "objectives": points,
+            "rank": rank - rank.min(),
+            "order": np.argsort(points, axis=0, kind="stable").T,
+            "crowding": rng.random(size),
+            "bits": rng.integers(2, size=(size, width)),
+            "age": rng.integers(2 * size, size=size),
+        }
+        call.hook.rows = size
+        for name, view in views.items():
+            view.array(size)[...] = values[name]
 
-    def explain(self, part: Part, error: Exception) -> InputError | None:
-        """The message for an exception of a run, if this rule raised it."""
-        cause = f"`survivors` failed: {describe(error)}"
-        return self.source.error(cause) if part._owned.running else None
+    if not debug:
+        probe(call, fill)
+    return call
+
+
+def build_rule(call: Call, setup: Setup, population: Population | None = None) -> Part:
+    state = Choice(
+        hook=call.hook,
+        population=population or make_population(1, 1, distinct=False),
+        distances=make_crowding(setup),
+        born=zeros(setup.capacity),
+        chosen=zeros(setup.capacity),
+        **{name: call.offered[name].buffer for name in ("objectives", *_OPTIONAL)},
+        **{f"wants_{name}": call.bound.asks_for(name) for name in _OPTIONAL},
+    )
+    return make_part(survive, state)

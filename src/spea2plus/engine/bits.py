@@ -8,7 +8,7 @@ from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
 from spea2plus.engine.jit import inlined
-from spea2plus.engine.structs import Words
+from spea2plus.engine.structs import Ints, Words
 
 ONE = np.uint64(1)
 ALL = np.uint64(2**64 - 1)
@@ -77,3 +77,24 @@ def trailing_zeros(genes: Words, start: int, stop: int) -> int:
             return stop - max(position - int(np.int64(numbers.leading_zeros(ones))), start)
         position = (position - 1) & -64
     return stop - start
+
+
+@inlined
+def unpack(genes: Words, bits: Ints, offset: int, n: int) -> None:
+    for start in range(0, n, 64):
+        word = genes[start >> 6]
+        for i in range(min(64, n - start)):
+            bits[offset + start + i] = (word >> i) & ONE
+
+
+@inlined
+def pack(bits: Ints, genes: Words, n: int) -> bool:
+    """Returns whether they all were 0 or 1."""
+    seen = 0
+    for start in range(0, n, 64):
+        word = np.uint64(0)
+        for i in range(min(64, n - start)):
+            word |= np.uint64(bits[start + i]) << i
+            seen |= bits[start + i]
+        genes[start >> 6] = word
+    return seen >> 1 == 0

@@ -15,9 +15,10 @@ from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
-from spea2plus.digests import code_digest, digest, module_file, with_imports
 from spea2plus.engine.structs import numba_type
-from spea2plus.locking import lock
+from spea2plus.support.digests import code_digest, digest, module_file, with_imports
+from spea2plus.support.errors import InputError
+from spea2plus.support.locking import lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -86,9 +87,18 @@ def _compile(function: Any) -> Any:
     return numba.njit([signature], nogil=True, **_OPTIONS)(function)
 
 
+def require_compiler() -> None:
+    if numba.config.DISABLE_JIT:
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, but the engine exists only compiled. Unset it; "
+            "`--debug` or `debug=True` runs your own functions as Python"
+        )
+
+
 @cache
 def compiled(function: Function) -> Function:
     """A kernel, compiled for its annotated types, that Python can call. It releases the GIL."""
+    require_compiler()
     with global_compiler_lock:
         return _compile(function.py_func)  # type: ignore[attr-defined]
 

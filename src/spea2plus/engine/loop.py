@@ -1,28 +1,68 @@
 """The generation loop that every algorithm shares."""
 
+from spea2plus.declaration.kinds import Choice, Whole
+from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.jit import call, inlined, kernel
 from spea2plus.engine.part import Part
 from spea2plus.engine.population import Population, empty, evict
 from spea2plus.engine.rng import reseed
-from spea2plus.engine.structs import FloatRows, IntRows, Ints, Struct
+from spea2plus.engine.structs import FloatRows, Floats, IntRows, Ints, Struct
 from spea2plus.engine.trace import Trace, finish, observe
 from spea2plus.engine.union import Union
 from spea2plus.engine.variation import Variation, breed, draw_uniform
 from spea2plus.engine.vocabulary import add_copy
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
 
 DONE, STOPPED, OUT_OF_ROOM = range(3)
+
+
+def _check_budget(values: Values) -> None:
+    if values["budget"] < (mu := values["mu"] or 1):
+        raise InputError(f"{values['budget']} is less than the first population, mu = {mu}")
+
+
+BUDGET = Setting(
+    "budget",
+    Whole(1, limits.BUDGET, formula=True),
+    "Budget of evaluations",
+    "evaluations",
+    default="n^3",
+    check=_check_budget,
+)
+
+
+def _check_stop(values: Values) -> None:
+    if not values["front"]:
+        raise InputError("`extremes` needs a known front, and the problem defines no `front`")
+
+
+STOP = Setting(
+    "stop",
+    Choice(("front", "extremes", "budget")),
+    "Stop",
+    "what ends a run before its budget",
+    default="front",
+    # Without a known front, every run uses its budget.
+    applies=lambda values: bool(values["front"]) or values["stop"] == "extremes",
+    check=_check_stop,
+    on_pymoo=True,
+)
 
 
 class Run(Struct):
     mu: int
     offspring: int
     budget: int
-    front_size: int  # -1 if the front is not known.
+    goal: int  # So many covered vectors end a run; -1 for none.
+    to_extremes: bool
+    holds_extremes: bool
+    greatest: Floats  # The front's, in each objective.
     patience: int  # So many generations in a row without an offspring end a run.
     evaluations: int
     stop: bool  # Set by another thread.
     finished: int  # Rows of `outcomes` that are filled.
-    outcomes: IntRows  # Evaluations, generations and covered vectors of each seed.
+    outcomes: IntRows  # Evaluations, generations, covered vectors and `holds_extremes`, by seed.
     objectives: FloatRows  # Of the newcomers.
     optimal: Ints
     problem: Part
@@ -50,21 +90,44 @@ def _evaluate_and_select(run: Run, newcomers: int) -> None:
 
 
 @kernel
+def _holds_extremes(run: Run, newcomers: int) -> bool:
+    """Only the arrival of an extreme can make it so. O(newcomers * m) without one."""
+    union, arrived = run.union, False
+    for i in range(newcomers):
+        for j in range(union.m):
+            arrived |= (run.optimal[i] != 0) & (run.objectives[i][j] == run.greatest[j])
+    if not arrived:
+        return False
+    for j in range(union.m):
+        held = False
+        for place in range(union.size):
+            entry = union.vector[place]
+            greatest = union.vocabulary.values[entry][j] == run.greatest[j]
+            held |= greatest & (union.vocabulary.optimal[entry] != 0)
+        if not held:
+            return False
+    return True
+
+
+@kernel
 def _one_run(run: Run, seed: int) -> int:
     union, population = run.union, run.population
     reseed(union.rng, seed)
     empty(population, union)
     draw_uniform(population, union, run.mu)
     run.evaluations = run.variation.turn = barren = 0
-    newcomers = run.mu
+    newcomers, run.holds_extremes = run.mu, False
     while True:
         if newcomers or union.scored:
             _evaluate_and_select(run, newcomers)
         if run.trace.limit:
             observe(run.trace, population, union, run.evaluations)
+        if run.to_extremes and _holds_extremes(run, newcomers):
+            run.holds_extremes = True
+            return DONE
         barren = 0 if newcomers else barren + 1
         room = run.budget - run.evaluations
-        if union.vocabulary.covered == run.front_size or room == 0 or barren == run.patience:
+        if union.vocabulary.covered == run.goal or room == 0 or barren == run.patience:
             return DONE
         if run.stop:
             return STOPPED
@@ -82,9 +145,9 @@ def run_seeds(run: Run, first_seed: int, stop: int) -> int:
         if status != DONE:
             return status
         if run.trace.limit:
-            finish(run.trace)
+            finish(run.trace, run.union)
         outcome = run.outcomes[run.finished]
         outcome[0], outcome[1] = run.evaluations, run.union.generation
-        outcome[2] = run.union.vocabulary.covered
+        outcome[2], outcome[3] = run.union.vocabulary.covered, run.holds_extremes
         run.finished += 1
     return DONE

@@ -1,13 +1,33 @@
 """Mutation: draw how many bits flip, then which."""
 
-from decimal import Context, Decimal, localcontext
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from itertools import accumulate
+from math import isqrt
 
 import numpy as np
 
+from spea2plus.declaration.kinds import Choice, Probability
+from spea2plus.declaration.setting import Setting
 from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.rng import Rng, below, uniform
 from spea2plus.engine.structs import Floats, Struct, Words
+
+MUTATION = Setting(
+    "mutation",
+    Choice(("standard", "nonzero", "one-bit", "heavy-tailed"), function="mutate"),
+    "Mutation",
+    "the operator",
+    default="standard",
+)
+RATE = Setting(
+    "rate",
+    Probability(positive=True, formula=True),
+    "Mutation rate",
+    "each bit's chance under `standard` and `nonzero` mutation, in (0, 1]",
+    default="1/n",
+    applies=lambda values: values["mutation"] in ("standard", "nonzero"),
+    on_pymoo=True,
+)
 
 # So many flips are always drawn and then masked, which costs less than a branch on their number.
 _USUAL_FLIPS = 3
@@ -28,18 +48,29 @@ def _distribution(weights: list[Decimal]) -> list[float]:
     return [float(partial / sums[-1]) for partial in sums] + [1.0] * _USUAL_FLIPS
 
 
-def make_mutation(name: str, n: int) -> Mutation:
+def _binomial_weights(n: int, rate: float | None) -> list[Decimal]:
+    """Of 0, 1, ... flips. The usual rate is taken as the fraction 1/n, which no float is."""
+    if rate == 1 or (rate is None and n == 1):
+        return [Decimal(0)] * n + [Decimal(1)]
+    if rate is None or rate == 1 / n:
+        most, hit, miss = _MOST_FLIPS, Decimal(1), Decimal(n - 1)
+    else:  # By Bernstein's inequality, more is as rare.
+        mean = int(n * rate) + 1
+        most, hit, miss = mean + 10 * isqrt(mean) + 40, Decimal(rate), 1 - Decimal(rate)
+    weights = [Decimal(1)]
+    for flips in range(min(n, most)):
+        weights.append(weights[-1] * (n - flips) * hit / ((flips + 1) * miss))
+    return weights
+
+
+def make_mutation(name: str, n: int, rate: float | None = None) -> Mutation:
     """The tables use decimal arithmetic and square roots, which are the same on every machine."""
     if name == "heavy-tailed":
         alpha = np.arange(1.0, max(n // 2, 1) + 1)
         sums = np.concatenate([[0.0], np.cumsum(1 / (alpha * np.sqrt(alpha)))])
         return Mutation(n=n, heavy=True, any_flips=sums / sums[-1], some_flips=sums / sums[-1])
-    with localcontext(Context(prec=40)):
-        weights = [Decimal(0), Decimal(1)]
-        if name != "one-bit" and n > 1:
-            weights = [Decimal(1)]
-            for flips in range(min(n, _MOST_FLIPS)):
-                weights.append(weights[-1] * (n - flips) / ((flips + 1) * (n - 1)))
+    with localcontext(Context(prec=40, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+        weights = [Decimal(0), Decimal(1)] if name == "one-bit" else _binomial_weights(n, rate)
         some = _distribution([Decimal(0), *weights[1:]])
         table = some if name == "nonzero" else _distribution(weights)
     return Mutation(n=n, any_flips=table, some_flips=some)

@@ -1,4 +1,4 @@
-"""The two exchangeable parts of a run: its problem and its survival rule."""
+"""The exchangeable parts of a run: its problem, its survival rule and a user's operators."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,7 @@ from spea2plus.engine.structs import Struct
 
 
 class Part(Struct):
-    """The addresses of a kernel and of the struct that it takes first."""
+    """The addresses of a kernel and of the struct that it takes first. Both are 0 for none."""
 
     code: int
     state: int

@@ -1,6 +1,7 @@
 """The genotypes of parents and offspring, and the table that finds duplicates among them."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spea2plus.engine.chains import END, Chains, bucket, link, make_chains, mix, unlink
 from spea2plus.engine.jit import inlined, kernel
@@ -123,3 +124,9 @@ def evict(population: Population, union: Union) -> None:
     else:
         _fill_holes(population, union, survivors)
     union.size = union.parents = survivors
+
+
+def bits_of(population: Population, size: int) -> NDArray[np.uint8]:
+    """A row of zeros and ones for each of the first places."""
+    packed = population.genes[population.row[:size]].astype("<u8").view(np.uint8)
+    return np.unpackbits(packed, axis=1, count=population.n, bitorder="little")

@@ -19,7 +19,7 @@ from numba.core.typing.templates import (
     infer_getattr,
     infer_global,
 )
-from numba.extending import NativeValue, intrinsic, models, register_model, unbox
+from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
 _INT = ir.IntType(64)
@@ -215,13 +215,3 @@ class _SetItemTypes(AbstractTemplate):
         if isinstance(kind, BufferType) and kind.ndim == 1 and isinstance(index, types.Integer):
             return types.none(kind, types.int64, kind.dtype)
         return None
-
-
-@intrinsic
-def first_element(typing: Any, buffer: Any) -> Any:
-    """A pointer for `numba.carray`, which makes an ordinary array for a user's code."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.extract_value(args[0], 0)
-
-    return types.CPointer(buffer.dtype)(buffer), generate

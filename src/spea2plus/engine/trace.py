@@ -1,10 +1,14 @@
 """A bounded record of a run: evenly spaced snapshots, and counts over every generation."""
 
+from spea2plus.declaration.kinds import Whole
+from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.bits import count_ones
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.population import Population
-from spea2plus.engine.structs import IntRows, Ints, Struct, zeros
+from spea2plus.engine.structs import FloatRows, IntRows, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
 
 FIELDS = (
     "generation",
@@ -20,6 +24,22 @@ _GENERATION, _EVALUATIONS, _COVERED, _ONES, _ZEROS, _LOSSES, _EXPOSED, _WIPEOUTS
 POSITIONS = SIZE + 1
 
 
+def _check_size(values: Values) -> None:
+    if values["trace"] * (values["mu"] or 1) > limits.TRACE_POSITIONS:
+        raise InputError(f"trace * mu is above the limit of {limits.TRACE_POSITIONS:,}")
+    if values["engine"] == "pymoo":
+        raise InputError("needs the compiled engine")
+
+
+TRACE = Setting(
+    "trace",
+    Whole(2, limits.TRACE),
+    "Trace",
+    "the most snapshots to record of each run",
+    check=_check_size,
+)
+
+
 class Trace(Struct):
     """A snapshot is `FIELDS`, the population's size, and each member's number of ones."""
 
@@ -28,11 +48,19 @@ class Trace(Struct):
     stride: int
     now: Ints
     snapshots: IntRows
+    m: int  # 0 unless each snapshot has its members' vectors.
+    vectors: FloatRows
 
 
-def make_trace(limit: int, members: int) -> Trace:
+def make_trace(limit: int, members: int, m: int) -> Trace:
     width = POSITIONS + (members if limit else 0)
-    return Trace(limit=limit, now=zeros(width), snapshots=zeros(limit, width))
+    return Trace(
+        limit=limit,
+        now=zeros(width),
+        snapshots=zeros(limit, width),
+        m=m,
+        vectors=floats(limit, members * m),
+    )
 
 
 @kernel
@@ -55,16 +83,27 @@ def _copy(source: Ints, target: Ints) -> None:
 
 
 @kernel
-def _snapshot(trace: Trace) -> None:
+def _append(trace: Trace, union: Union) -> None:
+    _copy(trace.now, trace.snapshots[trace.count])
+    for j in range(trace.m):
+        for place in range(union.size):
+            value = union.vocabulary.values[union.vector[place]][j]
+            trace.vectors[trace.count][place * trace.m + j] = value
+    trace.count += 1
+
+
+@kernel
+def _snapshot(trace: Trace, union: Union) -> None:
     """When full, keep every other snapshot and take half as many from then on."""
     if trace.count == trace.limit - 1:  # The last one is kept for the run's end.
         trace.count = (trace.count + 1) // 2
         trace.stride *= 2
         for i in range(trace.count):
             _copy(trace.snapshots[2 * i], trace.snapshots[i])
+            for j in range(trace.snapshots[i][SIZE] * trace.m):
+                trace.vectors[i][j] = trace.vectors[2 * i][j]
     if trace.now[_GENERATION] % trace.stride == 0:
-        _copy(trace.now, trace.snapshots[trace.count])
-        trace.count += 1
+        _append(trace, union)
 
 
 @kernel
@@ -84,11 +123,10 @@ def observe(trace: Trace, population: Population, union: Union, evaluations: int
     now[_COVERED], now[SIZE] = union.vocabulary.covered, union.size
     now[_ONES], now[_ZEROS] = most, n - fewest
     if union.generation % trace.stride == 0:
-        _snapshot(trace)
+        _snapshot(trace, union)
 
 
 @kernel
-def finish(trace: Trace) -> None:
+def finish(trace: Trace, union: Union) -> None:
     if trace.snapshots[trace.count - 1][_GENERATION] != trace.now[_GENERATION]:
-        _copy(trace.now, trace.snapshots[trace.count])
-        trace.count += 1
+        _append(trace, union)

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from spea2plus.digests import digest
-from spea2plus.errors import InputError
-from spea2plus.files import write_text
-from spea2plus.study import costs
-from spea2plus.study.folder import WORK
-from spea2plus.study.store import Block
+from spea2plus.store import costs
+from spea2plus.store.blocks import Block
+from spea2plus.store.folder import WORK
+from spea2plus.support.digests import digest
+from spea2plus.support.errors import InputError
+from spea2plus.support.files import write_text
 
 FOLDER = WORK / "batches"
 SHORT_BLOCKS = 15  # In one submission.

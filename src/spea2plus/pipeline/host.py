@@ -7,7 +7,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from spea2plus.errors import InputError
+from spea2plus.support.errors import InputError
 
 # Of `workflow`, while a Snakefile is read...
 WHILE_READING = (

@@ -10,9 +10,6 @@ from typing import Any
 
 from snakemake.logging import logger
 
-from spea2plus.bundle import BUNDLE
-from spea2plus.errors import InputError, unknown
-from spea2plus.files import write_text
 from spea2plus.pipeline import steps
 from spea2plus.pipeline.batches import Batch, load_batch
 from spea2plus.pipeline.host import Host
@@ -21,8 +18,11 @@ from spea2plus.pipeline.planner import Planner
 from spea2plus.pipeline.progress import Progress
 from spea2plus.pipeline.receipts import Step
 from spea2plus.pipeline.worker import Worker
-from spea2plus.study import folder
-from spea2plus.study.config import Config
+from spea2plus.settings.config import Config
+from spea2plus.store import folder
+from spea2plus.support.bundle import BUNDLE
+from spea2plus.support.errors import InputError, unknown
+from spea2plus.support.files import write_text
 
 _RULES = BUNDLE / "workflow" / "rules"
 _HANDOVER = folder.WORK / "invocation.json"

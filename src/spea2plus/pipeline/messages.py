@@ -9,8 +9,8 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
-from spea2plus.errors import InputError
-from spea2plus.simulation import StoppedError
+from spea2plus.runs.simulation import StoppedError
+from spea2plus.support.errors import InputError
 
 
 class JobError(WorkflowError):

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from spea2plus.digests import digest, file_digest
-from spea2plus.files import write_text
-from spea2plus.study.folder import WORK
+from spea2plus.store.folder import WORK
+from spea2plus.support.digests import digest, file_digest
+from spea2plus.support.files import write_text
 
 
 def receipt_of(output: Path) -> Path:

@@ -11,12 +11,12 @@ from typing import Any
 
 from spea2plus import __version__
 from spea2plus.analysis.layout import figure_names
-from spea2plus.bundle import REFERENCE
-from spea2plus.digests import code_digest, digest, source_digest
 from spea2plus.pipeline.receipts import Step, receipt_of
-from spea2plus.study.cells import Design
-from spea2plus.study.collect import code_of, collect
-from spea2plus.study.store import RESULTS, Block
+from spea2plus.settings.design import Design
+from spea2plus.store.blocks import RESULTS, Block
+from spea2plus.store.collect import code_of, collect
+from spea2plus.support.bundle import REFERENCE
+from spea2plus.support.digests import code_digest, digest, source_digest
 
 SUMMARY_FILES = (
     "summary.csv",
@@ -63,8 +63,8 @@ def experiment_steps(
 ) -> dict[str, Step]:
     folder = RESULTS / name
     runs = folder / "runs.parquet"
-    code = code_digest("study/collect.py", "study/parquet.py", "study/store.py")
-    asked = list(design.runs.items()), design.written
+    code = code_digest("store/collect.py", "store/parquet.py", "store/blocks.py", "runs/rows.py")
+    asked = [(name, str(seeds)) for name, seeds in design.seeds.items()], design.written
     steps = {
         "collect": Step(
             [],

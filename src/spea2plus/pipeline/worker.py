@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 
-from spea2plus.errors import InputError
-from spea2plus.simulation import Simulation, StoppedError
-from spea2plus.study.store import Block, load_block
+from spea2plus.runs.simulation import Simulation, StoppedError
+from spea2plus.store.blocks import Block, load_block
+from spea2plus.support.errors import InputError
 
 _GRACE_SECONDS = 1.0
 
@@ -43,7 +43,7 @@ class Worker:
         self, paths: list[Path], known: Mapping[Path, Block], *, shares_process: bool
     ) -> None:
         """A block that fails keeps no other from being stored."""
-        faults = []
+        faults: dict[str, str] = {}
         for path in paths:
             try:
                 block = known.get(path) or load_block(path)
@@ -53,9 +53,10 @@ class Worker:
                     self.compute(block)
                 self._finished.append(len(block.seeds))
             except (InputError, OSError) as error:
-                faults.append(str(error))
+                # One fault of a user's function is told once, not for each seed.
+                faults.setdefault(str(error).partition("` failed")[0], str(error))
         if faults:
-            raise InputError("\n".join(dict.fromkeys(faults)))
+            raise InputError("\n".join(faults.values()))
 
     def compute(self, block: Block) -> None:
         simulation = Simulation(block.cell, block.seeds)
@@ -69,7 +70,7 @@ class Worker:
             block.write(table)
         finally:
             self._active.remove(simulation)
-        note = f"{block.cell.settings}, seeds {block.seeds}\nsimulated in {seconds:.3f} s\n"
+        note = f"{block.cell.describe()}, seeds {block.seeds}\nsimulated in {seconds:.3f} s\n"
         (block.root / block.path.with_suffix(".log")).write_text(note, encoding="utf-8")
 
     def _compute_apart(self, block: Block) -> None:
@@ -88,7 +89,8 @@ class Worker:
 
     def compile(self, blocks: Iterable[Block]) -> None:
         """Compile what these blocks need, in a thread, since LLVM would hold up Ctrl-C."""
-        kinds = {(block.cell.problem, block.cell.algorithm): block.cell for block in blocks}
+        cells = (block.cell for block in blocks)
+        kinds = {(c.problem, c.algorithm, c.mutation, c.recombination): c for c in cells}
         done: Future[None] = Future()
 
         def work() -> None:

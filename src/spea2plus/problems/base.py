@@ -2,49 +2,94 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from inspect import signature
+from typing import Any, get_type_hints
 
+import numpy as np
+from numpy.typing import NDArray
+
+from spea2plus.declaration.kinds import Whole
+from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.structs import Floats, Struct, Words
-from spea2plus.errors import InputError
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
+
+N = Setting("n", Whole(1, limits.N), "Bits n", "bits", required=True)
+M = Setting(
+    "m",
+    Whole(1, limits.M),
+    "Objectives m",
+    "objectives, even for the built-in problems; `otzt` has two",
+    default_text="2",
+)
 
 
 class Shape(Struct):
     n: int
     m: int
-    k: int
 
 
-Evaluate = Callable[[Shape, Words, Floats], int]
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Benchmark:
     """A built-in problem.
 
     `evaluate(shape, genes, objectives)` writes the vector and returns 1 if it is Pareto-optimal,
-    else 0, so no front is ever enumerated. `front_size(n, m, k)` refuses a shape that cannot be.
+    else 0, so no front is ever enumerated. The fields of its `shape`, and the parameters of the
+    other two functions, are filled with the settings of their names. `front_size` refuses a shape
+    that cannot be. `greatest` is the front's greatest value, the same in each objective.
     """
 
     name: str
     title: str
-    evaluate: Evaluate
-    front_size: Callable[[int, int, int], int]
-    settings: tuple[str, ...] = ()
+    evaluate: Callable[[Any, Words, Floats], int]
+    front_size: Callable[..., int]
+    greatest: Callable[..., int]
+    settings: tuple[Setting, ...] = ()
     aliases: tuple[str, ...] = ()
 
-    def describe(self, n: int, m: int | None, k: int) -> tuple[int, int | None]:
-        """The number of objectives and the size of the front."""
-        m = m if m and "m" in self.settings else 2
+    def bind(self, values: Values) -> "Instance":
+        shape = {"n": values["n"]} | {s.name: values[s.name] for s in self.settings}
         try:
-            return m, self.front_size(n, m, k)
+            return _instance(self, **shape | {"m": shape.get("m") or 2})
         except InputError as error:
             raise InputError(f"for {self.name}, {error}") from None
 
-    def build(self, n: int, m: int, k: int) -> Part:
-        return make_part(self.evaluate, Shape(n=n, m=m, k=k))
+
+class Instance:
+    """A benchmark at one value of each of its settings."""
+
+    def __init__(self, benchmark: Benchmark, shape: dict[str, Any]) -> None:
+        self._benchmark, self._shape = benchmark, shape
+        self.m: int = shape["m"]
+        self.front_size: int | None = self._ask(benchmark.front_size)
+
+    def _ask(self, function: Callable[..., int]) -> int:
+        return function(
+            **{n: v for n, v in self._shape.items() if n in signature(function).parameters}
+        )
+
+    @property
+    def greatest(self) -> NDArray[np.float64]:
+        return np.full(self.m, float(self._ask(self._benchmark.greatest)))
+
+    @property
+    def reference(self) -> NDArray[np.float64]:
+        return np.full(self.m, -1.0)
+
+    def build(self) -> Part:
+        evaluate = self._benchmark.evaluate
+        struct = get_type_hints(evaluate.py_func)["shape"]  # type: ignore[attr-defined]
+        return make_part(evaluate, struct(**self._shape))
 
 
-def block_length(n: int, m: int, parts: int = 1) -> int:
+@cache
+def _instance(benchmark: Benchmark, **shape: Any) -> Instance:
+    return Instance(benchmark, shape)
+
+
+def block_length(n: int, m: int, *, parts: int = 1) -> int:
     """The length of each of the m/2 blocks in one of `parts` equal parts of the string."""
     if m % 2:
         raise InputError(f"m must be even, not {m}")

@@ -3,7 +3,7 @@
 from spea2plus.engine.bits import count_ones
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.structs import Floats, Words
-from spea2plus.problems.base import Benchmark, Shape, block_length
+from spea2plus.problems.base import Benchmark, M, Shape, block_length
 
 
 @kernel
@@ -16,7 +16,7 @@ def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
     return int(shared == half)
 
 
-def front_size(n: int, m: int, k: int) -> int:
+def front_size(n: int, m: int) -> int:
     return (block_length(n, m, parts=2) + 1) ** (m // 2)
 
 
@@ -25,6 +25,7 @@ COCZ = Benchmark(
     "CountingOnesCountingZeros",
     evaluate,
     front_size,
-    ("m",),
+    lambda n, m: n // 2 + n // m,
+    (M,),
     ("CountingOnesCountingZeroes",),
 )

@@ -3,7 +3,7 @@
 from spea2plus.engine.bits import leading_ones, trailing_zeros
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.structs import Floats, Words
-from spea2plus.problems.base import Benchmark, Shape
+from spea2plus.problems.base import Benchmark, M, Shape, block_length
 from spea2plus.problems.omm import front_size
 
 
@@ -20,5 +20,11 @@ def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
 
 
 LOTZ = Benchmark(
-    "lotz", "LeadingOnesTrailingZeros", evaluate, front_size, ("m",), ("LeadingOnesTrailingZeroes",)
+    "lotz",
+    "LeadingOnesTrailingZeros",
+    evaluate,
+    front_size,
+    block_length,
+    (M,),
+    ("LeadingOnesTrailingZeroes",),
 )

@@ -1,10 +1,19 @@
 """OneJumpZeroJump, on each block: a gap of k lies before either end."""
 
+from spea2plus.declaration.kinds import Whole
+from spea2plus.declaration.setting import Setting
 from spea2plus.engine.bits import count_ones
 from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.structs import Floats, Words
-from spea2plus.errors import InputError
-from spea2plus.problems.base import Benchmark, Shape, block_length
+from spea2plus.problems.base import Benchmark, M, Shape, block_length
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
+
+K = Setting("k", Whole(1, limits.N), "Gap k", "the gap of `ojzj`", default=2)
+
+
+class Gapped(Shape):
+    k: int
 
 
 @inlined
@@ -13,7 +22,7 @@ def _jump(count: int, length: int, k: int) -> int:
 
 
 @kernel
-def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
+def evaluate(shape: Gapped, genes: Words, objectives: Floats) -> int:
     length, k = 2 * shape.n // shape.m, shape.k
     optimal = 1
     for block in range(shape.m // 2):
@@ -31,4 +40,6 @@ def front_size(n: int, m: int, k: int) -> int:
     return (length - 2 * k + 3) ** (m // 2)
 
 
-OJZJ = Benchmark("ojzj", "OneJumpZeroJump", evaluate, front_size, ("m", "k"))
+OJZJ = Benchmark(
+    "ojzj", "OneJumpZeroJump", evaluate, front_size, lambda n, m, k: block_length(n, m) + k, (M, K)
+)

@@ -3,7 +3,7 @@
 from spea2plus.engine.bits import count_ones
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.structs import Floats, Words
-from spea2plus.problems.base import Benchmark, Shape, block_length
+from spea2plus.problems.base import Benchmark, M, Shape, block_length
 
 
 @kernel
@@ -15,8 +15,8 @@ def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
     return 1
 
 
-def front_size(n: int, m: int, k: int) -> int:
+def front_size(n: int, m: int) -> int:
     return (block_length(n, m) + 1) ** (m // 2)
 
 
-OMM = Benchmark("omm", "OneMinMax", evaluate, front_size, ("m",))
+OMM = Benchmark("omm", "OneMinMax", evaluate, front_size, block_length, (M,))

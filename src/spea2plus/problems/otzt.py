@@ -15,4 +15,4 @@ def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
     return int(ones == 0 or ones == n)
 
 
-OTZT = Benchmark("otzt", "OneTrapZeroTrap", evaluate, lambda n, m, k: 2)
+OTZT = Benchmark("otzt", "OneTrapZeroTrap", evaluate, lambda: 2, lambda n: n + 1)

@@ -4,37 +4,65 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from spea2plus.declaration.kinds import Choice, Whole
+from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.structs import Struct
 from spea2plus.engine.union import Union
+from spea2plus.support import limits
+
+MU = Setting(
+    "mu",
+    Whole(1, limits.POPULATION, formula=True),
+    "Parents μ",
+    "μ, the parents kept",
+    required=True,
+    default_text="required, except for `gsemo`",
+    symbol="μ",
+    aliases=("μ",),
+)
+OFFSPRING = Setting(
+    "offspring",
+    Whole(1, limits.POPULATION, formula=True),
+    "Offspring λ",
+    "λ, the offspring of a generation",
+    derive=lambda values: 1 if values["algorithm"].steady_state else values["mu"],
+    default_text="`mu`; 1 for `sms-emoa` and `gsemo`",
+    symbol="λ",
+    aliases=("λ", "lambda"),
+)
+TIES = Setting("ties", Choice(("random", "oldest")), "Ties", "who survives a tie", default="random")
 
 
 class Setup(NamedTuple):
-    """The most individuals in a union, their objectives, and the algorithms' own settings."""
+    """The most individuals in a union, their objectives, and the algorithm's own settings."""
 
     capacity: int
     m: int
-    neighbor: int | None = None
-    divisions: int | None = None
-    normalization: str | None = None
+    settings: tuple[tuple[str, Any], ...] = ()
+
+    def value(self, setting: Setting) -> Any:
+        return dict(self.settings).get(setting.name)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Algorithm:
     """A built-in survival rule.
 
     `survive(state, union)` lists the losers in the union and returns 0. `prepare` allocates its
-    state. `settings` names those that it takes and not every algorithm does.
+    state. `settings` are those that it takes and not every algorithm does. `on_pymoo` has the
+    values of those that pymoo's version fixes, or is None if `engine: pymoo` cannot run it.
     """
 
     name: str
     title: str
     survive: Callable[[Any, Union], int]
     prepare: Callable[[Setup], Struct]
-    settings: tuple[str, ...] = ("mu", "ties")
-    tournament_settings: tuple[str, ...] = ()
+    settings: tuple[Setting, ...] = (MU, TIES)
+    tournament_settings: tuple[Setting, ...] = ()
     steady_state: bool = False
     aliases: tuple[str, ...] = ()
+    on_pymoo: Values | None = None
 
     def build(self, setup: Setup) -> Part:
         return make_part(self.survive, self.prepare(setup))

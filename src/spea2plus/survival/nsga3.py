@@ -2,15 +2,52 @@
 
 from math import inf
 
+from spea2plus.declaration.kinds import Choice, Whole
+from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.rng import below
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
-from spea2plus.survival.base import Algorithm, Setup
-from spea2plus.survival.directions import Directions, make_directions, nearest, squared_distance
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
+from spea2plus.survival.base import MU, TIES, Algorithm, Setup
+from spea2plus.survival.directions import (
+    Directions,
+    default_divisions,
+    direction_count,
+    make_directions,
+    nearest,
+    squared_distance,
+)
 from spea2plus.survival.fronts import Fronts, make_fronts, sort_into_fronts
 from spea2plus.survival.hyperplane import Hyperplane, find_nadir, make_hyperplane
 from spea2plus.survival.scaling import Scaling, fit, make_scaling, scaled
+
+
+def _check_directions(values: Values) -> None:
+    divisions, m = values["divisions"], values["m"]
+    most = min(limits.DIRECTIONS, limits.POPULATION_VALUES // m)
+    if direction_count(divisions, m) > most:
+        cause = f"{divisions} give more than the limit of {most:,} directions for {m} objectives"
+        raise InputError(cause)
+
+
+DIVISIONS = Setting(
+    "divisions",
+    Whole(1, limits.DIRECTIONS, formula=True),
+    "Divisions of NSGA-III",
+    "of NSGA-III's directions",
+    derive=lambda values: default_divisions(values["mu"], values["m"]),
+    default_text="the most for at most μ directions",
+    check=_check_directions,
+)
+NORMALIZATION = Setting(
+    "normalization",
+    Choice(("range", "hyperplane")),
+    "Normalization of NSGA-III",
+    "NSGA-III's",
+    default="range",
+)
 
 
 class Niches(Struct):
@@ -34,9 +71,9 @@ class Niches(Struct):
 
 
 def prepare(setup: Setup) -> Niches:
-    directions = make_directions(setup.divisions or 1, setup.m)
+    directions = make_directions(setup.value(DIVISIONS) or 1, setup.m)
     return Niches(
-        from_ideal=setup.normalization == "hyperplane",
+        from_ideal=setup.value(NORMALIZATION) == "hyperplane",
         fronts=make_fronts(setup.capacity),
         directions=directions,
         scaling=make_scaling(setup.m),
@@ -150,5 +187,10 @@ def survive(state: Niches, union: Union) -> int:
 
 
 NSGA3 = Algorithm(
-    "nsga3", "NSGA-III", survive, prepare, ("mu", "ties", "divisions", "normalization")
+    "nsga3",
+    "NSGA-III",
+    survive,
+    prepare,
+    (MU, TIES, DIVISIONS, NORMALIZATION),
+    on_pymoo={"ties": None, "normalization": "hyperplane"},
 )

@@ -136,4 +136,12 @@ def survive(state: Volumes, union: Union) -> int:
     return 0
 
 
-SMS_EMOA = Algorithm("sms-emoa", "SMS-EMOA", survive, prepare, steady_state=True, aliases=("sms",))
+SMS_EMOA = Algorithm(
+    "sms-emoa",
+    "SMS-EMOA",
+    survive,
+    prepare,
+    steady_state=True,
+    aliases=("sms",),
+    on_pymoo={"ties": None},
+)

@@ -6,9 +6,15 @@ from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.ordering import kth_smallest
 from spea2plus.engine.structs import Ints
 from spea2plus.engine.union import Union, drop_over_quota, drop_tied, group_at, sort_out
-from spea2plus.survival.base import Algorithm
+from spea2plus.survival.base import MU, TIES, Algorithm
 from spea2plus.survival.neighbors import Neighbors, gather, in_plane
-from spea2plus.survival.strength import Strength, cut_by_raw_fitness, prepare, spacing_in_union
+from spea2plus.survival.strength import (
+    NEIGHBOR,
+    Strength,
+    cut_by_raw_fitness,
+    prepare,
+    spacing_in_union,
+)
 from spea2plus.survival.truncation import truncate
 
 
@@ -96,4 +102,4 @@ def survive(state: Strength, union: Union) -> int:
     return 0
 
 
-SPEA2 = Algorithm("spea2", "SPEA2", survive, prepare, ("mu", "ties", "neighbor"))
+SPEA2 = Algorithm("spea2", "SPEA2", survive, prepare, (MU, TIES, NEIGHBOR), on_pymoo={})

@@ -3,7 +3,7 @@
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.union import Union, drop_over_quota
 from spea2plus.survival.base import Algorithm
-from spea2plus.survival.strength import Strength, cut_by_raw_fitness, prepare
+from spea2plus.survival.strength import NEIGHBOR, Strength, cut_by_raw_fitness, prepare
 from spea2plus.survival.truncation import truncate
 
 
@@ -17,4 +17,6 @@ def survive(state: Strength, union: Union) -> int:
     return 0
 
 
-SPEA2PLUS = Algorithm("spea2plus", "SPEA2+", survive, prepare, tournament_settings=("neighbor",))
+SPEA2PLUS = Algorithm(
+    "spea2plus", "SPEA2+", survive, prepare, tournament_settings=(NEIGHBOR,), on_pymoo={}
+)

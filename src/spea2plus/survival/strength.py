@@ -1,15 +1,27 @@
 """The fitness that SPEA2 and SPEA2+ share: raw fitness, and the distance to the k-th neighbor."""
 
-from math import inf
+from math import inf, isqrt
 
+from spea2plus.declaration.kinds import Whole
+from spea2plus.declaration.setting import Setting
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.ordering import kth_smallest
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, group, group_at
+from spea2plus.support import limits
 from spea2plus.survival.base import Setup
 from spea2plus.survival.fronts import mark_dominated
 from spea2plus.survival.neighbors import distance_scale, measure
 from spea2plus.survival.truncation import Truncation, make_truncation
+
+NEIGHBOR = Setting(
+    "neighbor",
+    Whole(1, 2 * limits.POPULATION, formula=True),
+    "Neighbor of SPEA2's density",
+    "the k of SPEA2's density, and of SPEA2+'s tournaments",
+    derive=lambda values: isqrt(values["mu"] + values["offspring"]),
+    default_text="floor(sqrt(μ+λ))",
+)
 
 
 class Strength(Struct):
@@ -24,7 +36,7 @@ class Strength(Struct):
 
 def prepare(setup: Setup) -> Strength:
     return Strength(
-        neighbor=setup.neighbor or 1,
+        neighbor=setup.value(NEIGHBOR) or 1,
         raw=floats(setup.capacity),
         spacing=floats(setup.capacity),
         window_end=zeros(setup.capacity + 2),

@@ -14,7 +14,7 @@ from spea2plus.analysis.claims import (
 )
 from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.tables import write_csv
-from spea2plus.study.cells import Design
+from spea2plus.settings.design import Design
 
 COLUMNS = ("experiment", "claim", "kind", "source", "statement", "verdict", "measurement", "rule")
 CLAIMS = {

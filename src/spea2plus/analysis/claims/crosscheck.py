@@ -10,16 +10,15 @@ from spea2plus.analysis.claims.data import Claim, Data
 from spea2plus.analysis.claims.rules import NO_DATA, Finding
 from spea2plus.analysis.summary.comparisons import rank_test
 from spea2plus.analysis.summary.statistics import censored
-from spea2plus.rows import SETTING_COLUMNS
+from spea2plus.settings.cells import setting_columns
 from spea2plus.survival import ALGORITHMS
-
-_SHARED = [name for name in SETTING_COLUMNS if name not in ("engine", "ties")]
 
 
 def _agree(algorithm: str, data: Data) -> Finding:
     cells = data.cells[data.cells.algorithm == algorithm].reset_index()
     compiled, stock = (cells[cells.engine == engine] for engine in ("compiled", "pymoo"))
-    pairs = compiled.merge(stock, on=_SHARED)
+    settings = setting_columns(data.design.cells.values())
+    pairs = compiled.merge(stock, on=[name for name in settings if name not in ("engine", "ties")])
     if pairs.empty:
         return NO_DATA
     times = list(map(censored, data.column("evaluations"), data.column("success")))
@@ -61,5 +60,5 @@ CLAIMS = [
         "check",
     )
     for name, algorithm in ALGORITHMS.items()
-    if "mu" in algorithm.settings
+    if algorithm.on_pymoo is not None
 ]

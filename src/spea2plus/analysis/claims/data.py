@@ -12,16 +12,15 @@ import pyarrow.parquet as pq
 
 from spea2plus.analysis import tables
 from spea2plus.analysis.claims.rules import Finding
+from spea2plus.declaration.kinds import Choice
 from spea2plus.engine.trace import FIELDS
-from spea2plus.study.cells import Design
+from spea2plus.settings.catalog import ORIGINAL, SETTINGS
+from spea2plus.settings.design import Design
 
 _DEFAULTS = {
-    "parents": "uniform",
-    "mutation": "standard",
-    "duplicates": "resample",
-    "ties": "random",
-    "normalization": "range",
-    "engine": "compiled",
+    name: SETTINGS[name].default
+    for name in ORIGINAL
+    if isinstance(SETTINGS[name].kind, Choice) and SETTINGS[name].default
 }
 
 
@@ -65,7 +64,7 @@ class Data:
     def where(self, *, free: tuple[str, ...] = (), **settings: Any) -> pd.DataFrame:
         """The cells with these settings (a value or a list) and, unless `free`, the defaults."""
         cells = self.cells
-        chosen = pd.Series(True, cells.index)
+        chosen = pd.Series([not cell.added for cell in self.design.cells.values()], cells.index)
         for name, wanted in (_DEFAULTS | settings).items():
             if name not in free:
                 values = wanted if isinstance(wanted, list) else [wanted]

@@ -8,7 +8,7 @@ import pandas as pd
 from spea2plus.analysis.claims import rules
 from spea2plus.analysis.claims.data import Claim, Data
 from spea2plus.analysis.claims.rules import NO_DATA, Finding
-from spea2plus.bundle import REFERENCE
+from spea2plus.support.bundle import REFERENCE
 
 RARELY = 0.10
 ALWAYS = 0.01  # 100 runs cannot tell 100% from 99%, and the paper itself reports one dip.

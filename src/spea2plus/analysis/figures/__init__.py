@@ -12,8 +12,8 @@ from spea2plus.analysis.figures.curves import draw_evidence, draw_measure
 from spea2plus.analysis.figures.distribution import draw_distribution
 from spea2plus.analysis.figures.success_map import draw_map
 from spea2plus.analysis.figures.trace import draw_trace
-from spea2plus.files import replacing
-from spea2plus.study.cells import Design
+from spea2plus.settings.design import Design
+from spea2plus.support.files import replacing
 
 _drawing = threading.Lock()  # matplotlib's settings are global, and jobs are threads.
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.layout import SYMBOLS, describe, make_layout, points, titles
-from spea2plus.study.cells import Design
+from spea2plus.settings.design import Design
 
 _CROWDED = 14  # Points on a curve.
 _MOST_ROWS = 100
@@ -89,9 +89,11 @@ def arranged(design: Design) -> tuple[Any, pd.DataFrame]:
         }
         for point in points(design, layout.axes, spread=not listed)
     ]
+    cell = next(iter(design.cells.values()))
     if not layout.axes:
-        cell = next(iter(design.cells.values()))
         rows[0]["series"] = describe({a: cell.settings[a] for a in ("algorithm", "mu")}, names)
+    if cell.label and not series:
+        rows = [row | {"series": cell.label} for row in rows]
     return layout, pd.DataFrame(rows)
 
 

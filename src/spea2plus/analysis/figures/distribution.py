@@ -10,7 +10,7 @@ from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.curves import arranged
 from spea2plus.analysis.layout import describe
 from spea2plus.analysis.tables import read_cells
-from spea2plus.study.cells import Design
+from spea2plus.settings.design import Design
 
 _MOST_STEPS = 500
 _SERIES_IN_A_PANEL = 6
@@ -20,7 +20,7 @@ def draw_distribution(design: Design, folder: Path) -> Figure:
     """Of a long range of a setting, the first, middle and last value are shown."""
     cells = list(design.cells.values())
     layout, table = arranged(design)
-    table = table[[cells[number].front_size is not None for number in table.cell]]
+    table = table[[cells[number].is_timed for number in table.cell]]
     if layout.x:
         place = table.groupby("panel").x.rank(method="dense") - 1
         last = place.groupby(table.panel).transform("max")

@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.layout import RELIABLE, describe, points, titles, varied
-from spea2plus.study.cells import Design
+from spea2plus.settings.design import Design
 
 
 def draw_map(design: Design, summary: pd.DataFrame) -> Figure:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.layout import describe, points, titles, varied
 from spea2plus.analysis.tables import read_history
-from spea2plus.study.cells import Design
+from spea2plus.settings.design import Design
 
 _MOST_CELLS = 6
 _MOST_DOTS = 50_000
@@ -23,7 +23,7 @@ _LOOKS: dict[str, dict[str, object]] = {
 
 
 def draw_trace(design: Design, folder: Path) -> Figure:
-    """Seed 0 of the first traced cells, side by side."""
+    """The first seed of the first traced cells, side by side."""
     cells, axes, names = list(design.cells.values()), varied(design), titles(design)
     shown = [point for point in points(design, axes) if (cells[point["cell"]].trace or 0) > 2]
     shown = shown[:_MOST_CELLS]
@@ -31,7 +31,11 @@ def draw_trace(design: Design, folder: Path) -> Figure:
     headings = []
     for point, history in zip(shown, histories, strict=True):
         cell, end = cells[point["cell"]], history.iloc[-1]
-        label = describe({name: point[name] for name in axes}, names) or cell.algorithm.title
+        label = (
+            describe({name: point[name] for name in axes}, names)
+            or cell.label
+            or cell.algorithm.title
+        )
         outcome = "front covered" if end.covered == cell.front_size else "unfinished"
         headings.append(f"{label}: {outcome} at {end.evaluations:,}")
     alike = len({(cells[point["cell"]].n, cells[point["cell"]].budget) for point in shown}) == 1

@@ -12,9 +12,9 @@ import pandas as pd
 from spea2plus import __version__
 from spea2plus.analysis import tables
 from spea2plus.analysis.layout import figure_names
-from spea2plus.files import write_text
-from spea2plus.study.cells import Design
-from spea2plus.study.collect import code_of
+from spea2plus.settings.design import Design
+from spea2plus.store.collect import code_of
+from spea2plus.support.files import write_text
 
 _MOST_ROWS = 1000
 _LIBRARIES = ("snakemake", "numpy", "numba", "pandas", "pyarrow", "scipy", "seaborn", "pymoo")
@@ -27,8 +27,8 @@ _CAPTIONS = {
     "unfinished runs keep it below 100%.",
     "quality": "The hypervolume of the final population, with 95% Student intervals.",
     "map": "The success rate over n and μ.",
-    "trace": "Seed 0. A wipeout leaves a population that holds one end of the cube without any "
-    "member halfway to the other.",
+    "trace": "The first seed. A wipeout leaves a population that holds one end of the cube "
+    "without any member halfway to the other.",
     "evidence": "What the verdicts rest on, with 99% intervals that hold together. A black line "
     "is the value that decides.",
 }

@@ -11,37 +11,34 @@ import pyarrow as pa
 from spea2plus.analysis import tables
 from spea2plus.analysis.layout import RELIABLE, points, titles, varied
 from spea2plus.analysis.summary import statistics
-from spea2plus.analysis.summary.comparisons import compare
+from spea2plus.analysis.summary.comparisons import compare, loss, qualified
 from spea2plus.analysis.summary.latex import write_latex
-from spea2plus.rows import SETTING_COLUMNS
-from spea2plus.study.cells import Cell, Design
-
-_OPTIONAL_COUNTS = ("k", "mu", "neighbor", "divisions", "trace", "front_size", "successes")
+from spea2plus.settings.cells import Cell, setting_columns
+from spea2plus.settings.design import Design
 
 
 def _row(cell: Cell, runs: dict[str, Any]) -> dict[str, Any]:
-    measure = statistics.of_known_front if cell.front_size else statistics.of_unknown_front
-    return (
-        cell.settings
-        | {"front_size": cell.front_size, "runs": len(runs["success"])}
-        | measure(runs)
-    )
+    row = cell.row | {"front_size": cell.front_size, "runs": len(runs["success"])}
+    if cell.front_size:
+        row |= statistics.of_success(runs) | (statistics.of_times(runs) if cell.is_timed else {})
+    if "hypervolume" in cell.measures:
+        row |= statistics.of_hypervolume(runs)
+    if "largest_gap" in cell.measures:
+        row["mean_largest_gap"] = runs["largest_gap"].mean()
+    return row
 
 
 def _summary(design: Design, rows: list[dict[str, Any]]) -> pd.DataFrame:
     cells = design.cells.values()
-    columns = [
-        *SETTING_COLUMNS,
-        *["trace"] * any(cell.trace for cell in cells),
-        "front_size",
-        "runs",
-    ]
-    columns += statistics.KNOWN_FRONT
-    columns += statistics.UNKNOWN_FRONT * any(cell.front_size is None for cell in cells)
+    measured = {name for cell in cells for name in cell.measures}
+    columns = [*setting_columns(cells), *["trace"] * any(cell.trace for cell in cells)]
+    columns += ["front_size", "runs", *statistics.KNOWN_FRONT]
+    columns += statistics.HYPERVOLUME * ("hypervolume" in measured)
+    columns += ["mean_largest_gap"] * ("largest_gap" in measured)
     counts = {
-        name: pd.array([row.get(name) for row in rows], "Int64")
-        for name in _OPTIONAL_COUNTS
-        if name in columns
+        name: pd.array(values, "Int64")
+        for name, values in ((name, [row.get(name) for row in rows]) for name in columns)
+        if {*map(type, values)} == {int, type(None)}
     }
     return pd.DataFrame(rows, columns=columns).assign(**counts)
 
@@ -56,6 +53,13 @@ def _digest(cell: Cell, runs: dict[str, Any]) -> str:
     return found.hexdigest()[:32]
 
 
+def _name_of_runs(design: Design, cell: Cell) -> str:
+    """The key, with the seeds unless they count from 0, so that equal names mean equal runs."""
+    seeds = design.seeds[cell.name]
+    ranges = [f"{part.start}-{part.stop}" for part in seeds]
+    return "/".join([cell.key, *ranges]) if seeds[-1].start else cell.key
+
+
 def least_mu(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
     """For each combination of the other settings, the least mu that succeeds reliably."""
     axes = varied(design)
@@ -66,7 +70,7 @@ def least_mu(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
         values = found.setdefault(tuple(point[name] for name in others), [])
         values += [] if pd.isna(reliable[point["cell"]]) else [reliable[point["cell"]]]
     rows = [(*key, min(values, default=None)) for key, values in found.items()]
-    return pd.DataFrame(rows, columns=[*others, "least_mu"], dtype=object)
+    return pd.DataFrame(rows, columns=[*qualified(others, ["least_mu"]), "least_mu"], dtype=object)
 
 
 def make(design: Design, folder: Path) -> None:
@@ -74,9 +78,14 @@ def make(design: Design, folder: Path) -> None:
     measured = tables.read_cells(design, folder, "final_front")
     for cell, runs in zip(design.cells.values(), measured, strict=True):
         rows.append(_row(cell, runs))
-        digests.append({"cell": cell.key, "runs": rows[-1]["runs"], "digest": _digest(cell, runs)})
-        times = statistics.censored(runs["evaluations"], runs["success"])
-        losses.append(times if cell.front_size else -runs["hypervolume"])
+        digests.append(
+            {
+                "cell": _name_of_runs(design, cell),
+                "runs": rows[-1]["runs"],
+                "digest": _digest(cell, runs),
+            }
+        )
+        losses.append(loss(cell, runs))
     summary, comparisons = _summary(design, rows), compare(design, losses)
     tables.write_csv(summary, folder / "summary.csv")
     tables.write_csv(comparisons, folder / "comparisons.csv")

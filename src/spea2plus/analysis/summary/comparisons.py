@@ -1,7 +1,7 @@
 """Each algorithm against each other one, at otherwise equal settings."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import combinations
 from typing import Any
 
@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from spea2plus.analysis.layout import points, varied
-from spea2plus.study.cells import Design
+from spea2plus.analysis.summary.statistics import censored
+from spea2plus.settings.cells import Cell
+from spea2plus.settings.design import Design
 
 RESULT_COLUMNS = ("first", "second", "measure", "a12", "p", "p_holm")
 _BATCH_VALUES = 2**18
@@ -36,14 +38,33 @@ def rank_test(first: NDArray[np.float64], second: NDArray[np.float64]) -> tuple[
     return test.statistic / (first.shape[-1] * second.shape[-1]), np.nan_to_num(test.pvalue, nan=1)
 
 
-def _pairs(design: Design) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
-    """Cells of two algorithms that agree on every varied setting that applies to both."""
-    axes = varied(design)
+def _measure(cell: Cell) -> str:
+    if cell.is_timed:
+        return "evaluations"
+    return "hypervolume" if "hypervolume" in cell.measures else "success"
+
+
+def loss(cell: Cell, runs: dict[str, Any]) -> NDArray[np.float64]:
+    """What each run is ranked by; less is better."""
+    if cell.is_timed:
+        return censored(runs["evaluations"], runs["success"])
+    return -runs[_measure(cell)].astype(float)
+
+
+def qualified(names: list[str], taken: Collection[str]) -> list[str]:
+    """A parameter such as `p` gives way to a table's own column."""
+    return [f"parameter_{name}" if name in taken else name for name in names]
+
+
+def _pairs(
+    design: Design, axes: dict[str, list[Any]], rival: str
+) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Cells of two rivals that agree on every varied setting that applies to both."""
     kinds = defaultdict(list)
-    for point in points(design, axes) if "algorithm" in axes else ():
-        settings = tuple(name for name in axes if name != "algorithm" and point[name] is not None)
-        kinds[point["algorithm"], settings].append(point)
-    for one, other in combinations(sorted(kinds, key=lambda k: axes["algorithm"].index(k[0])), 2):
+    for point in points(design, axes) if rival in axes else ():
+        settings = tuple(name for name in axes if name != rival and point[name] is not None)
+        kinds[point[rival], settings].append(point)
+    for one, other in combinations(sorted(kinds, key=lambda k: axes[rival].index(k[0])), 2):
         shared = [name for name in one[1] if name in other[1]]
         partners = defaultdict(list)
         for point in kinds[other] if one[0] != other[0] else ():
@@ -52,15 +73,28 @@ def _pairs(design: Design) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
             yield from ((point, p) for p in partners[tuple(point[name] for name in shared)])
 
 
+def _task(cell: Cell) -> tuple[Any, ...]:
+    """Only runs at one task can be compared, whatever their labels hide."""
+    asked = cell.own["problem"].used if "problem" in cell.own else {}
+    of_problem = [cell.values[setting.name] for setting in cell.problem.settings]
+    return cell.problem.name, cell.n, of_problem, asked, cell.stop, _measure(cell)
+
+
 def compare(design: Design, losses: list[NDArray[np.float64]]) -> pd.DataFrame:
-    """`losses` has each cell's censored runtimes, or its negated hypervolumes."""
-    cells, pairs = list(design.cells.values()), list(_pairs(design))
+    """The rivals are the algorithms or, where labels stand for those, the labels."""
+    cells, axes = list(design.cells.values()), varied(design)
+    rival = "algorithm" if "algorithm" in axes else "label"
+    pairs = [
+        (one, other)
+        for one, other in _pairs(design, axes, rival)
+        if _task(cells[one["cell"]]) == _task(cells[other["cell"]])
+    ]
     alike = defaultdict(list)
     for i, (one, other) in enumerate(pairs):
         alike[len(losses[one["cell"]]), len(losses[other["cell"]])].append(i)
 
     def side(own: int, rival: int) -> NDArray[np.float64]:
-        horizon = min(cells[own].budget, cells[rival].budget) if cells[own].front_size else np.inf
+        horizon = min(cells[own].budget, cells[rival].budget) if cells[own].is_timed else np.inf
         return np.where(losses[own] <= horizon, losses[own], np.inf)
 
     a12, p = np.empty(len(pairs)), np.empty(len(pairs))
@@ -70,12 +104,13 @@ def compare(design: Design, losses: list[NDArray[np.float64]]) -> pd.DataFrame:
             numbers = [(pairs[i][0]["cell"], pairs[i][1]["cell"]) for i in batch]
             first, second = [side(a, b) for a, b in numbers], [side(b, a) for a, b in numbers]
             a12[batch], p[batch] = rank_test(np.array(first), np.array(second))
-    settings = [name for name in varied(design) if name != "algorithm"]
+    settings = [name for name in axes if name != rival]
     rows = [
         [other[name] if one[name] is None else one[name] for name in settings]
-        + [one["algorithm"], other["algorithm"]]
-        + ["evaluations" if cells[one["cell"]].front_size else "hypervolume"]
+        + [one[rival], other[rival], _measure(cells[one["cell"]])]
         for one, other in pairs
     ]
-    table = pd.DataFrame(rows, columns=[*settings, *RESULT_COLUMNS[:3]], dtype=object)
+    table = pd.DataFrame(
+        rows, columns=[*qualified(settings, RESULT_COLUMNS), *RESULT_COLUMNS[:3]], dtype=object
+    )
     return table.assign(a12=a12, p=p, p_holm=holm(p))

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from spea2plus.analysis.tables import readable
-from spea2plus.files import write_text
+from spea2plus.support.files import write_text
 
 _ONE_PAGE = 40
 _ESCAPES = str.maketrans(

@@ -65,33 +65,31 @@ def _mean_and_sd(values: NDArray[Any]) -> tuple[float, float]:
     ) > 1 else np.nan
 
 
-def of_known_front(runs: dict[str, Any]) -> dict[str, Any]:
+def of_success(runs: dict[str, Any]) -> dict[str, Any]:
+    successes, total = int(runs["success"].sum()), len(runs["success"])
+    values = (successes, successes / total, *wilson(successes, total))
+    return dict(zip(_SUCCESS, values, strict=True), mean_covered=runs["covered"].mean())
+
+
+def of_times(runs: dict[str, Any]) -> dict[str, Any]:
     success, evaluations = runs["success"], runs["evaluations"]
-    successes = int(success.sum())
     values = (
-        successes,
-        successes / len(success),
-        *wilson(successes, len(success)),
         *expected_running_time(evaluations, success),
         *quartiles(censored(evaluations, success)),
         *_mean_and_sd(evaluations[success]),
-        runs["covered"].mean(),
     )
-    return dict(zip(KNOWN_FRONT, values, strict=True))
+    return dict(zip(_TIMES, values, strict=True))
 
 
-def of_unknown_front(runs: dict[str, Any]) -> dict[str, Any]:
+def of_hypervolume(runs: dict[str, Any]) -> dict[str, Any]:
     volumes = runs["hypervolume"]
     mean, sd = _mean_and_sd(volumes)
     margin = stats.t.ppf((1 + CONFIDENCE) / 2, len(volumes) - 1) * sd / np.sqrt(len(volumes))
-    return dict(zip(UNKNOWN_FRONT, (mean, mean - margin, mean + margin), strict=True))
+    return dict(zip(HYPERVOLUME, (mean, mean - margin, mean + margin), strict=True))
 
 
-KNOWN_FRONT = (
-    "successes",
-    "success_rate",
-    "success_low",
-    "success_high",
+_SUCCESS = ("successes", "success_rate", "success_low", "success_high")
+_TIMES = (
     "ert",
     "ert_low",
     "ert_high",
@@ -100,6 +98,6 @@ KNOWN_FRONT = (
     "q3_evaluations",
     "mean_successful_evaluations",
     "sd_successful_evaluations",
-    "mean_covered",
 )
-UNKNOWN_FRONT = ("mean_hypervolume", "hypervolume_low", "hypervolume_high")
+KNOWN_FRONT = (*_SUCCESS, *_TIMES, "mean_covered")
+HYPERVOLUME = ("mean_hypervolume", "hypervolume_low", "hypervolume_high")

@@ -1,0 +1,82 @@
+"""A function's arguments as a table of words, so that one compilation serves all their values."""
+
+from collections.abc import Iterator
+from itertools import count
+from math import prod
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
+
+ROWS = -1  # In a shape: the individuals of the present union.
+
+
+class View(NamedTuple):
+    """An array that a kernel fills before each call."""
+
+    buffer: Any
+    shape: tuple[int, ...]
+
+    def array(self, rows: int) -> Any:
+        shape = [rows if length == ROWS else length for length in self.shape]
+        return self.buffer[: prod(shape)].reshape(shape)
+
+
+def type_of(value: Any) -> Any:
+    if isinstance(value, View):
+        return numba.typeof(value.buffer).copy(ndim=len(value.shape))
+    if isinstance(value, tuple):
+        return types.BaseTuple.from_types(list(map(type_of, value)), type(value))
+    return types.int64 if type(value) is int else numba.typeof(value)
+
+
+def words(value: Any) -> Iterator[int]:
+    if isinstance(value, View | np.ndarray):
+        yield (value.buffer if isinstance(value, View) else value).ctypes.data
+        yield from value.shape
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from words(item)
+    else:
+        yield int(np.array(value, float if type(value) is float else np.int64).view(np.int64))
+
+
+def reader(wanted: Any) -> Any:
+    """`read(table, rows)` for compiled code, which turns `words` back into a value of that type."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        table, rows, places = builder.extract_value(args[0], 0), args[1], count()
+
+        def word() -> Any:
+            return builder.load(builder.gep(table, [rows.type(next(places))]))
+
+        def read_array(kind: Any) -> Any:
+            array, element = (
+                context.make_array(kind)(context, builder),
+                context.get_data_type(kind.dtype),
+            )
+            data = builder.inttoptr(word(), element.as_pointer())
+            lengths = [word() for _ in range(kind.ndim)]
+            shape = [builder.select(cgutils.is_neg_int(builder, n), rows, n) for n in lengths]
+            strides = [rows.type(context.get_abi_sizeof(element))]
+            for length in reversed(shape[1:]):
+                strides.insert(0, builder.mul(strides[0], length))
+            populate_array(array, data, shape, strides, strides[-1], meminfo=None)
+            return array._getvalue()
+
+        def read(kind: Any) -> Any:
+            if isinstance(kind, types.BaseTuple):
+                return context.make_tuple(builder, kind, [read(item) for item in kind])
+            if isinstance(kind, types.Array):
+                return read_array(kind)
+            if kind == types.float64:
+                return builder.bitcast(word(), context.get_value_type(kind))
+            return context.cast(builder, word(), types.int64, kind)
+
+        return read(wanted)
+
+    return intrinsic(lambda typing, table, rows: (wanted(table, types.int64), generate))

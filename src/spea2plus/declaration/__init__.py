@@ -1,0 +1,1 @@
+"""How a part declares a setting, and how its values are read."""

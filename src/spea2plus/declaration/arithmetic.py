@@ -1,0 +1,123 @@
+"""Arithmetic in settings, such as `4*(n+1)`. It is parsed and walked, never given to eval."""
+
+import ast
+import math
+import operator
+import re
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError, unknown
+
+VARIABLES = ("n", "m", "k", "front", "mu", "offspring")
+_SPELLINGS = {
+    "^": "**",
+    "²": "**2",
+    "³": "**3",
+    "×": "*",
+    "·": "*",
+    "−": "-",
+}
+_WORDS = {"μ": "mu", "λ": "offspring", "lambda": "offspring"}
+
+
+def _power(base: Fraction, exponent: Fraction) -> Fraction | float:
+    if base and abs(exponent * math.log(abs(base))) > math.log(limits.MAGNITUDE):
+        raise OverflowError
+    if exponent.denominator == 1 and abs(exponent) <= 128:
+        return base**exponent.numerator
+    return math.pow(base, exponent)
+
+
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Pow: _power,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "sqrt": math.sqrt,
+    "ln": math.log,
+    "log2": math.log2,
+    "min": min,
+    "max": max,
+}
+_ALLOWED = (ast.BinOp, ast.UnaryOp, ast.Call, ast.Name, ast.Load, ast.Constant, *_OPERATORS)
+
+
+@cache
+def _parse(text: str) -> ast.expr:
+    if len(text) > limits.EXPRESSION_LENGTH:
+        raise InputError(f"arithmetic may have at most {limits.EXPRESSION_LENGTH} characters")
+    source = " ".join(text.casefold().split())
+    for written, meant in _SPELLINGS.items():
+        source = source.replace(written, meant)
+    source = re.sub(r"\w+", lambda word: _WORDS.get(word[0], word[0]), source)
+    if re.fullmatch(r"[\d.]+(,\d+)+", source):
+        raise InputError(f"{text!r} has a comma; write 0.5 for a decimal and 512000 for thousands")
+    source = re.sub(r"(?<![\w.])0+(?=\d)", "", source)
+    malformed = InputError(f"{text!r} is neither a number nor arithmetic such as 4*(n+1) or n^3")
+    try:
+        tree = ast.parse(source, mode="eval").body
+    except (SyntaxError, ValueError, MemoryError, RecursionError):
+        raise malformed from None
+    for node in ast.walk(tree):
+        if not isinstance(node, _ALLOWED):
+            raise malformed
+        if isinstance(node, ast.Constant) and type(node.value) not in (int, float):
+            raise malformed
+        if isinstance(node, ast.Call) and getattr(node.func, "id", None) not in FUNCTIONS:
+            raise unknown("function", ast.unparse(node.func), FUNCTIONS)
+    return tree
+
+
+@cache
+def variables(text: str) -> frozenset[str]:
+    """In lower case."""
+    names = (node.id for node in ast.walk(_parse(text)) if isinstance(node, ast.Name))
+    return frozenset(names).difference(FUNCTIONS)
+
+
+def check_variables(text: str, further: Iterable[str] = ()) -> None:
+    known = [*VARIABLES, *(name.casefold() for name in further)]
+    if strangers := variables(text).difference(known):
+        raise unknown("variable", min(strangers), known)
+
+
+def _value(node: Any, values: Mapping[str, float]) -> Fraction:
+    if isinstance(node, ast.Constant):
+        result: Any = Fraction(repr(node.value))  # Through its digits, so that 0.1 is 1/10.
+    elif isinstance(node, ast.Name):
+        result = Fraction(str(values[node.id]))
+    elif isinstance(node, ast.UnaryOp):
+        result = _OPERATORS[type(node.op)](_value(node.operand, values))
+    elif isinstance(node, ast.BinOp):
+        result = _OPERATORS[type(node.op)](_value(node.left, values), _value(node.right, values))
+    else:
+        result = FUNCTIONS[node.func.id](*(_value(argument, values) for argument in node.args))
+    result = Fraction(result)
+    if abs(result) > limits.MAGNITUDE or result.denominator.bit_length() > 4096:
+        raise OverflowError
+    return result
+
+
+def evaluate(text: str, values: Mapping[str, float]) -> Fraction:
+    tree = _parse(text)
+    check_variables(text, values)
+    try:
+        return _value(tree, values)
+    except KeyError as error:
+        raise InputError(f"{text!r} uses {error.args[0]}, which has no value here") from None
+    except OverflowError:
+        raise InputError(f"{text!r} goes beyond the limit of {limits.MAGNITUDE:.0e}") from None
+    except (ZeroDivisionError, ValueError, TypeError):
+        raise InputError(f"{text!r} has no finite value") from None

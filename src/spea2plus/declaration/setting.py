@@ -1,0 +1,61 @@
+"""A setting. Its key, flag, keyword, column, label and row in the docs all follow from this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from spea2plus.declaration.kinds import Choice, Kind
+from spea2plus.support.errors import InputError
+
+Values = Mapping[str, Any]  # Of a cell's settings, by name.
+
+
+class SettingError(InputError):
+    """A fault in one setting, which a config can trace to its line."""
+
+    def __init__(self, setting: str, cause: object) -> None:
+        super().__init__(setting, str(cause))
+        self.setting, self.cause = setting, str(cause)
+
+    def __str__(self) -> str:
+        return f"{self.setting}: {self.cause}"
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """One that problems or algorithms list applies to those alone; any other, to all cells."""
+
+    name: str
+    kind: Kind
+    title: str  # In tables and on axes.
+    help: str
+    _: KW_ONLY
+    default: Any = None  # As a user would write it.
+    derive: Callable[[Values], Any] | None = None  # A default that no formula expresses.
+    default_text: str | None = None  # In words, where `default` does not say it.
+    required: bool = False  # Wherever it applies.
+    applies: Callable[[Values], bool] | None = None  # A further condition.
+    check: Callable[[Values], None] | None = None  # Refuses what other settings rule out.
+    symbol: str | None = None
+    aliases: tuple[str, ...] = ()
+    axis: bool = True  # Whether a list of values makes a cell of each.
+    on_pymoo: bool = False  # Whether `engine: pymoo` runs values other than the default.
+
+    def read(self, value: Any) -> Any:
+        try:
+            return self.kind.read(value)
+        except InputError as error:
+            raise SettingError(self.name, error) from None
+
+    def describe_values(self) -> str:
+        """In Markdown, as is `help`."""
+        if not isinstance(self.kind, Choice):
+            return self.help + "; may be a formula" * self.kind.formula
+        names = ", ".join(f"`{name}`" for name in self.kind.names)
+        own = f", or your file with `{self.kind.function}`" * bool(self.kind.function)
+        return f"{self.help}: {names}{own}"
+
+    def describe_default(self) -> str:
+        if self.default_text or self.default is None:
+            return self.default_text or ("required" if self.required else "none")
+        return f"`{self.default}`" if isinstance(self.default, str) else f"{self.default:g}"

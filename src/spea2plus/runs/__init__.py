@@ -1,0 +1,1 @@
+"""From a cell and its seeds to rows."""

@@ -1,0 +1,102 @@
+"""From a cell to the structs that the compiled loop works on."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spea2plus.custom.calling import Call
+from spea2plus.custom.operators import build_operator, operator_call
+from spea2plus.custom.survival import build_rule, rule_call
+from spea2plus.engine import loop, trace
+from spea2plus.engine.population import make_population
+from spea2plus.engine.structs import floats, zeros
+from spea2plus.engine.union import make_union
+from spea2plus.engine.variation import make_variation
+from spea2plus.runs.measures import OF_SNAPSHOTS
+from spea2plus.settings.catalog import OF_ALGORITHMS
+from spea2plus.settings.cells import Cell
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
+from spea2plus.survival.base import Setup
+
+
+def own_calls(cell: Cell, *, debug: bool = False) -> dict[str, Call]:
+    """Compile the user's code in the cell, and compare it with its Python. By setting."""
+    calls = {}
+    for name, bound in cell.own.items():
+        if name == "problem":
+            calls[name] = cell.instance.call(debug=debug)
+        elif name == "algorithm":
+            setup = Setup(cell.mu + cell.offspring, cell.m)
+            calls[name] = rule_call(bound, setup, cell.mu, cell.n, debug=debug)
+        else:
+            calls[name] = operator_call(bound, cell.n, debug=debug)
+    return calls
+
+
+def check_own_code(cells: Iterable[Cell]) -> None:
+    for cell in cells:
+        try:
+            own_calls(cell)
+        except InputError as error:
+            raise InputError(f"{error} (in the cell {cell.describe()})") from None
+
+
+def patience(cell: Cell, attempts: int) -> int:
+    """So many generations in a row without a new genotype end a run.
+
+    Short of the whole cube, an attempt under uniform selection succeeds with a chance of about
+    1/(e*mu) or more, so a run that can go on is given up with a chance below 1e-15. A rate within
+    1/n of 0 or 1 lowers that chance in proportion.
+    """
+    if cell.mu == 2 ** min(cell.n, 63):
+        return 1
+    usual = 100 + 100 * (cell.mu or 1000) // (cell.offspring * attempts)
+    if "rate" not in cell.added or cell.rate == 1:
+        return usual
+    return int(min(usual / min(cell.n * min(cell.rate, 1 - cell.rate), 1), limits.BUDGET))
+
+
+def make_run(
+    cell: Cell, members: int, outcomes: NDArray[np.int64], calls: dict[str, Call]
+) -> loop.Run:
+    capacity = members + cell.offspring
+    if capacity * cell.n > limits.POPULATION_BITS or capacity * cell.m > limits.POPULATION_VALUES:
+        raise InputError(f"the population of {cell.algorithm.name} has outgrown the memory limits")
+    mutation, recombination = (
+        build_operator(calls[name]) if name in calls else cell.values[name]
+        for name in ("mutation", "recombination")
+    )
+    variation = make_variation(
+        cell.n,
+        parents=cell.parents,
+        crossover=cell.crossover,
+        recombination=recombination,
+        mutation=mutation,
+        rate=cell.rate,
+        duplicates=cell.duplicates,
+    )
+    population = make_population(cell.n, capacity, distinct=cell.duplicates != "allow")
+    setup = Setup(capacity, cell.m, tuple((s.name, cell.values[s.name]) for s in OF_ALGORITHMS))
+    problem, rule = calls.get("problem"), calls.get("algorithm")
+    oldest, scored = cell.ties == "oldest", cell.parents == "tournament"
+    measured = any(name in cell.record for name in OF_SNAPSHOTS)
+    return loop.Run(
+        mu=cell.mu or 1,
+        offspring=cell.offspring,
+        budget=cell.budget,
+        goal=cell.front_size if cell.stop == "front" else -1,
+        to_extremes=cell.stop == "extremes",
+        greatest=cell.instance.greatest if cell.stop == "extremes" else floats(0),
+        patience=patience(cell, variation.attempts),
+        outcomes=outcomes,
+        objectives=floats(capacity, cell.m),
+        optimal=zeros(capacity),
+        problem=cell.instance.build(problem) if problem else cell.instance.build(),
+        survival=build_rule(rule, setup, population) if rule else cell.algorithm.build(setup),
+        variation=variation,
+        population=population,
+        union=make_union(capacity, cell.m, oldest=oldest, scored=scored),
+        trace=trace.make_trace(cell.trace or 0, capacity, cell.m * measured),
+    )

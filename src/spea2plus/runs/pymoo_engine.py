@@ -1,0 +1,163 @@
+"""A cell's runs on pymoo's own loop and operators, which is how the paper's authors worked."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.core.duplicate import DefaultDuplicateElimination
+from pymoo.core.mating import Mating
+from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.sampling import Sampling
+from pymoo.core.termination import NoTermination
+from pymoo.operators.crossover.ux import UniformCrossover
+from pymoo.operators.mutation.bitflip import BitflipMutation
+from pymoo.operators.selection.rnd import RandomSelection
+
+from spea2plus.engine.part import Part
+from spea2plus.engine.standalone import evaluate_bits
+from spea2plus.pymoo import SPEA2, SPEA2Plus
+from spea2plus.runs.measures import holds_extremes
+from spea2plus.settings.cells import Cell
+from spea2plus.survival.directions import das_dennis
+
+
+class _CompiledProblem(Problem):
+    def __init__(self, cell: Cell, part: Part) -> None:
+        super().__init__(n_var=cell.n, n_obj=cell.m, xl=0, xu=1, vtype=bool)
+        self.part = part
+        self.optimal: set[bytes] = set()
+
+    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        vectors, optimal = evaluate_bits(self.part, x.astype(bool), self.n_obj)
+        out["F"] = 0.0 - vectors
+        self.optimal.update(map(bytes, out["F"][optimal]))
+
+
+class _UniformBits(Sampling):
+    """pymoo would drop duplicates from the first population and start with fewer than mu."""
+
+    def __init__(self, distinct: bool) -> None:
+        super().__init__()
+        self.distinct = distinct
+
+    def _do(self, problem: Any, count: int, *args: Any, random_state: Any, **kwargs: Any) -> Any:
+        drawn: dict[object, Any] = {}
+        while len(drawn) < count:
+            bits = random_state.random(problem.n_var) < 0.5
+            drawn[bits.tobytes() if self.distinct else len(drawn)] = bits
+        return np.array(list(drawn.values()))
+
+
+class _InTurn(Mating):
+    """Fair selection. pymoo crosses pairs, so each parent's mate is its neighbor in the turn."""
+
+    def __init__(self, crossover: Any, mutation: Any, distinct: bool) -> None:
+        duplicates = DefaultDuplicateElimination() if distinct else None
+        super().__init__(None, crossover, mutation, eliminate_duplicates=duplicates)
+        self.turn = 0
+
+    def do(self, problem: Any, pop: Any, n_offsprings: int, **kwargs: Any) -> Any:
+        places = self.turn + np.arange(n_offsprings)
+        self.turn += n_offsprings
+        born = Population.create()
+        for _ in range(self.n_max_iterations):
+            count = len(places)
+            pairs = np.append(places, places[-1] + np.arange(count % 2) + 1).reshape(-1, 2)
+            # The children come first by first parent, then by second, so a spare one comes last.
+            parents = pop[pairs % len(pop)]
+            children = self._do(problem, pop, count, parents=parents, **kwargs)[:count]
+            new = self.eliminate_duplicates.do(children, pop, born)
+            born, admitted = Population.merge(born, new), set(new)
+            places = pairs.T.ravel()[:count][[child not in admitted for child in children]]
+            if not len(places):
+                break
+        return born
+
+
+class _Flips(Mutation):
+    """The mutations that pymoo lacks."""
+
+    def __init__(self, name: str, rate: float | None) -> None:
+        super().__init__()
+        self.kind, self.rate = name, rate
+
+    def _do(self, problem: Any, bits: Any, random_state: Any, **kwargs: Any) -> Any:
+        count, n = bits.shape
+        if self.kind == "one-bit":
+            return bits ^ (np.arange(n) == random_state.integers(n, size=(count, 1)))
+        alphas = np.arange(1, max(n // 2, 1) + 1 if self.kind == "heavy-tailed" else 2)
+        chances = alphas**-1.5 / (alphas**-1.5).sum()
+        draws = random_state.random(bits.shape)
+        rates = random_state.choice(alphas, (count, 1), p=chances) / n
+        flips = draws < (self.rate or rates)
+        while self.kind == "nonzero" and (same := ~flips.any(axis=1)).any():
+            flips[same] = random_state.random((same.sum(), n)) < self.rate
+        return bits ^ flips
+
+
+def operators(cell: Cell) -> dict[str, Any]:
+    """The cell's settings as keywords for pymoo. Tournaments are each algorithm's own."""
+    standard = cell.mutation == "standard"
+    crossover, distinct = UniformCrossover(prob=cell.crossover), cell.duplicates != "allow"
+    mutation = BitflipMutation(prob_var=cell.rate) if standard else _Flips(cell.mutation, cell.rate)
+    parents = {
+        "uniform": {"selection": RandomSelection()},
+        "fair": {"mating": _InTurn(crossover, mutation, distinct)},
+    }
+    return {
+        "pop_size": cell.mu,
+        "n_offsprings": cell.offspring,
+        "sampling": _UniformBits(distinct),
+        "crossover": crossover,
+        "mutation": mutation,
+        "eliminate_duplicates": distinct,
+    } | parents.get(cell.parents, {})
+
+
+def make_algorithm(cell: Cell) -> Any:
+    name = cell.algorithm.name
+    if name in ("spea2", "spea2plus"):
+        kind = SPEA2 if name == "spea2" else SPEA2Plus
+        survival = kind._survival(neighbor=cell.neighbor, ties=cell.ties or "random")
+        return kind(survival=survival, **operators(cell))
+    if name == "nsga3":
+        directions = das_dennis(cell.divisions or 1, cell.m) / cell.divisions
+        return NSGA3(directions, **operators(cell))
+    return {"nsga2": NSGA2, "sms-emoa": SMSEMOA}[name](**operators(cell))
+
+
+def run_on_pymoo(
+    algorithm: Any, cell: Cell, part: Part, seed: int, patience: int, check_stop: Callable[[], None]
+) -> tuple[tuple[int, ...], NDArray[np.float64], NDArray[np.bool_]]:
+    """The outcome of one run as the compiled loop writes it, and its last vectors and bits."""
+    problem = _CompiledProblem(cell, part)
+    algorithm.setup(problem, termination=NoTermination(), seed=seed)
+    if cell.duplicates == "drop":
+        algorithm.mating.n_max_iterations = 1
+    evaluations, generations, barren = 0, -1, 0
+    while True:
+        check_stop()
+        algorithm.n_offsprings = min(cell.offspring, cell.budget - evaluations)
+        offspring = algorithm.ask()
+        generations, barren = generations + 1, barren + 1
+        # pymoo would end the run at the first generation without a new genotype.
+        algorithm.termination.force_termination = False
+        if offspring is not None:
+            algorithm.evaluator.eval(problem, offspring, algorithm=algorithm)
+            algorithm.tell(infills=offspring)
+            evaluations, barren = evaluations + len(offspring), 0
+        vectors = algorithm.pop.get("F")
+        covered = len(problem.optimal.intersection(map(bytes, vectors)))
+        extremes = cell.stop == "extremes" and holds_extremes(
+            -vectors[[bytes(vector) in problem.optimal for vector in vectors]],
+            cell.instance.greatest,
+        )
+        succeeded = extremes or (cell.stop == "front" and covered == cell.front_size)
+        if succeeded or evaluations == cell.budget or barren == patience:
+            return (evaluations, generations, covered, extremes), -vectors, algorithm.pop.get("X")

@@ -1,0 +1,108 @@
+"""`run`: many runs of one or more cells, without the workflow."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from spea2plus.declaration.kinds import Whole
+from spea2plus.declaration.setting import Setting
+from spea2plus.runs import rows
+from spea2plus.runs.simulation import Simulation
+from spea2plus.runs.threads import run_blocks
+from spea2plus.settings.catalog import SETTINGS
+from spea2plus.settings.design import Design, add_grid, finish
+from spea2plus.settings.grid import Grid, parse_grid
+from spea2plus.support.errors import InputError
+
+_CORES = Setting("cores", Whole(1, 4096), "Cores", "threads")
+
+
+def make_design(settings: Mapping[str, Any], *, debug: bool = False) -> Design:
+    design = Design()
+    try:
+        add_grid(design, parse_grid({name: v for name, v in settings.items() if v is not None}))
+    except InputError as error:
+        if debug and error.__cause__:  # The user's own exception, for a post-mortem.
+            raise error.__cause__ from None
+        raise
+    finish(design)
+    return design
+
+
+def run_design(
+    design: Design, cores: int, *, debug: bool = False, always_show_progress: bool = False
+) -> pa.Table:
+    blocks = []
+    for name, cell in design.cells.items():
+        for seeds in design.seeds[name]:
+            size = len(seeds) if cores == 1 or debug else -(-len(seeds) // (4 * cores))
+            blocks += [(cell, seeds[start : start + size]) for start in range(0, len(seeds), size)]
+    if debug:  # A debugger follows only its own thread.
+        tables = [Simulation(cell, seeds, debug=True).table() for cell, seeds in blocks]
+    else:
+        tables = run_blocks(blocks, cores, always_show_progress)
+    columns = rows.schema(design.cells.values())
+    pairs = zip(tables, blocks, strict=True)
+    return pa.concat_tables(rows.widen(table, columns, cell) for table, (cell, _) in pairs)
+
+
+def run(
+    *,
+    # By `make generated`, from the declarations.
+    problem: Any,
+    n: Any,
+    m: Any = None,
+    k: Any = 2,
+    algorithm: Any,
+    mu: Any = None,
+    offspring: Any = None,
+    parents: Any = "uniform",
+    crossover: Any = 0.0,
+    recombination: Any = "uniform",
+    mutation: Any = "standard",
+    rate: Any = "1/n",
+    duplicates: Any = "resample",
+    ties: Any = "random",
+    divisions: Any = None,
+    normalization: Any = "range",
+    neighbor: Any = None,
+    engine: Any = "compiled",
+    budget: Any = "n^3",
+    stop: Any = "front",
+    parameters: Any = None,
+    trace: Any = None,
+    record: Any = None,
+    label: Any = None,
+    runs: Any = 100,
+    first_seed: Any = 0,
+    # End of it.
+    cores: int = 1,
+    debug: bool = False,
+) -> pd.DataFrame:
+    """Run the seeds from `first_seed` on, and return a row for each run.
+
+    The keywords are the settings of a config, and likewise may be lists, whose product is run.
+    Where a setting takes your file, it also takes your function. `cores` changes the time only.
+    With `debug`, your functions also run as Python, where `breakpoint()` and pdb can stop them.
+
+    A row has the settings, `seed`, `success`, `evaluations`, `generations`, `covered` and
+    `front_size`. Raises `InputError` for settings or code that cannot be used.
+
+    >>> run(problem="otzt", n=80, algorithm="spea2plus", mu=10, runs=5).success.all()
+    np.True_
+
+    """
+    settings = {name: value for name, value in locals().items() if name in SETTINGS}
+    cores = _CORES.read(cores)
+    design = make_design(settings, debug=debug)
+    for warning in design.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return run_design(design, cores, debug=debug).to_pandas()
+
+
+run.__doc__ = (run.__doc__ or "").rstrip(" ") + "".join(
+    f"    {name}: {field.description}\n" for name, field in Grid.model_fields.items()
+)

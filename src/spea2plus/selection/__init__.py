@@ -1,0 +1,1 @@
+"""One survival step on any objective vectors."""

@@ -1,0 +1,177 @@
+"""`select`: one survival step on any objective vectors."""
+
+import secrets
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spea2plus.custom.randomness import seed_generators
+from spea2plus.custom.survival import CustomAlgorithm, build_rule, rule_call
+from spea2plus.declaration.kinds import Whole
+from spea2plus.declaration.setting import Setting, SettingError
+from spea2plus.engine.jit import compiled
+from spea2plus.engine.part import Part
+from spea2plus.engine.standalone import Selection, select_once
+from spea2plus.engine.structs import floats, zeros
+from spea2plus.engine.union import make_union
+from spea2plus.selection.objectives import as_floats, without_infinity
+from spea2plus.settings.catalog import ALGORITHM, OF_ALGORITHMS
+from spea2plus.settings.names import Finder
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
+from spea2plus.survival import ALGORITHMS
+from spea2plus.survival.base import MU, Algorithm, Setup
+
+_KEEP = Setting("keep", Whole(0, 2**31), "Survivors", "the rows to keep")
+_SEED = Setting("seed", Whole(0, 2**63 - 1), "Seed", "decides ties")
+_REUSED_UP_TO = 10_000  # Values. Allocating takes longer than a small selection.
+
+
+def _maximized(values: NDArray[np.float64], maximize: Any, labels: Any) -> NDArray[np.float64]:
+    """The values, negated where they are minimized. `labels` are a table's columns."""
+    if values.ndim != 2 or not 1 <= values.shape[1] <= limits.M:
+        cause = f"the shape (points, objectives), with 1 to {limits.M} objectives"
+        raise InputError(f"objectives must have {cause}, not {values.shape}")
+    if isinstance(maximize, bool | np.bool_):
+        return values if maximize else -values
+    if labels is not None and hasattr(maximize, "reindex") and set(maximize.index) == set(labels):
+        maximize = maximize.reindex(labels)
+    each, m = np.asarray(maximize, object), values.shape[1]
+    if each.shape != (m,) or not all(isinstance(one, bool | np.bool_) for one in each):
+        cause = f"True or False, or one of them for each of the {m} objectives"
+        raise InputError(f"maximize must be {cause}, not {maximize!r}")
+    return np.where(each.astype(bool), values, -values)
+
+
+def _make_selection(survival: Part, setup: Setup, oldest: bool, scored: bool) -> Selection:
+    return Selection(
+        union=make_union(setup.capacity, setup.m, oldest=oldest, scored=scored),
+        survival=survival,
+        objectives=floats(setup.capacity, setup.m),
+        survives=zeros(setup.capacity),
+    )
+
+
+@lru_cache(maxsize=32)
+def _reused_selection(thread: int, algorithm: Algorithm, setup: Setup, *options: bool) -> Selection:
+    return _make_selection(algorithm.build(setup), setup, *options)
+
+
+def apply_rule(
+    algorithm: Algorithm,
+    setup: Setup,
+    maximized: NDArray[np.float64],
+    keep: int,
+    seed: int,
+    *,
+    oldest: bool = False,
+    scored: bool = False,
+) -> Selection:
+    """Select without checks. The result is valid until this thread's next selection."""
+    if maximized.size > _REUSED_UP_TO:
+        selection = _make_selection(algorithm.build(setup), setup, oldest, scored)
+    else:
+        selection = _reused_selection(threading.get_ident(), algorithm, setup, oldest, scored)
+    selection.objectives[:] = maximized
+    compiled(select_once)(selection, len(maximized), keep, seed)
+    return selection
+
+
+def _apply_own_rule(
+    rule: CustomAlgorithm, maximized: NDArray[np.float64], keep: int, seed: int, oldest: bool
+) -> Selection:
+    setup = Setup(*maximized.shape)
+    bound = rule.bind({"problem": None, "parameters": {}, "n": 0, "m": setup.m, "k": 0})
+    for name in ("bits", "age", "n", "k"):
+        if name in bound.used or bound.asks_for(name):
+            raise rule.source.error(f"it asks for `{name}`, which only a run has, not `select`")
+    call = rule_call(bound, setup, keep, 0)
+    selection = _make_selection(build_rule(call, setup), setup, oldest, False)
+    selection.objectives[:] = maximized
+
+    def attempt() -> None:
+        seed_generators(seed % 2**32, both=len(rule.generators) > 1)
+        compiled(select_once)(selection, len(maximized), keep, seed)
+
+    try:
+        attempt()
+    except Exception as error:
+        call.examine(0)
+        with suppress(Exception):
+            attempt()
+        raise call.explain(error, f"seed {seed}") from None
+    return selection
+
+
+def _settle(rule: Any, given: dict[str, Any], size: int, keep: int, m: int) -> dict[str, Any]:
+    """The values of the rule's settings, with `keep` as mu and the other rows as offspring."""
+    values = {"mu": keep, "offspring": size - keep, "m": m}
+    for setting in OF_ALGORITHMS:
+        if setting is not MU and (given[setting.name] is not None or not setting.derive):
+            values[setting.name] = setting.read(given[setting.name])
+    for setting in rule.settings:
+        if setting.name not in values:
+            values[setting.name] = setting.derive(values)
+        try:
+            if setting.check:
+                setting.check(values)
+        except InputError as error:
+            raise SettingError(setting.name, error) from None
+    return {setting.name: values[setting.name] for setting in rule.settings if setting is not MU}
+
+
+def select(
+    objectives: ArrayLike,
+    keep: int,
+    algorithm: Any = "spea2plus",
+    *,
+    maximize: bool | Sequence[bool] | NDArray[np.bool_],
+    seed: int | None = None,
+    # By `make generated`, from the declarations.
+    ties: str = "random",
+    divisions: int | None = None,
+    normalization: str = "range",
+    neighbor: int | None = None,
+    # End of it.
+) -> NDArray[np.int64]:
+    """The ascending indices of the `keep` rows of `objectives` that survive.
+
+    `objectives` has the shape (points, objectives). `maximize` is one direction, or one for each
+    objective; it has no default, since pymoo minimizes and the paper maximizes. SPEA2 and SPEA2+
+    take an infinity as an objective's worst value. `seed` decides the ties; with `ties="oldest"`
+    the earlier row wins them. `neighbor` is SPEA2's (default: the root of the number of points);
+    `divisions` and `normalization` are NSGA-III's. Raises `InputError` for unusable arguments.
+
+    >>> select([[0, 9], [1, 8], [5, 4], [9, 0]], 3, "spea2", maximize=True)
+    array([0, 2, 3])
+    """
+    arguments = dict(locals())
+    given = _maximized(as_floats(objectives), maximize, getattr(objectives, "columns", None))
+    values = without_infinity(given)
+    size, m = values.shape
+    keep = _KEEP.read(keep)
+    if keep > size:
+        raise InputError(f"keep: {keep} is more than the {size} points")
+    seed = secrets.randbits(63) if seed is None else _SEED.read(seed)
+    rule = (type(algorithm) is str and ALGORITHMS.get(algorithm)) or Finder().find(
+        ALGORITHM, algorithm
+    )
+    if MU not in rule.settings:
+        raise InputError(f"{rule.name} keeps no fixed number of points, so it cannot select")
+    if values is not given and rule not in (ALGORITHMS["spea2"], ALGORITHMS["spea2plus"]):
+        # Any stand-in would distort the ranges and volumes that the other rules measure.
+        row = np.isinf(given).any(axis=1).argmax()
+        raise InputError(f"objectives: row {row} has an infinity, which {rule.name} cannot measure")
+    settings = _settle(rule, arguments, size, keep, m)
+    if keep in (0, size):
+        return np.arange(keep)
+    oldest = settings["ties"] == "oldest"
+    if isinstance(rule, CustomAlgorithm):
+        return _apply_own_rule(rule, values, keep, seed, oldest).survives.nonzero()[0]
+    setup = Setup(size, m, tuple(settings.items()))
+    return apply_rule(rule, setup, values, keep, seed, oldest=oldest).survives.nonzero()[0]

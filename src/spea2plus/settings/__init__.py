@@ -1,0 +1,1 @@
+"""From configs, flags and keywords to cells."""

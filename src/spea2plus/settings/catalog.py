@@ -1,0 +1,81 @@
+"""All settings: those that the parts declare, and those of a grid as a whole."""
+
+from spea2plus.declaration.kinds import Choice, Kind, Whole
+from spea2plus.declaration.setting import Setting
+from spea2plus.engine import loop, mutation, trace, variation
+from spea2plus.problems import PROBLEMS
+from spea2plus.problems.base import N
+from spea2plus.support import limits
+from spea2plus.survival import ALGORITHMS
+from spea2plus.survival.base import MU, OFFSPRING
+
+PROBLEM = Setting(
+    "problem", Choice(tuple(PROBLEMS), "objectives"), "Problem", "what is maximized", required=True
+)
+ALGORITHM = Setting(
+    "algorithm",
+    Choice(tuple(ALGORITHMS), "survivors"),
+    "Algorithm",
+    "the survival rule",
+    required=True,
+)
+ENGINE = Setting(
+    "engine", Choice(("compiled", "pymoo")), "Engine", "what runs the loop", default="compiled"
+)
+PARAMETERS = Setting(
+    "parameters",
+    Kind(),
+    "Parameters",
+    "values for your own code and for formulas, such as `{a: [2, 3]}`",
+    axis=False,
+)
+RECORD = Setting(
+    "record",
+    Choice(("solutions", "hypervolume", "largest_gap")),
+    "Recorded",
+    "further results, all of those listed",
+    axis=False,
+)
+LABEL = Setting("label", Kind(), "Label", "the grid's name in legends and tables", axis=False)
+RUNS = Setting(
+    "runs",
+    Whole(1, limits.RUNS),
+    "Runs of each cell",
+    "one number: the runs of each cell",
+    default=100,
+    axis=False,
+)
+FIRST_SEED = Setting(
+    "first_seed",
+    Whole(0, limits.SEED),
+    "First seed",
+    "one number: the seeds count up from it",
+    default=0,
+    axis=False,
+)
+
+OF_PROBLEMS = tuple(dict.fromkeys(s for problem in PROBLEMS.values() for s in problem.settings))
+OF_ALGORITHMS = tuple(
+    dict.fromkeys(s for a in ALGORITHMS.values() for s in (*a.settings, *a.tournament_settings))
+)
+SETTINGS = {
+    setting.name: setting
+    for setting in (
+        *(PROBLEM, N, *OF_PROBLEMS, ALGORITHM, MU, OFFSPRING),
+        *(variation.PARENTS, variation.CROSSOVER, variation.RECOMBINATION),
+        *(mutation.MUTATION, mutation.RATE, variation.DUPLICATES, *OF_ALGORITHMS),
+        *(ENGINE, loop.BUDGET, loop.STOP, PARAMETERS, trace.TRACE, RECORD),
+        *(LABEL, RUNS, FIRST_SEED),
+    )
+}
+ALIASES = {alias: setting.name for setting in SETTINGS.values() for alias in setting.aliases}
+
+# These are in every key and table of format 1, so the list never changes. Any other setting is
+# there only where it leaves its default, so that adding one changes neither.
+ORIGINAL = (
+    *("problem", "n", "m", "k", "algorithm", "mu", "offspring", "parents", "crossover"),
+    *("mutation", "duplicates", "ties", "neighbor", "divisions", "normalization", "engine"),
+    *("budget", "trace"),
+)
+ADDED = tuple(name for name, s in SETTINGS.items() if s.axis and name not in ORIGINAL)
+AXES = (*ORIGINAL, *ADDED)

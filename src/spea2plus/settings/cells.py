@@ -1,0 +1,233 @@
+"""A cell: one value of each setting, with every default and formula worked out."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+from spea2plus.custom.base import Bound, OwnCode
+from spea2plus.declaration.setting import SettingError, Values
+from spea2plus.settings.catalog import ADDED, AXES, OF_ALGORITHMS, OF_PROBLEMS, ORIGINAL, SETTINGS
+from spea2plus.settings.scope import Scope
+from spea2plus.support import limits
+from spea2plus.support.digests import digest
+from spea2plus.support.errors import InputError
+
+_OF_PARTS = {setting.name for setting in (*OF_PROBLEMS, *OF_ALGORITHMS)}
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """Its settings are attributes too. One that does not apply is None."""
+
+    values: dict[str, Any]
+    added: tuple[str, ...]  # The settings outside `ORIGINAL` that leave their default.
+    instance: Any  # The problem at these settings.
+    own: dict[str, Bound]  # The user's code, by setting.
+    parameters: dict[str, Any]  # Those that its code or its formulas use.
+    record: tuple[str, ...]
+    label: str | None
+    written: dict[str, Any]  # What bears on it, as written: `mu: n+1` is one choice for all n.
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in AXES:
+            raise AttributeError(name)
+        return self.values[name]
+
+    @property
+    def front_size(self) -> int | None:
+        return self.instance.front_size
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether its runs end when they succeed."""
+        return self.stop in ("front", "extremes")
+
+    @cached_property
+    def measures(self) -> frozenset[str]:
+        """Its columns of results beyond those that all cells have."""
+        implied = ["final_front"] * ("solutions" in self.record)
+        return frozenset(
+            [*self.record, *implied, *["hypervolume", "final_front"] * (not self.front_size)]
+        )
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        return {name: getattr(value, "name", value) for name, value in self.values.items()}
+
+    @cached_property
+    def row(self) -> dict[str, Any]:
+        """What it puts into a table."""
+        return self.settings | self.parameters | {"label": self.label}
+
+    @cached_property
+    def arguments(self) -> dict[str, Any]:
+        """The parameters that its code asks for."""
+        asked = {name for bound in self.own.values() for name in bound.used}
+        return {name: value for name, value in self.parameters.items() if name in asked}
+
+    @cached_property
+    def generators(self) -> frozenset[str]:
+        return frozenset(name for bound in self.own.values() for name in bound.code.generators)
+
+    @cached_property
+    def _keyed(self) -> dict[str, Any]:
+        further = {"parameters": self.arguments, "record": self.record}
+        settings = {name: self.settings[name] for name in (*ORIGINAL, *self.added)}
+        return settings | {name: value for name, value in further.items() if value}
+
+    @cached_property
+    def key(self) -> str:
+        """It covers all that determines the stored runs, and no more."""
+        parts = {name: self.instance if name == "problem" else b for name, b in self.own.items()}
+        return digest(self._keyed, {name: part.identity for name, part in parts.items()})
+
+    @cached_property
+    def name(self) -> str:
+        """It also tells apart cells that share their runs but not their rows."""
+        alike = self.label is None and len(self.parameters) == len(self.arguments)
+        return self.key if alike else digest(self.key, self.parameters, self.label)
+
+    def short_keys(self) -> dict[str, str]:
+        """Other keys that version 0.1.0 may have given the cell, each with its fault."""
+        found = {}
+        for choice in product(*(bound.source.short_keys.items() for bound in self.own.values())):
+            own = dict(zip(self.own, choice, strict=True))
+            key = digest(self._keyed, {name: short for name, (short, _) in own.items()})
+            gaps = [f"{gap} in {self.settings[name]}" for name, (_, gap) in own.items() if gap]
+            if key != self.key:
+                found[key] = f"their key did not cover {' and '.join(gaps)}"
+        return found
+
+    def describe(self) -> str:
+        """All that it takes to run it again."""
+        usual = {name for name in ADDED if name not in self.added}
+        usual |= {
+            n
+            for n in ORIGINAL
+            if self.written.get(n, "default") in ("default", SETTINGS[n].default)
+        }
+        shown = {
+            name: v for name, v in self.settings.items() if name not in usual and v is not None
+        }
+        return ", ".join(f"{name} = {value}" for name, value in (shown | self.arguments).items())
+
+
+def setting_columns(cells: Collection[Cell]) -> list[str]:
+    """The settings and parameters that a table of these cells has, short of `trace`."""
+    added = {name for cell in cells for name in cell.added}
+    return [
+        *(name for name in AXES if name in added or (name in ORIGINAL and name != "trace")),
+        *dict.fromkeys(name for cell in cells for name in cell.parameters),
+        *["label"] * any(cell.label for cell in cells),
+    ]
+
+
+def _applicable(scope: Scope) -> set[str]:
+    problem, algorithm = scope["problem"], scope["algorithm"]
+    listed = [*problem.settings, *algorithm.settings]
+    listed += algorithm.tournament_settings * (scope["parents"] == "tournament")
+    names = {*AXES} - _OF_PARTS | {setting.name for setting in listed}
+    for name in names:
+        if SETTINGS[name].required and scope[name] is None:
+            raise SettingError(name, f"is required for {algorithm.name}")
+    return {name for name in names if not (applies := SETTINGS[name].applies) or applies(scope)}
+
+
+def _bind(scope: Scope, names: Iterable[str]) -> dict[str, Bound]:
+    own = {}
+    for name in names:
+        if isinstance(code := scope.given.get(name), OwnCode):
+            try:
+                own[name] = scope.instance.bound if name == "problem" else code.bind(scope)
+            except SettingError:
+                raise
+            except InputError as error:
+                raise SettingError(name, error) from error.__cause__
+    return own
+
+
+def _check_sizes(cell: Cell) -> None:
+    mu = cell.mu or 1
+    union = mu + cell.offspring
+    if cell.duplicates != "allow" and mu > 2 ** min(cell.n, 63):
+        cause = f"{mu} distinct genotypes are wanted, but n = {cell.n} has only {2**cell.n}"
+        raise SettingError("mu", cause)
+    sees_bits = "algorithm" in cell.own and cell.own["algorithm"].asks_for("bits")
+    bits = limits.POPULATION_BITS // (64 if sees_bits else 1)
+    for name, limit in (("n", bits), ("m", limits.POPULATION_VALUES)):
+        if union * getattr(cell, name) > limit:
+            raise SettingError("mu", f"(mu + offspring) * {name} is above the limit of {limit:,}")
+    if cell.m > limits.M:
+        raise SettingError("m", f"{cell.m} objectives are above the limit of {limits.M}")
+    if (cell.front_size or 0) > limits.FRONT:
+        raise SettingError("m", f"the front has more than the limit of {limits.FRONT:.0e} vectors")
+
+
+def _check_measures(cell: Cell) -> None:
+    if "largest_gap" in cell.record and cell.m != 2:
+        raise SettingError("record", f"`largest_gap` is for two objectives, not {cell.m}")
+    if "hypervolume" in cell.measures and cell.m > limits.HYPERVOLUME_M:
+        cause = f"the hypervolume takes at most {limits.HYPERVOLUME_M} objectives, not {cell.m}"
+        if cell.front_size:
+            raise SettingError("record", cause)
+        raise SettingError("problem", f"{cause}; a problem with more must define `front`")
+    values = (cell.trace or 0) * (cell.mu or 1) * cell.m
+    if {*cell.record} - {"solutions"} and values > limits.POPULATION_VALUES:
+        raise SettingError(
+            "trace", f"trace * mu * m is above the limit of {limits.POPULATION_VALUES:,}"
+        )
+
+
+def _check_pymoo(cell: Cell) -> None:
+    lacking = [cell.algorithm.name] * (cell.algorithm.on_pymoo is None)
+    lacking += [bound.code.name for name, bound in cell.own.items() if name != "problem"]
+    lacking += [f"{n}: {cell.settings[n]}" for n in cell.added if not SETTINGS[n].on_pymoo]
+    if lacking:
+        raise SettingError("engine", f"pymoo cannot run {lacking[0]}")
+
+
+def _check(cell: Cell) -> None:
+    _check_sizes(cell)
+    _check_measures(cell)
+    if cell.engine == "pymoo":
+        _check_pymoo(cell)
+    values = cell.values | {"front": cell.front_size}
+    for name, value in cell.values.items():
+        if value is not None and (check := SETTINGS[name].check):
+            try:
+                check(values)
+            except InputError as error:
+                raise SettingError(name, error) from None
+
+
+def _as_written(scope: Scope, names: set[str]) -> dict[str, Any]:
+    given = {name: scope.given.get(name) for name in AXES if name in names}
+    written = {name: "default" if v is None else getattr(v, "name", v) for name, v in given.items()}
+    written |= {"m": scope["m"]} if "m" in names else {}
+    written |= {name: value for name, value in scope.written.items() if name in names}
+    return written | ({"label": label} if (label := scope.given.get("label")) else {})
+
+
+def make_cell(given: Values) -> Cell:
+    """The cell for one value of each setting and each parameter."""
+    scope = Scope(given)
+    fixed = (scope["engine"] == "pymoo" and scope["algorithm"].on_pymoo) or {}
+    applies = _applicable(scope) - fixed.keys()
+    own = _bind(scope, (name for name in AXES if name in applies))
+    applies |= {name for bound in own.values() for name in bound.used}
+    values = {name: scope[name] if name in applies else fixed.get(name) for name in AXES}
+    bearing = scope.with_variables(applies)
+    cell = Cell(
+        values=values | {"m": scope["m"]},
+        added=tuple(n for n in ADDED if n in applies and values[n] != scope.default(SETTINGS[n])),
+        instance=scope.instance,
+        own=own,
+        parameters={name: scope[name] for name in scope.written if name in bearing},
+        record=tuple(sorted(given.get("record") or ())),
+        label=given.get("label"),
+        written=_as_written(scope, bearing),
+    )
+    _check(cell)
+    return cell

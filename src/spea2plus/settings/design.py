@@ -1,0 +1,111 @@
+"""A design: the cells of an experiment's grids, with their seeds."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from math import prod
+from typing import Any
+
+from spea2plus.declaration.setting import SettingError
+from spea2plus.settings.catalog import AXES, SETTINGS
+from spea2plus.settings.cells import Cell, make_cell
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
+
+
+def merged(ranges: Iterable[range]) -> list[range]:
+    """The same seeds, each once and in order."""
+    result: list[range] = []
+    for seeds in sorted(ranges, key=lambda seeds: seeds.start):
+        if result and seeds.start <= result[-1].stop:
+            result[-1] = range(result[-1].start, max(result[-1].stop, seeds.stop))
+        else:
+            result.append(seeds)
+    return result
+
+
+@dataclass
+class Design:
+    """Each cell once, by its name. `written` has each way in which one was written."""
+
+    cells: dict[str, Cell] = field(default_factory=dict)
+    seeds: dict[str, list[range]] = field(default_factory=dict)
+    runs: dict[str, int] = field(default_factory=dict)
+    written: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    declared: set[str] = field(default_factory=set)
+
+    @property
+    def parameters(self) -> list[str]:
+        """Those of the `declared` ones that some cell uses."""
+        return list(dict.fromkeys(name for cell in self.cells.values() for name in cell.parameters))
+
+
+def grid_size(grid: Any) -> int:
+    return prod(map(len, [*(getattr(grid, name) for name in AXES), *grid.parameters.values()]))
+
+
+def _cells(grid: Any) -> Iterator[tuple[Cell, Any]]:
+    """Each with the m that was asked for."""
+    for values in product(*(getattr(grid, name) for name in AXES)):
+        given = dict(zip(AXES, values, strict=True), record=grid.record, label=grid.label)
+        for chosen in product(*grid.parameters.values()):
+            parameters = dict(zip(grid.parameters, chosen, strict=True))
+            yield make_cell(given | {"parameters": parameters}), given["m"]
+
+
+def add_grid(design: Design, grid: Any) -> None:
+    if len(design.written) + grid_size(grid) > limits.CELLS:
+        raise InputError(f"the grid has more than the limit of {limits.CELLS:,} cells")
+    seen = {(name, *labels.items()) for name, labels in design.written}
+    seeds, used = range(grid.first_seed, grid.first_seed + grid.runs), set[str]()
+    design.declared |= grid.parameters.keys()
+    for cell, m in _cells(grid):
+        design.cells.setdefault(cell.name, cell)
+        design.seeds[cell.name] = merged([*design.seeds.get(cell.name, ()), seeds])
+        design.runs[cell.name] = sum(map(len, design.seeds[cell.name]))
+        used |= cell.written.keys() | ({"m"} if m == cell.m else set())
+        if (cell.name, *cell.written.items()) not in seen:
+            seen.add((cell.name, *cell.written.items()))
+            design.written.append((cell.name, cell.written))
+    for name in sorted({*AXES} - used):
+        if getattr(grid, name) not in ([SETTINGS[name].default], *[["budget"]] * (name == "stop")):
+            design.warnings.append(f"{name} applies to no cell and is ignored")
+    if sum(design.runs.values()) > limits.TOTAL_RUNS:
+        raise SettingError("runs", f"there are more than the limit of {limits.TOTAL_RUNS:,} in all")
+
+
+def _too_small(cells: Iterable[Cell]) -> list[str]:
+    small = [
+        cell
+        for cell in cells
+        if cell.stop == "front" and cell.mu and cell.mu < (cell.front_size or 0)
+    ]
+    if not small:
+        return []
+    first, others = small[0], f" and {len(small) - 1} more cells" * (len(small) > 1)
+    return [
+        f"mu = {first.mu} can never hold the {first.front_size} vectors of the front of "
+        f"{first.problem.name}, n = {first.n}: no run of this cell{others} can succeed"
+    ]
+
+
+def _noisy(cells: Iterable[Cell]) -> list[str]:
+    known = (cell for cell in cells if cell.front_size and "problem" in cell.own)
+    return [
+        f"{name}: `objectives` draws random numbers, so success and fronts are judged on the "
+        "noisy values, not on the true ones; `record: solutions` lets you evaluate those"
+        for name in dict.fromkeys(cell.problem.name for cell in known if cell.instance.is_noisy)
+    ]
+
+
+def refuse_unused(names: Collection[str]) -> None:
+    if names:
+        cause = f"{min(names)} is not used: no function of yours asks for it, and no formula"
+        raise SettingError("parameters", cause)
+
+
+def finish(design: Design, excused: Collection[str] = ()) -> None:
+    """What can be judged only once all grids are in. `excused` parameters may go unused."""
+    refuse_unused(design.declared.difference(design.parameters, excused))
+    design.warnings += _too_small(design.cells.values()) + _noisy(design.cells.values())

@@ -1,0 +1,101 @@
+"""A grid: the settings as written in YAML, flags or keywords, each read and checked."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+    create_model,
+)
+
+from spea2plus.declaration import arithmetic
+from spea2plus.declaration.setting import Setting, SettingError
+from spea2plus.settings.catalog import OF_ALGORITHMS, OF_PROBLEMS, PARAMETERS, RECORD, SETTINGS
+from spea2plus.settings.listing import listed
+from spea2plus.settings.names import Finder, tell_apart
+from spea2plus.settings.parameters import parse_parameters
+from spea2plus.support.errors import InputError
+
+REQUIRED = [
+    n for n, s in SETTINGS.items() if s.required and s not in (*OF_PROBLEMS, *OF_ALGORITHMS)
+]
+_RANGE = {
+    "type": "object",
+    "properties": {end: {"type": ["number", "string"]} for end in ("from", "to", "step")},
+    "required": ["from", "to"],
+    "additionalProperties": False,
+}
+
+
+def _read_one(setting: Setting, value: Any, finder: Finder) -> Any:
+    if getattr(setting.kind, "function", None):
+        return finder.find(setting, value)
+    return value.strip() if setting.kind.is_formula(value) else setting.kind.read(value)
+
+
+def _read_all(setting: Setting, value: Any, finder: Finder) -> list[Any]:
+    if isinstance(value, Mapping) and setting.kind.column == "string":
+        raise InputError("expected a name or a list of names")
+    if setting is RECORD and isinstance(value, list | tuple) and not value:
+        return []
+    values = list(dict.fromkeys(_read_one(setting, item, finder) for item in listed(value)))
+    tell_apart(values)
+    return values
+
+
+def _one_or_list(*forms: dict[str, Any]) -> dict[str, Any]:
+    return {"anyOf": [*forms, {"type": "array", "items": {"anyOf": list(forms)}, "minItems": 1}]}
+
+
+def field_of(setting: Setting) -> tuple[Any, Any]:
+    """The setting's type and field for pydantic."""
+    read: Callable[[Any, Finder], Any] = partial(_read_one, setting)
+    schema, default = setting.kind.schema(), setting.default
+    if setting is PARAMETERS:
+        values = _one_or_list({"type": ["number", "string", "boolean"]}, _RANGE)
+        schema, default = {"type": "object", "additionalProperties": values}, {}
+        read = lambda value, finder: parse_parameters(value, finder.folder)  # noqa: E731
+    elif setting.axis or setting is RECORD:
+        schema = _one_or_list(schema, *[_RANGE] * (setting.kind.column != "string"))
+        read, default = partial(_read_all, setting), [default] * setting.axis
+    words, usual = setting.describe_values(), setting.describe_default()
+    usual = usual.capitalize() if setting.required else f"Default: {usual}"
+    text = f"{words[0].upper() if words[0].isascii() else words[0]}{words[1:]}. {usual}.".replace(
+        "`", ""
+    )
+    optional: Any = {} if setting.name in REQUIRED else {"default_factory": lambda: default}
+    validator = PlainValidator(lambda value, info: read(value, info.context))
+    return Annotated[Any, validator, WithJsonSchema(schema)], Field(description=text, **optional)
+
+
+_FIELDS: dict[str, Any] = {name: field_of(setting) for name, setting in SETTINGS.items()}
+Grid: type[BaseModel] = create_model(
+    "Grid",
+    __config__=ConfigDict(extra="forbid"),
+    __doc__="Settings, each a value, a list or a range. The cells are their product.",
+    **_FIELDS,
+)
+
+
+def parse_grid(settings: Mapping[str, Any], folder: Path | None = None) -> Any:
+    """Validate settings that have their canonical names. `folder` holds the user's own files."""
+    try:
+        grid: Any = Grid.model_validate(dict(settings), context=Finder(folder))
+    except ValidationError as errors:
+        first = errors.errors()[0]
+        cause = "is required" if first["type"] == "missing" else first["ctx"]["error"]
+        raise SettingError(str(first["loc"][0]), cause) from getattr(cause, "__cause__", None)
+    for name, setting in SETTINGS.items():
+        for formula in filter(setting.kind.is_formula, getattr(grid, name) if setting.axis else ()):
+            try:
+                arithmetic.check_variables(formula, grid.parameters)
+            except InputError as error:
+                raise SettingError(name, error) from None
+    return grid

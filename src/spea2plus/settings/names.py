@@ -1,0 +1,71 @@
+"""From what is written for a problem, an algorithm or an operator to the part itself."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from spea2plus.custom.base import OwnCode
+from spea2plus.custom.operators import CustomMutation, CustomRecombination
+from spea2plus.custom.problem import CustomProblem
+from spea2plus.custom.source import Source, from_object, load_file, unimported
+from spea2plus.custom.survival import CustomAlgorithm
+from spea2plus.declaration.setting import Setting
+from spea2plus.declaration.spelling import canonical
+from spea2plus.problems import PROBLEMS
+from spea2plus.support.errors import InputError
+from spea2plus.survival import ALGORITHMS
+
+_REGISTRIES: dict[str, Mapping[str, Any]] = {"problem": PROBLEMS, "algorithm": ALGORITHMS}
+_OWN = {c.role: c for c in (CustomProblem, CustomAlgorithm, CustomMutation, CustomRecombination)}
+
+
+def built_in(kind: str, written: str) -> Any:
+    registry = _REGISTRIES[kind]
+    aliases = {alias: e.name for e in registry.values() for alias in (e.title, *e.aliases)}
+    return registry[canonical(kind, written, registry, aliases)]
+
+
+class Finder:
+    """It loads each file once, so the parts in one file share what its `prepare` returns.
+
+    `folder` is that of a config. Without one, code sees the modules that Python has imported.
+    """
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder
+        self._files: dict[Path, Source] = {}
+        self._parts: dict[tuple[object, str], OwnCode] = {}
+
+    def _load(self, name: Path) -> Source:
+        for path in ((self.folder or Path()) / name, name):
+            if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name too long)
+                with unimported(path.resolve().parent) if self.folder else nullcontext():
+                    return load_file(name.as_posix(), path.resolve())
+        raise InputError(f"there is no file {(self.folder or Path()) / name}")
+
+    def find(self, setting: Setting, written: Any) -> Any:
+        """A built-in problem or algorithm, a built-in operator's name, or a user's code."""
+        role = setting.kind.function  # type: ignore[attr-defined]
+        if not isinstance(written, str | os.PathLike):
+            source, key = from_object(written, role), (id(written), role)
+        elif (name := Path(os.fspath(written).strip())).suffix.lower() == ".py":
+            if name not in self._files:
+                self._files[name] = self._load(name)
+            source, key = self._files[name], (id(self._files[name]), role)
+        elif setting.name in _REGISTRIES:
+            return built_in(setting.name, os.fspath(written))
+        else:
+            return setting.kind.read(written)
+        return self._parts.setdefault(key, _OWN[role](source))
+
+
+def tell_apart(parts: list[Any]) -> None:
+    """Number a user's functions of one name, such as those that one factory made."""
+    counts, seen = Counter(getattr(part, "name", part) for part in parts), Counter[str]()
+    for part in parts:
+        if isinstance(part, OwnCode) and counts[part.name] > 1:
+            seen[part.name] += 1
+            part.name = f"{part.name}#{seen[part.name]}"

@@ -1,0 +1,99 @@
+"""A user's `parameters`: numbers, formulas and text, under names that nothing else has."""
+
+import os
+import re
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from keyword import iskeyword
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spea2plus.custom import asking
+from spea2plus.custom.base import text
+from spea2plus.declaration import arithmetic
+from spea2plus.declaration.kinds import number
+from spea2plus.settings.catalog import ALIASES, SETTINGS
+from spea2plus.settings.listing import listed
+from spea2plus.support.errors import InputError
+
+COLUMNS = (  # Of the runs and the summary, which a test holds this to.
+    *("seed", "success", "evaluations", "generations", "covered", "front_size", "history"),
+    *("hypervolume", "final_front", "largest_gap", "solutions", "cell", "successes"),
+    *("success_rate", "success_low", "success_high", "ert", "ert_low", "ert_high"),
+    *("q1_evaluations", "median_evaluations", "q3_evaluations", "mean_covered"),
+    *("mean_successful_evaluations", "sd_successful_evaluations", "mean_largest_gap"),
+    *("mean_hypervolume", "hypervolume_low", "hypervolume_high"),
+)
+_TAKEN = {
+    "a setting and its column": (*SETTINGS, *ALIASES),
+    "a column of the results": COLUMNS,
+    "something in formulas": (*arithmetic.VARIABLES, *arithmetic.FUNCTIONS),
+    "something that your functions can ask for": asking.TAKEN,
+    "a reserved word": ("archive", "equal", "exempt"),
+}
+_DECIMAL = re.compile(r"[+-]?(\d+\.\d*|\.\d+|\d+(?=e))(e[+-]?\d+)?", re.IGNORECASE)
+
+
+def as_number(value: Fraction) -> int | float:
+    if value.denominator == 1 and abs(value) >= 2**63:
+        raise InputError(f"{value} does not fit into 64 bits; write it with a decimal point")
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def _check_name(name: Any, earlier: Collection[str]) -> None:
+    if not isinstance(name, str) or not name.isidentifier() or iskeyword(name):
+        raise InputError(f"{name!r} is no name that a Python function can ask for")
+    for what, names in (_TAKEN | {"another parameter": [n.casefold() for n in earlier]}).items():
+        if name.casefold() in names:
+            case = ", since case does not count" * (name != name.casefold())
+            raise InputError(f"the name {name!r} clashes with {what}{case}; choose another")
+
+
+def _text(written: str, folder: Path) -> str:
+    path = folder / written
+    names_file = os.path.isfile(path) or ("/" in written and os.path.isdir(path))  # noqa: PTH112, PTH113 (Path's raise on a name too long)
+    return text(written, str(path) if names_file and folder != Path() else None)
+
+
+def _value(written: Any, others: Collection[str], folder: Path) -> Any:
+    """A formula stays a plain `str`. Anything that is no arithmetic in known variables is text."""
+    if isinstance(written, os.PathLike):
+        return _text(os.fspath(written), folder)
+    if isinstance(written, Integral | np.bool_):
+        return as_number(Fraction(int(written)))
+    if isinstance(written, Real):
+        return float(number(written))
+    if not isinstance(written, str):
+        cause = "`prepare` can make arrays from it"
+        raise InputError(f"expected a number, a formula or text, not {written!r:.60}; {cause}")
+    if (written := written.strip()).casefold() in ("true", "false"):
+        return int(written.casefold() == "true")
+    try:
+        arithmetic.check_variables(written, others)
+    except InputError:
+        return _text(written, folder)
+    if written.casefold() in arithmetic.FUNCTIONS:
+        return _text(written, folder)
+    if arithmetic.variables(written):
+        return written
+    return float(number(written)) if _DECIMAL.fullmatch(written) else as_number(number(written))
+
+
+def parse_parameters(written: Any, folder: Path | None) -> dict[str, list[Any]]:
+    if not isinstance(written, Mapping):
+        raise InputError("expected names with their values, such as {a: [2, 3]}")
+    parsed: dict[str, list[Any]] = {}
+    for name, values in written.items():
+        _check_name(name, parsed)
+        try:
+            items, others = listed(values), [other for other in map(str, written) if other != name]
+            steps = [item for item in items if isinstance(item, Fraction)]
+            whole = all(step.denominator == 1 for step in steps)  # One type for a whole range.
+            items = [int(i) if whole and isinstance(i, Fraction) else i for i in items]
+            parsed[name] = list(dict.fromkeys(_value(i, others, folder or Path()) for i in items))
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    return parsed

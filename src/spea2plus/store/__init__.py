@@ -1,0 +1,1 @@
+"""The runs on disk, and the study folder around them."""

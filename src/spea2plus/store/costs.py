@@ -1,0 +1,69 @@
+"""Cautious estimates of a block's time and memory, for job sizes and cluster requests.
+
+They assume that every run uses its whole budget; docs/performance.md has the measured costs.
+"""
+
+from math import ceil
+
+from spea2plus.settings.cells import Cell
+
+_JOB_SECONDS = 120
+_LEAST_BLOCK, _GREATEST_BLOCK = 10, 10_000
+_OPERATORS = {"mutation", "recombination"}
+_SAFETY = 3
+_START_MINUTES = 5  # A node may have to compile.
+_START_MEGABYTES = 1000
+
+
+def _members(cell: Cell) -> int:
+    return cell.mu or min(cell.front_size or 1000, cell.budget, 10**6)
+
+
+def evaluation_seconds(cell: Cell) -> float:
+    members = _members(cell)
+    if cell.engine == "pymoo":
+        return 5e-4 + 2e-5 * members + 2e-8 * members * cell.n
+    distinct = min(members + cell.offspring, (cell.n + 1) ** (cell.m - 1))
+    survival = 10 * distinct if cell.m <= 2 else 10 * cell.m * distinct**2
+    if "algorithm" in cell.own:
+        survival = 10 * (members + cell.offspring) ** 2
+    problem = cell.n * (2 if "problem" in cell.own else 0.1)
+    variation = cell.n * (20 * (cell.rate or 0) + 10 * len(cell.own.keys() & _OPERATORS))
+    recording = members * cell.n / 20 if cell.trace else 0
+    return 1e-9 * (300 + problem + variation + (survival + recording) / cell.offspring)
+
+
+def run_seconds(cell: Cell) -> float:
+    measuring = 1e-5 * _members(cell) * (1 + (cell.trace or 0)) * bool(cell.record)
+    return cell.budget * evaluation_seconds(cell) + measuring
+
+
+def _run_bytes(cell: Cell) -> int:
+    members = _members(cell)
+    final_front = members * (100 + 40 * cell.m) * ("final_front" in cell.measures)
+    final_front += members * (100 + 2 * cell.n) * ("solutions" in cell.measures)
+    return 500 + (cell.trace or 0) * (800 + 10 * members) + final_front
+
+
+def block_size(cell: Cell) -> int:
+    """Most runs end long before their budget, so even long ones go ten to a job."""
+    by_time = max(int(_JOB_SECONDS / run_seconds(cell)), _LEAST_BLOCK)
+    return max(min(by_time, _GREATEST_BLOCK, 2 * 10**8 // _run_bytes(cell)), 1)
+
+
+def minutes(blocks: list[tuple[Cell, int]]) -> int:
+    """For a job that does so many runs of each of these cells."""
+    seconds = sum(runs * run_seconds(cell) for cell, runs in blocks)
+    return _START_MINUTES + ceil(_SAFETY * seconds / 60)
+
+
+def is_short(cell: Cell, runs: int) -> bool:
+    return runs * run_seconds(cell) <= 2 * _JOB_SECONDS
+
+
+def megabytes(cell: Cell, runs: int) -> int:
+    union = _members(cell) + cell.offspring
+    population = union * (cell.n // 8 + 1000 + 100 * cell.m)
+    if "algorithm" in cell.own and cell.own["algorithm"].asks_for("bits"):
+        population += 16 * union * cell.n
+    return _START_MEGABYTES + ceil(2 * (population + runs * _run_bytes(cell)) / 1e6)

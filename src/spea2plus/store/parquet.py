@@ -1,0 +1,66 @@
+"""The Parquet format of runs, and what each file records of its origin."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from spea2plus import __version__
+from spea2plus.support.errors import InputError
+from spea2plus.support.files import replacing
+
+FORMAT = 1
+_PREFIX = "spea2plus."
+_ROW_GROUP_BYTES = 2**24
+
+
+def write_runs(path: Path, columns: pa.Schema, tables: Iterable[pa.Table], **origin: str) -> None:
+    """Write the tables as they come, holding one row group at a time."""
+    origin |= {"format": str(FORMAT), "version": __version__}
+    columns = columns.with_metadata({_PREFIX + name: value for name, value in origin.items()})
+    with (
+        replacing(path) as partial,
+        pq.ParquetWriter(partial, columns, compression="zstd", write_page_checksum=True) as writer,
+    ):
+        held, size = [], 0
+        for table in tables:
+            held.append(table)
+            size += table.get_total_buffer_size() + 2**14  # An estimate of a table's own upkeep.
+            if size > _ROW_GROUP_BYTES:
+                writer.write_table(pa.concat_tables(held))
+                held, size = [], 0
+        if held:
+            writer.write_table(pa.concat_tables(held))
+
+
+class DamagedError(InputError):
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(f"{path} is damaged: {cause}")
+
+
+def read_runs(path: Path) -> tuple[pa.Table, dict[str, str]]:
+    """A file of this or an earlier format, and its origin."""
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True, pre_buffer=False) as file:
+            table = file.read(use_threads=False)
+        origin = {
+            name.decode().removeprefix(_PREFIX): value.decode()
+            for name, value in (table.schema.metadata or {}).items()
+        }
+    except PermissionError:
+        raise InputError(f"cannot read {path}: permission denied") from None
+    except (OSError, pa.ArrowException, UnicodeDecodeError) as error:
+        raise DamagedError(path, error) from None
+    if not origin.get("format", "").isdigit():
+        raise DamagedError(path, "it records no format version")
+    if int(origin["format"]) > FORMAT:
+        raise InputError(f"{path} has format {origin['format']}, which needs a newer spea2plus")
+    return table, origin
+
+
+def looks_whole(path: Path) -> bool:
+    """Whether the file ends as Parquet does. Its checksums are verified when it is read."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 4, 4))
+        return file.read() == b"PAR1"

@@ -1,0 +1,135 @@
+"""Which code a cell's stored runs belong to.
+
+Runs belong to a revision, which changes only when a wrong result is corrected. verified.json lists
+the sources that are known to compute the present revisions: `make verified` renews it once the
+frozen runs have come out equal. A cell that depends on any other source gets a store of its own.
+"""
+
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from spea2plus.settings.cells import Cell
+from spea2plus.support.bundle import PACKAGE
+from spea2plus.support.digests import (
+    digest,
+    meaning_digest,
+    module_file,
+    package_files,
+    source_digest,
+    with_imports,
+)
+
+RECORD = Path(__file__).with_name("verified.json")
+_SHARED = ("engine", "runs/assembly.py", "runs/simulation.py", "runs/measures.py", "runs/rows.py")
+_PARTS = ("problems", "survival", "custom")
+_PYMOO = ("runs/pymoo_engine.py", "pymoo.py", "selection")
+# The first revision has the names that version 0.1.0 derived from its sources.
+_FIRST = "1fdc6602b0cc07706574"
+_FIRST_ON_PYMOO = (1, "d2cbebfa7369f7833dd1", "382ef3cdd05d1cac1e14")
+
+
+@dataclass(frozen=True)
+class Correction:
+    name: str  # Part of the store's path, so never to be changed.
+    reason: str
+    applies: Callable[[Cell], bool]
+
+
+CORRECTIONS = (
+    Correction(
+        "fair-on-pymoo",
+        "`parents: fair` on pymoo skipped parents",
+        lambda cell: (
+            (cell.engine, cell.parents) == ("pymoo", "fair")
+            and (cell.offspring % 2 == 1 or cell.duplicates == "resample")
+        ),
+    ),
+    Correction(
+        "two-generators",
+        "`random` and `np.random` drew the same numbers",
+        lambda cell: len(cell.generators) > 1,
+    ),
+)
+
+
+def _sources() -> list[str]:
+    return package_files(*_SHARED, *_PARTS, *_PYMOO)
+
+
+def record() -> dict[str, list[str]]:
+    """The digest of the text spares a release from depending on how Python parses it."""
+    return {file: [source_digest(PACKAGE / file)[:20], meaning_digest(file)] for file in _sources()}
+
+
+@cache
+def _unverified() -> dict[str, str]:
+    known, found = json.loads(RECORD.read_text(encoding="utf-8")), {}
+    for file in _sources():
+        text, meaning = known.get(file, (None, None))
+        if text != source_digest(PACKAGE / file)[:20] and meaning != meaning_digest(file):
+            found[file] = meaning_digest(file)
+    return found
+
+
+@cache
+def _files_of(part: object) -> frozenset[str]:
+    """Those behind a problem or an algorithm. A registry counts only for what it defines itself."""
+    kind = type(part).__module__
+    folder = kind.rpartition(".")[0]
+    homes = [
+        name
+        for name, module in sys.modules.copy().items()
+        if name.startswith(f"{folder}.") and any(value is part for value in vars(module).values())
+    ]
+    return with_imports(*map(module_file, [kind, *(homes or [f"{folder}.__init__"])]))
+
+
+@cache
+def _edits(engine: str, *parts: object) -> dict[str, str]:
+    used = {*package_files(*_SHARED, *_PYMOO * (engine == "pymoo"))}
+    used = used.union(*map(_files_of, parts))
+    return {file: meaning for file, meaning in _unverified().items() if file in used}
+
+
+def edits(cell: Cell) -> dict[str, str]:
+    """The unverified sources that the cell depends on."""
+    own = (bound.code for bound in cell.own.values())
+    return _unverified() and _edits(cell.engine, cell.problem, cell.algorithm, *own)
+
+
+@cache
+def _first(engine: str) -> str:
+    if engine == "pymoo":
+        return digest(*_FIRST_ON_PYMOO, version("pymoo"), version("numpy"))
+    return _FIRST
+
+
+def history(cell: Cell) -> list[tuple[str, str]]:
+    """The codes that the cell's runs have had, each with why it ended. The last is today's."""
+    steps = [(fix.name, fix.reason) for fix in CORRECTIONS if fix.applies(cell)]
+    if edited := edits(cell):
+        steps.append((digest(edited), f"`make verified` has not seen the edits to {min(edited)}"))
+    code, found = _first(cell.engine), []
+    for name, reason in steps:
+        found.append((code, reason))
+        code = digest(code, name)
+    return [*found, (code, "")]
+
+
+def code_of(cell: Cell) -> str:
+    return history(cell)[-1][0]
+
+
+def released_code_of(cell: Cell) -> str:
+    """What `code_of` would be without unverified edits."""
+    return history(cell)[-2 if edits(cell) else -1][0]
+
+
+if __name__ == "__main__":
+    lines = (f" {json.dumps(file)}: {json.dumps(digests)}" for file, digests in record().items())
+    RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8", newline="\n")

@@ -1,1 +1,0 @@
-"""From a config to cells, and from cells to stored runs. It knows no plots."""

@@ -1,0 +1,66 @@
+"""A setting is declared once, and all else follows."""
+
+import re
+import shutil
+
+import pytest
+from studies import REPOSITORY, TINY
+
+from spea2plus.settings import generated
+
+
+@pytest.mark.parametrize(
+    ("path", "text"), generated.renewed().items(), ids=lambda v: getattr(v, "name", "")
+)
+def test_generated_files_are_current(path, text):
+    assert path.read_text(encoding="utf-8") == text, "run `make generated`"
+
+
+@pytest.mark.parametrize(
+    ("name", "home"), [("divisions", "nsga3.py"), ("normalization", "nsga3.py")]
+)
+def test_an_algorithms_setting_is_named_only_where_it_is_declared(name, home):
+    """The catalog lists the first format's columns, and claims and pymoo's port speak of it."""
+    files = (REPOSITORY / "src/spea2plus").rglob("*.py")
+    naming = {f.name for f in files if f'"{name}"' in f.read_text() and "claims" not in f.parts}
+    assert naming == {home, "catalog.py"}
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_the_documented_new_setting_takes_one_file(study):
+    study.configure(tiny=TINY | {"algorithm": "sms-emoa"})
+    before, blocks = study.collect(), study.blocks()
+    package = study.use_copy()
+    shutil.copytree(REPOSITORY / "docs", package.parents[1] / "docs")
+    (example,) = re.findall(
+        r"```python\n(GUESSES.*?)```", (REPOSITORY / "docs/development.md").read_text(), re.S
+    )
+    file = package / "survival/sms_emoa.py"
+    code = file.read_text()
+    for old, new in {
+        "_GUESSES = 8": f"from spea2plus.declaration.kinds import Whole\n"
+        f"from spea2plus.declaration.setting import Setting\n"
+        f"from spea2plus.survival.base import MU, TIES\n{example}",
+        "    boxes: Boxes": "    boxes: Boxes\n    guesses: int",
+        "    return Volumes(": "    return Volumes(guesses=setup.value(GUESSES),",
+        "union: Union) -> bool": "union: Union, guesses: int) -> bool",
+        "range(_GUESSES)": "range(guesses)",
+        "_guess_a_copy(fronts, union)": "_guess_a_copy(fronts, union, state.guesses)",
+        "steady_state=True": "(MU, TIES, GUESSES), steady_state=True",
+    }.items():
+        assert code.count(old) == 1
+        code = code.replace(old, new)
+    file.write_text(code)
+    study.run(module="spea2plus.settings.generated")
+    study.run(module="spea2plus.store.revisions")
+    assert study.collect().equals(before)
+    assert study.blocks() == blocks
+    assert "--guesses" in study.command("run", "--help")
+    assert "`guesses`" in (package.parents[1] / "docs/settings.md").read_text()
+    for source in ("runs/running.py", "selection/selecting.py"):
+        assert "    guesses: " in (package / source).read_text()
+    study.configure(tiny=TINY | {"algorithm": "sms-emoa", "guesses": [0, 8]})
+    study.run("results/tiny/summary.csv")
+    assert set(study.runs().guesses) == {0, 8}
+    assert "Guesses of SMS-EMOA & 0, 8" in (study.folder / "results/tiny/settings.tex").read_text()

@@ -1,0 +1,100 @@
+"""The files in examples/, each against its plain definition."""
+
+import runpy
+import shutil
+import subprocess
+import sys
+from itertools import product
+
+import definitions
+import numpy as np
+import pandas as pd
+import plain_run
+import pytest
+from studies import REPOSITORY
+
+from spea2plus import run
+
+EXAMPLES = REPOSITORY / "examples"
+
+
+def test_stepping_stones():
+    n, k = 10, 3
+    example = runpy.run_path(str(EXAMPLES / "stepping_stones.py"))
+    grid = {"n": n, "k": k, "algorithm": "gsemo", "budget": 10**6, "runs": 3, "record": "solutions"}
+    table = run(problem=EXAMPLES / "stepping_stones.py", parameters={"a": [1, 2]}, **grid)
+    assert table.success.all()
+    for row in table.itertuples():
+        stones = {k - row.a: 2 * k + 1 / n, n - (k - row.a): n - 1 / n}
+        first = [
+            plain_run.objectives("ojzj", [1] * i + [0] * (n - i), k=k)[0] for i in range(n + 1)
+        ]
+        points = [(stones.get(i, first[i]), stones.get(n - i, first[n - i])) for i in range(n + 1)]
+        front = sorted(points[i] for i in next(definitions.fronts(points)))
+        assert list(map(tuple, row.final_front)) == sorted(example["front"](n, k, row.a)) == front
+        assert [points[x.count("1")] for x in row.solutions] == front
+
+
+def unions():
+    for seed, size in product(range(60), (6, 13)):
+        rng = np.random.default_rng(seed)
+        values = rng.integers(0, 3 + seed % 7, (size, 2)).astype(float)
+        yield rng, values, list(map(tuple, values))
+
+
+def test_aging_is_sms_emoa_on_the_old():
+    survivors = runpy.run_path(str(EXAMPLES / "aging.py"))["survivors"]
+    for rng, values, points in unions():
+        age = rng.permutation(len(points))
+        old = np.flatnonzero(age >= 3)
+        kept = definitions.sms_emoa([points[i] for i in old], len(old) - 1, definitions.pick_by_age)
+        order = np.argsort(values, axis=0, kind="stable").T
+        found = survivors(values, len(points) - 1, order, age, 3)
+        assert set(found) == {*old[list(kept)], *np.flatnonzero(age < 3)}
+
+
+def test_aging_crosses_a_gap_sooner():
+    grid = {"problem": "ojzj", "n": 12, "k": 4, "mu": "2*front", "offspring": 1, "budget": 10**7}
+    table = run(algorithm=EXAMPLES / "aging.py", parameters={"tau": [0, "mu/2"]}, **grid, runs=20)
+    assert table.success.all()
+    times = table.groupby("tau").evaluations.mean()
+    assert times[14] < times[0]
+
+
+def test_hamming_rule_is_its_definition():
+    survivors = runpy.run_path(str(EXAMPLES / "hamming.py"))["survivors"]
+    for rng, values, points in unions():
+        bits, quality = rng.integers(2, size=(len(points), 9)), {}
+        for rank, front in enumerate(definitions.fronts(points)):
+            quality |= {i: (-rank, d) for i, d in definitions.crowding(points, front).items()}
+        last = sorted(quality.values(), reverse=True)[3]
+        kept = [i for i in quality if quality[i] > last]
+        while len(kept) < 4:
+            tied = [i for i in sorted(quality) if quality[i] == last and i not in kept]
+            far = [min((bits[i] != bits[kept]).sum(axis=1), default=0) for i in tied]
+            kept.append(tied[np.argmax(far)])
+        rank, crowding = np.array([quality[i] for i in range(len(points))], float).T
+        assert set(survivors(values, 4, -rank, crowding, bits)) == set(kept)
+    assert run(
+        problem="omm", n=12, algorithm=EXAMPLES / "hamming.py", mu="2*front", budget=10**5, runs=5
+    ).success.all()
+
+
+@pytest.mark.workflow
+def test_knapsack_study(study):
+    shutil.copytree(EXAMPLES / "knapsack", study.folder, dirs_exist_ok=True)
+    text = (study.folder / "items.txt").read_text()
+    generate = [sys.executable, study.folder / "generate.py", "2", "100", "0"]
+    assert subprocess.check_output(generate, text=True) == text
+    study.run("--config", "runs=2", "budget=1000")
+    numbers = [float(word) for word in text.split() if word.startswith("+")]
+    capacities, items = np.split(np.reshape(numbers, (2, 201)), [1], axis=1)
+    packings = pd.read_csv(study.folder / "results/packings.csv")
+    assert set(packings.algorithm) == {"spea2plus", "spea2", "nsga2"}
+    for row in packings.itertuples():
+        weights, profits = (
+            items.reshape(2, 100, 2)[:, np.array(row.items.split(), int) - 1].sum(axis=1).T
+        )
+        assert (weights <= capacities[:, 0]).all()
+        assert profits.tolist() == [row.profit_1, row.profit_2]
+    assert len(pd.read_csv(study.folder / "results/knapsack/comparisons.csv")) == 3

@@ -1,0 +1,266 @@
+"""A result is what the user's Python, as it stands, computes; or else there is a message."""
+
+import enum
+import os
+import random
+import subprocess
+import sys
+from pathlib import Path
+from textwrap import dedent
+from types import ModuleType
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from spea2plus import InputError, run
+from spea2plus.runs.running import make_design
+from spea2plus.store import revisions
+
+pytestmark = pytest.mark.filterwarnings("error")
+ONE = {"n": 8, "algorithm": "nsga2", "mu": 1, "budget": 1, "runs": 1}
+
+
+def value(problem, **settings):
+    return run(problem=problem, **ONE | settings).final_front[0][0].tolist()
+
+
+def write(code, name="own.py"):
+    Path(name).write_text("import numpy as np\n" + dedent(code).lstrip("\n"))
+    return name
+
+
+def test_a_module_is_read_as_it_stands():
+    params = ModuleType("params")
+    exec("def f(x): return 2 * A", vars(params))
+    found = []
+    for params.A in (1, 2, 3):
+        found.append(value(lambda x: (params.A, params.f(x))))
+    assert found == [[1, 2], [2, 4], [3, 6]]
+
+
+class Kind(enum.Enum):
+    LOW, HIGH = 1, 2
+
+
+def test_closures_are_told_apart_and_named_apart():
+    def make(total, kind):
+        def f(x):
+            return total(np.arange(4)), kind.value
+
+        return f
+
+    made = [make(np.sum, Kind.LOW), make(np.max, Kind.LOW), make(np.max, Kind.HIGH)]
+    table = run(problem=made, **ONE)
+    assert table.groupby("problem").hypervolume.sum().to_dict() == {"f#1": 6, "f#2": 3, "f#3": 6}
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("for i in range(80):\n  if x[i]:\n   total += 2**i", "line 7: .*64 bits"),
+        ("for i in range(80):\n  if x[i]:\n   total += 1 << i", "line 7: .*64 bits"),
+        ("for i in range(80):\n  total += x[i] * 2**-(i+1)", "line 6: .*negative power"),
+        ("total = len(W + W)", r"global list \(W\)"),
+        ("total = len(W * 2) if x.all() else 0", r"global list \(W\)"),
+        (
+            "total = (x.sum() > 0) * ((1 << (len(x) - 10)) % 7)",
+            "numba computes some of it otherwise",
+        ),
+    ],
+)
+def test_a_difference_from_python_is_refused_with_its_cause(here, body, message):
+    own = write(f"W = [1, 2]\ndef objectives(x):\n total = 0\n {body}\n return total, 1")
+    with pytest.raises(InputError, match=f"own.py.*{message}"):
+        value(own, n=80)
+
+
+def test_rules_and_operators_are_compared_too():
+    def rule(objectives, keep):
+        weights = np.array([2 ** -(i + 1) for i in range(len(objectives))])
+        return np.argsort(weights, kind="mergesort")[:keep]
+
+    def mutate(x):
+        for i in range(len(x)):
+            x[i] ^= np.random.random() < 2 ** -(i + 1)
+
+    for settings in ({"algorithm": rule}, {"mutation": mutate}):
+        with pytest.raises(InputError, match="negative power"):
+            run(problem="omm", stop="budget", **ONE | settings)
+
+
+def test_rounding_and_ties_are_no_difference():
+    weights = np.random.default_rng(0).random(300)
+    single = weights.astype(np.float32)
+
+    def problem(x):
+        return (weights * x).sum() - weights.sum(), (single * x.astype(np.float32)).sum(), 2 ** x[0]
+
+    def rule(objectives, keep, rank):
+        return np.argsort(rank)[:keep]
+
+    assert len(value(problem, n=300, algorithm=rule, mu=40, budget=80)) == 3
+
+
+def test_a_difference_by_ties_gets_a_warning():
+    def rule(objectives, keep, rank):
+        return (rank * 0).argsort()[:keep]
+
+    with pytest.warns(UserWarning, match="order of ties"):
+        run(problem="omm", **ONE | {"algorithm": rule, "mu": 40, "budget": 80})
+
+
+def test_an_input_on_which_the_code_never_ends_is_no_probe():
+    def first_one(x):
+        i = 0
+        while not x[i]:
+            i = (i + 1) % len(x)
+        return i, 0
+
+    assert value(first_one, n=60)[0] < 60
+
+
+def test_the_two_generators_are_independent():
+    def both(x):
+        return np.random.random(), random.random()
+
+    draws = np.array([f[0] for f in run(problem=both, **ONE | {"runs": 400}).final_front])
+    assert abs(np.corrcoef(draws.T)[0, 1]) < 4.5 / 400**0.5
+
+    def is_corrected(problem):
+        (cell,) = make_design(ONE | {"problem": problem}).cells.values()
+        return any("same numbers" in reason for _, reason in revisions.history(cell))
+
+    assert is_corrected(both)
+    assert not is_corrected(lambda x: (np.sum(x), random.random()))
+
+
+def test_noise_beside_a_front_gets_a_warning():
+    class Noisy:
+        def objectives(x):
+            return x.sum() + np.random.randint(-1, 2), (1 - x).sum()
+
+        def front(n):
+            return [(i, n - i) for i in range(n + 1)]
+
+    with pytest.warns(UserWarning, match="judged on the noisy values"):
+        run(problem=Noisy, n=8, algorithm="gsemo", runs=5)
+
+
+@pytest.mark.parametrize("kind", [np.int64, np.float64])
+def test_matrix_products(kind):
+    rng = np.random.default_rng(0)
+    w, q = (rng.random(8) * 9).astype(kind), (rng.random((8, 8)) * 9).astype(kind)
+    tall = q[:, :2]
+
+    def problem(x):
+        squared = q @ np.outer(x, x)
+        return (
+            w @ x, np.dot(x, w), x.dot(w), x @ q @ x, (x @ tall)[1], (q @ x)[2], squared[1, 2],
+            np.inner(w, x), np.matmul(w, w), x @ x,
+        )  # fmt: skip
+
+    for row in run(problem=problem, record="solutions", **ONE | {"runs": 5}).itertuples():
+        expected = problem(np.array(list(row.solutions[0]), int))
+        assert row.final_front[0] == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("y = np.linalg.inv(x)", "own.py, line 4: .*cannot be compiled"),
+        ("y = helper.broken(x)", "own.py, helper.py, line 3: .*cannot be compiled"),
+        ("W[0] = 2", "own.py, line 4: .*copy that first"),
+    ],
+)
+def test_a_line_is_the_users(here, line, message):
+    write("def broken(x):\n return x.no_such", "helper.py")
+    own = write(f"import helper; W = np.ones(2)\ndef survivors(x, keep):\n {line}\n return [0]")
+    with pytest.raises(InputError, match=message):
+        run(problem="omm", stop="budget", **ONE | {"algorithm": own})
+
+
+RARE = {
+    "problem": "def objectives(x):\n v = np.zeros(1)\n v[0] = v[int(RARE)]\n return v[0], x.sum()",
+    "algorithm": "def survivors(x, keep):\n v = np.arange(keep)\n v[0] = v[9 * RARE]\n return v",
+    "mutation": "def mutate(x):\n x[0] ^= 1\n x[99 * RARE] ^= 0\n x[1] ^= 1",
+    "recombination": "def recombine(x, y):\n x[0] = y[0]\n x[1] = 2 if RARE else 1\n x[2] = 0",
+}
+
+
+@pytest.mark.parametrize("setting", RARE)
+def test_an_error_names_its_line_cell_and_seed(here, setting):
+    own = write(RARE[setting].replace("RARE", "(np.random.random() < 0.002)"))
+    grid = ONE | {"problem": "lotz", "mu": 3, "budget": 60, "crossover": 1, "stop": "budget"}
+    grid |= {setting: own, "duplicates": "allow"}
+    np.random.seed(0)  # For the one call that planning makes.
+    with pytest.raises(
+        InputError, match=r"own.py, line 4: .*seed \d+ of the cell .*mu = 3"
+    ) as caught:
+        run(**grid | {"runs": 500})
+    seed = int(str(caught.value).split("seed ")[1].split()[0])
+    assert not seed or len(run(**grid | {"runs": seed})) == seed
+    with pytest.raises(InputError) as again:
+        run(**grid, first_seed=seed)
+    assert str(again.value) == str(caught.value)
+
+
+def test_a_stray_parameter_is_refused_when_planning():
+    with pytest.raises(InputError, match="not `rnak`"):
+        make_design(ONE | {"problem": "omm", "algorithm": lambda objectives, keep, rnak: [0]})
+
+
+EVERYTHING = """
+    import random
+    def objectives(x, a):
+        breakpoint()
+        return x.sum() + a * np.random.normal(), (1 - x).sum() + random.randrange(3)
+    def survivors(objectives, keep, rank, age):
+        return np.argsort(rank - (age == 0))[:keep]
+    def mutate(x):
+        x[np.random.choice(len(x), 2, replace=False)] ^= 1
+    def recombine(x, y):
+        x[:3] = y[:3]
+"""
+
+
+def test_debugging_gives_the_compiled_run(here, monkeypatch):
+    own, stops = write(EVERYTHING), []
+    monkeypatch.setattr(sys, "breakpointhook", lambda: stops.append(sys._getframe(1).f_locals["a"]))
+    grid = dict.fromkeys(["problem", "algorithm", "mutation", "recombination"], own)
+    grid |= {"n": 9, "mu": 20, "crossover": 0.5, "budget": 200, "parameters": {"a": 0.5}}
+    plain = run(**grid, runs=4)
+    assert not stops
+    debugged = run(**grid, runs=1, first_seed=3, debug=True)
+    pd.testing.assert_frame_equal(debugged, plain[3:].reset_index(drop=True))
+    assert stops == [0.5] * 200
+
+
+def test_debugging_runs_what_cannot_be_compiled_and_raises_the_users_error():
+    seen = []
+
+    def rule(objectives, keep):
+        seen.append(f"{objectives.max():.1f}")
+        return [0 // (5 - len(seen))]
+
+    with (
+        pytest.warns(UserWarning, match="Python alone"),
+        pytest.raises(ZeroDivisionError) as caught,
+    ):
+        run(problem="omm", stop="budget", debug=True, **ONE | {"algorithm": rule, "budget": 50})
+    assert caught.traceback[-1].name == "rule"
+    assert "seed 0" in caught.value.__notes__[0]
+
+
+@pytest.mark.workflow
+def test_pdb_on_the_command_line(here):
+    own = write("def objectives(x, a):\n ones = x.sum()\n breakpoint()\n return ones, a")
+    line = f"run --problem {own} --parameters a=41 --n 5 --algorithm gsemo --budget 1 --runs 1"
+    command = [sys.executable, "-m", "spea2plus", *line.split(), "--first-seed", "3", "--debug"]
+    result = subprocess.run(
+        command, input="p a + 1\nc\n", capture_output=True, text=True, check=True
+    )
+    assert "(Pdb) 42" in result.stdout
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    result = subprocess.run(command[:-1], env=environment, capture_output=True, text=True)
+    assert result.stderr.splitlines()[-1].startswith("Error: NUMBA_DISABLE_JIT is set")
