@@ -7,19 +7,18 @@ By Li, Zhong, Zheng and Doerr (IJCAI 2025). For two objectives; set `offspring: 
 import numpy as np
 
 
+def dominates(objectives, a, b):
+    first, second = objectives[a, 0] - objectives[b, 0], objectives[a, 1] - objectives[b, 1]
+    return min(first, second) >= 0 and max(first, second) > 0
+
+
 def last_front(objectives, rows):
     """Of these rows, which come by descending objectives; so does the result."""
-    ends, rank = np.full(len(rows), -1), np.empty(len(rows), np.int64)
+    latest, rank = np.full(len(rows), -1), np.zeros(len(rows), np.int64)
     for i, row in enumerate(rows):
-        rank[i] = 0
-        while (end := ends[rank[i]]) >= 0 and objectives[end, 1] >= objectives[row, 1]:
-            if (
-                objectives[end, 0] == objectives[row, 0]
-                and objectives[end, 1] == objectives[row, 1]
-            ):
-                break  # A copy does not dominate.
+        while latest[rank[i]] >= 0 and dominates(objectives, latest[rank[i]], row):
             rank[i] += 1
-        ends[rank[i]] = row
+        latest[rank[i]] = row
     return rows[rank == rank.max()]
 
 

@@ -99,7 +99,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" 
         ("[5, 10]", "[[5]]", "line 7: .*expected a number"),
         ("[5, 10]", "true", "line 7: .*unknown variable 'true'"),
         ("[5, 10]", "n/3", "line 7: .*not a whole number"),
-        ("[5, 10]", "mu+1", "line 7: .*no value here"),
+        ("[5, 10]", "mu+1", "line 7: .*circle: mu needs mu"),
         ("    mu: [5, 10]\n", "", "line 3: .*mu: is required for nsga2"),
         ("    n: 80\n", "", "line 3: .*n: is required"),
         ("512000", "9", "line 10: .*less than the first population"),

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import plain_run
 import pytest
+from sampling import assert_same_distribution
 from studies import REPOSITORY
 
 from spea2plus import run
@@ -53,12 +54,12 @@ def test_aging_is_sms_emoa_on_the_old():
         assert set(found) == {*old[list(kept)], *np.flatnonzero(age < 3)}
 
 
-def test_aging_crosses_a_gap_sooner():
-    grid = {"problem": "ojzj", "n": 12, "k": 4, "mu": "2*front", "offspring": 1, "budget": 10**7}
-    table = run(algorithm=EXAMPLES / "aging.py", parameters={"tau": [0, "mu/2"]}, **grid, runs=20)
+def test_aging_from_age_0_is_sms_emoa():
+    grid = {"problem": "ojzj", "n": 8, "mu": "2*front", "offspring": 1, "budget": 10**6}
+    table = run(algorithm=EXAMPLES / "aging.py", parameters={"tau": [0, "mu/2"]}, **grid)
     assert table.success.all()
-    times = table.groupby("tau").evaluations.mean()
-    assert times[14] < times[0]
+    built_in = run(algorithm="sms-emoa", first_seed=100, **grid)
+    assert_same_distribution(table.evaluations[table.tau == 0], built_in.evaluations)
 
 
 def test_hamming_rule_is_its_definition():

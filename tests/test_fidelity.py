@@ -157,7 +157,7 @@ def test_matrix_products(kind):
         squared = q @ np.outer(x, x)
         return (
             w @ x, np.dot(x, w), x.dot(w), x @ q @ x, (x @ tall)[1], (q @ x)[2], squared[1, 2],
-            np.inner(w, x), np.matmul(w, w), x @ x,
+            np.inner(w, x), w @ w, x @ x,
         )  # fmt: skip
 
     for row in run(problem=problem, record="solutions", **ONE | {"runs": 5}).itertuples():
@@ -168,7 +168,7 @@ def test_matrix_products(kind):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("y = np.linalg.inv(x)", "own.py, line 4: .*cannot be compiled"),
+        ("y = np.linalg.inv(x[0])", "own.py, line 4: .*cannot be compiled"),
         ("y = helper.broken(x)", "own.py, helper.py, line 3: .*cannot be compiled"),
         ("W[0] = 2", "own.py, line 4: .*copy that first"),
     ],

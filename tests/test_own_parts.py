@@ -124,7 +124,7 @@ def test_crowding_is_the_classic_distance_on_each_front(m):
             return Rule.expected
 
         def survivors(objectives, keep, crowding, data):
-            if len(data) == len(crowding) and not np.isclose(crowding, data, 1e-12, 0).all():
+            if len(data) == len(crowding) and not np.isclose(crowding, data, 1e-12, 0.0).all():
                 raise ValueError("other distances")
             return np.arange(keep)
 

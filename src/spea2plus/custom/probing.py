@@ -117,7 +117,8 @@ def _integer_powers(call: Call, probe: _Probe) -> tuple[str, Place | None] | Non
             step.value for block in typed.blocks.values() for step in block.find_insts(ir.Assign)
         )
         for step in steps:
-            if getattr(step, "fn", None) in (operator.pow, operator.ipow):
+            is_operator = isinstance(step, ir.Expr) and step.op in ("binop", "inplace_binop")
+            if is_operator and step.fn in (operator.pow, operator.ipow):
                 base, exponent = typed.typemap[step.lhs.name], typed.typemap[step.rhs.name]
                 is_constant = getattr(exponent, "literal_value", -1) >= 0
                 if (

@@ -46,19 +46,23 @@ def _loops(a: Any, b: Any) -> Any:
     def matrix_and_vector(a: Any, b: Any) -> Any:
         result = np.empty(len(a), dtype)
         for i in range(len(a)):
-            result[i] = np.matmul(a[i], b)
+            result[i] = _product(a[i], b)
         return result
 
     def matrices(a: Any, b: Any) -> Any:
         result = np.empty((len(a), b.shape[1]), dtype)
         for i in range(len(a)):
-            result[i] = np.matmul(a[i], b)
+            result[i] = _product(a[i], b)
         return result
 
     return [[vectors, vector_and_matrix], [matrix_and_vector, matrices]][a.ndim - 1][b.ndim - 1]
 
 
-@overload(np.matmul)
+def _product(a: Any, b: Any) -> Any:
+    return a @ b
+
+
+@overload(_product)
 def _any_product(a: Any, b: Any) -> Any:
     return _loops(a, b) if _is_numbers(a) and _is_numbers(b) else None
 
@@ -73,4 +77,7 @@ def _product_that_numba_lacks(a: Any, b: Any) -> Any:
 
 @overload(np.inner)
 def _inner(a: Any, b: Any) -> Any:
-    return (lambda a, b: np.matmul(a, b.T)) if _is_numbers(a) and _is_numbers(b) else None
+    def inner(a: Any, b: Any) -> Any:
+        return _product(a, b.T)
+
+    return inner if _is_numbers(a) and _is_numbers(b) else None
