@@ -15,6 +15,7 @@ import pytest
 
 from spea2plus import InputError, run
 from spea2plus.runs.running import make_design
+from spea2plus.settings.config import Config
 from spea2plus.store import revisions
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -133,6 +134,41 @@ def test_the_two_generators_are_independent():
 
     assert is_corrected(both)
     assert not is_corrected(lambda x: (np.sum(x), random.random()))
+
+
+def test_a_landscape_from_seeded_draws_is_neither_a_difference_nor_noise():
+    class Landscape:
+        def objectives(x):
+            np.random.seed(x.sum())
+            return np.random.random(), 0
+
+        def front(n):
+            return [(max(np.random.RandomState(i).random() for i in range(n + 1)), 0)]
+
+    assert run(problem=Landscape, n=4, algorithm="gsemo", budget=999, runs=3).success.all()
+
+
+def test_an_edit_reaches_every_experiment(here):
+    Path("lib").mkdir()
+    write("""
+        import json, pathlib
+        from lib import helpers
+        POINT = json.loads(pathlib.Path("point.json").read_text())
+        def objectives(x): return helpers.ones(x), 1
+        def reference(): return POINT["first"], 0
+    """)
+    grid = ONE | {"problem": "own.py"}
+    Path("c.yaml").write_text(f"experiments: {{a: {grid}, b: {grid | {'n': 9}}}}")
+
+    def keys(factor, first):
+        write(f"def ones(x): return {factor} * x.sum()", "lib/helpers.py")
+        Path("point.json").write_text(f'{{"first": {first}}}')
+        return {
+            key for design in Config(Path("c.yaml")).experiments.values() for key in design.cells
+        }
+
+    assert keys(1, 0) == keys(1, 0)
+    assert len(keys(1, 0) | keys(2, 0) | keys(1, -1)) == 6
 
 
 def test_noise_beside_a_front_gets_a_warning():

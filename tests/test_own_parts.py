@@ -110,6 +110,14 @@ def test_bad_operators(settings, message):
         run(**OMM | settings)
 
 
+def test_an_operator_that_only_renames_x_gets_a_warning():
+    def renames(x, y):
+        x = np.where(np.random.random(len(x)) < 0.5, x, y)
+
+    with pytest.warns(UserWarning, match="`recombine` left x as it was"):
+        run(**OMM, recombination=renames, crossover=0.5)
+
+
 def test_an_operator_without_crossover_gets_a_warning():
     with pytest.warns(UserWarning, match="recombination applies to no cell"):
         assert "recombination" not in run(**OMM, recombination=uniform)

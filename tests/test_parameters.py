@@ -8,7 +8,7 @@ import pytest
 from studies import TINY
 
 from spea2plus import InputError, run
-from spea2plus.analysis.summary import statistics
+from spea2plus.analysis.summary import least_mu, statistics
 from spea2plus.custom import compiling
 from spea2plus.runs import rows
 from spea2plus.runs.running import make_design
@@ -114,6 +114,8 @@ def test_released_defaults_and_helpers_keep_their_meaning():
         ({"a": "n/typo"}, "a = 'n/typo' is neither a number nor a formula"),
         ({"a": "b", "b": "a+1"}, "circle: a needs b needs a"),
         ({"a": "front"}, "circle"),
+        ({"a": "0,5"}, "has a comma"),
+        ({"aa": 1}, r"\(aa\), not `a`"),
         ({"a": []}, "a: there is no value"),
         ({"a": [[1, 2]]}, "a: expected a number"),
         ({"a": 2**63}, "64 bits"),
@@ -201,11 +203,17 @@ def test_what_is_no_part_of_a_run_is_no_part_of_its_key():
     assert keys() == same != keys(rate="2/n")
 
 
+def test_least_mu_follows_a_parameter_that_sets_mu():
+    design = make_design(TINY | {"mu": "c*n", "parameters": {"c": [1, 2, 3]}})
+    made_up = pd.DataFrame({"mu": [12, 24, 36] * 2, "success_rate": [0, 1, 1, 0, 0, 1]})
+    assert least_mu(design, made_up).values.tolist() == [["spea2", 24], ["spea2plus", 36]]
+
+
 @pytest.mark.workflow
 def test_labels_seeds_and_parameters_through_the_workflow(study):
     (study.folder / "own.py").write_text("def mutate(x, p): x[p] ^= 1; x[x.sum() % len(x)] ^= 1")
     base = TINY | {"algorithm": "spea2", "problem": "omm", "n": 4, "mu": [5, 6], "trace": 3}
-    own = base | {"mutation": "own.py", "parameters": {"p": [0, 1]}, "label": "Odd"}
+    own = base | {"mutation": "own.py", "parameters": {"p": [0, 1]}, "label": "Odd τ"}
     fast = base | {"rate": "2/n", "label": "Fast", "record": ["hypervolume", "largest_gap"]}
     later = fast | {"first_seed": 4, "runs": 4}
     study.configure(tiny=[base, own, fast, later, later | {"first_seed": 20}])
@@ -214,9 +222,9 @@ def test_labels_seeds_and_parameters_through_the_workflow(study):
     assert runs[runs.label == "Fast"].seed.tolist() == [*range(8), *range(20, 24)] * 2
     assert runs.groupby("label", dropna=False).rate.max().fillna(0).tolist() == [0.5, 0, 0.25]
     pairs = pd.read_csv(folder / "comparisons.csv")
-    assert {*pairs["first"], *pairs["second"]} == {"SPEA2", "Odd", "Fast"}
+    assert {*pairs["first"], *pairs["second"]} == {"SPEA2", "Odd τ", "Fast"}
     assert {"parameter_p", "p"} <= set(pairs)
-    assert "Odd" in (folder / "summary.tex").read_text()
+    assert r"Odd $\tau$" in (folder / "summary.tex").read_text()
     blocks = study.blocks()
     study.configure(tiny=[base, fast | {"label": "Quick", "first_seed": 2}])
     assert set(study.collect().label.dropna()) == {"Quick"}

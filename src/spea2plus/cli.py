@@ -3,6 +3,7 @@
 import json
 import sys
 import warnings
+from bdb import BdbQuit
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -213,5 +214,7 @@ def main() -> None:
     warnings.formatwarning = lambda message, *place, **more: f"Warning: {message}\n"
     try:
         app()
+    except BdbQuit:
+        sys.exit(1)
     except (InputError, OSError) as error:
         sys.exit(f"Error: {error}")

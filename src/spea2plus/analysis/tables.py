@@ -104,7 +104,7 @@ def settings_table(design: Design) -> pd.DataFrame:
                 if "recombination" in shown
                 else declared.title
             )
-        if values and values != ["default"]:
+        if values and not (declared and values == ["default"]):
             rows[title] = _listing(values)
     rows[RUNS.title] = _listing(list(dict.fromkeys(design.runs.values())))
     if any(

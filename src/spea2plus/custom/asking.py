@@ -54,7 +54,8 @@ def requests(source: Source, name: str, parameters: Collection[str]) -> list[Req
         if asked.name in (*parameters, *(role.offered if required else role.despite_default)):
             found.append(Request(asked.name, skipped or asked.kind is asked.KEYWORD_ONLY))
         elif required:
-            known = f"{', '.join(role.offered)} and what `parameters` sets"
+            own = ", ".join(parameters) or "none yet; they may be formulas, as in {p: 1/n}"
+            known = f"{', '.join(role.offered)} and your `parameters` ({own})"
             cause = f"`{name}` can be given {known}, not `{asked.name}`"
             raise source.error(cause, source.place_of(name))
         else:

@@ -23,6 +23,7 @@ from spea2plus.support.errors import InputError
 Fill = Callable[[int], None]  # Writes the arguments of the probe of that number.
 PROBES = 8
 _MOST_LINES = 300_000  # Of a probe. It may be an input that no run meets, on which the code loops.
+_IDLE_TRIALS = 200
 _passed: set[object] = set()
 
 
@@ -172,6 +173,20 @@ def _report(call: Call, fill: Fill, differing: list[_Probe], total: int) -> None
     )
 
 
+def _warn_if_idle(call: Call, fill: Fill, number: int) -> None:
+    """`x = ...` looks like a change, but only renames."""
+    for trial in range(_IDLE_TRIALS):
+        fill(trial % (number + 1))
+        with suppress(Exception):
+            if (call.when_compiled() == call.copies()[0]).all():
+                continue
+        return
+    cause = (
+        f"left x as it was in {_IDLE_TRIALS} trials; to change it, assign to x[:] or x[i], not to x"
+    )
+    warnings.warn(f"{call.bound.source.name}: `{call.bound.role}` {cause}", stacklevel=1)
+
+
 def probe(call: Call, fill: Fill) -> None:
     """Raises `InputError` if the compiled function is not the user's Python."""
     bound = call.bound
@@ -180,4 +195,6 @@ def probe(call: Call, fill: Fill) -> None:
         return
     if (probes := list(_probes(call, fill))) and (differing := _differing(call, probes)):
         _report(call, fill, differing, len(probes))
+    if call.in_place and probes:
+        _warn_if_idle(call, fill, probes[-1].number)
     _passed.add(key)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spea2plus.custom import reading
 from spea2plus.custom.arguments import View
 from spea2plus.custom.base import Bound, OwnCode, ask
 from spea2plus.custom.calling import Call
 from spea2plus.custom.copying import no_breakpoint
-from spea2plus.custom.fingerprints import Fingerprints
+from spea2plus.custom.fingerprints import Fingerprints, own_functions
 from spea2plus.custom.hook import Hook, invoke
 from spea2plus.custom.probing import probe
 from spea2plus.declaration.setting import Values
@@ -115,9 +116,12 @@ class OwnInstance:
         assert self.front is not None
         return self.front.max(axis=0)
 
-    @property
+    @cached_property
     def is_noisy(self) -> bool:
-        return bool(self.bound.code.generators)
+        """Code that seeds a generator itself is taken to draw a fixed landscape from it."""
+        functions = own_functions(self._source.function("objectives"))
+        seeds = any("seed" in reading.names(function) for function in functions)
+        return bool(self.bound.code.generators) and not seeds
 
     @cached_property
     def identity(self) -> str:

@@ -32,7 +32,8 @@ class _State(ctypes.Structure):
 def generator_of(value: Any) -> str | None:
     """The name of the generator that a module or a function draws from."""
     for name, module in _MODULES.items():
-        if value is module or getattr(value, "__self__", None) is module.random.__self__:
+        is_method = getattr(value, "__self__", None) is module.random.__self__
+        if is_method or any(value is own for own in (module, module.seed, module.sample)):
             return name
     return None
 

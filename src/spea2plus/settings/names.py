@@ -46,6 +46,16 @@ class Finder:
                     return load_file(name.as_posix(), path.resolve())
         raise InputError(f"there is no file {(self.folder or Path()) / name}")
 
+    def _built_in(self, setting: Setting, written: str) -> Any:
+        try:
+            if setting.name in _REGISTRIES:
+                return built_in(setting.name, written)
+            return setting.kind.read(written)
+        except InputError as error:
+            if os.path.isfile((self.folder or Path()) / f"{written}.py"):  # noqa: PTH113 (as above)
+                raise InputError(f"{error}; for your file, write {written}.py") from None
+            raise
+
     def find(self, setting: Setting, written: Any) -> Any:
         """A built-in problem or algorithm, a built-in operator's name, or a user's code."""
         role = setting.kind.function  # type: ignore[attr-defined]
@@ -55,10 +65,8 @@ class Finder:
             if name not in self._files:
                 self._files[name] = self._load(name)
             source, key = self._files[name], (id(self._files[name]), role)
-        elif setting.name in _REGISTRIES:
-            return built_in(setting.name, os.fspath(written))
         else:
-            return setting.kind.read(written)
+            return self._built_in(setting, os.fspath(written))
         return self._parts.setdefault(key, _OWN[role](source))
 
 

@@ -71,6 +71,8 @@ def _value(written: Any, others: Collection[str], folder: Path) -> Any:
         raise InputError(f"expected a number, a formula or text, not {written!r:.60}; {cause}")
     if (written := written.strip()).casefold() in ("true", "false"):
         return int(written.casefold() == "true")
+    if re.fullmatch(r"[\d.]+(,[\d.]+)+", written):
+        raise InputError(f"{written!r} has a comma; write 0.5 for a decimal, and list each value")
     try:
         arithmetic.check_variables(written, others)
     except InputError:

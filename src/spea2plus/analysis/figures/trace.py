@@ -36,7 +36,8 @@ def draw_trace(design: Design, folder: Path) -> Figure:
             or cell.label
             or cell.algorithm.title
         )
-        outcome = "front covered" if end.covered == cell.front_size else "unfinished"
+        outcome = "unfinished" if cell.stop == "front" else "ended"
+        outcome = "front covered" if end.covered == cell.front_size else outcome
         headings.append(f"{label}: {outcome} at {end.evaluations:,}")
     alike = len({(cells[point["cell"]].n, cells[point["cell"]].budget) for point in shown}) == 1
     figure, panels = style.panels(headings, sharex=alike, sharey=alike)

@@ -13,6 +13,7 @@ from spea2plus.analysis.layout import RELIABLE, points, titles, varied
 from spea2plus.analysis.summary import statistics
 from spea2plus.analysis.summary.comparisons import compare, loss, qualified
 from spea2plus.analysis.summary.latex import write_latex
+from spea2plus.declaration.arithmetic import variables
 from spea2plus.settings.cells import Cell, setting_columns
 from spea2plus.settings.design import Design
 
@@ -60,13 +61,21 @@ def _name_of_runs(design: Design, cell: Cell) -> str:
     return "/".join([cell.key, *ranges]) if seeds[-1].start else cell.key
 
 
+def _only_sets_mu(design: Design, name: str) -> bool:
+    """Whether it is a parameter like the c of `mu: c*n`."""
+    if name not in design.parameters or any(name in c.arguments for c in design.cells.values()):
+        return False
+    formulas = {written.get("mu") for _, written in design.written}
+    return any(name.casefold() in variables(mu) for mu in formulas if isinstance(mu, str))
+
+
 def least_mu(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
     """For each combination of the other settings, the least mu that succeeds reliably."""
     axes = varied(design)
-    others = [name for name in axes if name != "mu"]
+    others = [name for name in axes if name != "mu" and not _only_sets_mu(design, name)]
     reliable = summary.mu.where(summary.success_rate >= RELIABLE).tolist()
     found: dict[tuple[Any, ...], list[int]] = {}
-    for point in points(design, axes) if "mu" in axes else ():
+    for point in points(design, axes) if len(others) < len(axes) else ():
         values = found.setdefault(tuple(point[name] for name in others), [])
         values += [] if pd.isna(reliable[point["cell"]]) else [reliable[point["cell"]]]
     rows = [(*key, min(values, default=None)) for key, values in found.items()]

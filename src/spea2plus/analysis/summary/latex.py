@@ -8,6 +8,12 @@ from spea2plus.analysis.tables import readable
 from spea2plus.support.files import write_text
 
 _ONE_PAGE = 40
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_MATH = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True))
+_MATH |= {"µ": "mu", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "√": "surd", "→": "to"}
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {
@@ -21,12 +27,11 @@ _ESCAPES = str.maketrans(
         "*": "{*}",
         "\n": " ",
         "–": "--",
+        "−": "$-$",
         "…": r"\ldots{}",
         "∞": r"$\infty$",
-        "μ": r"$\mu$",
-        "µ": r"$\mu$",
-        "λ": r"$\lambda$",
     }
+    | {symbol: rf"$\{name}$" for symbol, name in _MATH.items()}
 )
 
 
