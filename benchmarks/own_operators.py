@@ -10,7 +10,7 @@ def mutate(x: Any) -> None:
 
 
 def recombine(x: Any, y: Any) -> None:
-    for start in range(0, len(x), 31):
-        coins = np.random.randint(2**31)
-        for i in range(start, min(start + 31, len(x))):
-            x[i] ^= (x[i] ^ y[i]) & (coins >> (i - start))
+    for start in range(0, len(x), 62):
+        coins, own, other = np.random.randint(2**62), x[start : start + 62], y[start : start + 62]
+        for i in range(min(len(own), len(other))):
+            own[i] ^= (own[i] ^ other[i]) & (coins >> i)

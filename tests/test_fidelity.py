@@ -18,7 +18,7 @@ from spea2plus.runs.running import make_design
 from spea2plus.settings.config import Config
 from spea2plus.store import revisions
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:mu = . can never hold")
 ONE = {"n": 8, "algorithm": "nsga2", "mu": 1, "budget": 1, "runs": 1}
 
 

@@ -146,7 +146,7 @@ def plan(
         Path | None, typer.Argument(help="A config file, or a study's name. Default: the folder's.")
     ] = None,
 ) -> None:
-    """Check a config and your code, and count its cells, its runs, and what is left to do in this folder."""
+    """Check a config and your code, and count cells, runs, and what is left to do here."""
     from spea2plus.runs.assembly import check_own_code
     from spea2plus.settings.config import Config
     from spea2plus.store import folder
