@@ -15,3 +15,39 @@ experiments:
     duplicates: resample  # an offspring that is a copy is made anew
     budget: n^3  # evaluations
     runs: 100  # seeds 0 to 99
+
+# Each gets a verdict in results/report.html. "100%" is read as at least 99%, since the paper
+# reports a dip of its own. A claim about cells that you take out above must go as well.
+claims:
+  spea2-fails-to-25:
+    <<: &rate {experiment: paper, kind: paper, source: Experiments, measure: success_rate}
+    says: SPEA2 succeeds in under 10% of runs for μ ≤ 25.
+    source: Introduction
+    where: {algorithm: spea2, mu: {to: 25}}
+    at_most: 0.1
+  spea2-fails-to-50:
+    <<: *rate
+    says: SPEA2 succeeds in under 10% of runs for μ ≤ 50.
+    where: {algorithm: spea2, mu: {to: 50}}
+    at_most: 0.1
+  spea2-needs-125:
+    <<: *rate
+    says: SPEA2 stays short of 100% for μ < 125.
+    where: {algorithm: spea2, mu: {to: 124}}
+    at_most: 0.99
+  spea2-succeeds-from-125:
+    <<: &always {<<: *rate, at_least: 0.99}
+    says: SPEA2 succeeds in 100% of runs for μ ≥ 125.
+    where: {algorithm: spea2, mu: {from: 125}}
+  spea2plus-succeeds:
+    {<<: *always, where: {algorithm: spea2plus}, says: SPEA2+ is at 100% for every μ.}
+  nsga2-succeeds:
+    {<<: *always, where: {algorithm: nsga2}, says: NSGA-II is at 100% for every μ.}
+  nsga3-succeeds:
+    <<: *always
+    says: NSGA-III is at 100% for every μ, normalized as in its runtime analyses and not as in pymoo.
+    where: {algorithm: nsga3}
+  sms-emoa-succeeds:
+    {<<: *always, where: {algorithm: sms-emoa}, says: SMS-EMOA is at 100% for every μ.}
+  equals-reference:
+    {experiment: paper, kind: check, equals: reference, says: These runs equal the reference runs.}

@@ -13,13 +13,16 @@ import pytest
 from studies import TINY
 
 from spea2plus.analysis import summary as summarizing
-from spea2plus.analysis.figures.curves import draw_measure
+from spea2plus.analysis import tables
+from spea2plus.analysis.figures.curves import arranged, draw_measure
 from spea2plus.analysis.layout import figure_names, make_layout
 from spea2plus.analysis.summary import statistics
 from spea2plus.analysis.summary.comparisons import compare, holm, rank_test
 from spea2plus.pipeline.steps import experiment_steps, report_step
 from spea2plus.runs.running import make_design, run_design
 from spea2plus.runs.simulation import Simulation
+from spea2plus.settings.design import Design, add_grid
+from spea2plus.settings.grid import parse_grid
 from spea2plus.store.blocks import Store
 
 INF = np.inf
@@ -53,10 +56,13 @@ def test_unfinished_runs_never_count_as_finished():
     assert statistics.expected_running_time(spent, success & False)[0] == INF
 
 
-def test_bootstrap_interval_covers_the_true_time():
+@pytest.mark.parametrize(("runs", "budget"), [(5, INF), (5, 2000), (20, 800), (100, 800)])
+def test_interval_covers_the_true_time(runs, budget):
     """Exponential times restart without loss, so their expected running time is their mean."""
-    times = np.random.default_rng(0).exponential(1000, (300, 100))
-    intervals = [statistics.expected_running_time(np.minimum(t, 800), t < 800)[1:] for t in times]
+    times = np.random.default_rng(0).exponential(1000, (2000, runs))
+    intervals = [
+        statistics.expected_running_time(np.minimum(t, budget), t < budget)[1:] for t in times
+    ]
     assert 0.9 < np.mean([low < 1000 < high for low, high in intervals]) < 0.99
 
 
@@ -116,8 +122,8 @@ def test_figure_shows_the_summary_in_curves_that_differ_without_color(here):
 )
 def test_one_run_or_no_success_still_gives_figures(here, settings, figures):
     design, _ = analyse(**settings)
-    assert figures <= set(figure_names("e", design))
-    assert Path("results/report.html").read_text().count("<img") == len(figure_names("e", design))
+    assert figures <= set(figure_names(design))
+    assert Path("results/report.html").read_text().count("<img") == len(figure_names(design))
 
 
 def test_names_stay_text(here):
@@ -135,6 +141,67 @@ def test_names_stay_text(here):
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     escaped = r"=\textless{}b\textgreater{}\$x\_\{1\textasciicircum{}\}\%\&\#.py"
     assert escaped in Path("results/e/summary.tex").read_text()
+
+
+def test_the_summary_of_a_cell_with_unfinished_runs():
+    runs = {"evaluations": np.array([10, 20, 60, 100, 100]), "covered": np.array([2, 2, 2, 1, 0])}
+    row = statistics.describe_cell(runs | {"success": runs["covered"] == 2}, known=True, timed=True)
+    found = [
+        row[f"{name}_evaluations"]
+        for name in ("q1", "median", "q3", "mean_successful", "sd_successful")
+    ]
+    np.testing.assert_allclose(found, [20, 60, np.nan, 30, 700**0.5])
+    assert (row["ert"], row["mean_covered"]) == (290 / 3, 1.4)
+
+
+def test_the_greater_hypervolume_is_the_better(here):
+    def worst(objectives, keep):
+        return np.argsort(objectives.sum(axis=1), kind="mergesort")[:keep]
+
+    analyse(problem=lambda x: (x.sum(), x.sum()), algorithm=["nsga2", worst], mu=3)
+    row = pd.read_csv("results/e/comparisons.csv").iloc[0]
+    assert (row["first"], row.measure, row.a12) == ("nsga2", "hypervolume", 1)
+
+
+def two_grids(**second):
+    design = Design()
+    for grid in ({"algorithm": "spea2"}, {"algorithm": "nsga2"} | second):
+        add_grid(design, parse_grid(TINY | {"n": [12, 13], "mu": 3, "budget": 100} | grid))
+    return design
+
+
+def test_runs_are_compared_up_to_the_smaller_budget():
+    losses = [np.full(6, INF)] * 2 + [np.full(6, 500.0)] * 2
+    assert compare(two_grids(budget=1000), losses).a12.tolist() == [0.5, 0.5]
+
+
+def test_nothing_hides_a_setting_that_differs():
+    design = two_grids(mu="n+1", parents="fair")
+    assert set(arranged(design)[1].series) == {
+        "SPEA2, μ = 3, parents = uniform",
+        "NSGA-II, μ = n+1, parents = fair",
+    }
+    row = compare(design, [np.arange(6.0)] * 4).iloc[0]
+    assert (row.first_mu, row.second_mu, row.second_parents) == (3, "n+1", "fair")
+    words = tables.settings_table(design).set_index("Configuration").Setting
+    assert words["Parents μ"] == "3 (SPEA2); n+1 (NSGA-II)"
+    assert words["Bits n"] == "12, 13"
+
+
+@pytest.mark.parametrize(
+    ("rates", "least"), [([0, 1, 1, 1], 4), ([1, 0.94, 0.95, 1], 5), ([0, 1, 0, 0], None)]
+)
+def test_least_mu_is_where_success_stays(rates, least):
+    design = make_design(TINY | {"algorithm": "spea2", "mu": [3, 4, 5, 6]})
+    made_up = pd.DataFrame({"mu": [3, 4, 5, 6], "success_rate": rates})
+    assert summarizing.least_mu(design, made_up).least_mu.tolist() == [least]
+
+
+def test_runtime_over_n_is_log_log_on_shared_axes(here):
+    design, summary = analyse(n=[10, 12, 14], algorithm="spea2plus", crossover=[0, 0.5])
+    first, second = draw_measure("runtime", design, summary).axes
+    assert (first.get_xscale(), second.get_yscale()) == ("log", "log")
+    assert first.get_ylim() == second.get_ylim()
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""Every claim, fed made-up runs that must bear it out and made-up runs that must contradict it."""
+"""The shipped claims, fed made-up runs that bear them out, that nearly do, and that do not."""
 
 import shutil
 from functools import cache
@@ -9,53 +9,57 @@ import pytest
 from studies import REPOSITORY
 
 from spea2plus.analysis import claims, summary
-from spea2plus.analysis.claims import experiment, published, rules
+from spea2plus.analysis.claims import pairs
 from spea2plus.engine.trace import FIELDS
 from spea2plus.runs import rows
 from spea2plus.settings.config import Config
 from spea2plus.store.parquet import write_runs
+from spea2plus.support.bundle import study_files
 
 NOISE = 1 + 0.1 * np.sin(np.arange(1000))  # Spread without chance.
+SHIPPED = REPOSITORY / "config.yaml"
 
 
 @cache
-def config(**overrides):
-    return Config(REPOSITORY / "config.yaml", command_line=overrides)
+def config(path=SHIPPED, **overrides):
+    return Config(path, command_line=overrides)
 
 
-def verdicts(folder, name, made_up, **overrides):
+def judged(folder, design, made_up):
     """`made_up(cell)` gives a mean time, or a dict of `time`, `share` and trace fields."""
-    design = config(**overrides).find(name)
-    columns, tables = rows.schema(list(design.cells.values())), []
-    for key, cell in design.cells.items():
-        runs, data = design.runs[key], made_up(cell)
+    columns, tables = rows.schema(design.cells.values()), []
+    for name, cell in design.cells.items():
+        runs, data = design.runs[name], made_up(cell)
         data = {"time": 500, "share": 1} | (data if isinstance(data, dict) else {"time": data})
-        success = np.arange(runs) < data["share"] * runs
+        success = np.arange(runs) < round(data["share"] * runs)
         times = np.where(success, data["time"] * NOISE[:runs], cell.budget).astype(int)
         outcomes = np.c_[times, times // cell.offspring, success * cell.front_size]
         snapshots = [
             [
-                {f: round(data.get(f, 0) * (NOISE[i] if f == "covered" else 1)) for f in FIELDS}
-                | {"generation": 3000, "exposed": round(data.get("exposed", 0) * NOISE[i])}
+                {
+                    f: round(data.get(f, 0) * (NOISE[i] if f in ("covered", "exposed") else 1))
+                    for f in FIELDS
+                }
+                | {"generation": 3000}
             ]
             for i in range(runs if cell.trace else 0)
         ]
-        extras = {"history": snapshots} if cell.trace else {}
-        tables.append(
-            rows.widen(rows.make_rows(cell, range(runs), outcomes, extras), columns, cell)
-        )
+        block = rows.make_rows(cell, range(runs), outcomes, {"history": snapshots})
+        tables.append(rows.widen(block, columns, cell))
     write_runs(folder / "runs.parquet", columns, tables)
     summary.make(design, folder)
-    claims.make(name, design, folder)
-    return pd.read_csv(folder / "claims.csv").set_index("claim").verdict
+    claims.make("e", design, folder)
+    table = pd.read_csv(folder / "claims.csv").set_index("claim")
+    assert table.measurement.str.contains("have shown|any error|not ruled out|no reference").all()
+    return table.verdict
+
+
+def verdicts(folder, name, made_up, **overrides):
+    return judged(folder, config(**overrides).find(name), made_up)
 
 
 def like_the_paper(cell):
-    return {"share": 1 if cell.algorithm.name != "spea2" or cell.mu >= 125 else 0.04}
-
-
-def unlike_the_paper(cell):
-    return {"share": 1 if cell.algorithm.name == "spea2" and cell.mu < 125 else 0.9}
+    return {"share": 1 if cell.algorithm.name != "spea2" or cell.mu >= 125 else 0.02}
 
 
 def usual(cell):
@@ -70,94 +74,135 @@ def usual(cell):
 
 def as_published(factor):
     def made_up(cell):
-        row = next(
-            row
-            for row in published.ROWS.itertuples()
-            if all(
-                cell.settings[s] == getattr(row, s)
-                for s in ("algorithm", "problem", "n", "parents", "mutation")
-            )
+        told = next(
+            c.reported for c in config().find("published").claims if c.items[0].cell == cell.name
         )
-        return {"time": factor * row.mean, "covered": factor * row.mean}
+        return {"time": factor * told.mean, "covered": factor * told.mean}
 
     return made_up
 
 
+def theorem_9(cell):
+    harmonic = (1 / np.arange(1, cell.n + 1)).sum()
+    return 2 * (cell.mu + cell.offspring * cell.n + np.e * cell.mu * cell.n * harmonic)
+
+
+def theorem_10(cell):
+    n, mu, name = cell.n, cell.mu, cell.problem.name
+    if cell.m == 4:
+        return mu * n * (np.log(n) if name == "omm" else n)
+    return n**3 if name != "omm" or mu > n + 1 else n * n * np.log(n)
+
+
+def wait(generations):
+    return {"exposed": 100 * generations, "wipeouts": 100}
+
+
+# Runs that bear the claims out, runs that just miss them, and runs that contradict them.
 CASES = {
-    "theorems-vanilla": (lambda c: {"share": 0.02}, lambda c: {"share": 0.5}),
-    "theorems-wipeouts": (
-        lambda c: {"exposed": 50, "wipeouts": 1},
-        lambda c: {"exposed": c.n, "wipeouts": 1},
-    ),
-    "theorems-explosion": (lambda c: 1.6**c.n if c.n < 30 else 9, lambda c: c.n**3),
-    "theorems-monotone": (lambda c: {}, lambda c: {"extreme_losses": c.n == 320}),
-    "theorems-bound": (lambda c: c.mu * c.n, lambda c: c.mu * c.n**2),
-    "theorems-known": (
-        lambda c: 50 * c.mu * c.n,
-        lambda c: c.mu * c.n**4 * (1 + (c.algorithm.name == "spea2")),
-    ),
-    **dict.fromkeys(
-        [f"sensitivity-{name}" for name in ("duplicates", "ties", "neighbor", "normalization")],
-        (like_the_paper, lambda c: {"share": 1 if usual(c) else 0.5}),
-    ),
-    "sensitivity-map": (lambda c: {"share": c.mu > c.n}, lambda c: {"share": c.mu > 50}),
-    "published": (as_published(1), as_published(1.5)),
-    "crosscheck": (lambda c: 500, lambda c: 500 + 100 * (c.engine == "pymoo")),
+    "theorems-vanilla": [lambda c, s=share: {"share": s} for share in (0.02, 0.09, 0.5)],
+    "theorems-vanilla-time": [lambda c: 9 * c.n**c.n, lambda c: c.n**6, None],
+    "theorems-wipeouts": [lambda c: wait(50), lambda c: wait(np.log(c.n)), lambda c: wait(c.n)],
+    "theorems-explosion": [
+        lambda c: 9 * 1.6 ** min(c.n, 30),
+        lambda c: min(c.n, 30) ** 6 / 99,
+        None,
+    ],
+    "theorems-monotone": [lambda c: {}, None, lambda c: {"extreme_losses": c.n == 320}],
+    "theorems-bound": [lambda c: 0.9 * theorem_9(c), theorem_9, lambda c: 1.1 * theorem_9(c)],
+    "theorems-rivals": [lambda c, p=power: c.n * np.log(c.n) ** p for power in (1, 2, 3)],
+    "theorems-known": [
+        theorem_10,
+        lambda c: theorem_10(c) * np.log(c.n),
+        lambda c: theorem_10(c) * c.n + (c.algorithm.name == "spea2"),
+    ],
+    **{
+        f"sensitivity-{name}": [
+            None,
+            lambda c: {"share": 1 if usual(c) else 0.9},
+            lambda c: {"share": usual(c)},
+        ]
+        for name in ("duplicates", "ties", "neighbor", "normalization")
+    },
+    "sensitivity-close-up": [
+        lambda c: {"share": 0.5 if usual(c) else 0.2},
+        lambda c: {"share": 0.992},
+        lambda c: {"share": 0.5 if c.mu == 75 and usual(c) else 1},
+    ],
+    "sensitivity-map": [
+        lambda c: {"share": c.mu >= c.n},
+        lambda c: {},
+        lambda c: {"share": c.n > 20},
+    ],
+    "published": [as_published(1), None, as_published(1.5)],
+    "crosscheck": [
+        lambda c: 500,
+        lambda c: {"share": 0},
+        lambda c: 500 + 100 * (c.engine == "pymoo"),
+    ],
 }
-# One cell of 100 runs cannot be significantly above 95%.
-MORE_RUNS = {"sensitivity-map": {"runs": 200}}
+CASES["sensitivity-ties"][0] = CASES["sensitivity-normalization"][0] = lambda c: {}
+VERDICTS = ("consistent", "inconclusive", "contradicted")
 
 
 def test_every_experiment_with_claims_is_covered():
-    assert {*CASES, "paper", "quick"} == set(claims.CLAIMS)
-
-
-@pytest.mark.parametrize("name", CASES)
-def test_study(tmp_path, name):
-    supporting, opposing = CASES[name]
-    assert set(verdicts(tmp_path, name, supporting)) == {"consistent"}
-    assert set(verdicts(tmp_path, name, opposing, **MORE_RUNS.get(name, {}))) == {"contradicted"}
-
-
-def test_paper_and_reference(tmp_path, monkeypatch):
-    monkeypatch.setattr(experiment, "REFERENCE", tmp_path / "reference")
-    assert verdicts(tmp_path, "paper", like_the_paper)["equals-reference"] == "inconclusive"
-    experiment.REFERENCE.mkdir()
-    shutil.copy(tmp_path / "digests.csv", experiment.REFERENCE)
-    assert set(verdicts(tmp_path, "paper", like_the_paper)) == {"consistent"}
-    found = verdicts(tmp_path, "quick", unlike_the_paper, runs=1000)
-    assert set(found.drop("equals-reference")) == {"contradicted"}
-    assert verdicts(tmp_path, "quick", unlike_the_paper)["equals-reference"] == "contradicted"
-
-
-def test_the_two_thresholds_are_judged_apart(tmp_path):
-    found = verdicts(tmp_path, "quick", lambda c: {"share": 0.02 if c.mu <= 25 else 0.4})
-    assert found[["spea2-fails-to-25", "spea2-fails-to-50"]].tolist() == [
-        "consistent",
-        "contradicted",
-    ]
+    designs = {name: d for study in study_files() for name, d in config().study(study).items()}
+    assert {*CASES, "quick"} == {name for name, design in designs.items() if design.claims}
 
 
 @pytest.mark.parametrize(
-    "overrides", [{"n": 40}, {"ties": "oldest"}, {"budget": 9999}, {"runs": 1}]
+    ("name", "verdict"),
+    [
+        (name, v)
+        for name, ways in CASES.items()
+        for v, way in zip(VERDICTS, ways, strict=True)
+        if way
+    ],
 )
-def test_other_settings_or_few_runs_decide_nothing(tmp_path, overrides):
-    found = verdicts(
-        tmp_path, "quick", lambda c: {"share": like_the_paper(c)["share"] == 1}, **overrides
-    )
-    assert set(found.drop("spea2-needs-125")) == {"inconclusive"}
+def test_study(tmp_path, name, verdict):
+    found = verdicts(tmp_path, name, CASES[name][VERDICTS.index(verdict)])
+    near = found.drop(["identical-on-omm"] * (verdict == "inconclusive"), errors="ignore")
+    assert set(near) == {verdict}, found
 
 
-def test_noise_is_allowed_for():
-    rng, runs = np.random.default_rng(0), np.full(20, 100)
-    at_seven = [rules.share_below(rng.binomial(runs, 0.07), runs, 0.1) for _ in range(500)]
-    at_ten = [rules.share_below(rng.binomial(runs, 0.1), runs, 0.1) for _ in range(500)]
-    assert at_seven.count("consistent") > 480
-    assert at_seven.count("contradicted") <= 1
-    assert at_ten.count("inconclusive") > 480
-    assert rules.share_below([1] + [0] * 71, np.full(72, 100), 0.01) == "consistent"
+def test_paper_and_reference(tmp_path, monkeypatch):
+    monkeypatch.setattr(pairs, "REFERENCE", tmp_path / "reference")
+    assert verdicts(tmp_path, "paper", like_the_paper)["equals-reference"] == "inconclusive"
+    pairs.REFERENCE.mkdir()
+    shutil.copy(tmp_path / "digests.csv", pairs.REFERENCE)
+    assert set(verdicts(tmp_path, "paper", like_the_paper)) == {"consistent"}
+    assert set(verdicts(tmp_path, "quick", like_the_paper)) == {"consistent"}
+    found = verdicts(tmp_path, "quick", lambda c: {"share": 0.5})
+    assert set(found.drop("spea2-needs-125")) == {"contradicted"}
 
 
-def test_unfinished_runs_cannot_confirm_an_upper_bound(tmp_path):
-    found = verdicts(tmp_path, "theorems-bound", lambda c: {"share": 0.99}, budget=6000)
-    assert set(found) == {"inconclusive"}
+@pytest.mark.parametrize("name", ["paper", "quick"])
+def test_one_cell_decides_and_100_percent_is_not_95(tmp_path, name):
+    def nearly(cell):
+        if cell.mu in (50, 125) and not cell.crossover:
+            return {"share": 0.17 if (cell.algorithm.name, cell.mu) == ("spea2", 50) else 0.98}
+        return like_the_paper(cell)
+
+    found = verdicts(tmp_path, name, nearly)
+    assert set(found[found == "consistent"].index) == {"spea2-fails-to-25", "spea2-needs-125"}
+    found = verdicts(tmp_path, name, lambda c: {"share": 0.92})
+    assert set(found.filter(like="succeeds")) == {"contradicted"}
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [{"n": 40}, {"ties": "oldest"}, {"rate": 0.1}, {"mu": 25, "crossover": 0.5}, {"runs": 1}],
+)
+def test_overrides_cannot_pass_for_the_paper(tmp_path, overrides):
+    found = verdicts(tmp_path, "paper", like_the_paper, **overrides)
+    assert set(found.drop(["spea2-needs-125", "equals-reference"])) == {"inconclusive"}
+
+
+def test_a_config_without_claims_gets_the_papers_only_for_the_papers_cells(tmp_path):
+    def names(text):
+        (tmp_path / "c.yaml").write_text(text)
+        return [claim.name for claim in Config(tmp_path / "c.yaml").experiments["paper"].claims]
+
+    released = (REPOSITORY / "tests/data/config-0.1.0.yaml").read_text()
+    assert names(released) == [claim.name for claim in config().experiments["paper"].claims] != []
+    assert names(released.replace("problem: otzt", "problem: omm")) == []

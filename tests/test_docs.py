@@ -52,6 +52,8 @@ def test_examples_run(here, page):
 def test_tutorial(here):
     follow("docs/tutorial.md")
     assert (here / "my-study/results/wide/success.png").stat().st_size > 10_000
+    verdicts = (here / "my-study/results/claims.csv").read_text()
+    assert [verdicts.count(f",{verdict},") for verdict in ("consistent", "contradicted")] == [2, 0]
 
 
 def test_example_config(here):

@@ -150,3 +150,17 @@ def test_both_engines_agree_on_a_rate(mutation):
     grid |= {"mutation": mutation, "stop": "budget", "record": "largest_gap"}
     compiled, stock = (run(**grid, rate=0.3, engine=e).largest_gap for e in ("compiled", "pymoo"))
     assert_same_distribution(compiled, stock)
+
+
+def test_gsemo_can_keep_the_member_on_equal_vectors():
+    def flat(x):
+        return 1, 1
+
+    grid = {"problem": flat, "n": 20, "algorithm": "gsemo", "record": "solutions", "runs": 5}
+    first = run(**grid, budget=1).solutions.map(tuple)
+    assert (run(**grid, budget=50, equal="keep").solutions.map(tuple) == first).all()
+    assert (run(**grid, budget=50).solutions.map(tuple) != first).all()
+    omm = {"problem": "omm", "n": 10, "algorithm": "gsemo", "runs": 300, "budget": 10**5}
+    assert_same_distribution(
+        run(**omm, equal="keep").evaluations, run(**omm, first_seed=300).evaluations
+    )

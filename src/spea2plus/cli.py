@@ -175,6 +175,20 @@ def plan(
 
 
 @app.command()
+def verdicts() -> None:
+    """Print the verdicts of the last call of Snakemake; fail if a claim is contradicted."""
+    from spea2plus.store.verdicts import line, read_verdicts
+
+    rows = read_verdicts()
+    if not rows:
+        raise InputError("the experiments of the last call have no claims")
+    for row in rows:
+        print(line(row), f"{'':14}{row['claim']}: {row['measurement']}", sep="\n")
+    if any(row["verdict"] == "contradicted" and row["kind"] != "open" for row in rows):
+        raise typer.Exit(1)
+
+
+@app.command()
 def init(directory: Annotated[Path, typer.Argument(help="The folder to make.")]) -> None:
     """Make a study folder with the paper's experiment. Overwrites nothing."""
     from spea2plus.store.folder import create

@@ -13,7 +13,7 @@ experiments:
       runs: 50
     # The same repository.
     - &gsemo {problem: omm, n: 100, algorithm: gsemo, duplicates: allow, budget: 10^6, runs: 1000}
-    - {<<: *gsemo, problem: lotz, n: 30}
+    - {<<: *gsemo, problem: lotz, n: 30, equal: keep}
     # github.com/FurongYe/GSEMO
     - {<<: *gsemo, problem: [omm, cocz], mutation: nonzero}
     # github.com/SimonWiet/MOEA_evaluation
@@ -27,3 +27,7 @@ experiments:
       budget: 10^6
       runs: 300
     - {<<: *sms-emoa, problem: omm, n: 30}
+
+# published.csv has a row for each claim, from the data and notebooks of the repository that it names.
+claims:
+  published: {kind: check, published: published.csv, says: the mean is as published.}

@@ -10,6 +10,16 @@ experiments:
     duplicates: allow
     budget: 500*n
 
+  # Theorems 1 and 5, at sizes where such runs end.
+  theorems-vanilla-time:
+    problem: otzt
+    n: [3, 4, 5, 7]
+    algorithm: [spea2, spea2plus]
+    mu: 2
+    duplicates: allow
+    budget: 10^8
+    runs: 600
+
   # Lemma 2 in one picture.
   theorems-picture:
     problem: otzt
@@ -66,19 +76,140 @@ experiments:
     duplicates: drop
     budget: 10^7
 
-  # Theorem 10, with the least population that each of its six parts allows.
-  # The three largest sizes lie far apart, since the exponent is fitted on them.
+  # The algorithms that the paper contrasts SPEA2 with.
+  theorems-rivals:
+    problem: otzt
+    n: [64, 256, 1024]
+    algorithm: [nsga2, nsga3, sms-emoa, spea2plus]
+    mu: 10
+    duplicates: drop
+    budget: 10^7
+    runs: 200
+
+  # Theorem 10, with the least μ that each part allows; with two objectives also with λ = 1, and
+  # with a large μ. The sizes lie far apart, since an exponent is fitted on them.
   theorems-known:
     - &vanilla
       problem: omm
-      n: [20, 40, 80, 160, 320]
+      n: [40, 80, 160]
       algorithm: [spea2, spea2plus]
       mu: front
       duplicates: allow
       budget: 10^8
-      runs: 50
-    - {<<: *vanilla, problem: lotz, n: [10, 20, 40, 80, 160]}
-    - {<<: *vanilla, problem: ojzj, n: [10, 20, 40, 80]}
-    - {<<: *vanilla, m: 4, n: [6, 10, 20, 40]}
-    - {<<: *vanilla, problem: lotz, m: 4, n: [8, 12, 16, 24, 32], mu: (2*n/m+1)^(m-1)}
-    - {<<: *vanilla, problem: ojzj, m: 4, n: [8, 16, 32]}
+      runs: 300
+    - {<<: *vanilla, offspring: 1, n: [16, 32, 64]}
+    - {<<: *vanilla, mu: n^2/4, n: [16, 32, 64], runs: 100}
+    - {<<: *vanilla, problem: lotz, n: [20, 40, 80], runs: 100}
+    - {<<: *vanilla, problem: lotz, offspring: 1, n: [10, 20, 40], runs: 100}
+    - {<<: *vanilla, problem: ojzj, n: [10, 20, 40], runs: 400}
+    - {<<: *vanilla, m: 4, n: [10, 20, 40], runs: 100}
+    - {<<: *vanilla, problem: lotz, m: 4, n: [8, 16, 24], mu: (2*n/m+1)^(m-1), runs: 50}
+    - {<<: *vanilla, problem: ojzj, m: 4, n: [10, 14, 24], runs: 100}
+
+claims:
+  theorem-1-spea2:
+    <<: &fails
+      {kind: paper, source: Theorem 1, experiment: theorems-vanilla, measure: success_rate, at_most: 0.1}
+    says: Without duplicate elimination, SPEA2 with μ = λ = 3 rarely covers OTZT's front in 500n evaluations.
+    where: {algorithm: spea2}
+  theorem-1-spea2plus:
+    <<: *fails
+    says: Without duplicate elimination, SPEA2+ with μ = λ = 3 rarely covers OTZT's front in 500n evaluations.
+    where: {algorithm: spea2plus}
+  theorem-1-time:
+    kind: paper
+    says: Without duplicate elimination, SPEA2 and SPEA2+ need Ω(nⁿ) evaluations on OTZT.
+    source: Theorem 1
+    experiment: theorems-vanilla-time
+    measure: evaluations
+    grows_at_least: n^n
+  lemma-2:
+    kind: paper
+    says: SPEA2 with constant μ suffers wipeouts at a rate that does not vanish with n.
+    source: Lemma 2
+    experiment: theorems-wipeouts
+    measure: exposed_per_wipeout
+    grows_at_most: 1
+  theorem-5:
+    # The theorem names no base. What tells it from a power of n is that the exponent rises.
+    <<: &exponential
+      {kind: paper, source: Theorem 5, where: {algorithm: spea2}, measure: generations, grows_at_least: 1.2^n}
+    says: SPEA2 with constant μ needs exponential time on OTZT.
+    experiment: theorems-explosion
+  theorem-5-allow:
+    <<: *exponential
+    says: SPEA2 with constant μ needs exponential time on OTZT without duplicate elimination too.
+    experiment: theorems-vanilla-time
+  lemma-8:
+    kind: paper
+    says: SPEA2+ with μ ≥ 3 never loses its most ones or its most zeros on OTZT.
+    source: Lemma 8
+    experiment: theorems-monotone
+    measure: extreme_losses
+    at_most: 0
+  theorem-9:
+    kind: paper
+    says: SPEA2+ covers OTZT's front within 2(μ + λn + eμnHₙ) evaluations on average.
+    source: Theorem 9
+    experiment: theorems-bound
+    # The proof charges μ, and λ for each generation, discarded offspring included.
+    measure: generations
+    at_most: (2*(mu + offspring*n + 2.7183*mu*n*(ln(n) + 0.5773 + 1/(2*n))) - mu)/offspring
+  rivals-scale:
+    kind: paper
+    says: NSGA-II, NSGA-III, SMS-EMOA and SPEA2+ cover OTZT's front in O(μn log n) evaluations.
+    source: Introduction, and Theorem 9
+    experiment: theorems-rivals
+    measure: evaluations
+    grows_at_most: mu*n*ln(n)
+
+  # Each formula is the term that dominates the theorem's bound at these μ and λ.
+  theorem-10-i:
+    <<: &known {kind: paper, experiment: theorems-known, measure: evaluations}
+    says: With μ = n + 1, SPEA2 and SPEA2+ cover OneMinMax in O(n² log n) evaluations.
+    source: Theorem 10 (i)
+    where: {problem: omm, m: 2, mu: front}
+    grows_at_most: n^2*ln(n)
+  theorem-10-i-large:
+    <<: *known
+    says: With μ = λ = n²/4, SPEA2 and SPEA2+ cover OneMinMax in O((μ + λ)n) evaluations.
+    source: Theorem 10 (i)
+    where: {problem: omm, m: 2, mu: n^2/4}
+    grows_at_most: (mu+offspring)*n
+  theorem-10-ii:
+    <<: *known
+    says: With μ = n + 1, SPEA2 and SPEA2+ cover LOTZ in O(n³) evaluations.
+    source: Theorem 10 (ii)
+    where: {problem: lotz, m: 2}
+    grows_at_most: n^3
+  theorem-10-iii:
+    <<: *known
+    says: With μ = n − 2k + 3, SPEA2 and SPEA2+ cover OJZJ in O(n^(k+1)) evaluations.
+    source: Theorem 10 (iii)
+    where: {problem: ojzj, m: 2}
+    grows_at_most: n^(k+1)
+  theorem-10-iv:
+    <<: *known
+    says: SPEA2 and SPEA2+ cover OneMinMax with four objectives in O(μn log n) evaluations.
+    source: Theorem 10 (iv)
+    where: {problem: omm, m: 4}
+    grows_at_most: mu*n*ln(n)
+  theorem-10-v:
+    <<: *known
+    says: SPEA2 and SPEA2+ cover LOTZ with four objectives in O(μn²) evaluations.
+    source: Theorem 10 (v)
+    where: {problem: lotz, m: 4}
+    grows_at_most: mu*n^2
+  theorem-10-vi:
+    <<: *known
+    says: SPEA2 and SPEA2+ cover OJZJ with four objectives in O(μn^k) evaluations.
+    source: Theorem 10 (vi)
+    where: {problem: ojzj, m: 4}
+    grows_at_most: mu*n^k
+  identical-on-omm:
+    kind: paper
+    says: SPEA2 and SPEA2+ give identical runs on OneMinMax, where nothing is dominated.
+    source: Introduction
+    experiment: theorems-known
+    where: {problem: omm, algorithm: spea2}
+    identical_to: {algorithm: spea2plus}

@@ -1,5 +1,6 @@
 """Reading and writing an experiment's tables. Users' names stay text in each of them."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from spea2plus.analysis.layout import SYMBOLS, titles, varied
+from spea2plus.analysis.layout import SYMBOLS, differing, listing, titles
 from spea2plus.settings.catalog import AXES, FIRST_SEED, RUNS, SETTINGS
-from spea2plus.settings.cells import setting_columns
+from spea2plus.settings.cells import Cell, setting_columns
 from spea2plus.settings.design import Design
 from spea2plus.support.files import write_text
 
@@ -55,62 +56,80 @@ def read_cells(design: Design, folder: Path, *extras: str) -> Iterator[dict[str,
         yield from cell_by_cell(design, batches, *extras)
 
 
-def read_history(design: Design, folder: Path, cell: int) -> list[dict[str, Any]]:
-    """The trace of the first seed of the cell of that number."""
+def read_table(folder: Path, nested: list[str]) -> pd.DataFrame:
+    """The runs without their lists, but for these fields of the snapshots."""
+    with pq.ParquetFile(folder / "runs.parquet") as file:
+        flat = [column.name for column in file.schema_arrow if not pa.types.is_list(column.type)]
+        table = file.read([*flat, *nested], use_threads=False)
+    return table.to_pandas(
+        types_mapper=lambda kind: pd.ArrowDtype(kind) if pa.types.is_list(kind) else None
+    )
+
+
+def read_row(design: Design, folder: Path, cell: int, column: str) -> Any:
+    """The value for the first seed of the cell of that number."""
     row = sum(list(design.runs.values())[:cell])
     with pq.ParquetFile(folder / "runs.parquet") as file:
-        for batch in file.iter_batches(64, columns=["history"], use_threads=False):
+        for batch in file.iter_batches(64, columns=[column], use_threads=False):
             if row < len(batch):
-                return batch["history"][row].as_py()
+                return batch[column][row].as_py()
             row -= len(batch)
     raise IndexError(cell)
 
 
-def _listing(values: list[Any]) -> str:
-    if len(values) > 4 and all(isinstance(value, int) for value in values):
-        if len(set(np.diff(values))) == 1:
-            values = [*values[:2], "…", values[-1]]
-        elif len(values) > 20:
-            values = [*values[:19], "…", values[-1]]
-    return ", ".join(map(str, values))
+def _values_in_words(setting: str, written: list[Any], cells: list[Cell]) -> str:
+    declared, values = SETTINGS.get(setting), list(dict.fromkeys(written))
+    if setting == "offspring" and values == ["default"]:
+        by_rule = {c.algorithm.title: c.algorithm.steady_state for c in cells}
+        steady = [title for title, one in by_rule.items() if one]
+        values = ["μ"] * (len(steady) < len(by_rule)) + [f"1 for {title}" for title in steady]
+    elif setting == "budget" and len({cell.budget for cell in cells}) == 1:
+        values = [f"{cells[0].budget:,}" + f" ({values[0]})" * isinstance(values[0], str)]
+    elif declared and declared.derive and setting != "offspring":
+        values = [declared.default_text if value == "default" else value for value in values]
+    return listing(values)
+
+
+def _in_words(design: Design, setting: str, pairs: list[tuple[Cell, Any]]) -> str:
+    """Where the values differ by label, algorithm or problem, it says whose they are."""
+    if setting in ("problem", "algorithm"):
+        return listing(list(dict.fromkeys(titles(design)[value] for _, value in pairs)))
+
+    def words(some: list[tuple[Cell, Any]]) -> str:
+        return _values_in_words(setting, [value for _, value in some], [cell for cell, _ in some])
+
+    for owner in (lambda cell: cell.label or cell.algorithm.title, lambda cell: cell.problem.title):
+        groups = defaultdict(list)
+        for cell, value in pairs if setting != "label" else ():
+            groups[owner(cell)].append((cell, value))
+        owners = defaultdict(list)
+        for name, some in groups.items():
+            owners[frozenset(value for _, value in some)].append(name)
+        if len(owners) > 1:
+            return "; ".join(
+                f"{words([pair for name in names for pair in groups[name]])} ({', '.join(names)})"
+                for names in owners.values()
+            )
+    return words(pairs)
 
 
 def settings_table(design: Design) -> pd.DataFrame:
     """The settings in words, as in the paper's Table 1."""
-    names, cells = titles(design), list(design.cells.values())
-    rows = {}
-    shown = setting_columns(cells)
-    for setting in [
-        *(name for name in AXES if name in (*shown, "trace")),
-        *design.parameters,
-        "label",
-    ]:
-        written = dict.fromkeys(
-            labels[setting] for _, labels in design.written if setting in labels
-        )
-        values = [names[v] if setting in ("problem", "algorithm") else v for v in written]
-        if setting == "offspring" and values == ["default"]:
-            by_rule = {c.algorithm.title: c.algorithm.steady_state for c in cells}
-            steady = [title for title, one in by_rule.items() if one]
-            values = ["μ"] * (len(steady) < len(by_rule)) + [f"1 for {title}" for title in steady]
-        elif setting == "budget" and len({cell.budget for cell in cells}) == 1:
-            values = [f"{cells[0].budget:,}" + f" ({values[0]})" * isinstance(values[0], str)]
-        title = f"Parameter {setting}"
-        if declared := SETTINGS.get(setting):
-            usual = declared.default_text if declared.derive and setting != "offspring" else None
-            values = [usual or value if value == "default" else value for value in values]
-            title = (
-                declared.title.replace("uniform ", "")
-                if "recombination" in shown
-                else declared.title
-            )
-        if values and not (declared and values == ["default"]):
-            rows[title] = _listing(values)
-    rows[RUNS.title] = _listing(list(dict.fromkeys(design.runs.values())))
-    if any(
-        firsts := list(dict.fromkeys(s.start for ranges in design.seeds.values() for s in ranges))
-    ):
-        rows[FIRST_SEED.title] = _listing(firsts)
+    shown, rows = [*setting_columns(design.cells.values()), "trace"], {}
+    for setting in [*(name for name in AXES if name in shown), *design.parameters, "label"]:
+        pairs = [(design.cells[name], w[setting]) for name, w in design.written if setting in w]
+        title = SETTINGS[setting].title if setting in SETTINGS else f"Parameter {setting}"
+        if pairs and (setting != "trace" or any(cell.trace for cell, _ in pairs)):
+            title = title.replace("uniform ", "") if "recombination" in shown else title
+            rows[title] = _in_words(design, setting, pairs)
+    rows[RUNS.title] = _in_words(
+        design, "runs", [(c, design.runs[n]) for n, c in design.cells.items()]
+    )
+    firsts = [
+        (design.cells[n], seeds.start) for n, ranges in design.seeds.items() for seeds in ranges
+    ]
+    if any(first for _, first in firsts):
+        rows[FIRST_SEED.title] = _in_words(design, "first_seed", firsts)
     return pd.DataFrame({"Configuration": rows.keys(), "Setting": rows.values()})
 
 
@@ -134,7 +153,12 @@ def brief(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
         ]
 
     cells = pd.DataFrame([cell.row for cell in design.cells.values()], dtype=object)
-    shown = list(varied(design, by_label=False)) or ["problem", "n", "algorithm", "mu"]
+    shown = [name for name in differing(design) if name != "label"] or [
+        "problem",
+        "n",
+        "algorithm",
+        "mu",
+    ]
     shown = ["label"] * bool(cells.label.notna().any()) + shown
     table = cells.reindex(columns=shown).replace(
         {name: titles(design) for name in ("problem", "algorithm")}

@@ -1,6 +1,7 @@
 """A setting. Its key, flag, keyword, column, label and row in the docs all follow from this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -19,6 +20,16 @@ class SettingError(InputError):
 
     def __str__(self) -> str:
         return f"{self.setting}: {self.cause}"
+
+
+@contextmanager
+def reading(key: str, place: str = "") -> Iterator[None]:
+    """Attribute a fault to that key."""
+    try:
+        yield
+    except InputError as error:
+        cause = error.cause if isinstance(error, SettingError) and error.setting == key else error
+        raise SettingError(key, f"{place}: " * bool(place) + str(cause)) from None
 
 
 @dataclass(frozen=True, eq=False)

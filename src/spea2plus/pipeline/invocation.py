@@ -1,6 +1,5 @@
 """One call of Snakemake, as the rules in workflow/ see it."""
 
-import csv
 import json
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -19,7 +18,7 @@ from spea2plus.pipeline.progress import Progress
 from spea2plus.pipeline.receipts import Step
 from spea2plus.pipeline.worker import Worker
 from spea2plus.settings.config import Config
-from spea2plus.store import folder
+from spea2plus.store import folder, verdicts
 from spea2plus.support.bundle import BUNDLE
 from spea2plus.support.errors import InputError, unknown
 from spea2plus.support.files import write_text
@@ -41,6 +40,7 @@ class Invocation:
         self._own_rules: set[str] = set()
         self._results: list[str] = []
         self._has_reported = False
+        self.described_figures: list[str] = []
         self._host.after_reading(self._finish_reading)
 
     def _read_config(self) -> Planner | InputError:
@@ -84,6 +84,9 @@ class Invocation:
                 logger.warning(f"Warning: {warning}")
             if self.new_targets():
                 self._host.include(_RULES / "late_targets.smk")
+            self.described_figures = self._planner.config.figure_names
+            if self.described_figures:
+                self._host.include(_RULES / "described.smk")
             self._host.before_jobs(self._start)
         self._host.around_executing(self._executing)
 
@@ -149,7 +152,8 @@ class Invocation:
     def _step(self, rule: str, wildcards: Any) -> Step | None:
         if rule == "write_report":
             return self._planner.report
-        return self._planner.steps(wildcards.experiment).get(wildcards.get("figure", rule))
+        name = f"{wildcards.figure}.png" if rule.startswith("draw") else rule
+        return self._planner.steps(wildcards.experiment).get(name)
 
     def inputs(self, rule: str) -> Callable[[Any], list[str]]:
         def inputs(wildcards: Any) -> list[str]:
@@ -190,11 +194,5 @@ class Invocation:
 
 
 def _announce() -> None:
-    page, verdicts = steps.REPORT_FILES
-    with verdicts.open(encoding="utf-8", newline="") as file:
-        lines = [
-            f"{row['verdict']:>12}  {row['statement']}"
-            + " (Not a claim of the paper.)" * (row["kind"] == "open")
-            for row in csv.DictReader(file)
-        ]
-    logger.info("\n".join(["", *lines, f"The report is {page}"]))
+    lines = map(verdicts.line, verdicts.read_verdicts())
+    logger.info("\n".join(["", *lines, f"The report is {steps.REPORT_FILES[0]}"]))

@@ -17,7 +17,16 @@ from spea2plus.store.blocks import Block, Store, describe_cell
 from spea2plus.support.bundle import study_files
 from spea2plus.support.errors import unknown
 
-_RULES = ("all", "simulate", "collect", "summarize", "judge", "draw", "write_report")
+_RULES = (
+    "all",
+    "simulate",
+    "collect",
+    "summarize",
+    "judge",
+    "draw",
+    "draw_described",
+    "write_report",
+)
 
 
 def _out_of_the_future(path: Path) -> None:

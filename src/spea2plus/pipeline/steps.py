@@ -3,16 +3,20 @@
 Analysis is imported only when a step runs, so finding nothing to do is quick.
 """
 
+import os
 import threading
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+
+from platformdirs import user_config_path
 
 from spea2plus import __version__
 from spea2plus.analysis.layout import figure_names
 from spea2plus.pipeline.receipts import Step, receipt_of
 from spea2plus.settings.design import Design
+from spea2plus.settings.figures import AUTOMATIC
 from spea2plus.store.blocks import RESULTS, Block
 from spea2plus.store.collect import code_of, collect
 from spea2plus.support.bundle import REFERENCE
@@ -28,10 +32,17 @@ SUMMARY_FILES = (
     "digests.csv",
 )
 VERDICT_FILES = ("claims.csv", "evidence.csv")
-FIGURES = ("success", "runtime", "distribution", "quality", "map", "trace", "evidence")
+FIGURES = AUTOMATIC
 REPORT_FILES = (RESULTS / "report.html", RESULTS / "claims.csv")
 _importing = threading.Lock()  # Two threads that import scipy at once can see it half done.
-_SHARED_CODE = ("analysis/layout.py", "analysis/tables.py", "pipeline/steps.py")
+_SHARED_CODE = (
+    "analysis/layout.py",
+    "analysis/tables.py",
+    "analysis/series.py",
+    "analysis/wording.py",
+    "pipeline/steps.py",
+)
+_FIGURE_CODE = ("analysis/estimates.py", "analysis/frames.py")
 
 
 def _after(
@@ -47,6 +58,15 @@ def _after(
     code = code_digest(f"analysis/{package}", *_SHARED_CODE)
     fingerprint = digest([step.fingerprint for step in before], code, also)
     return Step([path for step in before for path in step.outputs], outputs, fingerprint, make)
+
+
+@cache
+def _users_style() -> list[str]:
+    """Digests of the files where matplotlib looks for its settings. Importing it would be slow."""
+    homes = [Path(), Path.home() / ".matplotlib", user_config_path() / "matplotlib"]
+    named = [Path(path) for name in ("MATPLOTLIBRC", "MPLCONFIGDIR") if (path := os.getenv(name))]
+    files = [*named, *(home / "matplotlibrc" for home in (*homes, *named))]
+    return [source_digest(file) for file in files if os.path.isfile(file)]  # noqa: PTH113 (Path.is_file raises without permission)
 
 
 def _collect(design: Design, pieces: list[tuple[Block, range]], path: Path) -> None:
@@ -79,11 +99,17 @@ def experiment_steps(
     outputs = [folder / file for file in VERDICT_FILES]
     reference = REFERENCE / "digests.csv"
     known = source_digest(reference) if reference.exists() else None
-    steps["judge"] = _after(data, outputs, "claims", name, design, folder, also=known)
-    for figure in figure_names(name, design):
+    steps["judge"] = _after(
+        data, outputs, "claims", name, design, folder, also=(known, repr(design.claims))
+    )
+    for figure in figure_names(design):
         before = [steps["judge"]] if figure == "evidence" else data
-        outputs = [folder / f"{figure}.{suffix}" for suffix in ("png", "pdf")]
-        steps[figure] = _after(before, outputs, "figures", figure, design, folder)
+        suffixes = ("png", "pdf", *["csv"] * (figure in design.figures))
+        outputs = [folder / f"{figure}.{suffix}" for suffix in suffixes]
+        also = repr(design.figures.get(figure)), _users_style(), code_digest(*_FIGURE_CODE)
+        steps[f"{figure}.png"] = _after(
+            before, outputs, "figures", figure, design, folder, also=also
+        )
     return steps
 
 

@@ -69,6 +69,7 @@ def run(
     divisions: Any = None,
     normalization: Any = "range",
     neighbor: Any = None,
+    equal: Any = "replace",
     engine: Any = "compiled",
     budget: Any = "n^3",
     stop: Any = "front",

@@ -20,7 +20,7 @@ from spea2plus.engine.standalone import Selection, select_once
 from spea2plus.engine.structs import floats, zeros
 from spea2plus.engine.union import make_union
 from spea2plus.selection.objectives import as_floats, without_infinity
-from spea2plus.settings.catalog import ALGORITHM, OF_ALGORITHMS
+from spea2plus.settings.catalog import ALGORITHM, OF_SELECTION
 from spea2plus.settings.names import Finder
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
@@ -111,8 +111,8 @@ def _apply_own_rule(
 def _settle(rule: Any, given: dict[str, Any], size: int, keep: int, m: int) -> dict[str, Any]:
     """The values of the rule's settings, with `keep` as mu and the other rows as offspring."""
     values = {"mu": keep, "offspring": size - keep, "m": m}
-    for setting in OF_ALGORITHMS:
-        if setting is not MU and (given[setting.name] is not None or not setting.derive):
+    for setting in OF_SELECTION:
+        if given[setting.name] is not None or not setting.derive:
             values[setting.name] = setting.read(given[setting.name])
     for setting in rule.settings:
         if setting.name not in values:

@@ -58,6 +58,11 @@ OF_PROBLEMS = tuple(dict.fromkeys(s for problem in PROBLEMS.values() for s in pr
 OF_ALGORITHMS = tuple(
     dict.fromkeys(s for a in ALGORITHMS.values() for s in (*a.settings, *a.tournament_settings))
 )
+OF_SELECTION = tuple(  # Those of the rules that keep a fixed number, which `select` takes.
+    s
+    for s in OF_ALGORITHMS
+    if s is not MU and any({MU, s} <= {*a.settings} for a in ALGORITHMS.values())
+)
 SETTINGS = {
     setting.name: setting
     for setting in (

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,14 @@ from typing import Any
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, SettingError
 from spea2plus.declaration.spelling import canonical
+from spea2plus.settings import statements
 from spea2plus.settings.catalog import ALIASES, SETTINGS
 from spea2plus.settings.design import Design, add_grid, finish, grid_size, refuse_unused
 from spea2plus.settings.grid import parse_grid
 from spea2plus.settings.reader import Section, read_yaml
+from spea2plus.settings.statements import Statement
 from spea2plus.support import limits
-from spea2plus.support.bundle import study_files
+from spea2plus.support.bundle import BUNDLE, study_files
 from spea2plus.support.errors import InputError
 
 BLOCK_SIZE = Setting(
@@ -28,7 +31,7 @@ BLOCK_SIZE = Setting(
 )
 _NAME = re.compile(r"\w([\w .+-]{0,98}[\w+])?")
 _RESERVED = ("store", "reference", "report.html", "claims.csv")
-_TOP_LEVEL = ("experiments", "block_size")
+_TOP_LEVEL = ("experiments", "claims", "figures", "block_size")
 
 
 def _as_section(value: Any, place: str, what: str) -> Section:
@@ -89,6 +92,7 @@ class _Draft:
     grids: list[Section]
     place: str
     folder: Path
+    before_overrides: list[Section] | None = None
 
 
 def _drafts(top: Section, folder: Path) -> dict[str, _Draft]:
@@ -138,6 +142,25 @@ def _design(name: str, draft: _Draft, overrides: Section, room: int) -> Design:
     return design
 
 
+def _without_overrides(name: str, draft: _Draft, overrides: Section) -> Design | None:
+    if overrides or draft.before_overrides:
+        with suppress(InputError):
+            plain = replace(draft, grids=draft.before_overrides or draft.grids)
+            return _design(name, plain, Section(""), limits.CELLS)
+    return None
+
+
+def _statements(top: Section, part: str, folder: Path) -> dict[str, Statement]:
+    named = _as_section(top.get(part) or {}, top.places.get(part, ""), f"named {part}")
+    found = {}
+    for name, body in named.items():
+        keys = _as_section(body, named.places[name], f"the keys of {name!r}")
+        keys = _with_canonical_keys(keys, statements.KEYS[part])
+        keys.place = named.places[name]
+        found[name] = Statement(name, keys, folder)
+    return found
+
+
 class Config:
     """The user's experiments, checked at once, and the named studies', read when asked for.
 
@@ -160,6 +183,9 @@ class Config:
         self._shared = shared
         self._overrides = Section("--config")
         self._drafts: dict[str, _Draft] = {}
+        self._statements: dict[str, dict[str, Statement]] = {"claims": {}, "figures": {}}
+        self._has_claims = False
+        self._unchanged: dict[str, Design | None] = {}
         self._studies: dict[str, dict[str, Design]] = {}
         sources: list[tuple[Path, Section]] = []
         for layer in (files, declared, [default]):
@@ -180,6 +206,40 @@ class Config:
             refuse_unused({*_overriding_parameters(self._overrides)} - used)
         except SettingError as error:
             raise InputError(f"{self._overrides.places['parameters']}: {error}") from None
+        for statement in self._statements["figures"].values():
+            with statements.blaming("figure", statement):
+                statements.add_figure(statement, self._design_of(statement))
+        for statement in self._statements["claims"].values():
+            with statements.blaming("claim", statement):
+                name = statements.experiment_of(statement, list(self.experiments), self.find)
+                statements.add_claim(statement, self._design_of(statement), self._as_written(name))
+        if not self._has_claims and "paper" in self.experiments:
+            self._add_papers_claims()
+
+    @property
+    def figure_names(self) -> list[str]:
+        return list(self._statements["figures"])
+
+    def _design_of(self, statement: Statement) -> Design:
+        design = self.find(statements.experiment_of(statement, list(self.experiments), self.find))
+        assert design
+        return design
+
+    def _as_written(self, name: str) -> Design | None:
+        """The experiment without the overrides; None if there are none, or if it needs them."""
+        if name not in self._unchanged and name in self._drafts:
+            self._unchanged[name] = _without_overrides(name, self._drafts[name], self._overrides)
+        return self._unchanged.get(name)
+
+    def _add_papers_claims(self) -> None:
+        """Configs of version 0.1.0 have none. They get them if they have the paper's cells."""
+        top = read_yaml(BUNDLE / "config.yaml")
+        papers = _design("paper", _drafts(top, BUNDLE)["paper"], Section(""), limits.CELLS)
+        if (
+            self._as_written("paper") or self.experiments["paper"]
+        ).cells.keys() <= papers.cells.keys():
+            for statement in _statements(top, "claims", BUNDLE).values():
+                statements.add_claim(statement, self.experiments["paper"], papers)
 
     def _without_foreign(self, top: Section, keys: Sequence[str]) -> Section:
         ours = Section(top.place)
@@ -195,6 +255,9 @@ class Config:
 
     def _take(self, top: Section, keys: Sequence[str], folder: Path, merge: bool = False) -> None:
         top = _with_canonical_keys(self._without_foreign(top, keys) if self._shared else top, keys)
+        self._has_claims |= "claims" in top
+        for part, known in self._statements.items():
+            known |= _statements(top, part, folder)
         if "block_size" in top:
             size = top["block_size"]
             try:
@@ -206,6 +269,7 @@ class Config:
         for name, draft in (_drafts(top, folder) if "experiments" in top else {}).items():
             if merge and name in self._drafts and len(draft.grids) == 1:
                 old = self._drafts[name]
+                old.before_overrides = old.before_overrides or old.grids
                 old.grids = [_overridden(grid, draft.grids[0]) for grid in old.grids]
             else:
                 self._drafts[name] = draft
@@ -228,7 +292,13 @@ class Config:
         """A named study's experiments. Each is called `name` or `name-something`."""
         if name not in self._studies:
             path = study_files()[name]
-            self._studies[name] = self._designs(_drafts(read_yaml(path), path.parent))
+            top = read_yaml(path)
+            drafts = _drafts(top, path.parent)
+            designs = self._studies[name] = self._designs(drafts)
+            unchanged = {n: _without_overrides(n, d, self._overrides) for n, d in drafts.items()}
+            for statement in _statements(top, "claims", path.parent).values():
+                own = statements.experiment_of(statement, list(designs), designs.get)
+                statements.add_claim(statement, designs[own], unchanged[own])
         return self._studies[name]
 
     def find(self, name: str) -> Design | None:

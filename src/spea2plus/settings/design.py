@@ -9,6 +9,8 @@ from typing import Any
 from spea2plus.declaration.setting import SettingError
 from spea2plus.settings.catalog import AXES, SETTINGS
 from spea2plus.settings.cells import Cell, make_cell
+from spea2plus.settings.claims import Claim
+from spea2plus.settings.figures import Plot
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
@@ -34,6 +36,8 @@ class Design:
     written: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     declared: set[str] = field(default_factory=set)
+    claims: list[Claim] = field(default_factory=list)
+    figures: dict[str, Plot] = field(default_factory=dict)
 
     @property
     def parameters(self) -> list[str]:

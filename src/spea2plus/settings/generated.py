@@ -7,13 +7,15 @@ to import numba.
 import json
 import re
 from pathlib import Path
+from types import GenericAlias
 from typing import Any
 
 from pydantic import ConfigDict, Field, create_model
 
 from spea2plus.declaration.kinds import Choice, Whole
 from spea2plus.declaration.setting import Setting
-from spea2plus.settings.catalog import OF_ALGORITHMS, SETTINGS
+from spea2plus.settings import claims, figures
+from spea2plus.settings.catalog import OF_SELECTION, SETTINGS
 from spea2plus.settings.config import BLOCK_SIZE
 from spea2plus.settings.grid import REQUIRED, Grid, field_of
 from spea2plus.support.bundle import BUNDLE, PACKAGE, SCHEMA
@@ -23,14 +25,31 @@ _REGION = re.compile(
 )
 
 
+def _keys(name: str, texts: dict[str, str], required: list[str]) -> Any:
+    fields: Any = {
+        key: (Any, Field(description=text) if key in required else Field(None, description=text))
+        for key, text in ({"experiment": "Needed if there are several."} | texts).items()
+    }
+    return create_model(name, __config__=ConfigDict(extra="forbid"), **fields)
+
+
 def json_schema() -> dict[str, Any]:
     grid: Any = Grid
+    claim, figure = _keys("Claim", claims.KEYS, ["says"]), _keys("Figure", figures.KEYS, ["x", "y"])
     model = create_model(
         "spea2plus config",
         __config__=ConfigDict(extra="forbid"),
         experiments=(
             dict[str, grid | list[grid]],
             Field(description="Each is a grid of settings, or a list of grids."),
+        ),
+        claims=(
+            GenericAlias(dict, (str, claim)),
+            Field(default_factory=dict, description="Each gets a verdict."),
+        ),
+        figures=(
+            GenericAlias(dict, (str, figure)),
+            Field(default_factory=dict, description="Each goes to results/EXPERIMENT/NAME.pdf."),
         ),
         block_size=field_of(BLOCK_SIZE),
     )
@@ -63,7 +82,7 @@ def renewed() -> dict[Path, str]:
     regions = {
         PACKAGE / "runs/running.py": "".join(_keyword(s, "Any") for s in SETTINGS.values()),
         PACKAGE / "selection/selecting.py": "".join(
-            _keyword(s, _one_value(s)) for s in OF_ALGORITHMS if s.name != "mu"
+            _keyword(s, _one_value(s)) for s in OF_SELECTION
         ),
         BUNDLE / "docs/settings.md": _table(),
     }

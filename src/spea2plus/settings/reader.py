@@ -98,7 +98,7 @@ def _syntax_error(path: Path, text: str, error: YAMLError) -> InputError:
     return InputError(f"{path}, line {mark.line + 1}: not valid YAML: {cause}")
 
 
-def read_yaml(path: Path) -> Section:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(limits.CONFIG_BYTES + 1)
@@ -110,7 +110,11 @@ def read_yaml(path: Path) -> Section:
     except UnicodeDecodeError:
         raise InputError(f"{path}: not valid UTF-16 or UTF-32") from None
     # Text pasted from a web page is often indented with no-break spaces.
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def read_yaml(path: Path) -> Section:
+    text = read_text(path)
     try:
         root = YAML(typ="safe", pure=True).compose(text)
     except YAMLError as error:

@@ -1,17 +1,28 @@
 """GSEMO (Giel, 2003): one individual for each non-dominated vector found so far."""
 
+from spea2plus.declaration.kinds import Choice
+from spea2plus.declaration.setting import Setting
 from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.structs import Floats, Ints, Struct, zeros
 from spea2plus.engine.union import Union
 from spea2plus.survival.base import Algorithm, Setup
 
+EQUAL = Setting(
+    "equal",
+    Choice(("replace", "keep")),
+    "GSEMO on equal vectors",
+    "what GSEMO does with a member whose vector an offspring has",
+    default="replace",
+)
+
 
 class Archive(Struct):
+    keeps_equal: bool
     removed: Ints
 
 
 def prepare(setup: Setup) -> Archive:
-    return Archive(removed=zeros(setup.capacity))
+    return Archive(keeps_equal=setup.value(EQUAL) == "keep", removed=zeros(setup.capacity))
 
 
 @inlined
@@ -31,7 +42,7 @@ def _offer(state: Archive, union: Union, child: int) -> None:
             continue
         other = union.vector[place]
         if _weakly_dominates(values[entry], values[other], union.m):
-            loser = place
+            loser = child if state.keeps_equal and other == entry else place
         elif _weakly_dominates(values[other], values[entry], union.m):
             loser = child
         else:
@@ -52,4 +63,4 @@ def survive(state: Archive, union: Union) -> int:
     return 0
 
 
-GSEMO = Algorithm("gsemo", "GSEMO", survive, prepare, settings=(), steady_state=True)
+GSEMO = Algorithm("gsemo", "GSEMO", survive, prepare, settings=(EQUAL,), steady_state=True)

@@ -1,7 +1,5 @@
-"""A claim, and the measurements that it is judged on."""
+"""The runs of an experiment, as claims ask for them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,88 +9,54 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from spea2plus.analysis import tables
-from spea2plus.analysis.claims.rules import Finding
-from spea2plus.declaration.kinds import Choice
-from spea2plus.engine.trace import FIELDS
-from spea2plus.settings.catalog import ORIGINAL, SETTINGS
+from spea2plus.analysis.claims import estimate
+from spea2plus.analysis.claims.estimate import Estimate
 from spea2plus.settings.design import Design
-
-_DEFAULTS = {
-    name: SETTINGS[name].default
-    for name in ORIGINAL
-    if isinstance(SETTINGS[name].kind, Choice) and SETTINGS[name].default
-}
+from spea2plus.settings.measures import COUNTS, WAIT
 
 
 class Data:
-    """Claims choose cells by their settings, so an edited grid cannot pass for the paper's."""
+    """Cells go by their names."""
 
     def __init__(self, design: Design, folder: Path) -> None:
         self.design, self.folder = design, folder
+        self._snapshots: dict[str, pd.DataFrame] = {}
 
     @cached_property
-    def cells(self) -> pd.DataFrame:
-        """The summary, with the mean of all runs' evaluations: a lower bound unless `complete`."""
-        cells = pd.read_csv(self.folder / "summary.csv")
-        return cells.assign(
-            complete=cells.successes == cells.runs, **means(self.column("evaluations"))
+    def runs(self) -> dict[str, dict[str, Any]]:
+        return dict(
+            zip(self.design.cells, tables.read_cells(self.design, self.folder, "seed"), strict=True)
         )
 
-    @cached_property
-    def _runs(self) -> list[dict[str, Any]]:
-        return list(tables.read_cells(self.design, self.folder))
+    def snapshots(self, cell: str, field: str) -> pd.DataFrame:
+        """The `generation`, `run` and `value` of each."""
+        if field not in self._snapshots:
+            with pq.ParquetFile(self.folder / "runs.parquet") as file:
+                nested = [f"history.list.element.{name}" for name in ("generation", field)]
+                history = file.read(nested)["history"].combine_chunks()
+            run, flat = history.value_parent_indices().to_numpy(), history.flatten()
+            number = np.searchsorted(np.cumsum(list(self.design.runs.values())), run, side="right")
+            columns = {"generation": flat.field("generation"), "value": flat.field(field)}
+            self._snapshots[field] = pd.DataFrame(columns | {"run": run}).set_index(number)
+        return self._snapshots[field].loc[[list(self.design.cells).index(cell)]]
 
-    def column(self, name: str) -> list[Any]:
-        """An array for each cell."""
-        return [runs[name] for runs in self._runs]
+    def _count(self, cell: str, field: str) -> Any:
+        return self.snapshots(cell, field).groupby("run").value.last().to_numpy(float)
 
-    @cached_property
-    def snapshots(self) -> pd.DataFrame:
-        """A row for each snapshot of each traced run, with its `cell` and `run`, less `ones`."""
-        history = pq.read_table(self.folder / "runs.parquet", columns=["history"])["history"]
-        history = history.combine_chunks()
-        run, flat = history.value_parent_indices().to_numpy(), history.flatten()
-        cell = np.searchsorted(np.cumsum(list(self.design.runs.values())), run, side="right")
-        return pd.DataFrame(
-            {name: flat.field(name) for name in FIELDS} | {"cell": cell, "run": run}
-        )
+    def estimate(self, cell: str, measure: str) -> Estimate:
+        runs = self.runs[cell]
+        if measure == "success_rate":
+            return estimate.of_rate(int(runs["success"].sum()), len(runs["success"]))
+        if measure == WAIT:
+            return estimate.of_ratio(self._count(cell, "exposed"), self._count(cell, "wipeouts"))
+        if measure in COUNTS:
+            return estimate.of_mean(self._count(cell, measure))
+        is_time = measure in ("evaluations", "generations") and self.design.cells[cell].is_timed
+        return estimate.of_mean(runs[measure], censored=is_time and not runs["success"].all())
 
-    def last_snapshots(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """That of each run of these cells, whose counts cover the whole run."""
-        return self.snapshots[self.snapshots.cell.isin(cells.index)].groupby("run").last()
-
-    def where(self, *, free: tuple[str, ...] = (), **settings: Any) -> pd.DataFrame:
-        """The cells with these settings (a value or a list) and, unless `free`, the defaults."""
-        cells = self.cells
-        chosen = pd.Series([not cell.added for cell in self.design.cells.values()], cells.index)
-        for name, wanted in (_DEFAULTS | settings).items():
-            if name not in free:
-                values = wanted if isinstance(wanted, list) else [wanted]
-                chosen &= cells[name].isin(values) | cells[name].isna()
-        if "neighbor" not in free:
-            chosen &= cells.neighbor.isna() | (cells.neighbor == default_neighbor(cells))
-        return cells[chosen]
-
-
-def traced(cells: pd.DataFrame) -> pd.DataFrame:
-    return cells[cells.trace.notna()] if "trace" in cells else cells[:0]
-
-
-def default_neighbor(cells: pd.DataFrame) -> pd.Series:
-    return np.floor(np.sqrt(cells.mu + cells.offspring))
-
-
-def means(samples: list[Any]) -> dict[str, list[float]]:
-    """Each sample's mean and its standard error."""
-    errors = [np.std(s, ddof=1) / np.sqrt(len(s)) if len(s) > 1 else np.nan for s in samples]
-    return {"mean": [np.mean(sample) for sample in samples], "error": errors}
-
-
-@dataclass(frozen=True)
-class Claim:
-    name: str
-    source: str
-    statement: str
-    rule: str
-    judge: Callable[[Data], Finding]
-    kind: str = "paper"  # Or "open" for a choice that the paper leaves, or "check".
+    def over_generations(self, cell: str, field: str, first: int, last: int) -> Estimate:
+        """Of each run's mean over its snapshots there. Empty unless all runs got that far."""
+        snapshots = self.snapshots(cell, field)
+        whole = (snapshots.groupby("run").generation.max() >= last).all()
+        inside = snapshots[snapshots.generation.between(first, last) & whole]
+        return estimate.of_mean(inside.groupby("run").value.mean())

@@ -2,25 +2,39 @@
 
 import textwrap
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from math import ceil
 from typing import Any
 
+import matplotlib
 import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
+
+from spea2plus.settings.catalog import SETTINGS
 
 MOST_PANELS = 24
-SETTINGS: Any = {
+_SETTINGS: Any = {
     **sns.axes_style("whitegrid"),
     **sns.plotting_context("paper", font_scale=1.15),
     "font.sans-serif": ["DejaVu Sans"],
     "grid.color": "0.9",
+    "lines.linewidth": 1.3,
     "text.parse_math": False,  # Users' names stay text.
-    "pdf.fonttype": 42,
     "savefig.dpi": 130,
 }
+_RELATIVE_SIZES = (
+    "axes.labelsize",
+    "axes.titlesize",
+    "xtick.labelsize",
+    "ytick.labelsize",
+    "legend.fontsize",
+)
+_IN_PRINT = {"font.size": 8, "lines.markersize": 4, "lines.linewidth": 1, "savefig.dpi": 300}
+_IN_PRINT |= dict.fromkeys(_RELATIVE_SIZES, 8)
+_AXIS_NAMES = {"mu": "Population size μ", "n": "Problem size n", "evaluations": "Evaluations"}
 # Okabe and Ito's colors, which readers with a color deficiency can tell apart.
 _COLORS = ("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#000000", "#E69F00", "#56B4E9")
 _MARKERS = "os^vDPX<>h*"
@@ -28,20 +42,57 @@ _DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (8, 3), (2, 2))
 _PLACES = {"NSGA-II": 0, "NSGA-III": 1, "SMS-EMOA": 2, "SPEA2": 3, "SPEA2+": 4, "GSEMO": 5}
 
 
+def applied(*, in_print: bool = False) -> AbstractContextManager[None]:
+    """Our settings, where the user's are matplotlib's defaults. Journals refuse Type 3 fonts."""
+    now, defaults = matplotlib.rcParams, matplotlib.rcParamsDefault
+    ours = _SETTINGS | (_IN_PRINT if in_print else {})
+    changed = {key for key in ours if now[key] != defaults[key]}
+    changed |= {*_RELATIVE_SIZES} if "font.size" in changed else set()
+    kept = {key: value for key, value in ours.items() if key not in changed}
+    return matplotlib.rc_context(kept | {"pdf.fonttype": 42, "ps.fonttype": 42})
+
+
+class StyledFigure(Figure):
+    """It is saved with the settings under which it was made, as ticks and fonts are chosen late."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        keys = [*_SETTINGS, "pdf.fonttype", "ps.fonttype"]
+        now: Any = matplotlib.rcParams
+        self._settings: Any = {key: now[key] for key in keys}
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with matplotlib.rc_context(self._settings):
+            super().savefig(*arguments, **keywords)
+
+
+def axis_name(name: str) -> str:
+    return _AXIS_NAMES.get(name) or (SETTINGS[name].title if name in SETTINGS else name)
+
+
+def _colors() -> Sequence[Any]:
+    cycle = matplotlib.rcParams["axes.prop_cycle"]
+    is_users = cycle != matplotlib.rcParamsDefault["axes.prop_cycle"]
+    return cycle.by_key().get("color", _COLORS) if is_users else _COLORS
+
+
 def looks(labels: Sequence[str]) -> dict[str, dict[str, Any]]:
     """Line properties by label. A built-in algorithm looks the same in every figure."""
-    taken = {_PLACES[label] for label in labels if label in _PLACES}
-    free = (place for place in range(len(labels) + len(_PLACES)) if place not in taken)
-    places = {label: _PLACES[label] if label in _PLACES else next(free) for label in labels}
+    heads, colors = [label.partition(", ")[0] for label in labels], _colors()
+    fixed = {head: _PLACES[head] for head in heads if head in _PLACES and heads.count(head) == 1}
+    fixed = fixed if colors is _COLORS else {}
+    free = (place for place in range(len(labels) + len(_PLACES)) if place not in fixed.values())
+    places = {
+        name: fixed[h] if h in fixed else next(free) for name, h in zip(labels, heads, strict=True)
+    }
     return {
         label: {
-            "color": _COLORS[place % len(_COLORS)],
+            "color": colors[place % len(colors)],
             "marker": _MARKERS[place % len(_MARKERS)],
             "linestyle": (0, _DASHES[place % len(_DASHES)]),
-            "markeredgecolor": _COLORS[place % len(_COLORS)],
+            "markeredgecolor": colors[place % len(colors)],
             "markerfacecolor": "white",
-            "markeredgewidth": 1.2,
-            "linewidth": 1.3,
+            "markeredgewidth": 0.9 * matplotlib.rcParams["lines.linewidth"],
         }
         for label, place in places.items()
     }
@@ -82,6 +133,28 @@ def add_legend(figure: Figure, styles: dict[str, dict[str, Any]]) -> None:
         )
 
 
+def legend_beneath(figure: Figure, handles: dict[str, Any]) -> None:
+    """In as many columns as fit. The figure grows by its height, so the panel keeps its own."""
+    for columns in range(len(handles), 0, -1):
+        options = {"frameon": False, "handlelength": 2.8, "columnspacing": 1.2, "borderaxespad": 0}
+        legend = figure.legend(
+            list(handles.values()),
+            list(handles),
+            loc="outside lower center",
+            ncols=columns,
+            **options,
+        )
+        box = legend.get_window_extent()
+        if box.width <= figure.bbox.width or columns == 1:
+            break
+        legend.remove()
+    if box.width > figure.bbox.width:
+        room = int(0.75 * max(map(len, handles)) * figure.bbox.width / box.width)
+        for text in legend.get_texts():
+            text.set_text(textwrap.fill(text.get_text(), room))
+    figure.set_figheight(figure.get_figheight() + legend.get_window_extent().height / figure.dpi)
+
+
 def _plain_number(value: float, position: int) -> str:
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if value >= size:
@@ -89,17 +162,28 @@ def _plain_number(value: float, position: int) -> str:
     return f"{value:g}"
 
 
-def set_scale(panel: Any, side: str, values: Any, *, logarithmic: bool | None = None) -> None:
-    """By default logarithmic if the values spread widely and not evenly."""
+def set_scale(
+    panel: Any, side: str, values: Any, *, logarithmic: bool | None = None, strictly: bool = False
+) -> None:
+    """By default logarithmic if the values spread widely and not evenly.
+
+    Unless `strictly`, values that spread less than fivefold stay linear.
+    """
     values = np.unique(np.asarray(values, float))
     values = values[np.isfinite(values)]
     axis = getattr(panel, f"{side}axis")
     if logarithmic is None:
         wide = len(values) > 2 and values[0] > 0 and values[-1] >= 8 * values[0]
         logarithmic = bool(wide and values[-1] - values[-2] >= 8 * (values[1] - values[0]))
-    if logarithmic and len(values) and values[-1] >= 5 * values[0]:
+    values = values[values > 0] if logarithmic else values
+    if logarithmic and len(values) and (strictly or values[-1] >= 5 * values[0]):
         panel.set(**{f"{side}scale": "log"})
-        axis.set_major_locator(LogLocator(subs=(1,) if values[-1] > 300 * values[0] else (1, 2, 5)))
+        spread, gaps = values[-1] / values[0], np.diff(np.log(values))
+        if side == "x" and 1 < len(values) <= 8 and gaps.min() > np.log(spread) / 12:
+            axis.set_major_locator(FixedLocator(values.tolist()))
+        else:
+            subs = (1,) if spread > 300 else (1, 2, 5) if spread >= 5 else tuple(range(1, 10))
+            axis.set_major_locator(LogLocator(subs=subs))
         axis.set_minor_locator(NullLocator())
     else:
         axis.set_major_locator(

@@ -7,17 +7,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.layout import RELIABLE, describe, points, titles, varied
+from spea2plus.analysis.layout import RELIABLE, named_points, points, reliable_from, varied
 from spea2plus.settings.design import Design
 
 
 def draw_map(design: Design, summary: pd.DataFrame) -> Figure:
-    axes, names = varied(design), titles(design)
-    rows = points(design, axes, spread=True)
-    table = pd.DataFrame(rows)
+    axes = varied(design)
+    table = pd.DataFrame(named_points(design, axes, ["n", "mu"], None))
+    table[["n", "mu"]] = [[point["n"], point["mu"]] for point in points(design, axes, spread=True)]
     table["rate"] = summary.success_rate.to_numpy()[table.cell]
-    others = [name for name in axes if name not in ("n", "mu")]
-    table["panel"] = [describe({name: row[name] for name in others}, names) for row in rows]
     groups = dict(list(table.dropna(subset="rate").groupby("panel", sort=False)))
     figure, panels = style.panels(list(groups))
     figure.set_figheight(1.3 * figure.get_figheight())
@@ -35,11 +33,11 @@ def draw_map(design: Design, summary: pd.DataFrame) -> Figure:
             xticklabels=1 + len(rates.columns) // 12,
             yticklabels=1 + len(rates) // 15,
         )
-        reliable = rates.to_numpy() >= RELIABLE
-        least = np.where(reliable.any(axis=0), reliable.argmax(axis=0), np.nan)
+        found = [reliable_from(*rates[n].dropna().reset_index().T.values) for n in rates]
+        least = np.array([np.nan if mu is None else rates.index.get_loc(mu) for mu in found])
         panel.plot(np.arange(len(least)) + 0.5, least + 0.5, **mark)
         panel.invert_yaxis()
         panel.tick_params(labelrotation=0)
         panel.set(xlabel="Problem size n", ylabel="Population size μ")
-    style.add_legend(figure, {f"The least μ that succeeds in {RELIABLE:.0%} of runs": mark})
+    style.add_legend(figure, {f"The least μ from which on {RELIABLE:.0%} of runs succeed": mark})
     return figure

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.layout import describe, points, titles, varied
-from spea2plus.analysis.tables import read_history
+from spea2plus.analysis.layout import named_points, varied
+from spea2plus.analysis.tables import read_row
 from spea2plus.settings.design import Design
 
 _MOST_CELLS = 6
@@ -23,19 +23,20 @@ _LOOKS: dict[str, dict[str, object]] = {
 
 
 def draw_trace(design: Design, folder: Path) -> Figure:
-    """The first seed of the first traced cells, side by side."""
-    cells, axes, names = list(design.cells.values()), varied(design), titles(design)
-    shown = [point for point in points(design, axes) if (cells[point["cell"]].trace or 0) > 2]
-    shown = shown[:_MOST_CELLS]
-    histories = [pd.DataFrame(read_history(design, folder, point["cell"])) for point in shown]
+    """The first seed of up to six traced cells, spread over the grid, side by side."""
+    cells, found = (
+        list(design.cells.values()),
+        named_points(design, varied(design), [], None, spread=False),
+    )
+    shown = [point for point in found if (cells[point["cell"]].trace or 0) > 2]
+    shown = shown[:: -(-len(shown) // _MOST_CELLS)]
+    histories = [
+        pd.DataFrame(read_row(design, folder, point["cell"], "history")) for point in shown
+    ]
     headings = []
     for point, history in zip(shown, histories, strict=True):
         cell, end = cells[point["cell"]], history.iloc[-1]
-        label = (
-            describe({name: point[name] for name in axes}, names)
-            or cell.label
-            or cell.algorithm.title
-        )
+        label = point["panel"] or cell.label or cell.algorithm.title
         outcome = "unfinished" if cell.stop == "front" else "ended"
         outcome = "front covered" if end.covered == cell.front_size else outcome
         headings.append(f"{label}: {outcome} at {end.evaluations:,}")

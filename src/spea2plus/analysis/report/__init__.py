@@ -20,18 +20,23 @@ _MOST_ROWS = 1000
 _LIBRARIES = ("snakemake", "numpy", "numba", "pandas", "pyarrow", "scipy", "seaborn", "pymoo")
 _CAPTIONS = {
     "success": "The share of runs that covered the front within the budget, with 95% Wilson "
-    "intervals. Where long curves coincide, their markers take turns.",
-    "runtime": "All evaluations divided by the number of successes, with 95% bootstrap intervals. "
+    "intervals, which are left out at 0% and 100%. Where long curves coincide, their markers "
+    "take turns.",
+    "runtime": "All evaluations divided by the number of successes, with 95% intervals. "
     "A cell without a success has no point.",
     "distribution": "The share of runs finished by each time. A curve ends at the budget, and "
     "unfinished runs keep it below 100%.",
     "quality": "The hypervolume of the final population, with 95% Student intervals.",
+    "progress": "Means over the runs, with 95% Student intervals. A run counts with its latest "
+    "snapshot, and so with its last once it has ended.",
+    "fronts": "The non-dominated vectors that the first seed ends with.",
     "map": "The success rate over n and μ.",
     "trace": "The first seed. A wipeout leaves a population that holds one end of the cube "
     "without any member halfway to the other.",
-    "evidence": "What the verdicts rest on, with 99% intervals that hold together. A black line "
-    "is the value that decides.",
+    "evidence": "What the verdicts rest on, each with its own 99% interval. A black line "
+    "is the value that decides; a bounded ratio levels off or falls.",
 }
+_DESCRIBED = "As described in the config, with 95% intervals. Its numbers are in the CSV file."
 
 
 def _table(table: pd.DataFrame) -> dict[str, Any]:
@@ -44,8 +49,11 @@ def _experiment(name: str, design: Design, folder: Path) -> dict[str, Any]:
         return _table(pd.read_csv(folder / file).convert_dtypes())
 
     figures = {
-        figure: (b64encode((folder / f"{figure}.png").read_bytes()).decode(), _CAPTIONS[figure])
-        for figure in figure_names(name, design)
+        figure: (
+            b64encode((folder / f"{figure}.png").read_bytes()).decode(),
+            _CAPTIONS.get(figure, _DESCRIBED),
+        )
+        for figure in figure_names(design)
     }
     summary = tables.brief(design, pd.read_csv(folder / "summary.csv"))
     return {
@@ -58,14 +66,17 @@ def _experiment(name: str, design: Design, folder: Path) -> dict[str, Any]:
         "settings": _table(tables.settings_table(design)),
         "tables": {
             "Summary, with 95% intervals": _table(summary),
-            "The least μ that succeeds in 95% of runs": written("least_mu.csv"),
+            "The least μ from which on 95% of runs succeed": written("least_mu.csv"),
             "Comparisons (a12: the chance that the first is better)": written("comparisons.csv"),
         },
     }
 
 
 def make(designs: dict[str, Design], results: Path) -> None:
-    claims = pd.concat(pd.read_csv(results / name / "claims.csv", dtype=str) for name in designs)
+    claims = pd.concat(
+        pd.read_csv(results / name / "claims.csv", dtype=str, keep_default_na=False)
+        for name in designs
+    )
     tables.write_csv(claims, results / "claims.csv")
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from spea2plus.analysis import tables
-from spea2plus.analysis.layout import RELIABLE, points, titles, varied
+from spea2plus.analysis.layout import differing, points, reliable_from, titles, varied
 from spea2plus.analysis.summary import statistics
 from spea2plus.analysis.summary.comparisons import compare, loss, qualified
 from spea2plus.analysis.summary.latex import write_latex
@@ -19,23 +19,17 @@ from spea2plus.settings.design import Design
 
 
 def _row(cell: Cell, runs: dict[str, Any]) -> dict[str, Any]:
-    row = cell.row | {"front_size": cell.front_size, "runs": len(runs["success"])}
-    if cell.front_size:
-        row |= statistics.of_success(runs) | (statistics.of_times(runs) if cell.is_timed else {})
-    if "hypervolume" in cell.measures:
-        row |= statistics.of_hypervolume(runs)
-    if "largest_gap" in cell.measures:
-        row["mean_largest_gap"] = runs["largest_gap"].mean()
-    return row
+    absent = {"hypervolume", "largest_gap"} - cell.measures
+    measured = {name: values for name, values in runs.items() if name not in absent}
+    results = statistics.describe_cell(measured, known=bool(cell.front_size), timed=cell.is_timed)
+    return cell.row | {"front_size": cell.front_size} | results
 
 
 def _summary(design: Design, rows: list[dict[str, Any]]) -> pd.DataFrame:
     cells = design.cells.values()
     measured = {name for cell in cells for name in cell.measures}
     columns = [*setting_columns(cells), *["trace"] * any(cell.trace for cell in cells)]
-    columns += ["front_size", "runs", *statistics.KNOWN_FRONT]
-    columns += statistics.HYPERVOLUME * ("hypervolume" in measured)
-    columns += ["mean_largest_gap"] * ("largest_gap" in measured)
+    columns += ["front_size", *statistics.summary_columns(measured)]
     counts = {
         name: pd.array(values, "Int64")
         for name, values in ((name, [row.get(name) for row in rows]) for name in columns)
@@ -54,7 +48,7 @@ def _digest(cell: Cell, runs: dict[str, Any]) -> str:
     return found.hexdigest()[:32]
 
 
-def _name_of_runs(design: Design, cell: Cell) -> str:
+def name_of_runs(design: Design, cell: Cell) -> str:
     """The key, with the seeds unless they count from 0, so that equal names mean equal runs."""
     seeds = design.seeds[cell.name]
     ranges = [f"{part.start}-{part.stop}" for part in seeds]
@@ -70,15 +64,24 @@ def _only_sets_mu(design: Design, name: str) -> bool:
 
 
 def least_mu(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
-    """For each combination of the other settings, the least mu that succeeds reliably."""
+    """For each combination of the other settings, the least mu from which on all are reliable."""
     axes = varied(design)
     others = [name for name in axes if name != "mu" and not _only_sets_mu(design, name)]
-    reliable = summary.mu.where(summary.success_rate >= RELIABLE).tolist()
-    found: dict[tuple[Any, ...], list[int]] = {}
-    for point in points(design, axes) if len(others) < len(axes) else ():
-        values = found.setdefault(tuple(point[name] for name in others), [])
-        values += [] if pd.isna(reliable[point["cell"]]) else [reliable[point["cell"]]]
-    rows = [(*key, min(values, default=None)) for key, values in found.items()]
+    groups: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
+    for point in points(design, differing(design)) if len(others) < len(axes) else ():
+        groups.setdefault(tuple(point[name] for name in others), []).append(point)
+    hidden = [name for name in differing(design) if name not in (*axes, "mu")]
+    others += [
+        h for h in hidden if all(len({p[h] for p in group}) == 1 for group in groups.values())
+    ]
+    rows = []
+    for group in groups.values():
+        cells = summary.iloc[[point["cell"] for point in group]].dropna(
+            subset=["mu", "success_rate"]
+        )
+        rows.append(
+            [*(group[0][name] for name in others), reliable_from(cells.mu, cells.success_rate)]
+        )
     return pd.DataFrame(rows, columns=[*qualified(others, ["least_mu"]), "least_mu"], dtype=object)
 
 
@@ -89,7 +92,7 @@ def make(design: Design, folder: Path) -> None:
         rows.append(_row(cell, runs))
         digests.append(
             {
-                "cell": _name_of_runs(design, cell),
+                "cell": name_of_runs(design, cell),
                 "runs": rows[-1]["runs"],
                 "digest": _digest(cell, runs),
             }

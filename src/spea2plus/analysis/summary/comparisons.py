@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 
-from spea2plus.analysis.layout import points, varied
+from spea2plus.analysis.layout import differing, points, varied
 from spea2plus.analysis.summary.statistics import censored
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
@@ -61,7 +61,9 @@ def _pairs(
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """Cells of two rivals that agree on every varied setting that applies to both."""
     kinds = defaultdict(list)
-    for point in points(design, axes) if rival in axes else ():
+    for point in (
+        points(design, axes, also=differing(design).keys() - axes.keys()) if rival in axes else ()
+    ):
         settings = tuple(name for name in axes if name != rival and point[name] is not None)
         kinds[point[rival], settings].append(point)
     for one, other in combinations(sorted(kinds, key=lambda k: axes[rival].index(k[0])), 2):
@@ -104,7 +106,9 @@ def compare(design: Design, losses: list[NDArray[np.float64]]) -> pd.DataFrame:
             numbers = [(pairs[i][0]["cell"], pairs[i][1]["cell"]) for i in batch]
             first, second = [side(a, b) for a, b in numbers], [side(b, a) for a, b in numbers]
             a12[batch], p[batch] = rank_test(np.array(first), np.array(second))
-    settings = [name for name in axes if name != rival]
+    further = [name for name in differing(design) if name not in axes]
+    apart = [n for n in further if any(len({a[n], b[n]} - {None}) > 1 for a, b in pairs)]
+    settings = [name for name in (*axes, *further) if name not in (rival, *apart)]
     rows = [
         [other[name] if one[name] is None else one[name] for name in settings]
         + [one[rival], other[rival], _measure(cells[one["cell"]])]
@@ -113,4 +117,9 @@ def compare(design: Design, losses: list[NDArray[np.float64]]) -> pd.DataFrame:
     table = pd.DataFrame(
         rows, columns=[*qualified(settings, RESULT_COLUMNS), *RESULT_COLUMNS[:3]], dtype=object
     )
-    return table.assign(a12=a12, p=p, p_holm=holm(p))
+    sides = {
+        f"{side}_{name}": pd.Series([pair[i][name] for pair in pairs], dtype=object)
+        for name in apart
+        for i, side in enumerate(RESULT_COLUMNS[:2])
+    }
+    return table.assign(a12=a12, p=p, p_holm=holm(p), **sides)

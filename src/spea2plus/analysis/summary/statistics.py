@@ -1,6 +1,6 @@
 """Statistics of one cell. An unfinished run is censored: it never counts as done at the budget."""
 
-import warnings
+from collections.abc import Collection
 from functools import cache
 from typing import Any
 
@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 from scipy import stats
 
 CONFIDENCE = 0.95
-_RESAMPLES = 999
-_RESAMPLED_VALUES = 2**21  # At a time.
 
 
 @cache
@@ -35,28 +33,19 @@ def quartiles(times: NDArray[np.float64]) -> list[float]:
 def expected_running_time(
     evaluations: NDArray[Any], success: NDArray[np.bool_]
 ) -> tuple[float, float, float]:
-    """All evaluations over the successes, and a percentile bootstrap interval.
+    """All evaluations over the successes, and Student's interval for its logarithm.
 
-    The reciprocal is resampled, since it stays finite in a resample without a success.
+    The standard error is the delta method's for a ratio of two means.
     """
     if not success.any():
         return np.inf, np.nan, np.nan
-    spent = evaluations.astype(float)
+    spent, runs = evaluations.astype(float), len(evaluations)
     estimate = spent.sum() / success.sum()
-    if len(spent) < 2:
+    if runs < 2:
         return estimate, np.nan, np.nan
-    with warnings.catch_warnings(), np.errstate(divide="ignore"):
-        warnings.simplefilter("ignore", stats.DegenerateDataWarning)
-        low, high = stats.bootstrap(
-            (np.arange(len(spent)),),
-            lambda drawn, axis: success[drawn].sum(axis) / spent[drawn].sum(axis),
-            n_resamples=_RESAMPLES,
-            batch=max(_RESAMPLED_VALUES // len(spent), 1),
-            confidence_level=CONFIDENCE,
-            method="percentile",
-            rng=0,
-        ).confidence_interval
-        return estimate, 1 / high, 1 / low
+    error = (spent - estimate * success).std(ddof=1) / np.sqrt(runs) / spent.mean()
+    factor = np.exp(stats.t.isf((1 - CONFIDENCE) / 2, runs - 1) * error)
+    return estimate, estimate / factor, estimate * factor
 
 
 def _mean_and_sd(values: NDArray[Any]) -> tuple[float, float]:
@@ -86,6 +75,22 @@ def of_hypervolume(runs: dict[str, Any]) -> dict[str, Any]:
     mean, sd = _mean_and_sd(volumes)
     margin = stats.t.ppf((1 + CONFIDENCE) / 2, len(volumes) - 1) * sd / np.sqrt(len(volumes))
     return dict(zip(HYPERVOLUME, (mean, mean - margin, mean + margin), strict=True))
+
+
+def describe_cell(runs: dict[str, Any], *, known: bool, timed: bool) -> dict[str, Any]:
+    """`runs` has the columns that the cell measures."""
+    row = {"runs": len(runs["success"])} | (of_success(runs) if known else {})
+    row |= of_times(runs) if timed else {}
+    row |= of_hypervolume(runs) if "hypervolume" in runs else {}
+    return row | ({"mean_largest_gap": runs["largest_gap"].mean()} if "largest_gap" in runs else {})
+
+
+def summary_columns(measures: Collection[str]) -> list[str]:
+    optional = [
+        *HYPERVOLUME * ("hypervolume" in measures),
+        *["mean_largest_gap"] * ("largest_gap" in measures),
+    ]
+    return ["runs", *KNOWN_FRONT, *optional]
 
 
 _SUCCESS = ("successes", "success_rate", "success_low", "success_high")

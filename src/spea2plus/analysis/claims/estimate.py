@@ -1,0 +1,112 @@
+"""An estimate of a measure in one cell, and the bounds that the data put on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+
+@cache
+def quantile(level: float, runs: int) -> float:
+    """Student's, at half the level: times are skewed, which makes one tail heavier than his."""
+    return float(stats.t.isf(level / 2, runs - 1))
+
+
+@cache
+def _exact_bounds(successes: int, runs: int, level: float) -> tuple[float, float]:
+    low, high = stats.binomtest(successes, runs).proportion_ci(1 - 2 * level)
+    return float(low), float(high)
+
+
+FEWEST_RUNS = 10  # Fewer say too little of their own spread.
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    error: float
+    runs: int
+    is_rate: bool = False
+    is_positive: bool = False  # No run is below 0, and some are above.
+    is_censored: bool = False  # Some runs were cut off, so the truth may be any larger.
+
+    def bounds(self, level: float) -> tuple[float, float]:
+        """The truth lies beyond each with a chance of at most about `level`."""
+        if self.is_rate:
+            return _exact_bounds(round(self.mean * self.runs), self.runs, level)
+        if self.runs < FEWEST_RUNS or not np.isfinite(self.mean):
+            return -np.inf, np.inf
+        half = quantile(level, self.runs) * self.error
+        low, high = self.mean - half, self.mean + half
+        if self.is_positive:  # Their spread grows with their mean, so a low mean understates it.
+            share = half / self.mean
+            low, high = self.mean * np.exp(-share), self.mean / (1 - share) if share < 1 else np.inf
+        return low, np.inf if self.is_censored else high
+
+    def divided_by(self, divisor: float) -> "Estimate":
+        return replace(self, mean=self.mean / divisor, error=self.error / divisor, is_rate=False)
+
+
+def of_rate(successes: int, runs: int) -> Estimate:
+    rate = successes / runs
+    return Estimate(
+        rate, np.sqrt(rate * (1 - rate) / runs), runs, is_rate=True, is_positive=rate > 0
+    )
+
+
+def of_mean(values: Any, *, censored: bool = False) -> Estimate:
+    runs, values = len(values), np.asarray(values, float)
+    error = values.std(ddof=1) / np.sqrt(runs) if runs > 1 else np.nan
+    positive = bool(runs and values.min() >= 0 and values.max() > 0)
+    return Estimate(values.mean() if runs else np.nan, error, runs, False, positive, censored)
+
+
+def of_ratio(above: Any, beneath: Any) -> Estimate:
+    """Of two sums over the runs, by the delta method. A divisor of 0 gives a lower bound."""
+    total = max(beneath.sum(), 1)
+    ratio = above.sum() / total
+    error = np.linalg.norm(above - ratio * beneath) / total if beneath.any() else ratio
+    return Estimate(ratio, error, len(above), is_positive=ratio > 0, is_censored=not beneath.any())
+
+
+def difference(
+    first: Estimate, second: Estimate, level: float, factor: float = 1
+) -> tuple[float, float]:
+    """Bounds on first - factor * second, from those on each (Zou and Donner's method)."""
+    (a_low, a_high), (b_low, b_high) = first.bounds(level), second.bounds(level)
+    down, up = (
+        sorted([factor * (b_low - second.mean), factor * (b_high - second.mean)])
+        if factor
+        else (0, 0)
+    )
+    middle = first.mean - factor * second.mean
+    return middle - np.hypot(first.mean - a_low, up), middle + np.hypot(a_high - first.mean, down)
+
+
+def slope_weights(sizes: Sequence[float]) -> Any:
+    """With them, the least-squares slope of a logarithm over log n is a weighted sum."""
+    centered = np.log(sizes) - np.log(sizes).mean()
+    return centered / (centered**2).sum()
+
+
+def of_logarithms(
+    weights: Any, estimates: Sequence[Estimate], level: float
+) -> tuple[float, float, float]:
+    """A weighted sum of the logarithms of the means, and its bounds.
+
+    A censored mean leaves them open on the side that it pulls to.
+    """
+    runs = min(estimate.runs for estimate in estimates)
+    if runs < FEWEST_RUNS or not all(estimate.mean > 0 for estimate in estimates):
+        return np.nan, -np.inf, np.inf
+    means, errors = np.array([(estimate.mean, estimate.error) for estimate in estimates]).T
+    total, half = (
+        weights @ np.log(means),
+        quantile(level, runs) * np.linalg.norm(weights * errors / means),
+    )
+    pulls = weights[[estimate.is_censored for estimate in estimates]]
+    low = -np.inf if (pulls < -1e-9).any() else total - half
+    return total, low, np.inf if (pulls > 1e-9).any() else total + half

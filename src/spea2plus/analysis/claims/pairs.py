@@ -1,0 +1,135 @@
+"""Tests of cells against other cells."""
+
+import numpy as np
+import pandas as pd
+
+from spea2plus.analysis.claims import rules
+from spea2plus.analysis.claims.data import Data
+from spea2plus.analysis.claims.finding import Finding, counted, names, shortfall, shown, telling
+from spea2plus.analysis.summary import name_of_runs
+from spea2plus.analysis.summary.comparisons import rank_test
+from spea2plus.analysis.summary.statistics import censored
+from spea2plus.analysis.wording import measure_name
+from spea2plus.settings.claims import Claim
+from spea2plus.support.bundle import REFERENCE
+
+
+def _pairs(claim: Claim) -> list[tuple[str, str]]:
+    return [(item.cell, item.rival or "") for item in claim.items]
+
+
+def compared(claim: Claim, data: Data) -> Finding:
+    measure, family, relative = claim.measure, len(claim.items), claim.formula.endswith("%")
+    pairs = [(data.estimate(a, measure), data.estimate(b, measure)) for a, b in _pairs(claim)]
+    if claim.test == "same_as":
+        margins = [item.value for item in claim.items]
+        outcomes = [
+            rules.same(*p, m, family, relative=relative)
+            for p, m in zip(pairs, margins, strict=True)
+        ]
+        worst = telling(outcomes, [abs(outcome.estimate) for outcome in outcomes])
+        margin = claim.formula if relative else shown(margins[worst], measure)
+        rule = (
+            f"Contradicted if a pair differs by significantly more than {margin}, consistent if "
+            "every pair by significantly less."
+        )
+    else:
+        outcomes = [rules.below(*(p if claim.test == "below" else p[::-1]), family) for p in pairs]
+        worst = telling(outcomes, [outcome.high for outcome in outcomes])
+        rule = (
+            f"Consistent if every cell is significantly {claim.test} its partner, contradicted if "
+            "one is significantly the other way."
+        )
+    labels, (own, other) = names(data, [item.cell for item in claim.items]), pairs[worst]
+    signed = [(-o.estimate, -o.high, -o.low) if claim.test == "above" else o[:3] for o in outcomes]
+    values = [f"{'at least ' * e.is_censored}{shown(e.mean, measure)}" for e in (own, other)]
+    text = f"{measure_name(measure)}, " + f"worst of {family} pairs, " * (family > 1)
+    text += f"{labels[worst]}: {values[0]} against {values[1]}."
+    low, high = (shown(end, measure) for end in signed[worst][1:])
+    text += f" There a difference outside {low} to {high} would have shown."
+    title = f"{claim.name}: difference in {measure_name(measure).lower()}"
+    evidence = [(title, label, np.nan, *row, 0) for label, row in zip(labels, signed, strict=True)]
+    return Finding(rules.verdict(outcomes), text + shortfall(outcomes, "pair"), rule, evidence)
+
+
+def distributed_alike(claim: Claim, data: Data) -> Finding:
+    outcomes, least = [], 1.0
+    for pair in _pairs(claim):
+        horizon = min(data.design.cells[name].budget for name in pair)
+        runs = [data.runs[name] for name in pair]
+        first, second = (
+            censored(r["evaluations"], r["success"] & (r["evaluations"] <= horizon)) for r in runs
+        )
+        chance, p = rank_test(first, second)
+        outcome = rules.alike(chance, p, (len(first), len(second)), len(claim.items))
+        outcomes.append(
+            outcome._replace(
+                supports=outcome.supports and bool(np.isfinite([*first, *second]).any())
+            )
+        )
+        least = min(least, p)
+    chances, low, high = np.array([outcome[:3] for outcome in outcomes]).T
+    text = (
+        f"In {counted(len(outcomes), 'pair')} of cells, a run is the shorter with a chance of "
+        f"{chances.min():.2f} to "
+        f"{chances.max():.2f}; the least p is {least:.2g}. A chance outside "
+        f"{max(low.min(), 0):.2f} to {min(high.max(), 1):.2f} would have shown."
+    )
+    rule = (
+        "Contradicted if a rank test for censored times finds a difference in a pair. Consistent "
+        "if every pair "
+        f"has finished runs and rules out a chance outside {0.5 - rules.CHANCE:g} to "
+        f"{0.5 + rules.CHANCE:g}."
+    )
+    labels = [
+        f"{claim.name}: {label}" for label in names(data, [item.cell for item in claim.items])
+    ]
+    evidence = [
+        ("Chance of the shorter run", n, np.nan, *o[:3], 0.5)
+        for n, o in zip(labels, outcomes, strict=True)
+    ]
+    return Finding(rules.verdict(outcomes), text + shortfall(outcomes, "pair"), rule, evidence)
+
+
+def _exactly(different: int, compared: int, wanted: int) -> str:
+    return (
+        rules.CONTRADICTED
+        if different
+        else rules.CONSISTENT
+        if compared >= wanted
+        else rules.INCONCLUSIVE
+    )
+
+
+def identical(claim: Claim, data: Data) -> Finding:
+    counts, different = [], 0
+    for pair in _pairs(claim):
+        first, second = (pd.DataFrame(data.runs[name]).set_index("seed") for name in pair)
+        columns = ["evaluations", "generations", "covered", "hypervolume"]
+        first, second = (t.filter(columns).dropna(axis=1) for t in (first, second))
+        first, second = first.align(second, join="inner")
+        counts.append(len(first))
+        different += int((first != second).any(axis=1).sum())
+    text = (
+        f"{different} of {sum(counts):,} pairs of runs differ. One difference in an outcome would "
+        "have shown."
+    )
+    return Finding(
+        _exactly(different, min(counts), 1), text, "Seed by seed. Contradicted by one difference."
+    )
+
+
+def equals_reference(claim: Claim, data: Data) -> Finding:
+    rule = "Digests of every run's outcome, cell by cell. Contradicted by one difference."
+    if not (REFERENCE / "digests.csv").exists():
+        return Finding(rules.INCONCLUSIVE, "There is no reference.", rule)
+    reference, fresh = (pd.read_csv(f / "digests.csv", dtype=str) for f in (REFERENCE, data.folder))
+    wanted = {name_of_runs(data.design, data.design.cells[item.cell]) for item in claim.items}
+    both = reference.merge(fresh[fresh.cell.isin(wanted)].drop_duplicates(), on=["cell", "runs"])
+    different = int((both.digest_x != both.digest_y).sum())
+    text = (
+        f"{len(both)} of {counted(len(wanted), 'cell')} have the reference's settings and seeds, "
+        f"and {different} "
+        "of those differ from it. One other outcome would have shown."
+    )
+    return Finding(_exactly(different, len(both), len(wanted)), text, rule)

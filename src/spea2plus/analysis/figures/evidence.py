@@ -1,0 +1,56 @@
+"""What the verdicts of an experiment rest on, against the value that decides them."""
+
+from math import ceil
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from spea2plus.analysis.figures import style
+from spea2plus.analysis.figures.curves import draw_curves, list_rows, list_size
+
+_ROW_HEIGHT = 3.4
+
+
+def _draw_ratios(panel: Any, title: str, group: pd.DataFrame) -> None:
+    looks = style.looks(group.series.unique())
+    draw_curves(panel, group, looks, stagger=len(looks) <= 3)
+    style.set_scale(
+        panel, "x", group.x, logarithmic=group.x.max() > 4 * group.x.min() - 1, strictly=True
+    )
+    is_wide = bool(group.estimate.max() > 30 * group.estimate.min() > 0)
+    style.set_scale(panel, "y", group.estimate, logarithmic=is_wide)
+    if np.isfinite(target := group.target.iloc[0]):
+        panel.axhline(target, color="black", linewidth=1)
+    if not is_wide:
+        panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
+    panel.set(xlabel=style.axis_name("n"), title=title.replace(": ", "\n", 1))
+    panel.legend(
+        panel.lines[: len(looks)], list(looks), fontsize="x-small", ncols=1 + len(looks) // 6
+    )
+
+
+def draw_evidence(evidence: pd.DataFrame) -> Figure:
+    """Ratios over n come first, a panel for each claim, and then lists of differences."""
+    if evidence.empty:
+        return style.panels(["There is nothing to draw for these claims"])[0]
+    groups = list(evidence.groupby("measure", sort=False))[: style.MOST_PANELS]
+    ratios = [(title, group) for title, group in groups if group.x.notna().all()]
+    lists = [(title, group) for title, group in groups if group.x.isna().any()]
+    columns = min(len(ratios), 3)
+    rows = ceil(len(ratios) / 3)
+    sizes = [(1.5 + 4 * columns, _ROW_HEIGHT * rows)] * bool(ratios) + [
+        list_size(g) for _, g in lists
+    ]
+    widths, heights = zip(*sizes, strict=True)
+    figure = Figure((max(widths), sum(heights)), layout="constrained")
+    parts = list(figure.subfigures(len(sizes), 1, squeeze=False, height_ratios=heights).ravel())
+    if ratios:
+        part = parts.pop(0)
+        for place, (title, group) in enumerate(ratios, 1):
+            _draw_ratios(part.add_subplot(rows, columns, place), title, group)
+    for part, (title, group) in zip(parts, lists, strict=True):
+        list_rows(panel := part.subplots(), group, title)
+        panel.axvline(group.target.iloc[0], color="black", linewidth=1)
+    return figure

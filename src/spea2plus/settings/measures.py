@@ -1,0 +1,36 @@
+"""What a claim or a figure can ask of a cell's runs."""
+
+from collections.abc import Collection
+
+from spea2plus.declaration.spelling import canonical
+from spea2plus.engine import trace
+from spea2plus.settings.cells import Cell
+from spea2plus.support.errors import InputError
+
+RECORDED = ("hypervolume", "largest_gap")
+COUNTS = ("extreme_losses", "exposed", "wipeouts")  # Of a trace, over the whole run.
+WAIT = "exposed_per_wipeout"
+
+
+def columns_of(cell: Cell) -> set[str]:
+    known = ["success_rate", "covered"] * bool(cell.front_size)
+    return {"evaluations", "generations", *known, *cell.measures.intersection(RECORDED)}
+
+
+def measures_at_the_end(cell: Cell) -> set[str]:
+    return columns_of(cell) | ({*COUNTS, WAIT} if cell.trace else set())
+
+
+def measures_over_time(cell: Cell) -> set[str]:
+    fields = {*trace.FIELDS, *(name for name in RECORDED if name in cell.record)}
+    return fields - {"evaluations", *["covered"] * (not cell.front_size)} if cell.trace else set()
+
+
+def find_measure(name: str, known: Collection[str]) -> str:
+    if name in known:
+        return name
+    if name in RECORDED:
+        raise InputError(f"{name} was not recorded; add `record: {name}`")
+    if name in ("success_rate", "covered"):
+        raise InputError(f"{name} needs a problem with a known front")
+    return canonical("measure", name, sorted(known))

@@ -1,0 +1,201 @@
+"""`figures:`, `plot` and `summarize`."""
+
+import re
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from scipy import stats
+
+from spea2plus import InputError, plot, run, summarize
+from spea2plus.settings.config import Config
+
+SIZES = {"problem": "omm", "n": [8, 12, 16], "algorithm": ["gsemo", "nsga2"], "mu": "4*front"}
+SIZES |= {"budget": 10**5, "runs": 12}
+
+
+@pytest.fixture(scope="module")
+def runs():
+    return run(**SIZES)
+
+
+@pytest.fixture(autouse=True)
+def no_windows():
+    matplotlib.use("agg")
+    yield
+    pyplot.close("all")
+
+
+def lines(figure):
+    return {line.get_label(): line for line in figure.axes[0].lines if line.get_label()[0] != "_"}
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_a_ratio_with_its_interval(runs):
+    figure = plot(
+        runs, "n", "evaluations", divide_by="n^2*ln(n)", log="xy", where={"algorithm": "GSEMO"}
+    )
+    own, (panel,) = runs[runs.algorithm == "gsemo"], figure.axes
+    ratios = (own.evaluations / own.n**2 / np.log(own.n)).groupby(own.n)
+    assert lines(figure)["GSEMO"].get_ydata() == pytest.approx(ratios.mean().tolist())
+    expected = [stats.ttest_1samp(ratio, 0).confidence_interval() for _, ratio in ratios]
+    np.testing.assert_allclose([bar[:, 1] for bar in panel.collections[0].get_segments()], expected)
+    assert (panel.get_xscale(), panel.get_yscale()) == ("log", "log")
+    assert panel.get_ylabel() == "Mean evaluations / (n² ln n)"
+
+
+def test_curves_on_ones_own_axes_and_column(runs):
+    figure, panel = pyplot.subplots()
+    assert plot(runs.assign(twice=2 * runs.seed), "n", "twice", panel, curves=["2*n^2"]) is figure
+    assert lines(figure)["NSGA-II"].get_ydata().tolist() == [11] * 3
+    assert panel.lines[-1].get_ydata().tolist() == [128, 288, 512]
+
+
+def test_unfinished_runs_give_a_lower_bound():
+    figure = plot(
+        run(**SIZES | {"algorithm": "gsemo", "mu": None, "n": [4, 60], "budget": 999}),
+        "n",
+        "evaluations",
+    )
+    assert legend(figure) == ["GSEMO", "Lower bound (unfinished runs)"]
+    assert lines(figure)["GSEMO"].get_markevery() == [True, False]
+
+
+def test_legends_name_all_that_differs():
+    grid = SIZES | {"n": [8, 12], "runs": 2}
+    parts = [run(**grid | {"algorithm": "nsga2", "mu": ["2*n", "4*n"]})]
+    parts += [run(**grid | {"algorithm": "spea2", "mu": 20, "parents": "fair", "rate": 0.2})]
+    assert legend(plot(pd.concat(parts), "n", "success_rate")) == [
+        "NSGA-II, μ = 16/24, parents = uniform, rate = default",
+        "NSGA-II, μ = 32/48, parents = uniform, rate = default",
+        "SPEA2, μ = 20, parents = fair, rate = 0.2",
+    ]
+
+
+def test_the_mean_over_time_holds_a_finished_run():
+    traced = run(problem="omm", n=6, algorithm="gsemo", budget=999, trace=1000, runs=7)
+    line = lines(plot(traced, "evaluations", "covered"))["GSEMO"]
+    for time, mean in zip(*line.get_data(), strict=True):
+        held = [
+            [s["covered"] for s in history if s["evaluations"] <= time][-1]
+            for history in traced.history
+        ]
+        assert mean == pytest.approx(np.mean(held))
+    assert (line.get_xdata()[-1], line.get_ydata()[-1]) == (traced.evaluations.max(), 7)
+
+
+def assert_fit_for_print(path, inches):
+    content = Path(path).read_bytes()
+    assert b"/Type3" not in content
+    assert b"/FontFile2" in content
+    assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", content)[1]) == pytest.approx(72 * inches)
+
+
+def test_fit_for_print_in_the_users_style(runs, here):
+    figure = plot(runs, "n", "evaluations", width="8.5cm")
+    figure.savefig("a.pdf")
+    assert_fit_for_print("a.pdf", 8.5 / 2.54)
+    assert figure.axes[0].get_xticklabels()[0].get_fontsize() == 8
+    own = {"font.size": 7, "font.family": "serif", "axes.prop_cycle": matplotlib.cycler(color="rg")}
+    with matplotlib.rc_context(own):
+        figure = plot(runs, "n", "evaluations", width="8.5cm")
+    label = figure.axes[0].xaxis.label
+    assert (label.get_fontsize(), label.get_fontfamily()) == (7, ["serif"])
+    assert [line.get_color() for line in lines(figure).values()] == ["r", "g"]
+
+
+@pytest.mark.parametrize(
+    ("where", "sizes"),
+    [
+        ({"n": [8, 16]}, [8, 16]),
+        ({"n": {"from": 9}}, [12, 16]),
+        ({"μ": "4*n+4", "stop": "front"}, [8, 12, 16]),
+    ],
+)
+def test_where(runs, where, sizes):
+    assert lines(plot(runs, "n", "covered", where=where))["NSGA-II"].get_xdata().tolist() == sizes
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"x": "size"}, "x: unknown setting"),
+        ({"x": "algorithm"}, "x: algorithm is a number in no cell"),
+        ({"x": "evaluations"}, "y: .*needs runs with `trace`"),
+        ({"y": "evals"}, "y: unknown measure 'evals'; the nearest is 'evaluations'"),
+        ({"y": "hypervolume"}, "y: hypervolume was not recorded"),
+        ({"where": {"algorithm": ["gsemo", "nsga"]}}, "where: no cell has algorithm = nsga"),
+        ({"divide_by": "mu*n"}, "divide_by: .*no value"),
+        ({"divide_by": "n-8"}, "divide_by: .*is 0"),
+        ({"curves": "nn"}, "curves: unknown variable"),
+        ({"log": "z"}, "log: unknown"),
+        ({"width": "8,5"}, "width: expected"),
+    ],
+)
+def test_refusals_in_python_and_in_a_config(runs, here, keys, message):
+    keys = {"x": "n", "y": "evaluations"} | keys
+    with pytest.raises(InputError, match=message):
+        plot(runs, **keys)
+    written = "".join(f"\n    {key}: {value}" for key, value in keys.items())
+    Path("c.yaml").write_text(f"experiments: {{e: {SIZES}}}\nfigures:\n  f:{written}")
+    line = 4 + list(keys).index(message.partition(":")[0])
+    with pytest.raises(InputError, match=f"line {line}: figure 'f': {message}"):
+        Config(Path("c.yaml"))
+
+
+def test_summarize_takes_any_selection_or_concatenation(runs):
+    shuffled = runs.sample(frac=1, random_state=0).assign(own=np.arange(len(runs)))
+    found = summarize(shuffled).sort_values(["n", "algorithm"], ignore_index=True)
+    pd.testing.assert_frame_equal(found, summarize(runs))
+    swept = run(
+        **SIZES | {"n": 8, "algorithm": "nsga2", "mu": "floor(20+c/9)"}, parameters={"c": [1, 2]}
+    )
+    assert summarize(pd.concat([runs, swept])).runs.tolist() == [12] * 8
+    with pytest.raises(InputError, match="lack the column 'seed'"):
+        summarize(runs.drop(columns="seed"))
+
+
+@pytest.mark.workflow
+def test_through_the_workflow(study):
+    def configure(divisor):
+        figures = {
+            "scaling": {
+                "x": "n",
+                "y": "evaluations",
+                "divide_by": divisor,
+                "curves": ["n^2"],
+                "width": "3in",
+            },
+            "volume": {"x": "evaluations", "y": "hypervolume", "where": {"n": 8}, "log": "x"},
+        }
+        recorded = {"trace": 20, "record": ["hypervolume", "solutions"], "crossover": 0.5}
+        study.configure(
+            f"figures: {figures}", tiny=[SIZES | recorded, SIZES | {"stop": "budget", "budget": 99}]
+        )
+
+    configure("n")
+    study.run()
+    folder, runs = study.folder / "results/tiny", study.runs()
+    expected = pd.read_csv(folder / "summary.csv")
+    pd.testing.assert_frame_equal(summarize(runs), expected, check_dtype=False)
+    numbers = pd.read_csv(folder / "scaling.csv")
+    assert numbers.curve_1.tolist() == numbers.n.tolist() == [8, 12, 16]
+    assert numbers.iloc[:, 1].tolist() == pytest.approx((expected.ert / expected.n)[:6:2].tolist())
+    assert_fit_for_print(folder / "scaling.pdf", 3)
+    assert {"volume", "progress", "fronts"} <= {file.stem for file in folder.glob("*.png")}
+    before = study.written("*/**/*.p*")
+    configure("n^2")
+    study.run()
+    assert {file.name for file, _ in study.written("*/**/*.p*").items() - before.items()} == {
+        "scaling.png",
+        "scaling.pdf",
+    }
+    (study.folder / "matplotlibrc").write_text("font.family: serif")
+    study.run("results/tiny/scaling.pdf")
+    assert b"DejaVuSerif" in (folder / "scaling.pdf").read_bytes()
