@@ -30,7 +30,7 @@ def means(sign, truth):
 def growth(sign, sizes, truth, formula, runs, cv):
     def simulate(rng):
         cells = [times(rng, truth(n), runs, cv) for n in sizes]
-        return [rules.growth(sizes, cells, list(map(formula, sizes)), sign, 1)]
+        return [rules.growth(sizes, cells, list(map(formula, sizes)), sign, 1, sizes is OTZT)]
 
     return simulate
 

@@ -87,6 +87,14 @@ def variables(text: str) -> frozenset[str]:
     return frozenset(names).difference(FUNCTIONS)
 
 
+def is_exponential(text: str) -> bool:
+    """Whether n stands in an exponent."""
+    powers = (
+        node for node in ast.walk(_parse(text)) if isinstance(getattr(node, "op", None), ast.Pow)
+    )
+    return any("n" in variables(ast.unparse(power.right)) for power in powers)  # type: ignore[attr-defined]
+
+
 def check_variables(text: str, further: Iterable[str] = ()) -> None:
     known = [*VARIABLES, *(name.casefold() for name in further)]
     if strangers := variables(text).difference(known):

@@ -89,7 +89,7 @@ def _choose(where: Any, cells: list[Cell]) -> list[Cell]:
 
 
 def _rivals(where: Any, own: list[Cell], cells: list[Cell]) -> list[Cell]:
-    """For each cell the one with these values that is otherwise the same, as written or in value."""
+    """For each cell, the one with these values and otherwise the same, as written or in value."""
     candidates = _choose(where, cells)
     stated = {"label", "trace", *(column_name(name, list(map(_row, cells))) for name in where)}
 

@@ -7,7 +7,6 @@ to import numba.
 import json
 import re
 from pathlib import Path
-from types import GenericAlias
 from typing import Any
 
 from pydantic import ConfigDict, Field, create_model
@@ -36,6 +35,7 @@ def _keys(name: str, texts: dict[str, str], required: list[str]) -> Any:
 def json_schema() -> dict[str, Any]:
     grid: Any = Grid
     claim, figure = _keys("Claim", claims.KEYS, ["says"]), _keys("Figure", figures.KEYS, ["x", "y"])
+    named: Any = dict
     model = create_model(
         "spea2plus config",
         __config__=ConfigDict(extra="forbid"),
@@ -44,11 +44,11 @@ def json_schema() -> dict[str, Any]:
             Field(description="Each is a grid of settings, or a list of grids."),
         ),
         claims=(
-            GenericAlias(dict, (str, claim)),
+            named[str, claim],
             Field(default_factory=dict, description="Each gets a verdict."),
         ),
         figures=(
-            GenericAlias(dict, (str, figure)),
+            named[str, figure],
             Field(default_factory=dict, description="Each goes to results/EXPERIMENT/NAME.pdf."),
         ),
         block_size=field_of(BLOCK_SIZE),

@@ -16,6 +16,7 @@ from spea2plus.analysis.claims.finding import (
     telling,
 )
 from spea2plus.analysis.wording import measure_name, pretty
+from spea2plus.declaration.arithmetic import is_exponential
 from spea2plus.settings.claims import Claim
 
 _LONGEST_FORMULA = 30  # In a panel's title.
@@ -82,11 +83,14 @@ def in_each_cell(claim: Claim, data: Data) -> Finding:
 def growth(claim: Claim, data: Data) -> Finding:
     sign, items = 1 if claim.test == "grows_at_most" else -1, claim.items
     estimates = [data.estimate(item.cell, claim.measure) for item in items]
+    exponential = sign < 0 and is_exponential(claim.formula)
     groups, outcomes, remarks = curves(data, [item.cell for item in items], "n"), [], []
     for places in groups.values():
         sizes = [data.design.cells[items[i].cell].n for i in places]
         means, formula = [estimates[i] for i in places], [items[i].value for i in places]
-        outcomes.append(outcome := rules.growth(sizes, means, formula, sign, len(groups)))
+        outcomes.append(
+            outcome := rules.growth(sizes, means, formula, sign, len(groups), exponential)
+        )
         if np.isnan(outcome.estimate):
             remarks.append(
                 "an exponent takes three sizes with positive means and ten runs each, so no error "
@@ -98,7 +102,8 @@ def growth(claim: Claim, data: Data) -> Finding:
             f"on n = {top[0]} to {top[-1]} the ratio has the exponent {_fit(*outcome[:3])}, "
             f"where a factor ln n has {rules.logarithm(top):.2f}"
         )
-        if sign < 0 and (needed := rules.needed_rise(sizes, formula)):
+        if exponential:
+            needed = rules.needed_rise(sizes, formula)
             rise = of_logarithms(rules.rise_weights(sizes), means, rules.ALPHA)
             remarks[-1] += (
                 f"; the mean's own exponent rises by {_fit(*rise)}, and must by {needed:.2f}"
@@ -113,11 +118,13 @@ def growth(claim: Claim, data: Data) -> Finding:
         f"{which}{remarks[worst]}."
     )
     error = f"{'An excess' if sign > 0 else 'A shortfall'} of a factor ln n"
-    error += ", or a power of n for the exponential," * ("rises" in remarks[worst])
+    error += ", or a power of n for the exponential," * exponential
     if found == rules.CONSISTENT:
         text += f" {error} would have shown."
     elif found == rules.INCONCLUSIVE:
         text += f" {error} is not ruled out.{shortfall(outcomes, 'curve')}"
+    else:
+        text += " A lesser excess might not have shown, but this is more than a factor ln n."
     rule = (
         "The exponent of n in the ratio is fitted on the larger half of the sizes, and on three "
         "at least. "

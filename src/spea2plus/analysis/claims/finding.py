@@ -35,7 +35,7 @@ def spread(values: Sequence[float], measure: str = "") -> str:
 
 
 def counted(count: int, what: str) -> str:
-    return f"{count:,} {what}{'s' * (count != 1)}"
+    return f"{count:,} {what}{'s' * bool(count != 1)}"
 
 
 def curves(data: Data, cells: Sequence[str], x: str | None) -> dict[str, list[int]]:

@@ -23,7 +23,6 @@ CONSISTENT, CONTRADICTED, INCONCLUSIVE = "consistent", "contradicted", "inconclu
 POINTS = 0.05  # The error that a success rate must rule out: 100 of 100 runs show no more.
 FACTOR = 1.5  # Likewise for a published mean, which often rests on 30 runs.
 CHANCE = 0.2  # Likewise for the chance that one cell's run is shorter than another's.
-_EXPONENTIAL = 0.5  # A formula whose exponent rises by more is no polynomial.
 
 
 class Outcome(NamedTuple):
@@ -116,9 +115,8 @@ def rise_weights(sizes: Sequence[float]) -> Any:
 
 
 def needed_rise(sizes: Sequence[float], formula: Sequence[float]) -> float:
-    """Half the rise of an exponential formula's own exponent; 0 for a polynomial."""
-    rise = float(rise_weights(sizes) @ np.log(formula))
-    return rise / 2 if rise > _EXPONENTIAL else 0
+    """Half the rise of an exponential formula's own exponent."""
+    return float(rise_weights(sizes) @ np.log(formula)) / 2
 
 
 def growth(
@@ -127,6 +125,7 @@ def growth(
     formula: Sequence[float],
     sign: int,
     family: int,
+    exponential: bool = False,
 ) -> Outcome:
     """The exponent of n in mean / formula, for ascending sizes.
 
@@ -143,6 +142,6 @@ def growth(
     if sign > 0:
         refutes = of_logarithms(weights, ratios[-top:], ALPHA / family)[1] > unit
         return Outcome(exponent, low, high, refutes, high < unit / 2)
-    needed = needed_rise(sizes, formula)
-    rises = not needed or of_logarithms(rise_weights(sizes), means, ALPHA)[1] > needed
+    rise = of_logarithms(rise_weights(sizes), means, ALPHA)[1]
+    rises = not exponential or rise > needed_rise(sizes, formula)
     return Outcome(exponent, low, high, False, low > -unit / 2 and rises)
