@@ -13,6 +13,7 @@ from spea2plus.analysis.summary import statistics
 from spea2plus.engine import trace
 from spea2plus.pipeline.steps import FIGURES
 from spea2plus.runs import rows
+from spea2plus.settings import claims, figures
 from spea2plus.settings.config import Config
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
@@ -56,6 +57,12 @@ def test_tutorial(here):
     assert [verdicts.count(f",{verdict},") for verdict in ("consistent", "contradicted")] == [2, 0]
 
 
+def test_example_of_claims_and_figures(here):
+    follow("docs/own-claims.md")
+    design = Config(Path("config.yaml")).experiments["sizes"]
+    assert (len(design.claims), list(design.figures)) == (1, ["scaling"])
+
+
 def test_example_config(here):
     ((_, _, text),) = blocks("docs/settings.md")
     Path("config.yaml").write_text(text)
@@ -66,6 +73,7 @@ def test_example_config(here):
     ("page", "names"),
     [
         ("outputs", [*rows.OUTCOME_COLUMNS, *rows.MEASURES, *trace.FIELDS, *FIGURES]),
+        ("own-claims", [*sorted(claims.TESTS.keys() - {"equals"}), *figures.KEYS]),
         ("outputs", [*statistics.KNOWN_FRONT, *statistics.HYPERVOLUME]),
     ],
 )
