@@ -170,6 +170,11 @@ def two_grids(**second):
     return design
 
 
+def test_formulas_on_different_sizes_are_different_curves():
+    layout = make_layout(two_grids(algorithm="spea2", n=[14, 15], mu="n"))
+    assert (layout.x, layout.hue) == ("n", "mu")
+
+
 def test_runs_are_compared_up_to_the_smaller_budget():
     losses = [np.full(6, INF)] * 2 + [np.full(6, 500.0)] * 2
     assert compare(two_grids(budget=1000), losses).a12.tolist() == [0.5, 0.5]

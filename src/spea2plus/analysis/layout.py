@@ -50,7 +50,9 @@ def varied(design: Design) -> dict[str, list[Any]]:
     for name in [name for name in reversed(axes) if name not in ("label", "n", "m")]:
         if name in ("algorithm", "problem") and not follows_label(name):
             continue
-        if combinations([other for other in axes if other != name]) == combinations(list(axes)):
+        # Two formulas on different sizes are two curves, not one that zigzags.
+        kept = [other for other in axes if other != "n" or is_numeric(axes[name])]
+        if combinations([other for other in kept if other != name]) == combinations(kept):
             del axes[name]
     return axes
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from spea2plus.analysis.layout import SYMBOLS, differing, listing, titles
+from spea2plus.analysis.layout import SYMBOLS, differing, is_numeric, listing, titles
 from spea2plus.settings.catalog import AXES, FIRST_SEED, RUNS, SETTINGS
 from spea2plus.settings.cells import Cell, setting_columns
 from spea2plus.settings.design import Design
@@ -87,7 +87,7 @@ def _values_in_words(setting: str, written: list[Any], cells: list[Cell]) -> str
         values = [f"{cells[0].budget:,}" + f" ({values[0]})" * isinstance(values[0], str)]
     elif declared and declared.derive and setting != "offspring":
         values = [declared.default_text if value == "default" else value for value in values]
-    return listing(values)
+    return listing(sorted(values) if is_numeric(values) else values)
 
 
 def _in_words(design: Design, setting: str, pairs: list[tuple[Cell, Any]]) -> str:

@@ -109,14 +109,12 @@ def growth(claim: Claim, data: Data) -> Finding:
                 f"; the mean's own exponent rises by {_fit(*rise)}, and must by {needed:.2f}"
             )
     ratios = [estimate.mean / item.value for estimate, item in zip(estimates, items, strict=True)]
+    divisor = f" / {pretty(claim.formula)}" * (claim.formula != "1")
     worst, found = telling(outcomes, [sign * o.estimate for o in outcomes]), rules.verdict(outcomes)
     which = (
         f"Worst of {len(groups)} curves, {list(groups)[worst]}: " if len(groups) > 1 else "Here "
     )
-    text = (
-        f"{measure_name(claim.measure)} / {pretty(claim.formula)}: {spread(ratios)}. "
-        f"{which}{remarks[worst]}."
-    )
+    text = f"{measure_name(claim.measure)}{divisor}: {spread(ratios)}. {which}{remarks[worst]}."
     error = f"{'An excess' if sign > 0 else 'A shortfall'} of a factor ln n"
     error += ", or a power of n for the exponential," * exponential
     if found == rules.CONSISTENT:
