@@ -50,7 +50,7 @@ def judged(folder, design, made_up):
     summary.make(design, folder)
     claims.make("e", design, folder)
     table = pd.read_csv(folder / "claims.csv").set_index("claim")
-    assert table.measurement.str.contains("have shown|any error|not ruled out|no reference").all()
+    assert table.measurement.str.contains("have shown|not ruled out|at odds").all()
     return table.verdict
 
 

@@ -96,7 +96,7 @@ def test_published_rows_as_a_spreadsheet_saves_them(here):
         ({"at_most": 1, "at_least": 1}, "line 3: .*one test, not 2"),
         ({"at_most": "nn"}, "line 6: .*unknown variable"),
         ({"at_most": "mu"}, "line 6: .*no value"),
-        ({"grows_at_most": "n-8"}, "line 6: .*not positive"),
+        ({"grows_at_most": "n"}, "line 6: .*three sizes"),
         ({"measure": "success_rate", "at_most": 10}, "line 6: .*from 0 to 1"),
         ({"measure": "evals", "at_most": 1}, "line 5: .*unknown measure"),
         ({"measure": "hypervolume", "at_most": 1}, "line 5: .*not recorded"),

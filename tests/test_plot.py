@@ -90,6 +90,17 @@ def test_the_mean_over_time_holds_a_finished_run():
     assert (line.get_xdata()[-1], line.get_ydata()[-1]) == (traced.evaluations.max(), 7)
 
 
+def test_sparse_snapshots_give_the_mean_that_a_budget_would():
+    grid = {"problem": "omm", "n": 30, "algorithm": "gsemo", "runs": 30}
+    times, means = lines(plot(run(**grid, trace=40), "evaluations", "covered"))["GSEMO"].get_data()
+    cut_off = run(**grid, budget=[int(time) for time in times[:4]])
+    assert means[:4] == pytest.approx(cut_off.groupby("budget").covered.mean().tolist())
+
+
+def test_sizes_are_never_joined_along_another_axis(runs):
+    assert list(lines(plot(runs, "mu", "evaluations"))) == ["n = 8", "n = 12", "n = 16"]
+
+
 def assert_fit_for_print(path, inches):
     content = Path(path).read_bytes()
     assert b"/Type3" not in content
@@ -153,6 +164,7 @@ def test_summarize_takes_any_selection_or_concatenation(runs):
     shuffled = runs.sample(frac=1, random_state=0).assign(own=np.arange(len(runs)))
     found = summarize(shuffled).sort_values(["n", "algorithm"], ignore_index=True)
     pd.testing.assert_frame_equal(found, summarize(runs))
+    pd.testing.assert_frame_equal(summarize(pd.concat([runs, runs])), found)
     swept = run(
         **SIZES | {"n": 8, "algorithm": "nsga2", "mu": "floor(20+c/9)"}, parameters={"c": [1, 2]}
     )

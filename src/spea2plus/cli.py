@@ -177,9 +177,11 @@ def plan(
 @app.command()
 def verdicts() -> None:
     """Print the verdicts of the last call of Snakemake; fail if a claim is contradicted."""
-    from spea2plus.store.verdicts import line, read_verdicts
+    from spea2plus.store.verdicts import FILE, line, read_verdicts
 
     rows = read_verdicts()
+    if (config := Path("config.yaml")).exists() and config.stat().st_mtime > FILE.stat().st_mtime:
+        _warn(f"{config} is newer than these verdicts; call Snakemake if you have changed it")
     if not rows:
         raise InputError("the experiments of the last call have no claims")
     for row in rows:

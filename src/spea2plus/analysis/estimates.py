@@ -12,7 +12,6 @@ from spea2plus.analysis.frames import Cells
 from spea2plus.analysis.summary.statistics import CONFIDENCE, wilson
 
 _TIMES = ("evaluations", "generations")
-_MOMENTS = 120
 
 
 def _with_interval(total: Any, squares: Any, runs: int) -> dict[str, Any]:
@@ -52,22 +51,21 @@ def snapshot_fields(cells: Cells, number: int) -> set[str]:
     return {name for name, value in first.items() if value is not None} - absent
 
 
-def over_time(cells: Cells, number: int, measure: str, *, logarithmic: bool) -> pd.DataFrame:
-    """A run counts with its latest snapshot, and so with its last once it has ended."""
+def over_time(cells: Cells, number: int, measure: str) -> pd.DataFrame:
+    """At the snapshots of the longest run, which are the sparsest, so that all runs know them.
+
+    Between its own snapshots a run is interpolated, and after its end it keeps its last value.
+    """
     histories = _histories(cells, number)
     starts = np.cumsum([0, *histories.value_lengths().to_pylist()])
     times, values = (
         np.asarray(histories.flatten().field(name), float) for name in ("evaluations", measure)
     )
-    first, last = times[starts[:-1]].max(), times.max()
-    moments = np.unique(
-        (np.geomspace if logarithmic else np.linspace)(first, last, _MOMENTS).round()
-    )
-    if len(recorded := np.unique(times[times >= first])) <= 4 * _MOMENTS:
-        moments = recorded
+    longest = times[starts[1:] - 1].argmax()
+    moments = np.unique(times[starts[longest] : starts[longest + 1]])
     total, squares, origin = np.zeros((3, len(moments)))
     for start, stop in pairwise(starts):
-        held = values[start - 1 + np.searchsorted(times[start:stop], moments, side="right")]
+        held = np.interp(moments, times[start:stop], values[start:stop])
         origin = origin if start else held  # Sums about one run lose no digits.
         total, squares = total + (held - origin), squares + (held - origin) ** 2
     runs = len(starts) - 1

@@ -46,11 +46,15 @@ class Cells:
 
     def __init__(self, runs: Any, counts: list[int] | None = None) -> None:
         needed = [name for name in (*ORIGINAL, *OUTCOME_COLUMNS) if name != "trace"]
-        if not isinstance(runs, pd.DataFrame) or runs.empty:
+        if not isinstance(runs, pd.DataFrame):
             raise InputError("expected a table with a row for each run, as `run` returns it")
+        if runs.empty:
+            raise InputError("the table has no runs")
         if missing := [name for name in needed if name not in runs]:
             raise InputError(f"the runs lack the column {missing[0]!r}")
-        self.runs, self.settings = runs, _setting_columns(runs)
+        self.settings = _setting_columns(runs)
+        # Experiments share their runs, so a concatenation may have some twice.
+        self.runs = runs = runs if counts else runs.drop_duplicates([*self.settings, "seed"])
         if counts:
             numbers = np.repeat(np.arange(len(counts)), counts)
         else:

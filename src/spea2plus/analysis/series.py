@@ -57,7 +57,12 @@ def _split(
         max(map(len, values.values())),
         {v for found in values.values() for v in found},
     )
-    if most == len(everywhere) or not all(isinstance(v, int | float) for v in everywhere):
+    is_size = name in ("n", "m")
+    if (
+        is_size
+        or most == len(everywhere)
+        or not all(isinstance(v, int | float) for v in everywhere)
+    ):
         return _groups({number: written[number].get(name) for number in group})
     return _groups({n: sorted(values[xs[n]]).index(written[n].get(name)) for n in group})
 

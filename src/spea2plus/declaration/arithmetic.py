@@ -76,6 +76,8 @@ def _parse(text: str) -> ast.expr:
         if isinstance(node, ast.Constant) and type(node.value) not in (int, float):
             raise malformed
         if isinstance(node, ast.Call) and getattr(node.func, "id", None) not in FUNCTIONS:
+            if getattr(node.func, "id", None) in ("log", "o"):
+                raise InputError(f"{text!r}: a formula has no O, and its logarithm is ln or log2")
             raise unknown("function", ast.unparse(node.func), FUNCTIONS)
     return tree
 
@@ -96,7 +98,7 @@ def is_exponential(text: str) -> bool:
 
 
 def check_variables(text: str, further: Iterable[str] = ()) -> None:
-    known = [*VARIABLES, *(name.casefold() for name in further)]
+    known = dict.fromkeys([*VARIABLES, *(name.casefold() for name in further)])
     if strangers := variables(text).difference(known):
         raise unknown("variable", min(strangers), known)
 

@@ -99,6 +99,8 @@ def _rivals(where: Any, own: list[Cell], cells: list[Cell]) -> list[Cell]:
             n for n in shared if cell.written[n] != other.written[n] and cell.row[n] != other.row[n]
         ]
 
+    if {*own} & {*candidates}:
+        raise InputError("some of the claim's own cells have these values; narrow it by `where`")
     found = []
     for cell in own:
         apart = {other: differences(cell, other) for other in candidates if other is not cell}
@@ -206,6 +208,8 @@ def read_claim(name: str, keys: Mapping[str, Any], cells: list[Cell], folder: Pa
         kind = canonical("value", texts["kind"], ("own", "paper", "check", "open"))
     with reading("where"):
         own = _choose(given.get("where", {}), cells)
+    if test.startswith("grows_") and len({cell.n for cell in own}) < 3:
+        raise SettingError(test, "growth needs cells at three sizes n or more")
     claim = Claim(name, texts["says"], texts["source"], kind, test, "", "", ())
     if test == "published":
         return _of_published(claim, given, own, folder)

@@ -18,7 +18,9 @@ def columns_of(cell: Cell) -> set[str]:
 
 
 def measures_at_the_end(cell: Cell) -> set[str]:
-    return columns_of(cell) | ({*COUNTS, WAIT} if cell.trace else set())
+    """Without success to end them, runs spend their budget, which is nothing to claim."""
+    spent = set() if cell.is_timed else {"evaluations"}
+    return columns_of(cell) - spent | ({*COUNTS, WAIT} if cell.trace else set())
 
 
 def measures_over_time(cell: Cell) -> set[str]:
@@ -29,8 +31,12 @@ def measures_over_time(cell: Cell) -> set[str]:
 def find_measure(name: str, known: Collection[str]) -> str:
     if name in known:
         return name
+    if name == "evaluations":
+        raise InputError("evaluations are the budget, or the axis, and so no measure here")
     if name in RECORDED:
         raise InputError(f"{name} was not recorded; add `record: {name}`")
+    if name in (*COUNTS, WAIT):
+        raise InputError(f"{name} was not recorded; add `trace: 2`")
     if name in ("success_rate", "covered"):
         raise InputError(f"{name} needs a problem with a known front")
     return canonical("measure", name, sorted(known))

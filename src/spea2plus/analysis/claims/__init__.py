@@ -8,6 +8,7 @@ import pandas as pd
 from spea2plus.analysis.claims import bounds, pairs, rules
 from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.claims.finding import EVIDENCE_COLUMNS, Finding
+from spea2plus.analysis.claims.rule_texts import RULES
 from spea2plus.analysis.tables import write_csv
 from spea2plus.settings.claims import Claim
 from spea2plus.settings.design import Design
@@ -27,9 +28,7 @@ TESTS = {
 def judge(claim: Claim, data: Data) -> Finding:
     if not claim.items:
         text = "No cell has the settings that the claim is about, so no error could have shown."
-        return Finding(
-            rules.INCONCLUSIVE, text, "A claim is judged on the cells that it was written for."
-        )
+        return Finding(rules.INCONCLUSIVE, text)
     finding = TESTS[claim.test](claim, data)
     if not claim.absent:
         return finding
@@ -43,7 +42,7 @@ def make(name: str, design: Design, folder: Path) -> None:
     for claim in design.claims:
         finding = judge(claim, data)
         said = (claim.name, claim.kind, claim.source, claim.says)
-        rows.append((name, *said, finding.verdict, finding.measurement, finding.rule))
+        rows.append((name, *said, finding.verdict, finding.measurement, RULES[claim.test]))
         evidence += [(claim.name, *row) for row in finding.evidence]
     write_csv(pd.DataFrame(rows, columns=COLUMNS), folder / "claims.csv")
     write_csv(pd.DataFrame(evidence, columns=["claim", *EVIDENCE_COLUMNS]), folder / "evidence.csv")

@@ -19,7 +19,6 @@ EVIDENCE_COLUMNS = ("measure", "series", "x", "estimate", "low", "high", "target
 class Finding:
     verdict: str
     measurement: str  # What was seen, and what error could have been.
-    rule: str
     evidence: list[tuple[Any, ...]] = field(default_factory=list)
 
 
@@ -59,13 +58,20 @@ def telling(outcomes: Sequence[Outcome], badness: Sequence[float]) -> int:
     return keys.index(max(keys))
 
 
-def shortfall(outcomes: Sequence[Outcome], what: str) -> str:
-    """Why the verdict is not "consistent"; empty if it is."""
-    refuting, open_ = sum(o.refutes for o in outcomes), sum(not o.supports for o in outcomes)
-    if len(outcomes) == 1 or rules.verdict(outcomes) == rules.CONSISTENT:
-        return ""
-    return (
-        f" At odds with the claim: {counted(refuting, what)}."
-        if refuting
-        else f" Left open: {counted(open_, what)}."
-    )
+def interval(low: float, high: float, measure: str = "") -> str:
+    return f"{shown(low, measure)} to {shown(high, measure)}"
+
+
+def conclude(
+    outcomes: Sequence[Outcome], text: str, error: str, unit: str, evidence: list[Any]
+) -> Finding:
+    """`error` is the one that "consistent" must rule out, and `unit` what each outcome is of."""
+    verdict = rules.verdict(outcomes)
+    refuting, left = sum(o.refutes for o in outcomes), sum(not o.supports for o in outcomes)
+    where = f" in {refuting or left} of {len(outcomes)} {unit}s" * (len(outcomes) > 1)
+    endings = {
+        rules.CONSISTENT: f"{error} would have shown.",
+        rules.INCONCLUSIVE: f"{error} is not ruled out{where}.",
+        rules.CONTRADICTED: f"That is at odds with the claim{where}.",
+    }
+    return Finding(verdict, f"{text} {endings[verdict]}", evidence)

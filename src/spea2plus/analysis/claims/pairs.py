@@ -5,7 +5,16 @@ import pandas as pd
 
 from spea2plus.analysis.claims import rules
 from spea2plus.analysis.claims.data import Data
-from spea2plus.analysis.claims.finding import Finding, counted, names, shortfall, shown, telling
+from spea2plus.analysis.claims.finding import (
+    Finding,
+    conclude,
+    counted,
+    interval,
+    names,
+    shown,
+    spread,
+    telling,
+)
 from spea2plus.analysis.summary import name_of_runs
 from spea2plus.analysis.summary.comparisons import rank_test
 from spea2plus.analysis.summary.statistics import censored
@@ -29,27 +38,20 @@ def compared(claim: Claim, data: Data) -> Finding:
         ]
         worst = telling(outcomes, [abs(outcome.estimate) for outcome in outcomes])
         margin = claim.formula if relative else shown(margins[worst], measure)
-        rule = (
-            f"Contradicted if a pair differs by significantly more than {margin}, consistent if "
-            "every pair by significantly less."
-        )
+        error = f"A difference of {margin}"
     else:
         outcomes = [rules.below(*(p if claim.test == "below" else p[::-1]), family) for p in pairs]
         worst = telling(outcomes, [outcome.high for outcome in outcomes])
-        rule = (
-            f"Consistent if every cell is significantly {claim.test} its partner, contradicted if "
-            "one is significantly the other way."
-        )
+        error = "Equality"
     labels, (own, other) = names(data, [item.cell for item in claim.items]), pairs[worst]
     signed = [(-o.estimate, -o.high, -o.low) if claim.test == "above" else o[:3] for o in outcomes]
     values = [f"{'at least ' * e.is_censored}{shown(e.mean, measure)}" for e in (own, other)]
     text = f"{measure_name(measure)}, " + f"worst of {family} pairs, " * (family > 1)
     text += f"{labels[worst]}: {values[0]} against {values[1]}."
-    low, high = (shown(end, measure) for end in signed[worst][1:])
-    text += f" There a difference outside {low} to {high} would have shown."
+    text += f" The difference lies within {interval(*signed[worst][1:], measure)}."
     title = f"{claim.name}: difference in {measure_name(measure).lower()}"
     evidence = [(title, label, np.nan, *row, 0) for label, row in zip(labels, signed, strict=True)]
-    return Finding(rules.verdict(outcomes), text + shortfall(outcomes, "pair"), rule, evidence)
+    return conclude(outcomes, text, error, "pair", evidence)
 
 
 def distributed_alike(claim: Claim, data: Data) -> Finding:
@@ -70,35 +72,23 @@ def distributed_alike(claim: Claim, data: Data) -> Finding:
         least = min(least, p)
     chances, low, high = np.array([outcome[:3] for outcome in outcomes]).T
     text = (
-        f"In {counted(len(outcomes), 'pair')} of cells, a run is the shorter with a chance of "
-        f"{chances.min():.2f} to "
-        f"{chances.max():.2f}; the least p is {least:.2g}. A chance outside "
-        f"{max(low.min(), 0):.2f} to {min(high.max(), 1):.2f} would have shown."
+        f"A run is the shorter with a chance of {spread(list(chances.round(2)))}, and within "
+        f"{max(low.min(), 0):.2f} to {min(high.max(), 1):.2f}; the least p is {least:.2g}."
     )
-    rule = (
-        "Contradicted if a rank test for censored times finds a difference in a pair. Consistent "
-        "if every pair "
-        f"has finished runs and rules out a chance outside {0.5 - rules.CHANCE:g} to "
-        f"{0.5 + rules.CHANCE:g}."
-    )
+    error = f"A chance outside {0.5 - rules.CHANCE:g} to {0.5 + rules.CHANCE:g}"
     labels = [
         f"{claim.name}: {label}" for label in names(data, [item.cell for item in claim.items])
     ]
     evidence = [
-        ("Chance of the shorter run", n, np.nan, *o[:3], 0.5)
+        ("Chance of the shorter run", n, np.nan, *np.clip(o[:3], 0, 1), 0.5)
         for n, o in zip(labels, outcomes, strict=True)
     ]
-    return Finding(rules.verdict(outcomes), text + shortfall(outcomes, "pair"), rule, evidence)
+    return conclude(outcomes, text, error, "pair", evidence)
 
 
-def _exactly(different: int, compared: int, wanted: int) -> str:
-    return (
-        rules.CONTRADICTED
-        if different
-        else rules.CONSISTENT
-        if compared >= wanted
-        else rules.INCONCLUSIVE
-    )
+def _exactly(text: str, different: int, *, complete: bool) -> Finding:
+    outcome = rules.Outcome(different, different, different, different > 0, complete)
+    return conclude([outcome], text, "One other outcome", "run", [])
 
 
 def identical(claim: Claim, data: Data) -> Finding:
@@ -110,26 +100,19 @@ def identical(claim: Claim, data: Data) -> Finding:
         first, second = first.align(second, join="inner")
         counts.append(len(first))
         different += int((first != second).any(axis=1).sum())
-    text = (
-        f"{different} of {sum(counts):,} pairs of runs differ. One difference in an outcome would "
-        "have shown."
-    )
-    return Finding(
-        _exactly(different, min(counts), 1), text, "Seed by seed. Contradicted by one difference."
-    )
+    text = f"{different} of {sum(counts):,} pairs of runs differ."
+    return _exactly(text, different, complete=min(counts) > 0)
 
 
 def equals_reference(claim: Claim, data: Data) -> Finding:
-    rule = "Digests of every run's outcome, cell by cell. Contradicted by one difference."
     if not (REFERENCE / "digests.csv").exists():
-        return Finding(rules.INCONCLUSIVE, "There is no reference.", rule)
+        return _exactly("There is no reference.", 0, complete=False)
     reference, fresh = (pd.read_csv(f / "digests.csv", dtype=str) for f in (REFERENCE, data.folder))
     wanted = {name_of_runs(data.design, data.design.cells[item.cell]) for item in claim.items}
     both = reference.merge(fresh[fresh.cell.isin(wanted)].drop_duplicates(), on=["cell", "runs"])
     different = int((both.digest_x != both.digest_y).sum())
     text = (
         f"{len(both)} of {counted(len(wanted), 'cell')} have the reference's settings and seeds, "
-        f"and {different} "
-        "of those differ from it. One other outcome would have shown."
+        f"and {different} of those differ from it."
     )
-    return Finding(_exactly(different, len(both), len(wanted)), text, rule)
+    return _exactly(text, different, complete=len(both) == len(wanted))

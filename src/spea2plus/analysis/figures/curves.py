@@ -68,6 +68,10 @@ def list_rows(panel: Any, table: pd.DataFrame, measure: str) -> None:
     panel.hlines(
         rows, shown.low.fillna(shown.estimate), shown.high.fillna(shown.estimate), color="#0072B2"
     )
+    for side, marker, edge in (("low", "<", 0.01), ("high", ">", 0.99)):
+        is_open = np.isinf(table[side].head(_MOST_ROWS)).to_numpy()  # An arrow at the panel's edge.
+        where = panel.get_yaxis_transform()
+        panel.plot([edge] * is_open.sum(), rows[is_open], marker, color="#0072B2", transform=where)
     panel.plot(shown.estimate, rows, "o", color="#0072B2")
     for row in rows[shown.estimate.isna()]:
         panel.text(

@@ -14,14 +14,15 @@ from matplotlib.ticker import PercentFormatter
 from spea2plus.analysis import estimates, series
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.frames import Cells
-from spea2plus.analysis.wording import measure_name, pretty
+from spea2plus.analysis.wording import divided, pretty
 from spea2plus.runs.rows import OUTCOME_COLUMNS
 from spea2plus.settings.figures import TIME, Plot, read_plot
 from spea2plus.settings.where import Row, calculate
 from spea2plus.support.errors import InputError
 
-_THEORY = ((0, (6, 2)), (0, (1, 1)), (0, (6, 2, 1, 2)), "-")
-_BOUND: Any = {"marker": "$↑$", "linestyle": "", "markersize": 7, "markeredgewidth": 0.3}
+_THEORY = ((0, (6, 2)), (0, (1, 1)), (0, (6, 2, 1, 2)), "-", (0, (3, 3)), (0, (9, 2, 1, 2, 1, 2)))
+_ARROW = [(0, 0), (0, 0.6), (0.25, 0.6), (0, 1), (-0.25, 0.6), (0, 0.6)]
+_BOUND: Any = {"marker": _ARROW, "linestyle": "", "markersize": 16, "markeredgewidth": 0.5}
 _SIZES = ["estimate", "low", "high"]
 
 
@@ -33,7 +34,7 @@ def numbers(cells: Cells, plot: Plot, written: Mapping[int, Row]) -> pd.DataFram
     for name, members in series.curves({n: written[n] for n in shown}, xs, plot.x).items():
         for number in members:
             if plot.x == TIME:
-                part = estimates.over_time(cells, number, plot.y, logarithmic="x" in plot.log)
+                part = estimates.over_time(cells, number, plot.y)
             else:
                 part = estimates.at_the_end(cells, number, plot.y).assign(x=xs[number])
             rows = [{**cells.rows[number], plot.x: x} for x in part.x.tolist()]
@@ -103,23 +104,19 @@ def draw(panel: Any, table: pd.DataFrame, plot: Plot, *, alone: bool) -> None:
     for (i, name), values in _theory(table, plot).items():
         look: Any = {"color": "0.35", "linewidth": 0.9, "linestyle": _THEORY[i % len(_THEORY)]}
         panel.plot(values.index, values, **look | ({"color": looks[name]["color"]} if name else {}))
-        handles[pretty(plot.curves[i])] = Line2D([], [], **look)
+        handles[pretty(plot.curves[i]) + ", in each color" * bool(name)] = Line2D([], [], **look)
     if table.censored.any():
         handles["Lower bound (unfinished runs)"] = Line2D([], [], color="0.35", **_BOUND)
     style.set_scale(panel, "x", table.x, logarithmic="x" in plot.log, strictly=True)
     if "y" in plot.log and not (table.estimate > 0).any():
         raise InputError(f"log: {plot.y} is positive in no cell")
     style.set_scale(panel, "y", table.estimate, logarithmic="y" in plot.log, strictly=True)
-    name = measure_name(plot.y)
     if plot.divide_by:
-        name += f" / {text}" if (text := pretty(plot.divide_by)).isalnum() else f" / ({text})"
-        if (
-            "y" not in plot.log and (table.estimate >= 0).all()
-        ):  # Or a level ratio would look steep.
-            panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
+        if "y" not in plot.log and (table.estimate >= 0).all():
+            panel.set_ylim(0, 1.1 * panel.get_ylim()[1])  # Or a level ratio would look steep.
     elif plot.y == "success_rate":
         panel.yaxis.set_major_formatter(PercentFormatter(1))
-    panel.set(xlabel=style.axis_name(plot.x), ylabel=name)
+    panel.set(xlabel=style.axis_name(plot.x), ylabel=divided(plot.y, plot.divide_by))
     if alone:
         style.legend_beneath(panel.figure, handles)
     else:

@@ -25,6 +25,8 @@ def _draw_ratios(panel: Any, title: str, group: pd.DataFrame) -> None:
         panel.axhline(target, color="black", linewidth=1)
     if not is_wide:
         panel.set_ylim(0, (1.5 if len(looks) > 5 else 1.1) * panel.get_ylim()[1])
+    if np.isinf(group.high).any():  # Such a band must be seen to leave the panel.
+        panel.set_ylim(top=panel.dataLim.y1)
     panel.set(xlabel=style.axis_name("n"), title=title.replace(": ", "\n", 1))
     panel.legend(
         panel.lines[: len(looks)], list(looks), fontsize="x-small", ncols=1 + len(looks) // 6

@@ -46,9 +46,7 @@ def draw_progress(design: Design, folder: Path) -> Figure:
     )
     for panel, (title, measure) in zip(panels, places, strict=False):
         parts = [
-            estimates.over_time(cells, point.cell, measure, logarithmic=False).assign(
-                series=point.series
-            )
+            estimates.over_time(cells, point.cell, measure).assign(series=point.series)
             for point in groups[title].itertuples()
             if measure in measured[point.cell]
         ]

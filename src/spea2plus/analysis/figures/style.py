@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from math import ceil
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -42,11 +43,19 @@ _DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (8, 3), (2, 2))
 _PLACES = {"NSGA-II": 0, "NSGA-III": 1, "SMS-EMOA": 2, "SPEA2": 3, "SPEA2+": 4, "GSEMO": 5}
 
 
+def _keys_in_users_file() -> set[str]:
+    """It may ask for a default, such as no grid."""
+    file = matplotlib.matplotlib_fname()
+    if Path(file).is_relative_to(matplotlib.get_data_path()):
+        return set()
+    return set(matplotlib.rc_params_from_file(file, use_default_template=False))
+
+
 def applied(*, in_print: bool = False) -> AbstractContextManager[None]:
     """Our settings, where the user's are matplotlib's defaults. Journals refuse Type 3 fonts."""
     now, defaults = matplotlib.rcParams, matplotlib.rcParamsDefault
     ours = _SETTINGS | (_IN_PRINT if in_print else {})
-    changed = {key for key in ours if now[key] != defaults[key]}
+    changed = {key for key in ours if now[key] != defaults[key]} | _keys_in_users_file()
     changed |= {*_RELATIVE_SIZES} if "font.size" in changed else set()
     kept = {key: value for key, value in ours.items() if key not in changed}
     return matplotlib.rc_context(kept | {"pdf.fonttype": 42, "ps.fonttype": 42})
@@ -119,18 +128,8 @@ def panels(titles: Sequence[str], columns: int | None = None, **sharing: Any) ->
 
 def add_legend(figure: Figure, styles: dict[str, dict[str, Any]]) -> None:
     if any(styles):
-        handles = [Line2D([], [], markersize=7, **style) for style in styles.values()]
-        columns = max(
-            min(len(styles), int(11 * figure.get_figwidth() / (max(map(len, styles)) + 9))), 1
-        )
-        figure.legend(
-            handles,
-            list(styles),
-            loc="outside lower center",
-            ncols=columns,
-            frameon=False,
-            handlelength=3.5,
-        )
+        handles = {name: Line2D([], [], markersize=7, **look) for name, look in styles.items()}
+        legend_beneath(figure, handles)
 
 
 def legend_beneath(figure: Figure, handles: dict[str, Any]) -> None:
@@ -179,7 +178,7 @@ def set_scale(
     if logarithmic and len(values) and (strictly or values[-1] >= 5 * values[0]):
         panel.set(**{f"{side}scale": "log"})
         spread, gaps = values[-1] / values[0], np.diff(np.log(values))
-        if side == "x" and 1 < len(values) <= 8 and gaps.min() > np.log(spread) / 12:
+        if strictly and side == "x" and 1 < len(values) <= 8 and gaps.min() > np.log(spread) / 12:
             axis.set_major_locator(FixedLocator(values.tolist()))
         else:
             subs = (1,) if spread > 300 else (1, 2, 5) if spread >= 5 else tuple(range(1, 10))

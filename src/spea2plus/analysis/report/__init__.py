@@ -27,8 +27,8 @@ _CAPTIONS = {
     "distribution": "The share of runs finished by each time. A curve ends at the budget, and "
     "unfinished runs keep it below 100%.",
     "quality": "The hypervolume of the final population, with 95% Student intervals.",
-    "progress": "Means over the runs, with 95% Student intervals. A run counts with its latest "
-    "snapshot, and so with its last once it has ended.",
+    "progress": "Means over the runs, with 95% Student intervals. A run that has ended keeps "
+    "its last value.",
     "fronts": "The non-dominated vectors that the first seed ends with.",
     "map": "The success rate over n and μ.",
     "trace": "The first seed. A wipeout leaves a population that holds one end of the cube "
