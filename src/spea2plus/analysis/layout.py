@@ -143,7 +143,9 @@ def named_points(
     A setting that only follows the axes joins the name of the series or panels that it tells
     apart, unless a label stands for it.
     """
-    hidden = {name: values for name, values in differing(design).items() if name not in axes}
+    hidden = {
+        name: values for name, values in differing(design).items() if name not in (*axes, "trace")
+    }
     found, cells = points(design, axes, spread=spread, also=hidden), list(design.cells.values())
     parts = {"series": series, "panel": [name for name in axes if name not in (x, *series)]}
     shown = {

@@ -24,7 +24,7 @@ class Finding:
 
 def shown(value: float, measure: str = "") -> str:
     if measure == "success_rate":
-        return f"{100 * value:.3g}%"
+        return f"{100 * value:.3g}%".replace("-", "−")
     return ("−" if value < 0 else "") + readable(float(abs(value)))
 
 

@@ -11,6 +11,7 @@ from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.curves import draw_curves, list_rows, list_size
 
 _ROW_HEIGHT = 3.4
+_MOST_LISTED = 30
 
 
 def _draw_ratios(panel: Any, title: str, group: pd.DataFrame) -> None:
@@ -33,13 +34,20 @@ def _draw_ratios(panel: Any, title: str, group: pd.DataFrame) -> None:
     )
 
 
+def _shortened(title: str, group: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    if len(group) <= _MOST_LISTED:
+        return title, group
+    largest = (group.estimate - group.target).abs().nlargest(_MOST_LISTED // 2).index
+    return f"{title}\n(the {len(largest)} largest of {len(group)})", group.loc[sorted(largest)]
+
+
 def draw_evidence(evidence: pd.DataFrame) -> Figure:
     """Ratios over n come first, a panel for each claim, and then lists of differences."""
     if evidence.empty:
         return style.panels(["There is nothing to draw for these claims"])[0]
     groups = list(evidence.groupby("measure", sort=False))[: style.MOST_PANELS]
     ratios = [(title, group) for title, group in groups if group.x.notna().all()]
-    lists = [(title, group) for title, group in groups if group.x.isna().any()]
+    lists = [_shortened(title, group) for title, group in groups if group.x.isna().any()]
     columns = min(len(ratios), 3)
     rows = ceil(len(ratios) / 3)
     sizes = [(1.5 + 4 * columns, _ROW_HEIGHT * rows)] * bool(ratios) + [
