@@ -93,7 +93,8 @@ def _values_in_words(setting: str, written: list[Any], cells: list[Cell]) -> str
 def _in_words(design: Design, setting: str, pairs: list[tuple[Cell, Any]]) -> str:
     """Where the values differ by label, algorithm or problem, it says whose they are."""
     if setting in ("problem", "algorithm"):
-        return listing(list(dict.fromkeys(titles(design)[value] for _, value in pairs)))
+        names = titles(design)
+        return listing(list(dict.fromkeys(names[value] for _, value in pairs)))
 
     def words(some: list[tuple[Cell, Any]]) -> str:
         return _values_in_words(setting, [value for _, value in some], [cell for cell, _ in some])
