@@ -132,9 +132,7 @@ def test_quick_study_and_snakemakes_own_report(study):
     study.run("quick")
     claims = pd.read_csv(study.folder / "results/claims.csv").set_index("claim").verdict
     assert (
-        claims[["spea2-fails-to-50", "spea2plus-succeeds", "equals-reference"]]
-        .eq("consistent")
-        .all()
+        claims[["spea2-needs-125", "spea2plus-succeeds", "equals-reference"]].eq("consistent").all()
     )
     study.run("quick", "--report", "all.html")
     assert "success.png" in (study.folder / "all.html").read_text()
