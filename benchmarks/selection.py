@@ -1,10 +1,13 @@
-"""`select` against pymoo's SPEA2 survival, and on 20,000 points."""
+"""`select` against pymoo's SPEA2 survival and a loop over moocore, and on 20,000 points."""
 
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from statistics import median
+from typing import Any
 
+import moocore
 import numpy as np
 import pandas as pd
 from pymoo.algorithms.moo.spea2 import SPEA2Survival
@@ -43,3 +46,29 @@ def survival_steps() -> pd.DataFrame:
             own = milliseconds(call, 201 if small else 3)
             rows.append((label, name, round(own, 3), round(stock, 1), np.round(stock / own)))
     return pd.DataFrame(rows, columns=["points", "algorithm", "select", "pymoo", "ratio"])
+
+
+def _loop_over_moocore(values: Any, keep: int) -> Any:
+    rest = np.arange(len(values))
+    while len(rest) > keep:
+        shares = moocore.hv_contributions(values[rest], ref=values[rest].max(axis=0) + 1)
+        rest = np.delete(rest, shares.argmin())
+    return rest
+
+
+def hypervolume_steps() -> pd.DataFrame:
+    """median ms for SMS-EMOA to halve a front, and for a loop over moocore, cut short if long"""
+    rng, rows = np.random.default_rng(0), []
+    for m, size, radius in product((3, 4), (200, 1000), (1, 10**4)):
+        values = abs(rng.normal(size=(size, m)))
+        values *= radius / np.linalg.norm(values, axis=1, keepdims=True)
+        call = partial(select, values, algorithm="sms-emoa", maximize=False, seed=1)
+        # With 1,000 points and four objectives the whole loop takes minutes.
+        keep = size - 5 if (m, size) == (4, 1000) else size // 2
+        same = np.array_equal(_loop_over_moocore(values, keep), call(keep))
+        loop = milliseconds(partial(_loop_over_moocore, values, keep), 3)
+        own = milliseconds(partial(call, size // 2), 9)
+        times = round(own, 1), round(loop, 1), size - keep, round(loop / own, 1)
+        rows.append((m, size, radius, *times, same))
+    columns = ["m", "points", "radius", "select", "moocore", "its removals", "ratio", "same points"]
+    return pd.DataFrame(rows, columns=columns)

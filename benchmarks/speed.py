@@ -15,6 +15,7 @@ PARTS = {
     "sizes": sizes.ten_times,
     "own": sizes.own_code,
     "select": selection.survival_steps,
+    "volumes": selection.hypervolume_steps,
     "igd": quality.on_real_problems,
     "workflow": whole_workflow.paper,
     "planning": whole_workflow.planning,

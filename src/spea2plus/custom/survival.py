@@ -1,7 +1,5 @@
 """A user's survival rule: `survivors(objectives, keep)`, and the views that it may ask for."""
 
-from math import inf
-
 import moocore
 import numpy as np
 
@@ -12,13 +10,12 @@ from spea2plus.custom.hook import Hook, invoke
 from spea2plus.custom.probing import probe
 from spea2plus.engine.bits import unpack
 from spea2plus.engine.jit import kernel
-from spea2plus.engine.ordering import sort_descending
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.population import Population, make_population
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, group_at, line_up
 from spea2plus.survival.base import MU, TIES, Setup
-from spea2plus.survival.crowding import Crowding, crowd, make_crowding, note_turns
+from spea2plus.survival.crowding import Crowding, crowd, make_crowding, note_turns, sort_turns
 from spea2plus.survival.fronts import list_front, sort_into_fronts
 
 _OPTIONAL = ("rank", "order", "crowding", "bits", "age")
@@ -46,27 +43,6 @@ class Choice(Struct):
 
 
 @kernel
-def _order_rows(state: Choice, union: Union, j: int) -> None:
-    """A stable ascending sort by objective j: sort the groups, then count the rows into place."""
-    ids, level, end = union.tied, union.quota, union.weights
-    for g in range(union.groups):
-        ids[g] = union.ids[g]
-    if j > 0:
-        sort_descending(ids, end, 0, union.groups, union.vocabulary.values, j, j + 1)
-    levels, position, previous = 0, (j + 1) * union.size, inf
-    for i in range(union.groups):
-        g = union.group_of[ids[i]]
-        end[levels] = position
-        levels += union.points[j][g] != previous
-        level[g], previous = levels - 1, union.points[j][g]
-        position -= union.copies[g]
-    for turn in range(union.size - 1, -1, -1):
-        own = level[group_at(union, union.queue[turn])]
-        end[own] -= 1
-        state.order[end[own]] = turn
-
-
-@kernel
 def _measure_crowding(state: Choice, union: Union) -> None:
     """`crowd` scales each front's distances by a factor of its own, which is taken out again."""
     distances, fronts = state.distances, state.distances.fronts
@@ -91,9 +67,9 @@ def _present(state: Choice, union: Union) -> None:
     state.hook.rows = size
     line_up(union)
     if state.wants_rank | state.wants_order | state.wants_crowding:
-        sort_into_fronts(fronts, union)
+        sort_into_fronts(fronts, union, state.wants_rank | state.wants_crowding)
     for j in range(union.m * state.wants_order):
-        _order_rows(state, union, j)
+        sort_turns(union, j, state.order, j * size)
     if state.wants_crowding:
         _measure_crowding(state, union)
     for turn in range(size):

@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
-from numba.cpython.unsafe import numbers
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from spea2plus.engine.jit import inlined
-from spea2plus.engine.structs import Ints, Words
+from spea2plus.engine.structs import Ints, Words, element
 
 ONE = np.uint64(1)
 ALL = np.uint64(2**64 - 1)
@@ -17,6 +18,27 @@ ALL = np.uint64(2**64 - 1)
 @intrinsic
 def popcount(typing: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda context, builder, _, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The position of the lowest one; there must be one."""
+    return types.int64(types.uint64), lambda context, builder, _, args: builder.cttz(
+        args[0], cgutils.true_bit
+    )
+
+
+@intrinsic
+def highest_bit(typing: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.sub(args[0].type(63), builder.ctlz(args[0], cgutils.true_bit))
+
+    return types.int64(types.uint64), generate
+
+
+@inlined
+def without_lowest(word: np.uint64) -> np.uint64:
+    return word & (word - ONE)
 
 
 @intrinsic
@@ -62,7 +84,7 @@ def leading_ones(genes: Words, start: int, stop: int) -> int:
     while position < stop:
         zeros = ~genes[position >> 6] >> (position & 63)
         if zeros:
-            return min(position + int(np.int64(numbers.trailing_zeros(zeros))), stop) - start
+            return min(position + lowest_bit(zeros), stop) - start
         position = (position | 63) + 1
     return stop - start
 
@@ -74,17 +96,32 @@ def trailing_zeros(genes: Words, start: int, stop: int) -> int:
     while position > start:
         ones = genes[(position - 1) >> 6] << (-position & 63)
         if ones:
-            return stop - max(position - int(np.int64(numbers.leading_zeros(ones))), start)
+            return stop - max(position - 63 + highest_bit(ones), start)
         position = (position - 1) & -64
     return stop - start
+
+
+@intrinsic
+def _unpack_word(typing: Any, word: Any, bits: Any, start: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        given, row, first, wanted = args
+        number, flags = given.type, ir.VectorType(ir.IntType(1), 64)
+        last = builder.sub(builder.add(first, wanted), number(1))
+        element(context, builder, bits, row, last)  # Checks the bound.
+        values = builder.zext(builder.bitcast(given, flags), ir.VectorType(number, 64))
+        mask = builder.bitcast(builder.lshr(number(-1), builder.sub(number(64), wanted)), flags)
+        parts = values, element(context, builder, bits, row, first), ir.IntType(32)(8), mask
+        kind = ir.FunctionType(ir.VoidType(), [part.type for part in parts])
+        name = "llvm.masked.store.v64i64.p0"
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, name), parts)
+
+    return types.none(types.uint64, bits, types.int64, types.int64), generate
 
 
 @inlined
 def unpack(genes: Words, bits: Ints, offset: int, n: int) -> None:
     for start in range(0, n, 64):
-        word = genes[start >> 6]
-        for i in range(min(64, n - start)):
-            bits[offset + start + i] = (word >> i) & ONE
+        _unpack_word(genes[start >> 6], bits, offset + start, min(64, n - start))
 
 
 @inlined

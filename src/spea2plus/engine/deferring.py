@@ -1,12 +1,15 @@
 """A compiler for kernels that only other kernels call.
 
 numba optimizes every function twice and makes machine code of it, and then again inside each
-caller. Here that happens once, in the function that Python calls, which halves the first start.
+caller. Here that happens once, in the function that Python calls, and a constant argument
+gets no version of its own: LLVM makes that where it inlines.
 """
 
 from types import SimpleNamespace
 from typing import Any
 
+import numba
+from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -28,7 +31,17 @@ class _ForLinking(JITCodeLibrary):
         return 0
 
 
-class Deferring(Compiler):
+class _Deferring(Compiler):
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _ForLinking(self.state.targetctx.codegen(), func.__qualname__)
         return super().compile_extra(func)
+
+
+def deferred(function: Any, **options: Any) -> Any:
+    dispatcher = numba.njit(no_cpython_wrapper=True, pipeline_class=_Deferring, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, keywords: template(
+            tuple(map(types.unliteral, args)), keywords
+        )
+    return dispatcher

@@ -15,7 +15,7 @@ from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
-from spea2plus.engine.deferring import Deferring
+from spea2plus.engine.deferring import deferred
 from spea2plus.engine.structs import numba_type
 from spea2plus.support.digests import code_digest, digest, module_file, with_imports
 from spea2plus.support.errors import InputError
@@ -25,17 +25,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: results must not depend on the processor. No runtime: kernels never allocate.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": Deferring}
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` for other kernels to call. Python calls `compiled(function)`."""
-    return numba.njit(**_INNER)(function)
+    return deferred(function, **_OPTIONS)
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is always inlined into its callers."""
-    return numba.njit(forceinline=True, **_INNER)(function)
+    return deferred(function, forceinline=True, **_OPTIONS)
 
 
 def cache_folder(function: Any) -> Path:

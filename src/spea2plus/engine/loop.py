@@ -118,7 +118,9 @@ def _one_run(run: Run, seed: int) -> int:
     run.evaluations = run.variation.turn = barren = 0
     newcomers, run.holds_extremes = run.mu, False
     while True:
-        if newcomers or union.scored:
+        if newcomers == 1:  # A constant, so that the steady state has no loops.
+            _evaluate_and_select(run, 1)
+        elif newcomers or union.scored:
             _evaluate_and_select(run, newcomers)
         if run.trace.limit:
             observe(run.trace, population, union, run.evaluations)

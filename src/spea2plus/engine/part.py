@@ -1,10 +1,11 @@
-"""The exchangeable parts of a run: its problem, its survival rule and a user's operators."""
+"""The exchangeable parts of a run. One that is not in use is not compiled."""
 
 from collections.abc import Callable
 from typing import Any
 
-from spea2plus.engine.jit import address_of, compiled
+from spea2plus.engine.jit import address_of, call, compiled, inlined
 from spea2plus.engine.structs import Struct
+from spea2plus.engine.union import Union
 
 
 class Part(Struct):
@@ -17,3 +18,8 @@ class Part(Struct):
 
 def make_part(function: Callable[..., int], state: Struct) -> Part:
     return Part(code=address_of(compiled(function)), state=state.address, _owned=state)
+
+
+@inlined
+def apply(part: Part, union: Union) -> int:
+    return call(part.code, (part.state, union))

@@ -77,6 +77,7 @@ def _move(population: Population, union: Union, source: int, target: int) -> Non
     row = population.row
     row[source], row[target] = row[target], row[source]
     union.vector[target] = union.vector[source]
+    union.place_of[union.vector[target]] = target
     if union.scored:
         union.tier[target], union.merit[target] = union.tier[source], union.merit[source]
 
@@ -110,19 +111,33 @@ def _fill_holes(population: Population, union: Union, survivors: int) -> None:
 
 
 @inlined
-def evict(population: Population, union: Union) -> None:
-    """Remove the losers; the survivors become the parents."""
+def _release(population: Population, union: Union, place: int) -> None:
+    remove_copy(union.vocabulary, union.vector[place])
+    if population.distinct:
+        unlink(population.chains, population.row[place])
+
+
+@kernel
+def _evict_any(population: Population, union: Union, survivors: int) -> None:
     for i in range(union.lost):
-        place = union.losers[i]
-        population.gone[place] = 1
-        remove_copy(union.vocabulary, union.vector[place])
-        if population.distinct:
-            unlink(population.chains, population.row[place])
-    survivors = union.size - union.lost
+        population.gone[union.losers[i]] = 1
+        _release(population, union, union.losers[i])
     if union.oldest:
         _close_ranks(population, union)
     else:
         _fill_holes(population, union, survivors)
+
+
+@inlined
+def evict(population: Population, union: Union) -> None:
+    """Remove the losers; the survivors become the parents."""
+    survivors = union.size - union.lost
+    if union.lost == 1 and not union.oldest:
+        _release(population, union, union.losers[0])
+        if union.losers[0] != survivors:
+            _move(population, union, survivors, union.losers[0])
+    else:
+        _evict_any(population, union, survivors)
     union.size = union.parents = survivors
 
 

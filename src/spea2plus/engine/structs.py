@@ -6,6 +6,7 @@ kernel its arrays offer `a[i]` and `a[i][j]` only, and `NUMBA_BOUNDSCHECK=1` che
 """
 
 import operator
+from math import prod
 from typing import Annotated, Any, ClassVar, get_origin, get_type_hints
 
 import numpy as np
@@ -48,9 +49,11 @@ FloatRows = Annotated[NDArray[np.float64], BufferType(types.float64, 2)]
 
 
 def zeros(*shape: int, dtype: type = np.int64) -> Any:
-    """Zeros followed by a spare cache line, which keeps two threads' arrays from sharing one."""
-    size = int(np.prod(shape)) if len(shape) > 1 else shape[0]
-    return np.zeros(size + 8, dtype)[:size].reshape(shape)
+    """Zeros on cache lines of their own, which suits vector loads and keeps threads apart."""
+    size = prod(shape)
+    room = np.zeros(size + 16, dtype)
+    first = -room.ctypes.data % 64 // 8
+    return room[first : first + size].reshape(shape)
 
 
 def floats(*shape: int) -> Any:
@@ -136,7 +139,7 @@ class _FieldTypes(AttributeTemplate):
         return struct.fields[name][1] if name in struct.fields else None
 
 
-def _in_region(access: Any, region: str) -> Any:
+def in_region(access: Any, region: str) -> Any:
     """Tell LLVM that this access aliases only those of the same region, so it can use registers."""
     module = access.module
     zero = _INT(0)
@@ -156,11 +159,11 @@ def _get_field(context: Any, builder: Any, kind: StructType, struct: Any, name: 
     llvm_type = context.get_value_type(field)
     if isinstance(field, BufferType):
         parts = [
-            _in_region(builder.load(_entry(builder, struct, offset + i, part)), "layout")
+            in_region(builder.load(_entry(builder, struct, offset + i, part)), "layout")
             for i, part in enumerate(llvm_type.elements)
         ]
         return cgutils.make_anonymous_struct(builder, parts, llvm_type)
-    return _in_region(builder.load(_entry(builder, struct, offset, llvm_type)), f"{kind}.{name}")
+    return in_region(builder.load(_entry(builder, struct, offset, llvm_type)), f"{kind}.{name}")
 
 
 @lower_setattr_generic(StructType)
@@ -168,10 +171,11 @@ def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str)
     kind, given = signature.args
     offset, field = kind.fields[name]
     value = context.cast(builder, args[1], given, field)
-    _in_region(builder.store(value, _entry(builder, args[0], offset, value.type)), f"{kind}.{name}")
+    in_region(builder.store(value, _entry(builder, args[0], offset, value.type)), f"{kind}.{name}")
 
 
-def _element(context: Any, builder: Any, kind: BufferType, buffer: Any, index: Any) -> Any:
+def element(context: Any, builder: Any, kind: BufferType, buffer: Any, index: Any) -> Any:
+    """Its address."""
     data, length, width = (builder.extract_value(buffer, i) for i in range(3))
     if config.BOUNDSCHECK:
         with builder.if_then(builder.icmp_unsigned(">=", index, length)):
@@ -183,18 +187,18 @@ def _element(context: Any, builder: Any, kind: BufferType, buffer: Any, index: A
 @lower_builtin(operator.getitem, BufferType, types.Integer)
 def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind = signature.args[0]
-    element = _element(context, builder, kind, *args)
+    address = element(context, builder, kind, *args)
     if kind.ndim == 1:
-        return _in_region(builder.load(element), str(kind.dtype))
+        return in_region(builder.load(address), str(kind.dtype))
     width = builder.extract_value(args[0], 2)
     row_type = context.get_value_type(signature.return_type)
-    return cgutils.make_anonymous_struct(builder, [element, width, width], row_type)
+    return cgutils.make_anonymous_struct(builder, [address, width, width], row_type)
 
 
 @lower_builtin(operator.setitem, BufferType, types.Integer, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind = signature.args[0]
-    _in_region(builder.store(args[2], _element(context, builder, kind, *args[:2])), str(kind.dtype))
+    in_region(builder.store(args[2], element(context, builder, kind, *args[:2])), str(kind.dtype))
     return context.get_dummy_value()
 
 

@@ -1,7 +1,12 @@
 """Parents and offspring as a survival rule sees them, and the ways it can name the losers."""
 
+import numpy as np
+
+from spea2plus.engine.bits import ONE, highest_bit, popcount
 from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.lanes import WIDTH, lanes, padded, within
 from spea2plus.engine.rng import Rng, below, shuffle_tail
+from spea2plus.engine.sorting import float_key, sort_by_keys
 from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.vocabulary import Vocabulary, forget_unused, make_vocabulary, sort
 
@@ -19,6 +24,8 @@ class Union(Struct):
     rng: Rng
     vocabulary: Vocabulary
     vector: Ints  # Each place's id in the vocabulary.
+    origin: Ints  # For an offspring, the place of a parent that it is likely to resemble.
+    place_of: Ints  # By id: where an individual with that vector was last moved.
 
     # What the rule answers.
     lost: int
@@ -45,8 +52,8 @@ class Union(Struct):
 
 def make_union(capacity: int, m: int, *, oldest: bool, scored: bool) -> Union:
     vocabulary = make_vocabulary(capacity, m)
-    length = capacity + 1  # Lists that are filled without branches write one past their end.
-    ints = "vector losers ids copies quota members members_start queue tied weights"
+    length = padded(capacity) + WIDTH  # Lanes and lists without branches reach past the end.
+    ints = "vector origin losers ids copies quota members members_start queue tied weights"
     return Union(
         m=m,
         oldest=oldest,
@@ -54,6 +61,7 @@ def make_union(capacity: int, m: int, *, oldest: bool, scored: bool) -> Union:
         rng=Rng(),
         vocabulary=vocabulary,
         group_of=zeros(vocabulary.capacity),
+        place_of=zeros(vocabulary.capacity),
         points=floats(m, length),
         **{name: zeros(length) for name in ints.split()},
         **{name: floats(length) for name in ("tier", "merit", "values")},
@@ -83,7 +91,8 @@ def group(union: Union) -> None:
     vocabulary = union.vocabulary
     if vocabulary.size > 2 * union.groups + 8:
         forget_unused(vocabulary)
-    sort(vocabulary)
+    if vocabulary.ordered < vocabulary.size:
+        sort(vocabulary)
     groups = 0
     for i in range(vocabulary.size):
         entry = vocabulary.order[i]
@@ -98,6 +107,15 @@ def group(union: Union) -> None:
     vocabulary.changed = False
     if union.oldest:
         _list_members(union)
+
+
+@kernel
+def sort_groups(union: Union, groups: Ints, count: int, j: int) -> None:
+    """By objective j, greatest first, and in no particular order among equals."""
+    sorter = union.vocabulary.sorter
+    for i in range(count):
+        sorter.keys[i] = float_key(union.points[j][groups[i]])
+    sort_by_keys(sorter, groups, 0, count, 0, 0)
 
 
 @kernel
@@ -154,24 +172,33 @@ def lower_one_quota(union: Union, tied: Ints, start: int, stop: int) -> int:
     return chosen
 
 
+@inlined
+def places_with(union: Union, entry: int, start: int) -> np.uint64:
+    return (lanes(union.vector, start) == entry) & within(start, union.size)
+
+
 @kernel
-def _drop_one_over_quota(union: Union) -> None:
-    g = 0
-    while union.quota[g] == union.copies[g]:
-        g += 1
+def drop_one_of(union: Union, g: int) -> None:
+    """The only loser is a uniform individual of the group, or its youngest. O(size), vectorized."""
     younger = 0 if union.oldest else below(union.rng, union.copies[g])
-    entry, place = union.ids[g], union.size
-    while younger >= 0:
-        place -= 1
-        younger -= union.vector[place] == entry
-    union.losers[0], union.lost = place, 1
+    start = (union.size - 1) & -WIDTH
+    word = places_with(union, union.ids[g], start)
+    while popcount(word) <= younger:
+        younger, start = younger - popcount(word), start - WIDTH
+        word = places_with(union, union.ids[g], start)
+    for _ in range(younger):
+        word ^= ONE << highest_bit(word)
+    union.losers[0], union.lost = start + highest_bit(word), 1
 
 
 @kernel
 def drop_over_quota(union: Union) -> None:
     """Keep `quota` of each group: a uniform subset, or the oldest. Uses up `quota` and `copies`."""
     if union.size - union.keep == 1:
-        _drop_one_over_quota(union)
+        g = 0
+        while union.quota[g] == union.copies[g]:
+            g += 1
+        drop_one_of(union, g)
         return
     quota, unseen, lost = union.quota, union.copies, 0
     for place in range(union.size):

@@ -115,12 +115,13 @@ def _draw_parent(variation: Variation, union: Union) -> int:
 
 @inlined
 def _attempt(
-    variation: Variation, population: Population, union: Union, row: int, words: int, own: bool
+    variation: Variation, population: Population, union: Union, place: int, words: int, own: bool
 ) -> bool:
-    """Write one offspring into `row`. Returns whether the duplicate rule lets it in."""
-    rng, mutation = union.rng, variation.mutation
+    """Write one offspring into that place. Returns whether the duplicate rule lets it in."""
+    rng, mutation, row = union.rng, variation.mutation, population.row[place]
     parent = variation.turn if variation.parents == _FAIR else _draw_parent(variation, union)
     original, table = population.genes[population.row[parent]], variation.flips_alone
+    union.origin[place] = parent
     if variation.crossover > 0 and uniform(rng) < variation.crossover:
         mate = population.genes[population.row[_draw_parent(variation, union)]]
         mixed = population.genes[population.capacity]
@@ -154,9 +155,8 @@ def _breed(
     while tries > 0 and born < room:
         if variation.turn >= union.parents:
             variation.turn = 0
-        row = population.row[union.parents + born]
         for _ in range(variation.attempts):
-            if _attempt(variation, population, union, row, words, own):
+            if _attempt(variation, population, union, union.parents + born, words, own):
                 born += 1
                 break
         variation.turn += 1

@@ -9,7 +9,7 @@ import numpy as np
 from spea2plus.engine.bits import float_bits
 from spea2plus.engine.chains import END, Chains, bucket, link, make_chains, mix, unlink
 from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.ordering import sort_descending
+from spea2plus.engine.sorting import Sorter, float_key, make_sorter, sort_by_keys
 from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 
 
@@ -21,24 +21,33 @@ class Vocabulary(Struct):
     covered: int  # Pareto-optimal vectors that have a copy.
     changed: bool  # Whether a vector got its first copy or lost its last since the last grouping.
     magnitude: float  # The greatest absolute value seen.
+    fractions: bool  # Whether a value was no integer.
+    time: int  # It only ever advances, so what a rule noted of an id before `learned` is void.
+    learned: Ints
     order: Ints
-    spare: Ints
+    sorter: Sorter
     values: FloatRows
     copies: Ints
     optimal: Ints
     chains: Chains
 
 
+def capacity_for(points: int) -> int:
+    """The ids of a union with room for so many."""
+    return 2 * points + 16
+
+
 def make_vocabulary(points: int, m: int) -> Vocabulary:
-    capacity = 2 * points + 16
-    order = zeros(capacity)
+    capacity = capacity_for(points)
+    order, values = zeros(capacity), floats(capacity, m)
     order[:] = np.arange(capacity)
     return Vocabulary(
         m=m,
         capacity=capacity,
         order=order,
-        spare=zeros(capacity),
-        values=floats(capacity, m),
+        learned=zeros(capacity),
+        sorter=make_sorter(values, capacity),
+        values=values,
         copies=zeros(capacity),
         optimal=zeros(capacity),
         chains=make_chains(capacity),
@@ -46,21 +55,27 @@ def make_vocabulary(points: int, m: int) -> Vocabulary:
 
 
 @inlined
+def tick(vocabulary: Vocabulary) -> int:
+    vocabulary.time += 1
+    return vocabulary.time
+
+
+@inlined
 def _head(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
     code = np.uint64(0)
-    for j in range(m):
-        code = mix(code, float_bits(vector[j] + 0.0))  # Adding 0 turns -0 into 0.
-    return bucket(vocabulary.chains, code)
+    for j in range(m):  # Adding 0 turns -0 into 0.
+        code = ((code << 23) | (code >> 41)) + float_bits(vector[j] + 0.0)
+    return bucket(vocabulary.chains, mix(np.uint64(0), code))
 
 
 @inlined
 def _find(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
     entry = vocabulary.chains.following[_head(vocabulary, vector, m)]
     while entry != END:
-        known, same = vocabulary.values[entry], True
-        for j in range(m):
-            same &= known[j] == vector[j]
-        if same:
+        known, j = vocabulary.values[entry], 0
+        while j < m and known[j] == vector[j]:
+            j += 1
+        if j == m:
             break
         entry = vocabulary.chains.following[entry]
     return entry
@@ -99,7 +114,8 @@ def _learn(vocabulary: Vocabulary, vector: Floats, optimal: int) -> int:
     for j in range(vocabulary.m):
         vocabulary.values[entry][j] = vector[j]
         vocabulary.magnitude = max(vocabulary.magnitude, abs(vector[j]))
-    vocabulary.optimal[entry] = optimal
+        vocabulary.fractions |= vector[j] != np.floor(vector[j])
+    vocabulary.optimal[entry], vocabulary.learned[entry] = optimal, tick(vocabulary)
     link(vocabulary.chains, _head(vocabulary, vector, vocabulary.m), entry)
     return entry
 
@@ -131,13 +147,19 @@ def clear(vocabulary: Vocabulary) -> None:
         vocabulary.copies[vocabulary.order[i]] = 0
     forget_unused(vocabulary)
     vocabulary.covered = 0
-    vocabulary.magnitude = 0.0
+    vocabulary.magnitude, vocabulary.fractions = 0.0, False
 
 
-@inlined
+@kernel
 def sort(vocabulary: Vocabulary) -> None:
-    ordered, size = vocabulary.ordered, vocabulary.size
-    if ordered < size:
-        rows = vocabulary.values
-        sort_descending(vocabulary.order, vocabulary.spare, ordered, size, rows, 0, vocabulary.m)
-        vocabulary.ordered = size
+    """The key is the first objective or, of small integers, as many objectives as fit."""
+    order, keys, values = vocabulary.order, vocabulary.sorter.keys, vocabulary.values
+    width = (int(np.int64(float_bits(vocabulary.magnitude + 1) >> 52)) - 1023) + 2
+    keyed = 1 if vocabulary.fractions else max(min(63 // width, vocabulary.m), 1)
+    for i in range(vocabulary.size):
+        vector, key = values[order[i]], 0
+        for j in range(keyed * (keyed > 1)):
+            key = (key << width) + int(vector[j])
+        keys[i] = key if keyed > 1 else float_key(vector[0])
+    sort_by_keys(vocabulary.sorter, order, vocabulary.ordered, vocabulary.size, keyed, vocabulary.m)
+    vocabulary.ordered = vocabulary.size

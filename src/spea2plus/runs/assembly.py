@@ -58,10 +58,16 @@ def patience(cell: Cell, attempts: int) -> int:
     return int(min(usual / min(cell.n * min(cell.rate, 1 - cell.rate), 1), limits.BUDGET))
 
 
+def first_room(cell: Cell) -> int:
+    """For GSEMO's population or an archive. It doubles whenever a run outgrows it."""
+    likely = min(2 * (cell.front_size or 1024), 2**14, 2**24 // cell.n, cell.budget)
+    return 128 if cell.trace else max(likely, 128)
+
+
 def make_run(
-    cell: Cell, members: int, outcomes: NDArray[np.int64], calls: dict[str, Call]
+    cell: Cell, room: int, outcomes: NDArray[np.int64], calls: dict[str, Call]
 ) -> loop.Run:
-    capacity = members + cell.offspring
+    capacity = (cell.mu or room) + cell.offspring
     if capacity * cell.n > limits.POPULATION_BITS or capacity * cell.m > limits.POPULATION_VALUES:
         raise InputError(f"the population of {cell.algorithm.name} has outgrown the memory limits")
     mutation, recombination = (

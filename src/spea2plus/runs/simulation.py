@@ -13,12 +13,11 @@ from spea2plus.engine import loop, trace
 from spea2plus.engine.jit import compiled
 from spea2plus.engine.population import bits_of
 from spea2plus.engine.structs import zeros
-from spea2plus.runs.assembly import make_run, own_calls
+from spea2plus.runs.assembly import first_room, make_run, own_calls
 from spea2plus.runs.measures import OF_SNAPSHOTS, measure
 from spea2plus.runs.rows import make_rows
 from spea2plus.settings.cells import Cell
 
-_FIRST_ARCHIVE = 128  # Room for GSEMO's population, doubled whenever a run outgrows it.
 
 
 class StoppedError(Exception):
@@ -34,8 +33,8 @@ class Simulation:
         self._outcomes = zeros(len(seeds), 4)
         self._extras: dict[str, list[Any]] = defaultdict(list)
         self._calls = own_calls(cell, debug=debug)
-        self._members = cell.mu or _FIRST_ARCHIVE
-        self._run = make_run(cell, self._members, self._outcomes, self._calls)
+        self._room = first_room(cell)
+        self._run = make_run(cell, self._room, self._outcomes, self._calls)
         self._run_seeds = compiled(loop.run_seeds)
 
     @property
@@ -83,8 +82,8 @@ class Simulation:
         while (status := self._run_seeds(self._run, self.seeds.start, stop)) != loop.DONE:
             if status == loop.STOPPED or self._stopped:
                 raise StoppedError
-            self._members *= 2
-            larger = make_run(self.cell, self._members, self._outcomes, self._calls)
+            self._room *= 2
+            larger = make_run(self.cell, self._room, self._outcomes, self._calls)
             larger.finished = self.finished
             self._run = larger
             self._run.stop = self._stopped

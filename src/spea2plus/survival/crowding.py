@@ -3,9 +3,8 @@
 from math import inf
 
 from spea2plus.engine.jit import kernel
-from spea2plus.engine.ordering import sort_descending
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
-from spea2plus.engine.union import Union, group_at
+from spea2plus.engine.union import Union, group_at, sort_groups
 from spea2plus.survival.base import Setup
 from spea2plus.survival.fronts import Fronts, make_fronts
 from spea2plus.survival.scaling import Scaling, fit, make_scaling, scaled
@@ -25,7 +24,7 @@ class Crowding(Struct):
 
 def make_crowding(setup: Setup) -> Crowding:
     return Crowding(
-        fronts=make_fronts(setup.capacity),
+        fronts=make_fronts(setup.capacity, setup.m),
         scaling=make_scaling(setup.m),
         first_turn=zeros(setup.capacity),
         last_turn=zeros(setup.capacity),
@@ -39,15 +38,10 @@ def make_crowding(setup: Setup) -> Crowding:
 def _order_by(state: Crowding, union: Union, j: int) -> None:
     """Sort the listed front by objective j, greatest first. Two objectives need no sort."""
     count, listed, order = state.fronts.count, state.fronts.listed, state.order
-    if j == 0 or union.m == 2:
-        for i in range(count):
-            order[i] = listed[count - 1 - i if j else i]
-        return
     for i in range(count):
-        order[i] = union.ids[listed[i]]
-    sort_descending(order, union.weights, 0, count, union.vocabulary.values, j, j + 1)
-    for i in range(count):
-        order[i] = union.group_of[order[i]]
+        order[i] = listed[count - 1 - i if j else i]
+    if j > 0 and union.m > 2:
+        sort_groups(union, order, count, j)
 
 
 @kernel
@@ -97,3 +91,24 @@ def note_turns(state: Crowding, union: Union) -> None:
         g = group_at(union, union.queue[turn])
         state.first_turn[g], state.last_turn[g] = min(state.first_turn[g], turn), turn
         state.rank[turn], state.distance[turn] = state.fronts.rank[g], 0.0
+
+
+@kernel
+def sort_turns(union: Union, j: int, order: Ints, offset: int) -> None:
+    """A stable ascending sort by objective j: sort the groups, then count the turns into place."""
+    groups, level, end = union.tied, union.quota, union.weights
+    for g in range(union.groups):
+        groups[g] = g
+    if j > 0:
+        sort_groups(union, groups, union.groups, j)
+    levels, position, previous = 0, offset + union.size, inf
+    for i in range(union.groups):
+        g = groups[i]
+        end[levels] = position
+        levels += union.points[j][g] != previous
+        level[g], previous = levels - 1, union.points[j][g]
+        position -= union.copies[g]
+    for turn in range(union.size - 1, -1, -1):
+        own = level[group_at(union, union.queue[turn])]
+        end[own] -= 1
+        order[end[own]] = turn

@@ -5,8 +5,10 @@ from math import comb
 
 import numpy as np
 
+from spea2plus.engine.bits import lowest_bit
 from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.structs import FloatRows, Floats, Struct, floats
+from spea2plus.engine.lanes import WIDTH, lanes, padded, smallest, spread
+from spea2plus.engine.structs import FloatRows, Floats, Struct
 
 
 class Directions(Struct):
@@ -17,7 +19,6 @@ class Directions(Struct):
     divisions: int
     parts: FloatRows
     squared_length: Floats
-    products: Floats
 
 
 def direction_count(divisions: int, m: int) -> int:
@@ -44,13 +45,13 @@ def das_dennis(divisions: int, m: int) -> np.ndarray:
 def make_directions(divisions: int, m: int) -> Directions:
     parts = das_dennis(divisions, m).T
     count = parts.shape[1]
+    parts = np.pad(parts, ((0, 0), (0, padded(count) - count)), "edge")  # Repeats never come first.
     return Directions(
         m=m,
         count=count,
         divisions=divisions,
         parts=parts,
         squared_length=(parts**2).sum(axis=0),
-        products=floats(count),
     )
 
 
@@ -78,18 +79,15 @@ def _nearest_in_plane(directions: Directions, point: Floats) -> int:
 @kernel
 def _nearest_in_space(directions: Directions, point: Floats) -> int:
     """The direction with the longest projection. O(directions * m), vectorized."""
-    products = directions.products
-    for d in range(directions.count):
-        products[d] = 0.0
-    for j in range(directions.m):
-        for d in range(directions.count):
-            products[d] += point[j] * directions.parts[j][d]
-    for d in range(directions.count):
-        products[d] = products[d] * products[d] / directions.squared_length[d]
-    best, longest = 0, products[0]
-    for d in range(directions.count):
-        if products[d] > longest:
-            best, longest = d, products[d]
+    best, longest = 0, -1.0
+    for start in range(0, directions.count, WIDTH):
+        products = spread(0.0)
+        for j in range(directions.m):
+            products = products + lanes(directions.parts[j], start) * point[j]
+        lengths = products * products / lanes(directions.squared_length, start)
+        if lengths > longest:
+            longest = -smallest(lengths * -1.0)
+            best = start + lowest_bit(lengths == longest)
     return best
 
 

@@ -1,8 +1,13 @@
-"""Dominance between groups, and non-dominated sorting."""
+"""Non-dominated sorting."""
 
-from spea2plus.engine.jit import inlined, kernel
+from math import inf
+
+from spea2plus.engine.jit import call, inlined, kernel
+from spea2plus.engine.lanes import padded
+from spea2plus.engine.part import Part
 from spea2plus.engine.structs import Ints, Struct, zeros
 from spea2plus.engine.union import Union, group, group_at
+from spea2plus.survival.dominance import make_ranker
 
 
 class Fronts(Struct):
@@ -11,25 +16,13 @@ class Fronts(Struct):
     excess: int  # How many individuals of that front must go.
     count: int
     listed: Ints  # The `count` groups of one front, in order.
+    ranker: Part  # Unless there are two objectives.
 
 
-def make_fronts(capacity: int) -> Fronts:
-    return Fronts(rank=zeros(capacity), listed=zeros(capacity + 1))
-
-
-@inlined
-def mark_dominated(union: Union, g: int, marks: Ints) -> None:
-    """Set marks[h] to whether g dominates h, for the later groups h: no earlier one can be.
-
-    The order already says that the first objective is no worse. O(groups * m), vectorized.
-    """
-    row = union.points[union.m - 1]
-    for h in range(g + 1, union.groups):
-        marks[h] = row[g] >= row[h]
-    for j in range(1, union.m - 1):
-        row = union.points[j]
-        for h in range(g + 1, union.groups):
-            marks[h] &= row[g] >= row[h]
+def make_fronts(capacity: int, m: int) -> Fronts:
+    rank = zeros(padded(capacity + 1))
+    ranker = Part() if m == 2 else make_ranker(capacity, rank)
+    return Fronts(rank=rank, listed=zeros(capacity + 1), ranker=ranker)
 
 
 @kernel
@@ -53,16 +46,27 @@ def _rank_two_objectives(union: Union, rank: Ints) -> None:
 
 
 @kernel
-def _rank_any(union: Union, rank: Ints) -> None:
-    """A group's rank is one more than its dominators' greatest. O(groups**2 * m)."""
-    marks = union.weights
+def mark_best(fronts: Fronts, union: Union) -> int:
+    """Give the dominated groups the rank 1, and count the other individuals."""
+    if union.m == 2:
+        greatest = -inf
+        for g in range(union.groups):
+            fronts.rank[g] = union.points[1][g] <= greatest
+            greatest = max(greatest, union.points[1][g])
+    else:
+        call(fronts.ranker.code, (fronts.ranker.state, union, 1))
+    best = 0
     for g in range(union.groups):
-        rank[g] = 0
-    for g in range(union.groups):
-        mark_dominated(union, g, marks)
-        beneath = rank[g] + 1
-        for h in range(g + 1, union.groups):
-            rank[h] = max(rank[h], beneath & -marks[h])
+        best += union.copies[g] * (fronts.rank[g] == 0)
+    return best
+
+
+@kernel
+def rank_groups(fronts: Fronts, union: Union) -> None:
+    if union.m == 2:
+        _rank_two_objectives(union, fronts.rank)
+    else:
+        call(fronts.ranker.code, (fronts.ranker.state, union, union.groups))
 
 
 @inlined
@@ -75,15 +79,16 @@ def list_front(fronts: Fronts, union: Union, rank: int) -> None:
 
 
 @kernel
-def sort_into_fronts(fronts: Fronts, union: Union) -> None:
-    """Group the union, rank the groups, and list the last front that has a survivor."""
-    changed = union.vocabulary.changed
+def sort_into_fronts(fronts: Fronts, union: Union, all_ranks: bool) -> None:
+    """Group the union, rank the groups, and list the last front that has a survivor.
+
+    Without `all_ranks`, the fronts after that one may be merged. Mostly it is the first again.
+    """
     group(union)
-    if changed and union.m == 2:
-        _rank_two_objectives(union, fronts.rank)
-    elif changed:
-        _rank_any(union, fronts.rank)
-    last, kept = -1, 0
+    last, kept = 0, 0 if all_ranks or fronts.last else mark_best(fronts, union)
+    if kept < union.keep:
+        rank_groups(fronts, union)
+        last, kept = -1, 0
     while kept < union.keep:
         last += 1
         for g in range(union.groups):

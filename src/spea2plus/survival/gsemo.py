@@ -2,10 +2,15 @@
 
 from spea2plus.declaration.kinds import Choice
 from spea2plus.declaration.setting import Setting
+from spea2plus.engine.bits import ONE, highest_bit
 from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.lanes import WIDTH
+from spea2plus.engine.regrouping import delete_group, insert_group, position
 from spea2plus.engine.structs import Floats, Ints, Struct, zeros
 from spea2plus.engine.union import Union
+from spea2plus.engine.vocabulary import capacity_for
 from spea2plus.survival.base import Algorithm, Setup
+from spea2plus.survival.dominance import dominated, dominators
 
 EQUAL = Setting(
     "equal",
@@ -16,13 +21,17 @@ EQUAL = Setting(
 )
 
 
-class Archive(Struct):
+class Members(Struct):
+    """The union's groups are the members. A vector that is dominated once is so for ever."""
+
     keeps_equal: bool
-    removed: Ints
+    judged: Ints  # By id: the vocabulary's `learned` of the vector that `held` is about.
+    held: Ints
 
 
-def prepare(setup: Setup) -> Archive:
-    return Archive(keeps_equal=setup.value(EQUAL) == "keep", removed=zeros(setup.capacity))
+def prepare(setup: Setup) -> Members:
+    ids = capacity_for(setup.capacity)
+    return Members(keeps_equal=setup.value(EQUAL) == "keep", judged=zeros(ids), held=zeros(ids))
 
 
 @inlined
@@ -33,33 +42,59 @@ def _weakly_dominates(a: Floats, b: Floats, m: int) -> bool:
     return holds
 
 
-@kernel
-def _offer(state: Archive, union: Union, child: int) -> None:
-    """Members are mutually non-dominated, so a child that beats one is beaten by none."""
-    values, entry = union.vocabulary.values, union.vector[child]
-    for place in range(child):
-        if state.removed[place]:
-            continue
-        other = union.vector[place]
-        if _weakly_dominates(values[entry], values[other], union.m):
-            loser = child if state.keeps_equal and other == entry else place
-        elif _weakly_dominates(values[other], values[entry], union.m):
-            loser = child
-        else:
-            continue
-        state.removed[loser], union.losers[union.lost] = 1, loser
-        union.lost += 1
-        if loser == child or other == entry:
-            return
+@inlined
+def _lose_in_order(union: Union, place: int, first: int) -> None:
+    i = union.lost
+    while i > first and union.losers[i - 1] > place:
+        union.losers[i] = union.losers[i - 1]
+        i -= 1
+    union.losers[i] = place
+    union.lost += 1
 
 
 @kernel
-def survive(state: Archive, union: Union) -> int:
-    """Offer the offspring one after another, each in O(size * m). Tournaments are all ties."""
+def _admit(state: Members, union: Union, entry: int) -> bool:
+    """Compare a new vector with the members, and evict those it dominates. O(size * m)."""
+    vector, first = union.vocabulary.values[entry], union.lost
+    own = position(union, vector)
+    for start in range((own - 1) & -WIDTH, -1, -WIDTH):
+        if dominators(union, vector, start, own):
+            return False
+    insert_group(union, own, entry)
+    for start in range((union.groups - 1) & -WIDTH, (own + 1 & -WIDTH) - 1, -WIDTH):
+        word = dominated(union, vector, start, own + 1)
+        while word:
+            g = start + highest_bit(word)
+            state.held[union.ids[g]] = 0
+            _lose_in_order(union, union.place_of[union.ids[g]], first)
+            delete_group(union, g)
+            word ^= ONE << (g - start)
+    return True
+
+
+@kernel
+def survive(state: Members, union: Union) -> int:
+    """Offer the offspring one after another. Tournaments are all ties.
+
+    A known vector costs O(1), and so does a new one that its parent dominates.
+    """
+    values, learned = union.vocabulary.values, union.vocabulary.learned
+    union.groups *= union.parents > 0
     for child in range(union.parents, union.size):
-        _offer(state, union, child)
-    for i in range(union.lost):
-        state.removed[union.losers[i]] = 0
+        entry, loser = union.vector[child], child
+        if state.judged[entry] == learned[entry]:
+            replaces = state.held[entry] > state.keeps_equal
+            member = union.place_of[entry]
+            loser, union.place_of[entry] = (member, child) if replaces else (child, member)
+        else:
+            parent = values[union.vector[union.origin[child]]]
+            beaten = union.parents > 0 and _weakly_dominates(parent, values[entry], union.m)
+            state.judged[entry], union.place_of[entry] = learned[entry], child
+            state.held[entry] = not beaten and _admit(state, union, entry)
+            if state.held[entry]:
+                continue
+        union.losers[union.lost] = loser
+        union.lost += 1
     return 0
 
 

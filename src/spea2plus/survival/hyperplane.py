@@ -7,6 +7,7 @@ maximization, so that the two can be compared.
 from math import inf
 
 from spea2plus.engine.jit import kernel
+from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats
 from spea2plus.engine.union import Union
 
@@ -16,13 +17,13 @@ _LEAST_INTERCEPT = 1e-6
 
 
 class Hyperplane(Struct):
+    rank: Ints
+    ideal: Floats  # The greatest values of the run so far.
+    worst: Floats  # The least.
+    nadir: Floats
     extremes: FloatRows  # Kept from one generation to the next.
     system: FloatRows
     normal: Floats
-
-
-def make_hyperplane(m: int) -> Hyperplane:
-    return Hyperplane(extremes=floats(m, m), system=floats(m, m + 1), normal=floats(m))
 
 
 @kernel
@@ -100,10 +101,8 @@ def _fit_plane(plane: Hyperplane, ideal: Floats, m: int) -> bool:
 
 
 @kernel
-def find_nadir(
-    plane: Hyperplane, union: Union, rank: Ints, ideal: Floats, worst: Floats, nadir: Floats
-) -> None:
-    """`ideal` and `worst` are the greatest and least values of the run so far."""
+def _find_nadir(plane: Hyperplane, union: Union) -> int:
+    rank, ideal, worst, nadir = plane.rank, plane.ideal, plane.worst, plane.nadir
     _update_extremes(plane, union, rank, ideal)
     usable = _fit_plane(plane, ideal, union.m)
     for j in range(union.m):
@@ -114,3 +113,10 @@ def find_nadir(
         nadir[j] = max(ideal[j] - 1 / plane.normal[j], worst[j]) if usable else worst_of_front
         if ideal[j] - nadir[j] <= _LEAST_INTERCEPT:
             nadir[j] = worst_of_union
+    return 0
+
+
+def make_nadir_finder(rank: Ints, ideal: Floats, worst: Floats, nadir: Floats) -> Part:
+    m, given = len(ideal), {"rank": rank, "ideal": ideal, "worst": worst, "nadir": nadir}
+    plane = Hyperplane(extremes=floats(m, m), system=floats(m, m + 1), normal=floats(m), **given)
+    return make_part(_find_nadir, plane)

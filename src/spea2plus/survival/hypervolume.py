@@ -29,7 +29,7 @@ def make_boxes(capacity: int, m: int) -> Boxes:
 
 
 @kernel
-def _enter(boxes: Boxes, depth: int, candidates: int) -> float:
+def _enter(boxes: Boxes, depth: int, candidates: int, margin: float) -> float:
     """Find the points that reach into the box and the one that covers most of it.
 
     Returns the box's volume if there is none, else 0.
@@ -50,23 +50,20 @@ def _enter(boxes: Boxes, depth: int, candidates: int) -> float:
     boxes.reaching[depth], boxes.axis[depth] = reaching, 0 if reaching else boxes.m
     volume = 0.0 if reaching else 1.0
     for j in range(boxes.m):
-        volume *= upper[j] - lower[j]
+        volume *= max(upper[j] - lower[j] - margin, 0.0)
     return volume
 
 
 @kernel
-def contribution(boxes: Boxes, count: int, own: int, enough: float) -> float:
-    """The exclusive volume of point `own`, or any value above `enough` if it exceeds that.
+def uncovered(boxes: Boxes, candidates: int, enough: float, margin: float) -> float:
+    """What the first `others` leave of the first box, or a part of it above `enough`.
 
     What a pivot leaves of a box is m disjoint boxes (as in Jaszkiewicz's QHV-II, 2018). The result
-    is a sum of positive terms, so nothing cancels and the search can stop early.
+    is a sum of positive terms, so nothing cancels and the search can stop early. With a `margin`
+    off each side of each term, it is a lower bound whatever the rounding.
     """
-    for i in range(count - 1):
-        boxes.others[i] = i + (i >= own)
-    for j in range(boxes.m):
-        boxes.lower[0][j], boxes.upper[0][j] = boxes.reference[j], boxes.points[own][j]
     depth = 0
-    volume = _enter(boxes, depth, count - 1)
+    volume = _enter(boxes, depth, candidates, margin)
     while depth >= 0 and volume <= enough:
         axis = boxes.axis[depth]
         if axis == boxes.m:
@@ -80,5 +77,15 @@ def contribution(boxes: Boxes, count: int, own: int, enough: float) -> float:
                 boxes.lower[depth + 1][j], boxes.upper[depth + 1][j] = lower[j], upper[j]
             boxes.lower[depth + 1][axis], upper[axis] = cut, cut
             depth += 1
-            volume += _enter(boxes, depth, boxes.reaching[depth - 1])
+            volume += _enter(boxes, depth, boxes.reaching[depth - 1], margin)
     return volume
+
+
+@kernel
+def contribution(boxes: Boxes, count: int, own: int, enough: float) -> float:
+    """The exclusive volume of point `own`, or any value above `enough` if it exceeds that."""
+    for i in range(count - 1):
+        boxes.others[i] = i + (i >= own)
+    for j in range(boxes.m):
+        boxes.lower[0][j], boxes.upper[0][j] = boxes.reference[j], boxes.points[own][j]
+    return uncovered(boxes, count - 1, enough, 0.0)

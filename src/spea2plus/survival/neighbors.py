@@ -8,8 +8,11 @@ from math import inf
 
 from spea2plus.engine.bits import scale_to
 from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.lanes import Lanes, lanes, padded, spread
 from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union
+
+SCATTERED, CHAIN, EXACT_CHAIN = range(3)  # On the last, no two distances to one side round alike.
 
 
 class Neighbors(Struct):
@@ -17,7 +20,7 @@ class Neighbors(Struct):
 
     m: int
     count: int
-    chain: bool
+    shape: int
     scale: float  # A power of two, so that squares neither overflow nor underflow.
     group: Ints
     weight: Ints
@@ -26,12 +29,13 @@ class Neighbors(Struct):
 
 
 def make_neighbors(capacity: int, m: int) -> Neighbors:
+    length = padded(capacity + 2)
     return Neighbors(
         m=m,
-        group=zeros(capacity + 2),
-        weight=zeros(capacity + 2),
-        coordinates=floats(m, capacity + 2),
-        distances=floats(capacity + 2),
+        group=zeros(length),
+        weight=zeros(length),
+        coordinates=floats(m, length),
+        distances=floats(length),
     )
 
 
@@ -58,7 +62,8 @@ def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float
     if chain and least < most:  # Groups of one raw fitness never dominate each other.
         for i in range(2, end):
             chain &= near.coordinates[1][i - 1] < near.coordinates[1][i]
-    near.chain = chain
+    exact = not union.vocabulary.fractions and union.vocabulary.magnitude < 2.0**25
+    near.shape = (EXACT_CHAIN if exact else CHAIN) if chain else SCATTERED
 
 
 @inlined
@@ -68,13 +73,10 @@ def in_plane(near: Neighbors, a: int, b: int) -> float:
 
 
 @inlined
-def measure(rows: FloatRows, m: int, stop: int, scale: float, own: int, distances: Floats) -> None:
-    """Distances from point `own` to the points before `stop`. O(stop * m), vectorized."""
-    for i in range(stop):
-        distances[i] = 0.0
+def squared_distances(rows: FloatRows, m: int, start: int, own: int, scale: float) -> Lanes:
+    """From point `own` to the 64 from `start` on."""
+    total = spread(0.0)
     for j in range(m):
-        row = rows[j]
-        centre = row[own] * scale
-        for i in range(stop):
-            gap = row[i] * scale - centre
-            distances[i] += gap * gap
+        gap = lanes(rows[j], start) * scale - rows[j][own] * scale
+        total = total + gap * gap
+    return total

@@ -26,7 +26,7 @@ def _threshold(state: Crowding, union: Union) -> float:
 @kernel
 def survive(state: Crowding, union: Union) -> int:
     fronts = state.fronts
-    sort_into_fronts(fronts, union)
+    sort_into_fronts(fronts, union, False)
     line_up(union)
     note_turns(state, union)
     crowd(state, union)

@@ -2,12 +2,16 @@
 
 from math import inf
 
+import numpy as np
+
 from spea2plus.declaration.kinds import Choice, Whole
 from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.jit import kernel
+from spea2plus.engine.part import Part, apply
 from spea2plus.engine.rng import below
-from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
+from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
+from spea2plus.engine.vocabulary import capacity_for, tick
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 from spea2plus.survival.base import MU, TIES, Algorithm, Setup
@@ -20,7 +24,7 @@ from spea2plus.survival.directions import (
     squared_distance,
 )
 from spea2plus.survival.fronts import Fronts, make_fronts, sort_into_fronts
-from spea2plus.survival.hyperplane import Hyperplane, find_nadir, make_hyperplane
+from spea2plus.survival.hyperplane import make_nadir_finder
 from spea2plus.survival.scaling import Scaling, fit, make_scaling, scaled
 
 
@@ -55,9 +59,15 @@ class Niches(Struct):
     fronts: Fronts
     directions: Directions
     scaling: Scaling
-    plane: Hyperplane
+    nadir_finder: Part  # With `from_ideal`.
+    rescaled: int  # The vocabulary's time when the scaling last changed.
+    fitted: FloatRows  # Its `low` and `high` then.
     least_seen: Floats
     point: Floats
+    # By id.
+    placed_at: Ints
+    known_niche: Ints
+    known_distance: Floats
     # By group.
     niche: Ints
     distance: Floats
@@ -72,13 +82,22 @@ class Niches(Struct):
 
 def prepare(setup: Setup) -> Niches:
     directions = make_directions(setup.value(DIVISIONS) or 1, setup.m)
+    from_ideal, ids = setup.value(NORMALIZATION) == "hyperplane", capacity_for(setup.capacity)
+    fronts, scaling = make_fronts(setup.capacity, setup.m), make_scaling(setup.m)
+    least_seen = floats(setup.m)
     return Niches(
-        from_ideal=setup.value(NORMALIZATION) == "hyperplane",
-        fronts=make_fronts(setup.capacity),
+        from_ideal=from_ideal,
+        fronts=fronts,
         directions=directions,
-        scaling=make_scaling(setup.m),
-        plane=make_hyperplane(setup.m),
-        least_seen=floats(setup.m),
+        scaling=scaling,
+        nadir_finder=make_nadir_finder(fronts.rank, scaling.high, least_seen, scaling.low)
+        if from_ideal
+        else Part(),
+        fitted=np.full((2, setup.m), np.nan),
+        least_seen=least_seen,
+        placed_at=zeros(ids),
+        known_niche=zeros(ids),
+        known_distance=floats(ids),
         point=floats(setup.m),
         niche=zeros(setup.capacity),
         distance=floats(setup.capacity),
@@ -99,24 +118,43 @@ def _normalize(state: Niches, union: Union) -> None:
             low, high = min(low, union.points[j][g]), max(high, union.points[j][g])
         state.least_seen[j], scaling.low[j], scaling.high[j] = low, low, high
     if state.from_ideal:
-        rank = state.fronts.rank
-        find_nadir(state.plane, union, rank, scaling.high, state.least_seen, scaling.low)
-    fit(scaling, union.m)
+        apply(state.nadir_finder, union)
+    same = True
+    for j in range(union.m):
+        same &= (state.fitted[0][j] == scaling.low[j]) & (state.fitted[1][j] == scaling.high[j])
+        state.fitted[0][j], state.fitted[1][j] = scaling.low[j], scaling.high[j]
+    if not same:
+        fit(scaling, union.m)
+        state.rescaled = tick(union.vocabulary)
+
+
+@kernel
+def _place(state: Niches, union: Union, entry: int) -> None:
+    scaling, point = state.scaling, state.point
+    for j in range(union.m):
+        value = union.vocabulary.values[entry][j]
+        if state.from_ideal:
+            point[j] = scaled(scaling, j, scaling.high[j], value)
+        else:
+            point[j] = scaled(scaling, j, value, scaling.low[j])
+    niche = state.known_niche[entry] = nearest(state.directions, point)
+    state.known_distance[entry] = squared_distance(state.directions, niche, point)
+    state.placed_at[entry] = union.vocabulary.time
 
 
 @kernel
 def _associate(state: Niches, union: Union) -> None:
-    """Find each group's niche, and empty the niches that are in use."""
-    scaling, point = state.scaling, state.point
+    """Find each group's niche, and empty the niches in use. A vector keeps its own until rescaled.
+
+    Any niche will do for the fronts after the last.
+    """
     for g in range(union.groups):
-        for j in range(union.m):
-            value = union.points[j][g]
-            if state.from_ideal:
-                point[j] = scaled(scaling, j, scaling.high[j], value)
-            else:
-                point[j] = scaled(scaling, j, value, scaling.low[j])
-        niche = nearest(state.directions, point) if state.fronts.rank[g] <= state.fronts.last else 0
-        state.niche[g], state.distance[g] = niche, squared_distance(state.directions, niche, point)
+        entry = union.ids[g]
+        unknown = state.placed_at[entry] < max(state.rescaled, union.vocabulary.learned[entry])
+        if unknown & (state.fronts.rank[g] <= state.fronts.last):
+            _place(state, union, entry)
+        niche = state.known_niche[entry]
+        state.niche[g], state.distance[g] = niche, state.known_distance[entry]
         state.filled[niche], state.least_distance[niche], state.ticket[niche] = 0, inf, 0
 
 
@@ -168,7 +206,7 @@ def survive(state: Niches, union: Union) -> int:
 
     O(size + groups) for two objectives.
     """
-    sort_into_fronts(state.fronts, union)
+    sort_into_fronts(state.fronts, union, False)
     _normalize(state, union)
     _associate(state, union)
     _open_niches(state, union)

@@ -7,7 +7,7 @@ from spea2plus.engine.ordering import kth_smallest
 from spea2plus.engine.structs import Ints
 from spea2plus.engine.union import Union, drop_over_quota, drop_tied, group_at, sort_out
 from spea2plus.survival.base import MU, TIES, Algorithm
-from spea2plus.survival.neighbors import Neighbors, gather, in_plane
+from spea2plus.survival.neighbors import SCATTERED, Neighbors, gather, in_plane
 from spea2plus.survival.strength import (
     NEIGHBOR,
     Strength,
@@ -33,7 +33,7 @@ def _find_windows(near: Neighbors, window_end: Ints, k: int) -> None:
 @inlined
 def _reach(state: Strength, point: int, left: int) -> float:
     """The distance from a point to the right end of the window that starts at `left`."""
-    return in_plane(state.truncation.near, point, max(state.window_end[left], point))
+    return in_plane(state.truncation.shells.near, point, max(state.window_end[left], point))
 
 
 @kernel
@@ -57,11 +57,11 @@ def _measure_spacing(state: Strength, union: Union) -> None:
     On their own chain a point's k nearest fill a window, which only ever slides right: O(groups)
     in all. That is the answer unless a group outside the chain is nearer.
     """
-    near, k = state.truncation.near, min(state.neighbor, union.size - 1)
+    near, k = state.truncation.shells.near, min(state.neighbor, union.size - 1)
     gather(near, union, state.raw, state.worst, state.worst)
     for g in range(union.groups):
         state.spacing[g] = inf if state.raw[g] < state.worst else -1.0
-    if not near.chain:
+    if near.shape == SCATTERED:
         for point in range(1, near.count + 1):
             state.spacing[near.group[point]] = spacing_in_union(union, near.group[point], k)
         return

@@ -4,14 +4,15 @@ from math import inf, isqrt
 
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine.jit import kernel
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.lanes import WIDTH, store
 from spea2plus.engine.ordering import kth_smallest
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, group, group_at
 from spea2plus.support import limits
 from spea2plus.survival.base import Setup
-from spea2plus.survival.fronts import mark_dominated
-from spea2plus.survival.neighbors import distance_scale, measure
+from spea2plus.survival.fronts import Fronts, make_fronts, mark_best
+from spea2plus.survival.neighbors import distance_scale, squared_distances
 from spea2plus.survival.truncation import Truncation, make_truncation
 
 NEIGHBOR = Setting(
@@ -28,7 +29,8 @@ class Strength(Struct):
     neighbor: int
     worst: float  # The raw fitness of the last survivor.
     excess: int  # How many individuals of that raw fitness must go.
-    raw: Floats  # By group.
+    raw: Floats  # By group. If the non-dominated suffice, the others may have any positive value.
+    fronts: Fronts
     spacing: Floats  # By group: the squared distance to the k-th neighbor.
     window_end: Ints
     truncation: Truncation
@@ -36,12 +38,25 @@ class Strength(Struct):
 
 def prepare(setup: Setup) -> Strength:
     return Strength(
+        fronts=make_fronts(setup.capacity, setup.m),
         neighbor=setup.value(NEIGHBOR) or 1,
         raw=floats(setup.capacity),
         spacing=floats(setup.capacity),
         window_end=zeros(setup.capacity + 2),
         truncation=make_truncation(setup.capacity, setup.m),
     )
+
+
+@inlined
+def _mark_dominated(union: Union, g: int, marks: Ints) -> None:
+    """Set marks[h] to whether g dominates h, for the later groups h. O(groups * m), vectorized."""
+    row = union.points[union.m - 1]
+    for h in range(g + 1, union.groups):
+        marks[h] = row[g] >= row[h]
+    for j in range(1, union.m - 1):
+        row = union.points[j]
+        for h in range(g + 1, union.groups):
+            marks[h] &= row[g] >= row[h]
 
 
 @kernel
@@ -55,7 +70,7 @@ def _raw_fitness(union: Union, raw: Floats) -> None:
     for g in range(union.groups - 1, -1, -1):
         raw[g] = 0.0
         if last[g] >= least_later:
-            mark_dominated(union, g, marks)
+            _mark_dominated(union, g, marks)
             strength = 0
             for h in range(g + 1, union.groups):
                 strength += union.copies[h] & -marks[h]
@@ -68,7 +83,9 @@ def _raw_fitness(union: Union, raw: Floats) -> None:
 @kernel
 def spacing_in_union(union: Union, g: int, k: int) -> float:
     """The squared distance from group g to its k-th nearest other individual. O(groups * m)."""
-    measure(union.points, union.m, union.groups, distance_scale(union), g, union.values)
+    scale = distance_scale(union)
+    for start in range(0, union.groups, WIDTH):
+        store(union.values, start, squared_distances(union.points, union.m, start, g, scale))
     for h in range(union.groups):
         union.weights[h] = union.copies[h]
     return kth_smallest(union.values, union.weights, union.groups, k + 1)
@@ -88,12 +105,17 @@ def _score(state: Strength, union: Union) -> None:
 def cut_by_raw_fitness(state: Strength, union: Union) -> None:
     """Find the raw fitness of the last survivor, and give no quota to the groups beyond it."""
     group(union)
-    _raw_fitness(union, state.raw)
-    if union.scored:
-        _score(state, union)
-    for g in range(union.groups):
-        union.values[g], union.weights[g] = state.raw[g], union.copies[g]
-    worst = kth_smallest(union.values, union.weights, union.groups, union.keep)
+    worst = 0.0
+    if not union.scored and mark_best(state.fronts, union) >= union.keep:
+        for g in range(union.groups):
+            state.raw[g] = state.fronts.rank[g]
+    else:
+        _raw_fitness(union, state.raw)
+        if union.scored:
+            _score(state, union)
+        for g in range(union.groups):
+            union.values[g], union.weights[g] = state.raw[g], union.copies[g]
+        worst = kth_smallest(union.values, union.weights, union.groups, union.keep)
     kept = 0
     for g in range(union.groups):
         union.quota[g] = union.copies[g] * (state.raw[g] <= worst)

@@ -12,76 +12,37 @@ O(groups * m). Memory is O(groups).
 from math import inf
 
 from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.ordering import kth_smallest, least_of
+from spea2plus.engine.ordering import kth_smallest
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, lower_one_quota
-from spea2plus.survival.neighbors import Neighbors, gather, in_plane, make_neighbors, measure
+from spea2plus.survival.even import find_last_full, pass_steps, steps_to
+from spea2plus.survival.neighbors import EXACT_CHAIN, gather, in_plane
+from spea2plus.survival.shells import UNREAD, Shells, make_shells, read, remove_one, start_reading
 
-_UNREAD = -1
 _SHORTLIST = 128
+_MANY = 64
 
 
 class Truncation(Struct):
-    near: Neighbors
+    shells: Shells  # Of each candidate, the first beyond its level's radius.
     # Level d is candidates[start[d]:remaining].
     candidates: Ints
     remaining: int
     depth: int
     start: Ints
     radius: Floats
+    last_full: Ints  # By point, on an even chain.
     cutoff: float  # Candidates below level 0 have no neighbor this near.
-    # By point: its first shell beyond its level's radius, and on a chain what lies past that.
-    shell: Floats
-    crowd: Ints
-    left: Ints
-    right: Ints
-    loss: Floats  # The distance to the nearest removal since that shell was read.
 
 
 def make_truncation(capacity: int, m: int) -> Truncation:
-    ints = ("candidates", "start", "crowd", "left", "right")
     return Truncation(
-        near=make_neighbors(capacity, m),
-        **{name: zeros(capacity + 2) for name in ints},
-        **{name: floats(capacity + 2) for name in ("radius", "shell", "loss")},
+        shells=make_shells(capacity, m),
+        candidates=zeros(capacity + 2),
+        start=zeros(capacity + 2),
+        last_full=zeros(capacity + 2),
+        radius=floats(capacity + 2),
     )
-
-
-@inlined
-def _read_on_chain(state: Truncation, point: int, radius: float) -> None:
-    near = state.near
-    left, right = state.left[point], state.right[point]
-    to_left, to_right = in_plane(near, point, left), in_plane(near, point, right)
-    while True:
-        shell, crowd = min(to_left, to_right), 0
-        if shell == inf:
-            break
-        while to_left == shell:
-            crowd += near.weight[left]
-            left -= 1
-            to_left = in_plane(near, point, left)
-        while to_right == shell:
-            crowd += near.weight[right]
-            right += 1
-            to_right = in_plane(near, point, right)
-        if crowd and shell > radius:
-            break
-    state.left[point], state.right[point] = left, right
-    state.shell[point], state.crowd[point] = shell, crowd
-
-
-@kernel
-def _read_anywhere(state: Truncation, point: int, radius: float) -> None:
-    near, distances = state.near, state.near.distances
-    stop = near.count + 1
-    measure(near.coordinates, near.m, stop, 1.0, point, distances)
-    distances[point] = inf
-    for i in range(stop):
-        distances[i] = distances[i] if (distances[i] > radius) & (near.weight[i] > 0) else inf
-    shell, crowd = least_of(distances, stop), 0
-    for i in range(stop):
-        crowd += near.weight[i] * (distances[i] == shell)
-    state.shell[point], state.crowd[point] = shell, crowd * (shell < inf)
 
 
 @inlined
@@ -98,7 +59,7 @@ def _descend(state: Truncation) -> None:
     while state.depth:
         start, radius = state.remaining, state.radius[state.depth]
         for i in range(state.remaining - 1, state.start[state.depth] - 1, -1):
-            start = _lift(state, start, i, state.loss[state.candidates[i]] > radius)
+            start = _lift(state, start, i, state.shells.loss[state.candidates[i]] > radius)
         state.start[state.depth] = start
         if start < state.remaining:
             return
@@ -106,46 +67,60 @@ def _descend(state: Truncation) -> None:
 
 
 @inlined
-def _read_shells(state: Truncation) -> None:
-    """Bring the next shell of each candidate on the deepest level up to date."""
-    radius = state.radius[state.depth]
+def _read_level(state: Truncation, union: Union, shape: int) -> tuple[float, int]:
+    shells, radius, shell, crowd = state.shells, state.radius[state.depth], inf, 0
     for i in range(state.start[state.depth], state.remaining):
         point = state.candidates[i]
-        if state.loss[point] <= state.shell[point]:
-            state.left[point], state.right[point] = point - 1, point + 1
-        elif state.crowd[point] != _UNREAD:
-            continue
-        if state.near.chain:
-            _read_on_chain(state, point, radius)
-        else:
-            _read_anywhere(state, point, radius)
-        state.loss[point] = inf
+        read(shells, union, point, radius, shape)
+        own = shells.shell[point]
+        crowd = max(crowd & -(shell <= own), shells.crowd[point] & -(own <= shell))
+        shell = min(shell, own)
+    return shell, crowd
 
 
 @kernel
-def _deepen(state: Truncation) -> bool:
+def _read_shells(state: Truncation, union: Union) -> tuple[float, int]:
+    """Bring the next shells on the deepest level up to date, and return the least."""
+    if state.shells.near.shape == EXACT_CHAIN:  # A constant makes a loop of its own.
+        return _read_level(state, union, EXACT_CHAIN)
+    return _read_level(state, union, state.shells.near.shape)
+
+
+@kernel
+def _deepen(state: Truncation, union: Union) -> bool:
     """Make the candidates with the least next shell a new level. False if no shell is left."""
-    _read_shells(state)
-    first = state.start[state.depth]
-    shell, crowd = inf, 0
-    for i in range(first, state.remaining):
-        shell = min(shell, state.shell[state.candidates[i]])
-    for i in range(first, state.remaining):
-        point = state.candidates[i]
-        crowd = max(crowd, state.crowd[point] & -(state.shell[point] == shell))
+    shells, start = state.shells, state.remaining
+    shell, crowd = _read_shells(state, union)
     if shell == inf:
         return False
-    start = state.remaining
-    for i in range(state.remaining - 1, first - 1, -1):
+    for i in range(state.remaining - 1, state.start[state.depth] - 1, -1):
         point = state.candidates[i]
-        start = _lift(
-            state, start, i, (state.shell[point] == shell) & (state.crowd[point] == crowd)
-        )
-    for i in range(start, state.remaining):
-        state.crowd[state.candidates[i]] = _UNREAD
+        least = (shells.shell[point] == shell) & (shells.crowd[point] == crowd)
+        shells.crowd[point] |= UNREAD * least
+        start = _lift(state, start, i, least)
     state.depth += 1
     state.start[state.depth], state.radius[state.depth] = start, shell
     return True
+
+
+@kernel
+def _deepen_while_full(state: Truncation, last_full: Ints) -> None:
+    """What `_deepen` would do on an even chain, at a fifth of the cost."""
+    near, first = state.shells.near, state.start[state.depth]
+    steps = most = steps_to(near, state.radius[state.depth])
+    if not find_last_full(near, steps, last_full):
+        return
+    for i in range(first, state.remaining):
+        most = max(most, last_full[state.candidates[i]])
+    while steps < most and state.remaining - state.start[state.depth] > 1:
+        start, steps = state.remaining, steps + 1
+        for i in range(state.remaining - 1, state.start[state.depth] - 1, -1):
+            start = _lift(state, start, i, last_full[state.candidates[i]] >= steps)
+        state.depth += 1
+        state.start[state.depth] = start
+        state.radius[state.depth] = steps * steps * in_plane(near, 1, 2)
+    for i in range(first, state.remaining):
+        pass_steps(state.shells, state.candidates[i], min(last_full[state.candidates[i]], steps))
 
 
 @kernel
@@ -154,30 +129,32 @@ def _shortlist(state: Truncation, union: Union) -> None:
 
     The others only move apart, so they can wait below it. Worthwhile for many distinct distances.
     """
-    _read_shells(state)
+    _read_shells(state, union)
     for i in range(state.start[0], state.remaining):
-        if state.shell[state.candidates[i]] <= state.cutoff:
+        if state.shells.shell[state.candidates[i]] <= state.cutoff:
             return
     state.start[0] = 0
-    _read_shells(state)
+    _read_shells(state, union)
     for i in range(state.remaining):
-        union.values[i], union.weights[i] = state.shell[state.candidates[i]], 1
+        union.values[i], union.weights[i] = state.shells.shell[state.candidates[i]], 1
     wanted = min(_SHORTLIST, state.remaining)
     state.cutoff = kth_smallest(union.values, union.weights, state.remaining, wanted)
     start = state.remaining
     for i in range(state.remaining - 1, -1, -1):
-        start = _lift(state, start, i, state.shell[state.candidates[i]] <= state.cutoff)
+        start = _lift(state, start, i, state.shells.shell[state.candidates[i]] <= state.cutoff)
     state.start[0] = start
 
 
 @kernel
 def _remove_least(state: Truncation, union: Union) -> None:
-    near, candidates = state.near, state.candidates
+    near, candidates = state.shells.near, state.candidates
     _descend(state)
     if state.depth == 0 and state.cutoff < inf:
         _shortlist(state, union)
-    while state.remaining - state.start[state.depth] > 1 and _deepen(state):
-        pass
+    while state.remaining - state.start[state.depth] > 1 and _deepen(state, union):
+        tied = state.remaining - state.start[state.depth]
+        if near.shape == EXACT_CHAIN and tied > max(_MANY, near.count >> 5):
+            _deepen_while_full(state, state.last_full)
     first = state.start[state.depth]
     for i in range(first, state.remaining):
         union.tied[i] = near.group[candidates[i]]
@@ -185,14 +162,7 @@ def _remove_least(state: Truncation, union: Union) -> None:
     point = candidates[i]
     state.remaining -= 1
     candidates[i] = candidates[state.remaining]
-    near.weight[point] -= 1
-    if near.m == 2:
-        for other in range(1, near.count + 1):
-            state.loss[other] = min(state.loss[other], in_plane(near, point, other))
-    else:
-        measure(near.coordinates, near.m, near.count + 1, 1.0, point, near.distances)
-        for other in range(1, near.count + 1):
-            state.loss[other] = min(state.loss[other], near.distances[other])
+    remove_one(state.shells, point)
 
 
 @kernel
@@ -229,14 +199,13 @@ def truncate(
     cap, excess = _level_copies(union, key, worst, excess)
     if excess == 0:
         return
-    near = state.near
+    near = state.shells.near
     gather(near, union, key, least, worst)
     remaining = 0
     for point in range(1, near.count + 1):
         state.candidates[remaining] = point
         remaining += (key[near.group[point]] == worst) & (near.weight[point] == cap)
-        state.left[point], state.right[point] = point - 1, point + 1
-        state.shell[point], state.crowd[point], state.loss[point] = 0.0, _UNREAD, inf
+    start_reading(state.shells, union)
     state.remaining, state.depth = remaining, 0
     state.start[0], state.radius[0] = 0, -1.0
     state.cutoff = -1.0 if remaining > 2 * _SHORTLIST else inf

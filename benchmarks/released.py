@@ -1,0 +1,61 @@
+"""The present code against version 0.1.0, which is unpacked from git into .venv/released."""
+
+import json
+import os
+import subprocess
+import sys
+import tarfile
+from functools import cache
+from io import BytesIO
+from pathlib import Path
+from typing import Any, NamedTuple
+
+COMMIT = "83ea8f1"
+HERE = Path(__file__).parent
+_FOLDER = Path(sys.prefix) / "released"
+_ROUNDS = 3
+
+
+class Comparison(NamedTuple):
+    released: float  # Nanoseconds for an evaluation.
+    present: float
+    equal: bool  # Whether the runs are.
+
+
+def released_environment() -> dict[str, str]:
+    """Variables under which Python imports that version."""
+    if not _FOLDER.exists():
+        archive = subprocess.run(["git", "archive", COMMIT], cwd=HERE.parent, capture_output=True)
+        if archive.returncode:
+            sys.exit(f"This part needs a git clone with the commit {COMMIT}.")
+        with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
+            files.extractall(_FOLDER, filter="data")
+    return {"PYTHONPATH": str(_FOLDER / "src")}
+
+
+@cache
+def _stopwatch(released: bool) -> "subprocess.Popen[str]":
+    return subprocess.Popen(
+        [sys.executable, HERE / "stopwatch.py"],
+        env=os.environ | (released_environment() if released else {}),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def measure(settings: dict[str, Any], *, released: bool = False) -> dict[str, Any]:
+    process = _stopwatch(released)
+    assert process.stdin
+    assert process.stdout
+    print(json.dumps(settings), file=process.stdin, flush=True)
+    return json.loads(process.stdout.readline())
+
+
+def compare(settings: dict[str, Any], rounds: int = _ROUNDS) -> Comparison:
+    """The two take turns, so that a slow spell of the machine meets both. Each one's best counts."""
+    old, new = zip(
+        *((measure(settings, released=True), measure(settings)) for _ in range(rounds)), strict=True
+    )
+    best = (min(result["ns"] for result in results) for results in (old, new))
+    return Comparison(*best, old[0]["digest"] == new[0]["digest"])

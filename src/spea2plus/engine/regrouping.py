@@ -1,0 +1,46 @@
+"""Keeping a union's groups up to date vector by vector, for rules that meet few new ones."""
+
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.lanes import move
+from spea2plus.engine.structs import Floats
+from spea2plus.engine.union import Union
+
+
+@inlined
+def position(union: Union, vector: Floats) -> int:
+    """How many groups come before a vector that none has. O(log(groups)) comparisons."""
+    low, size = 0, union.groups
+    while size:
+        half, j = size >> 1, 0
+        while union.points[j][low + half] == vector[j] and j < union.m - 1:
+            j += 1
+        before = union.points[j][low + half] > vector[j]
+        low += (size - half) * before
+        size = half
+    return low
+
+
+@kernel
+def _shift(union: Union, source: int, target: int) -> None:
+    """Move the groups from `source` on to `target`. O(groups * m), vectorized."""
+    count = union.groups - source
+    for j in range(union.m):
+        move(union.points[j], source, target, count)
+    move(union.ids, source, target, count)
+    move(union.copies, source, target, count)
+    union.groups = target + count
+    for g in range(target, union.groups):
+        union.group_of[union.ids[g]] = g
+
+
+@inlined
+def insert_group(union: Union, g: int, entry: int) -> None:
+    _shift(union, g, g + 1)
+    for j in range(union.m):
+        union.points[j][g] = union.vocabulary.values[entry][j]
+    union.ids[g], union.copies[g], union.group_of[entry] = entry, 1, g
+
+
+@inlined
+def delete_group(union: Union, g: int) -> None:
+    _shift(union, g + 1, g)

@@ -1,0 +1,159 @@
+"""Reading a point's sorted distances shell by shell: a distance, and how many lie at it."""
+
+from math import inf
+
+from spea2plus.engine.bits import ONE, lowest_bit, without_lowest
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.lanes import (
+    WIDTH,
+    lanes,
+    lesser,
+    padded,
+    smallest,
+    spread,
+    store,
+    where,
+    within,
+)
+from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
+from spea2plus.engine.union import Union
+from spea2plus.survival.atlas import Atlas, look_up, make_atlas, note_miss
+from spea2plus.survival.neighbors import EXACT_CHAIN, SCATTERED, Neighbors, in_plane, make_neighbors, squared_distances
+
+UNREAD = -1
+
+
+class Shells(Struct):
+    """By point: its first shell beyond some radius, and where the reading goes on."""
+
+    near: Neighbors
+    shell: Floats
+    crowd: Ints
+    left: Ints
+    right: Ints
+    loss: Floats  # The distance to the nearest removal since that shell was read.
+    # Off a chain.
+    atlas: Atlas
+    listed: bool  # Whether the points are in the atlas.
+
+
+def make_shells(capacity: int, m: int) -> Shells:
+    length = padded(capacity + 2)
+    return Shells(
+        near=make_neighbors(capacity, m),
+        atlas=make_atlas(capacity, m),
+        **{name: zeros(length) for name in ("crowd", "left", "right")},
+        **{name: floats(length) for name in ("shell", "loss")},
+    )
+
+
+@inlined
+def _read_on_chain(state: Shells, point: int, radius: float, exact: bool) -> None:
+    near = state.near
+    left, right = state.left[point], state.right[point]
+    while True:
+        to_left, to_right = in_plane(near, point, left), in_plane(near, point, right)
+        shell, crowd = min(to_left, to_right), 0
+        if shell == inf:
+            break
+        crowd = near.weight[left] * (to_left == shell) + near.weight[right] * (to_right == shell)
+        left, right = left - (to_left == shell), right + (to_right == shell)
+        while not exact and in_plane(near, point, left) == shell:
+            crowd, left = crowd + near.weight[left], left - 1
+        while not exact and in_plane(near, point, right) == shell:
+            crowd, right = crowd + near.weight[right], right + 1
+        if (crowd > 0) & (shell > radius):
+            break
+    state.left[point], state.right[point] = left, right
+    state.shell[point], state.crowd[point] = shell, crowd
+
+
+@kernel
+def _read_anywhere(state: Shells, union: Union, point: int, radius: float) -> None:
+    near, least = state.near, spread(inf)
+    for start in range(0, near.count + 1, WIDTH):
+        distances = squared_distances(near.coordinates, near.m, start, point, 1.0)
+        others = (lanes(near.weight, start) > 0) & within(start, near.count + 1)
+        if 0 <= point - start < WIDTH:
+            others &= ~(ONE << (point - start))
+        distances = where(others & (distances > radius), distances, inf)
+        store(near.distances, start, distances)
+        least = lesser(least, distances)
+    shell, crowd = smallest(least), 0
+    for start in range(0, (near.count + 1) * (shell < inf), WIDTH):
+        word = lanes(near.distances, start) == shell
+        while word:
+            crowd += near.weight[start + lowest_bit(word)]
+            word = without_lowest(word)
+    state.shell[point], state.crowd[point] = shell, crowd
+    if state.listed:
+        note_miss(state.atlas, union, state.atlas.slot[point], radius >= 0)
+
+
+@inlined
+def _read_from_list(state: Shells, point: int, radius: float) -> bool:
+    atlas, i, crowd = state.atlas, state.right[point] - point - 1, 0
+    slot = atlas.slot[point]
+    neighbors, distances = atlas.neighbors[slot], atlas.distances[slot]
+    while distances[i] <= radius:
+        i += 1
+    while crowd == 0:
+        shell = distances[i]
+        if shell == inf:
+            return False
+        while distances[i] == shell:
+            crowd += atlas.weight[neighbors[i]]
+            i += 1
+    state.shell[point], state.crowd[point], state.right[point] = shell, crowd, point + 1 + i
+    return True
+
+
+@inlined
+def read(state: Shells, union: Union, point: int, radius: float, shape: int) -> None:
+    """Bring the point's first shell beyond the radius up to date."""
+    if state.loss[point] <= state.shell[point]:
+        state.left[point], state.right[point] = point - 1, point + 1
+    elif state.crowd[point] != UNREAD:
+        return
+    if shape != SCATTERED:
+        _read_on_chain(state, point, radius, shape == EXACT_CHAIN)
+    elif not (state.listed and _read_from_list(state, point, radius)):
+        _read_anywhere(state, union, point, radius)
+    state.loss[point] = inf
+
+
+@kernel
+def start_reading(state: Shells, union: Union) -> None:
+    near = state.near
+    for point in range(1, near.count + 1):
+        state.left[point], state.right[point] = point - 1, point + 1
+        state.shell[point], state.crowd[point], state.loss[point] = 0.0, UNREAD, inf
+    state.listed = near.shape == SCATTERED and look_up(state.atlas, near, union)
+
+
+@inlined
+def _tell_listed(state: Shells, point: int) -> None:
+    atlas, slot, i = state.atlas, state.atlas.slot[point], 0
+    while atlas.distances[slot][i] < inf:
+        other = atlas.point[atlas.neighbors[slot][i]]
+        state.loss[other] = min(state.loss[other], atlas.distances[slot][i])
+        i += 1
+
+
+@kernel
+def remove_one(state: Shells, point: int) -> None:
+    """A loss beyond a point's shell never matters, so most words of points can be passed over."""
+    near, reach = state.near, 0.0
+    near.weight[point] -= 1
+    state.shell[point] = -1.0
+    if state.listed:
+        state.atlas.weight[state.atlas.slot[point]] -= 1
+    if state.listed and near.count * near.m > 24 * state.atlas.length:
+        reach = state.atlas.reach[state.atlas.slot[point]]
+        _tell_listed(state, point)
+    for start in range(0, near.count + 1, WIDTH):
+        if near.shape != SCATTERED:
+            reach = in_plane(near, point, min(max(point, start), start + WIDTH - 1))
+        if (lanes(state.shell, start) >= reach) & within(start, near.count + 1):
+            distances = squared_distances(near.coordinates, near.m, start, point, 1.0)
+            store(state.loss, start, lesser(lanes(state.loss, start), distances))
