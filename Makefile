@@ -16,7 +16,7 @@ quick: $(READY)
 
 ## The paper's experiment and every study, in one report.
 claims: $(READY)
-	$(SNAKEMAKE) all theorems sensitivity published crosscheck
+	$(SNAKEMAKE) all theorems sensitivity published variants crosscheck
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(TESTS)

@@ -9,7 +9,7 @@ WEIGHTS, PROFITS = np.array([10 + int(91 * _draw()) for _ in range(2000)]).resha
 CAPACITIES = WEIGHTS.sum(axis=1) // 2
 
 
-def objectives(x, m):
+def objectives(x: np.ndarray, m: int) -> np.ndarray:
     profits, excess = np.zeros(m), 0
     for j in range(m):
         weight = profit = 0

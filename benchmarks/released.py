@@ -53,7 +53,7 @@ def measure(settings: dict[str, Any], *, released: bool = False) -> dict[str, An
 
 
 def compare(settings: dict[str, Any], rounds: int = _ROUNDS) -> Comparison:
-    """The two take turns, so that a slow spell of the machine meets both. Each one's best counts."""
+    """They take turns, so that a slow spell of the machine meets both. Each one's best counts."""
     old, new = zip(
         *((measure(settings, released=True), measure(settings)) for _ in range(rounds)), strict=True
     )

@@ -6,8 +6,8 @@ returns one. `loses` says whether the pick is the one to go.
 
 from collections import Counter
 from fractions import Fraction
-from itertools import product
-from math import comb, inf, isqrt, prod
+from itertools import combinations, product
+from math import comb, floor, inf, isqrt, prod
 
 
 def pick_by_age(tied, loses=False):
@@ -92,13 +92,39 @@ def crowding(points, front):
     return distance
 
 
+def sample(indices, count, pick):
+    chosen = []
+    while len(chosen) < min(count, len(indices)):
+        chosen.append(pick([i for i in indices if i not in chosen]))
+    return chosen
+
+
 def nsga2(points, keep, pick):
     kept, front = split(points, keep)
-    shuffled = []
-    while len(shuffled) < len(front):
-        shuffled.append(pick([i for i in front if i not in shuffled]))
+    shuffled = sample(front, len(front), pick)
     distance = crowding(points, shuffled)
     return kept + sorted(shuffled, key=lambda i: -distance[i])[: keep - len(kept)]
+
+
+def nsga2_current(points, keep, pick):
+    kept, front = split(points, keep)
+    rest = sample(front, len(front), pick)
+    while len(kept) + len(rest) > keep:
+        rest.remove(pick(least(rest, crowding(points, rest).get), loses=True))
+    return kept + rest
+
+
+def nsga2_balanced(points, keep, pick):
+    kept, front = split(points, keep)
+    distance = crowding(points, sample(front, len(front), pick))
+    critical = sorted(distance.values(), reverse=True)[keep - len(kept) - 1]
+    kept += [i for i in front if distance[i] > critical]
+    tied = [i for i in front if distance[i] == critical]
+    vectors = {points[i] for i in tied}
+    share = (keep - len(kept)) // len(vectors)
+    for vector in sorted(vectors):
+        kept += sample([i for i in tied if points[i] == vector], share, pick)
+    return kept + sample([i for i in tied if i not in kept], keep - len(kept), pick)
 
 
 def by_range(points):
@@ -175,8 +201,53 @@ RULES = {
 }
 
 
-def outcomes(rule, points, keep, **settings):
-    """The probability of each set of survivors, from every sequence of uniform picks."""
+CROWDING = {"classic": nsga2, "current": nsga2_current, "balanced": nsga2_balanced}
+
+
+def exempting(rule, share, draw=None):
+    """`draw` picks who faces the rule. That stays a matter of chance when ties go by age."""
+
+    def survivors(points, keep, pick, **settings):
+        everyone, must_go = range(len(points)), len(points) - keep
+        count = max(floor((1 - Fraction(str(share))) * len(points)), must_go)
+        drawn = (draw or pick)(list(combinations(everyone, count)))
+        faced = [points[i] for i in drawn]
+        stay = rule(faced, count - must_go, pick, **settings) if count > must_go else []
+        return [i for i in everyone if i not in drawn] + [drawn[i] for i in stay]
+
+    return survivors
+
+
+def offer(archive, vector, individual):
+    """`archive` maps vectors to individuals."""
+    if not any(other == vector or dominates(other, vector) for other in archive):
+        for other in [other for other in archive if dominates(vector, other)]:
+            del archive[other]
+        archive[vector] = individual
+
+
+def one_point(first, second, pick):
+    cut = pick(range(1, len(first) + 1))
+    return (*first[:cut], *second[cut:])
+
+
+def paired_tournaments(scores, pick):
+    """The winners of one generation, without end. The least score wins."""
+
+    def entrants():
+        while True:
+            unread = list(range(len(scores)))
+            while unread:
+                unread.remove(entrant := pick(unread))
+                yield entrant
+
+    stream = entrants()
+    for pair in zip(stream, stream, strict=True):
+        yield pick(least(pair, scores.__getitem__))
+
+
+def chances_of(experiment):
+    """The probability of each result of `experiment(pick)`, over all sequences of uniform picks."""
     chances, paths = Counter(), [[]]
     while paths:
         path, widths = paths.pop(), []
@@ -188,6 +259,11 @@ def outcomes(rule, points, keep, **settings):
             widths.append(len(tied))
             return tied[path[len(widths) - 1]]
 
-        survivors = tuple(sorted(rule(points, keep, pick, **settings)))
-        chances[survivors] += Fraction(1, prod(widths))
+        result = experiment(pick)
+        chances[result] += Fraction(1, prod(widths))
     return chances
+
+
+def outcomes(rule, points, keep, **settings):
+    """The probability of each set of survivors."""
+    return chances_of(lambda pick: tuple(sorted(rule(points, keep, pick, **settings))))

@@ -13,6 +13,8 @@ def objectives(problem, x, m=2, k=2):
         return sum(x) + (n + 1) * (not any(x)), n - sum(x) + (n + 1) * all(x)
     if problem == "cocz":
         return tuple(sum(x[: n // 2]) + value for value in objectives("omm", x[n // 2 :], m))
+    if m == 3:
+        return n - sum(x), sum(x[: n // 2]), sum(x[n // 2 :])
     if m > 2:
         length = 2 * n // m
         return sum((objectives(problem, x[i : i + length], 2, k) for i in range(0, n, length)), ())
@@ -27,23 +29,40 @@ def objectives(problem, x, m=2, k=2):
 def plain_run(seed, *, problem, n, algorithm, mu, offspring, front, budget, **settings):
     """Evaluations and generations of one run with uniform parents and standard mutation."""
     rng, duplicates = random.Random(seed), settings.get("duplicates", "resample")
-    population, seen = [], []
+    population, seen, archive = [], [], {}
 
     def pick(tied, loses=False):
         by_age = settings.get("ties") == "oldest"
         return definitions.pick_by_age(tied, loses) if by_age else rng.choice(tied)
 
+    def evaluate(x):
+        return objectives(problem, x, settings.get("m", 2))
+
+    def parent():
+        reused = settings.get("archive") == "reuse" and rng.random() < 0.5
+        return rng.choice(list(archive.values()) if reused else population)
+
+    def held(newcomers):
+        if "archive" not in settings:
+            return set(map(evaluate, population))
+        for x in newcomers:
+            definitions.offer(archive, evaluate(x), x)
+        return set(archive)
+
     def make_child():
-        x = rng.choice(population)
+        x = parent()
         if rng.random() < settings.get("crossover", 0):
-            x = map(rng.choice, zip(x, rng.choice(population), strict=True))
+            if settings.get("recombination") == "one-point":
+                x = definitions.one_point(x, parent(), rng.choice)
+            else:
+                x = map(rng.choice, zip(x, parent(), strict=True))
         return tuple(bit ^ (rng.random() < 1 / n) for bit in x)
 
     while len(population) < mu:
         x = tuple(rng.randrange(2) for _ in range(n))
         population += [x] * (duplicates == "allow" or x not in population)
-    evaluations, generations = mu, 0
-    while evaluations < budget and not front <= {objectives(problem, x) for x in population}:
+    evaluations, generations, union = mu, 0, population
+    while evaluations < budget and not front <= held(union):
         union = population.copy()
         for _ in range(offspring):
             child = make_child()
@@ -53,7 +72,7 @@ def plain_run(seed, *, problem, n, algorithm, mu, offspring, front, budget, **se
                 union.append(child)
                 evaluations += 1
         generations += 1
-        points = [objectives(problem, x) for x in union]
+        points = list(map(evaluate, union))
         if algorithm == "gsemo":
             latest = {point: i for i, point in enumerate(points)}
             kept = [i for i in next(definitions.fronts(points)) if latest[points[i]] == i]
@@ -63,6 +82,9 @@ def plain_run(seed, *, problem, n, algorithm, mu, offspring, front, budget, **se
             kept = definitions.nsga3(points, mu, pick, normalized=normalized)
         else:
             own = {"neighbor": isqrt(mu + offspring)} if algorithm == "spea2" else {}
-            kept = definitions.RULES[algorithm](points, mu, pick, **own)
+            rule = definitions.CROWDING.get(settings.get("crowding"), definitions.RULES[algorithm])
+            if "exempt" in settings:
+                rule = definitions.exempting(rule, settings["exempt"], rng.choice)
+            kept = rule(points, mu, pick, **own)
         population = [union[i] for i in sorted(kept)]
     return evaluations, generations

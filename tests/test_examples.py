@@ -15,15 +15,16 @@ from sampling import assert_same_distribution
 from studies import REPOSITORY
 
 from spea2plus import run
+from spea2plus.support.bundle import STUDIES
 
 EXAMPLES = REPOSITORY / "examples"
 
 
 def test_stepping_stones():
     n, k = 10, 3
-    example = runpy.run_path(str(EXAMPLES / "stepping_stones.py"))
+    example = runpy.run_path(str(STUDIES / "ojzj_ss.py"))
     grid = {"n": n, "k": k, "algorithm": "gsemo", "budget": 10**6, "runs": 3, "record": "solutions"}
-    table = run(problem=EXAMPLES / "stepping_stones.py", parameters={"a": [1, 2]}, **grid)
+    table = run(problem=STUDIES / "ojzj_ss.py", parameters={"a": [1, 2]}, **grid)
     assert table.success.all()
     for row in table.itertuples():
         stones = {k - row.a: 2 * k + 1 / n, n - (k - row.a): n - 1 / n}

@@ -19,6 +19,7 @@ def evaluate(name, bits, m, k):
     ("name", "n", "m", "k"),
     [("otzt", n, 2, 2) for n in (1, 2, 9)]
     + [(name, 12, m, 2) for name in ("omm", "lotz", "ojzj", "cocz") for m in (2, 4, 6)]
+    + [("omm", 2, 3, 2), ("omm", 10, 3, 2)]
     + [("ojzj", 12, 4, 3), ("ojzj", 9, 2, 4), ("ojzj", 10, 2, 5), ("lotz", 1, 2, 2)],
 )
 def test_front_by_brute_force(name, n, m, k):

@@ -1,13 +1,17 @@
 """The distributions of mutation, crossover, parent selection and the duplicate rules."""
 
 from collections import Counter
+from itertools import islice
 
+import definitions
 import numpy as np
 import pytest
 from sampling import LEVEL, assert_frequencies
 from scipy import stats
 
+from spea2plus.engine.archive import make_archive
 from spea2plus.engine.jit import compiled
+from spea2plus.engine.part import Part
 from spea2plus.engine.population import make_population
 from spea2plus.engine.rng import Rng, random_word, reseed
 from spea2plus.engine.union import make_union
@@ -18,14 +22,16 @@ DRAWS = 20_000
 
 
 class Breeder:
-    def __init__(self, parents, room=DRAWS, **settings):
-        self.count, self.n = np.shape(parents)
+    def __init__(self, members, room=DRAWS, **settings):
+        self.count, self.n = np.shape(members)
         defaults = {"parents": "uniform", "crossover": 0, "mutation": "standard"}
-        self.variation = make_variation(self.n, **defaults | {"duplicates": "allow"} | settings)
         self.population = make_population(self.n, self.count + room, distinct=False)
-        self.union = make_union(self.count, 2, oldest=False, scored=True)
+        self.variation = make_variation(
+            self.population, **defaults | {"duplicates": "allow"} | settings
+        )
+        self.union = make_union(self.count + room, 2, oldest=False, scored=True)
         self.union.parents = self.count
-        packed = np.packbits(parents, axis=1, bitorder="little")
+        packed = np.packbits(members, axis=1, bitorder="little")
         self.population.genes.view(np.uint8)[: self.count, : packed.shape[1]] = packed
         compiled(reseed)(self.union.rng, 0)
 
@@ -93,10 +99,7 @@ def test_first_population_is_uniform(n):
 
 
 def chosen_parents(selection, tiers=(0, 0, 0, 0), merits=(0, 0, 0, 0)):
-    breeder = Breeder(np.eye(4, dtype=int).repeat(5, axis=1), mutation="one-bit")
-    breeder.variation = make_variation(
-        20, parents=selection, crossover=0, mutation="one-bit", duplicates="allow"
-    )
+    breeder = Breeder(np.eye(4, dtype=int).repeat(5, axis=1), mutation="one-bit", parents=selection)
     breeder.union.tier[:4], breeder.union.merit[:4] = tiers, merits
     return breeder.offspring().reshape(-1, 4, 5).sum(axis=2).argmax(axis=1)
 
@@ -127,3 +130,44 @@ def test_rate(mutation, n, rate):
         Counter(children.sum(axis=1).tolist()), dict(enumerate(chances / chances.sum()))
     )
     assert_even_over_positions(children)
+
+
+NO_FLIPS = 1e-300
+
+
+@pytest.mark.parametrize("n", [1, 5, 64, 65, 130])
+def test_one_point_crossover(n):
+    members = [(0,) * n, (1,) * n]
+    breeder = Breeder(members, crossover=1, recombination="one-point", rate=NO_FLIPS)
+    chances = definitions.chances_of(
+        lambda pick: definitions.one_point(pick(members), pick(members), pick)
+    )
+    assert_frequencies(Counter(map(tuple, breeder.offspring().tolist())), chances)
+
+
+@pytest.mark.parametrize("tiers", [(0,), (1, 0), (0, 0, 0), (0, 1, 1), (2, 0, 1, 1)])
+def test_paired_tournaments_of_a_generation(tiers):
+    size, counts = len(tiers), Counter()
+    breeder = Breeder(np.eye(size, dtype=int), room=3, parents="paired-tournament", rate=NO_FLIPS)
+    breeder.union.tier[:size] = tiers
+    for _ in range(6000):
+        counts[tuple(breeder.offspring(3).argmax(axis=1))] += 1
+    chances = definitions.chances_of(
+        lambda pick: tuple(islice(definitions.paired_tournaments(tiers, pick), 3))
+    )
+    assert_frequencies(counts, chances)
+
+
+def test_each_parent_is_from_a_reused_archive_half_the_time():
+    own, archived = [(0, 0)], [(1, 1), (0, 1)]
+    donor = Breeder(archived)
+    archive = make_archive(2, Part(), donor.population, donor.union)
+    archive.population.genes[:2], archive.union.size = donor.population.genes[:2], 2
+    breeder = Breeder(own, crossover=0.5, recombination="one-point", rate=NO_FLIPS, reused=archive)
+
+    def child(pick):
+        first, second = (pick(pick([own, archived])) for _ in range(2))
+        return pick([first, definitions.one_point(first, second, pick)])
+
+    counts = Counter(map(tuple, breeder.offspring().tolist()))
+    assert_frequencies(counts, definitions.chances_of(child))

@@ -101,6 +101,7 @@ def run(
     Repeat an option to run every combination. A formula is arithmetic such as 4*(n+1).
     """
     from spea2plus.analysis.summary import printed_summary
+    from spea2plus.runs.cutoff import cutoff_warnings, split_by_cell
     from spea2plus.runs.running import make_design, run_design
     from spea2plus.store.collect import code_of
     from spea2plus.store.parquet import write_runs
@@ -117,6 +118,8 @@ def run(
         _warn(warning)
     table = run_design(design, cores, debug=debug, always_show_progress=True)
     print(printed_summary(design, table))
+    for warning in cutoff_warnings(design, split_by_cell(design, table)):
+        _warn(warning)
     if output:
         write_runs(output, table.schema, [table], code=code_of(design))
 
@@ -124,6 +127,7 @@ def run(
 @app.command("list")
 def list_names() -> None:
     """Name the problems, algorithms and studies."""
+    from spea2plus.engine.variation import DUPLICATES
     from spea2plus.problems import PROBLEMS
     from spea2plus.support.bundle import study_files
     from spea2plus.survival import ALGORITHMS
@@ -134,7 +138,9 @@ def list_names() -> None:
     }
     for heading, entries in {
         "Problems": {name: problem.title for name, problem in PROBLEMS.items()},
-        "Algorithms": {name: algorithm.title for name, algorithm in ALGORITHMS.items()},
+        f"Algorithms (duplicates = {DUPLICATES.default} unless set; most textbooks allow them)": {
+            name: algorithm.title for name, algorithm in ALGORITHMS.items()
+        },
         "Studies (snakemake --cores N NAME)": studies,
     }.items():
         print(heading, *(f"  {name:<12} {text}" for name, text in entries.items()), sep="\n")

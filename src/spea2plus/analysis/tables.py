@@ -114,6 +114,12 @@ def _in_words(design: Design, setting: str, pairs: list[tuple[Cell, Any]]) -> st
     return words(pairs)
 
 
+def duplicate_rule(design: Design) -> str:
+    """An algorithm's name does not tell it, yet it changes the times by a third or more."""
+    pairs = [(cell, cell.duplicates) for cell in design.cells.values()]
+    return f"duplicates = {_in_words(design, 'duplicates', pairs)}"
+
+
 def settings_table(design: Design) -> pd.DataFrame:
     """The settings in words, as in the paper's Table 1."""
     shown, rows = [*setting_columns(design.cells.values()), "trace"], {}
@@ -121,7 +127,8 @@ def settings_table(design: Design) -> pd.DataFrame:
         pairs = [(design.cells[name], w[setting]) for name, w in design.written if setting in w]
         title = SETTINGS[setting].title if setting in SETTINGS else f"Parameter {setting}"
         if pairs and (setting != "trace" or any(cell.trace for cell, _ in pairs)):
-            title = title.replace("uniform ", "") if "recombination" in shown else title
+            if setting == "crossover" and "recombination" not in shown:
+                title = "Probability of uniform crossover"
             rows[title] = _in_words(design, setting, pairs)
     rows[RUNS.title] = _in_words(
         design, "runs", [(c, design.runs[n]) for n, c in design.cells.items()]
@@ -161,6 +168,7 @@ def brief(design: Design, summary: pd.DataFrame) -> pd.DataFrame:
         "mu",
     ]
     shown = ["label"] * bool(cells.label.notna().any()) + shown
+    shown += ["duplicates"] * ("duplicates" not in shown)
     table = cells.reindex(columns=shown).replace(
         {name: titles(design) for name in ("problem", "algorithm")}
     )

@@ -26,12 +26,16 @@ class View(NamedTuple):
         return self.buffer[: prod(shape)].reshape(shape)
 
 
+class Length(int):
+    """The length of a right answer, which a kernel may change before each call."""
+
+
 def type_of(value: Any) -> Any:
     if isinstance(value, View):
         return numba.typeof(value.buffer).copy(ndim=len(value.shape))
     if isinstance(value, tuple):
         return types.BaseTuple.from_types(list(map(type_of, value)), type(value))
-    return types.int64 if type(value) is int else numba.typeof(value)
+    return types.int64 if type(value) in (int, Length) else numba.typeof(value)
 
 
 def words(value: Any) -> Iterator[int]:

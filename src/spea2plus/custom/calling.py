@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from spea2plus.custom import arguments
-from spea2plus.custom.arguments import View
+from spea2plus.custom.arguments import Length, View
 from spea2plus.custom.base import Bound
 from spea2plus.custom.compiling import Compiled, compile_function
 from spea2plus.custom.hook import FAILED, GO_ON, NEVER, Hook
@@ -71,7 +71,13 @@ class Call:
 
     def copies(self) -> list[Any]:
         """The present arguments, for Python to change as it likes."""
-        return [v.array(self.hook.rows).copy() if isinstance(v, View) else v for v in self._values]
+        values = (self.hook.length if isinstance(v, Length) else v for v in self._values)
+        return [v.array(self.hook.rows).copy() if isinstance(v, View) else v for v in values]
+
+    def word_of(self, name: str) -> int:
+        """Where that argument starts in the hook's table."""
+        position = [asked.name for asked in self._asked].index(name)
+        return len(list(arguments.words(self._values[:position])))
 
     def in_python(self, function: Callable[..., Any], values: list[Any]) -> Any:
         pairs = list(zip(self._asked, values, strict=True))
@@ -94,7 +100,7 @@ class Call:
             length = self.compiled.adapter(self.hook)
             if self.in_place:
                 return self.copies()[0]
-            return self.hook.answer.copy() if length == self.hook.length else np.empty(0)
+            return self.hook.answer[:length].copy() if length == self.hook.length else np.empty(0)
         finally:
             for view, array in zip(self._values, before, strict=True):
                 if isinstance(view, View):
@@ -115,7 +121,8 @@ class Call:
     def _step(self) -> int:
         if not self.compiled:
             result = self.in_python(self._python, self.copies())
-            target = self.offered["x"].buffer if self.in_place else self.hook.answer
+            answer = self.hook.answer[: self.hook.length]
+            target = self.offered["x"].buffer if self.in_place else answer
             if result.shape == target.shape:
                 target[:] = result
             return 0 if self.in_place else result.size

@@ -1,9 +1,11 @@
 """A user's survival rule: `survivors(objectives, keep)`, and the views that it may ask for."""
 
+from math import inf
+
 import moocore
 import numpy as np
 
-from spea2plus.custom.arguments import ROWS, View
+from spea2plus.custom.arguments import ROWS, Length, View
 from spea2plus.custom.base import Bound, OwnCode
 from spea2plus.custom.calling import Call
 from spea2plus.custom.hook import Hook, invoke
@@ -11,11 +13,11 @@ from spea2plus.custom.probing import probe
 from spea2plus.engine.bits import unpack
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.part import Part, make_part
-from spea2plus.engine.population import Population, make_population
+from spea2plus.engine.population import Population, note_births
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
-from spea2plus.engine.union import Union, group_at, line_up
+from spea2plus.engine.union import Union, group_at, line_up, sort_groups
 from spea2plus.survival.base import MU, TIES, Setup
-from spea2plus.survival.crowding import Crowding, crowd, make_crowding, note_turns, sort_turns
+from spea2plus.survival.crowding import Crowding, crowd, make_crowding, note_turns
 from spea2plus.survival.fronts import list_front, sort_into_fronts
 
 _OPTIONAL = ("rank", "order", "crowding", "bits", "age")
@@ -25,6 +27,7 @@ class Choice(Struct):
     """A row is a position in the union's queue. Only the views that are wanted are filled."""
 
     hook: Hook
+    keep_at: int  # In its table. With `exempt` it differs from call to call.
     population: Population
     distances: Crowding
     wants_rank: bool
@@ -38,8 +41,28 @@ class Choice(Struct):
     crowding: Floats
     bits: Ints  # Row after row.
     age: Ints
-    born: Ints  # By row of the population's genes, which an individual keeps for life.
     chosen: Ints
+
+
+@kernel
+def _sort_turns(union: Union, j: int, order: Ints, offset: int) -> None:
+    """A stable ascending sort by objective j: sort the groups, then count the turns into place."""
+    groups, level, end = union.tied, union.quota, union.weights
+    for g in range(union.groups):
+        groups[g] = g
+    if j > 0:
+        sort_groups(union, groups, union.groups, j)
+    levels, position, previous = 0, offset + union.size, inf
+    for i in range(union.groups):
+        g = groups[i]
+        end[levels] = position
+        levels += union.points[j][g] != previous
+        level[g], previous = levels - 1, union.points[j][g]
+        position -= union.copies[g]
+    for turn in range(union.size - 1, -1, -1):
+        own = level[group_at(union, union.queue[turn])]
+        end[own] -= 1
+        order[end[own]] = turn
 
 
 @kernel
@@ -65,11 +88,12 @@ def _measure_crowding(state: Choice, union: Union) -> None:
 def _present(state: Choice, union: Union) -> None:
     population, fronts, size = state.population, state.distances.fronts, union.size
     state.hook.rows = size
+    state.hook.length = state.hook.table[state.keep_at] = union.keep
     line_up(union)
     if state.wants_rank | state.wants_order | state.wants_crowding:
         sort_into_fronts(fronts, union, state.wants_rank | state.wants_crowding)
     for j in range(union.m * state.wants_order):
-        sort_turns(union, j, state.order, j * size)
+        _sort_turns(union, j, state.order, j * size)
     if state.wants_crowding:
         _measure_crowding(state, union)
     for turn in range(size):
@@ -83,15 +107,16 @@ def _present(state: Choice, union: Union) -> None:
         genes = population.genes[population.row[union.queue[turn]]]
         unpack(genes, state.bits, turn * population.n, population.n)
     for turn in range(size * state.wants_age):
-        state.age[turn] = max(union.generation - state.born[population.row[union.queue[turn]]], 0)
+        state.age[turn] = max(
+            union.generation - population.born[population.row[union.queue[turn]]], 0
+        )
 
 
 @kernel
 def survive(state: Choice, union: Union) -> int:
     """In a tournament, the survivor that the rule lists earlier wins."""
-    for place in range(union.parents, union.size * state.wants_age):
-        # The first population has survived no generation before the first one.
-        state.born[state.population.row[place]] = max(union.generation, 1)
+    if state.wants_age:
+        note_births(state.population, union)
     if union.size == union.keep and not union.scored:
         return 0
     _present(state, union)
@@ -118,7 +143,7 @@ class CustomAlgorithm(OwnCode):
     settings = (MU, TIES)
     tournament_settings = ()
     steady_state = False
-    on_pymoo = None
+    on_pymoo = exempting = None
 
 
 def rule_call(bound: Bound, setup: Setup, keep: int, n: int, *, debug: bool = False) -> Call:
@@ -131,7 +156,8 @@ def rule_call(bound: Bound, setup: Setup, keep: int, n: int, *, debug: bool = Fa
         "bits": View(zeros(capacity * width), (ROWS, width)),
         "age": View(zeros(capacity), (ROWS,)),
     }
-    call = Call(bound, views | {"keep": keep}, keep, debug=debug)
+    call = Call(bound, views | {"keep": Length(keep)}, capacity, debug=debug)
+    call.hook.length = keep
 
     def fill(number: int) -> None:
         """Few must go, which keeps Python quick. Even probes are a cloud, odd ones a front."""
@@ -160,9 +186,9 @@ def rule_call(bound: Bound, setup: Setup, keep: int, n: int, *, debug: bool = Fa
 def build_rule(call: Call, setup: Setup, population: Population | None = None) -> Part:
     state = Choice(
         hook=call.hook,
-        population=population or make_population(1, 1, distinct=False),
+        keep_at=call.word_of("keep"),
+        population=population,
         distances=make_crowding(setup),
-        born=zeros(setup.capacity),
         chosen=zeros(setup.capacity),
         **{name: call.offered[name].buffer for name in ("objectives", *_OPTIONAL)},
         **{f"wants_{name}": call.bound.asks_for(name) for name in _OPTIONAL},

@@ -3,7 +3,7 @@
 from spea2plus.declaration.kinds import Choice, Whole
 from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.jit import call, inlined, kernel
-from spea2plus.engine.part import Part
+from spea2plus.engine.part import Part, apply
 from spea2plus.engine.population import Population, empty, evict
 from spea2plus.engine.rng import reseed
 from spea2plus.engine.structs import FloatRows, Floats, IntRows, Ints, Struct
@@ -70,6 +70,9 @@ class Run(Struct):
     variation: Variation
     population: Population
     union: Union
+    archive: Part
+    held: Union  # What success is judged on: the archive's, or `union`.
+    holders: Population
     trace: Trace
 
 
@@ -84,15 +87,17 @@ def _evaluate_and_select(run: Run, newcomers: int) -> None:
         union.vector[union.parents + i] = entry
     run.evaluations += newcomers
     union.size, union.keep, union.lost = union.parents + newcomers, run.mu, 0
+    if run.archive.code:
+        apply(run.archive, union)
     # Even a union that fits passes through the rule, which may score it or note its range.
-    call(run.survival.code, (run.survival.state, union))
+    apply(run.survival, union)
     evict(population, union)
 
 
 @kernel
 def _holds_extremes(run: Run, newcomers: int) -> bool:
     """Only the arrival of an extreme can make it so. O(newcomers * m) without one."""
-    union, arrived = run.union, False
+    union, arrived = run.held, False
     for i in range(newcomers):
         for j in range(union.m):
             arrived |= (run.optimal[i] != 0) & (run.objectives[i][j] == run.greatest[j])
@@ -123,17 +128,18 @@ def _one_run(run: Run, seed: int) -> int:
         elif newcomers or union.scored:
             _evaluate_and_select(run, newcomers)
         if run.trace.limit:
-            observe(run.trace, population, union, run.evaluations)
+            observe(run.trace, population, union, run.held, run.evaluations)
         if run.to_extremes and _holds_extremes(run, newcomers):
             run.holds_extremes = True
             return DONE
         barren = 0 if newcomers else barren + 1
         room = run.budget - run.evaluations
-        if union.vocabulary.covered == run.goal or room == 0 or barren == run.patience:
+        if run.held.vocabulary.covered == run.goal or room == 0 or barren == run.patience:
             return DONE
         if run.stop:
             return STOPPED
-        if union.parents + run.offspring > population.capacity:
+        free = min(population.capacity - union.size, run.holders.capacity - run.held.size)
+        if free < run.offspring:
             return OUT_OF_ROOM
         union.generation += 1
         newcomers = breed(run.variation, population, union, run.offspring, room)
@@ -147,9 +153,9 @@ def run_seeds(run: Run, first_seed: int, stop: int) -> int:
         if status != DONE:
             return status
         if run.trace.limit:
-            finish(run.trace, run.union)
+            finish(run.trace, run.held)
         outcome = run.outcomes[run.finished]
         outcome[0], outcome[1] = run.evaluations, run.union.generation
-        outcome[2], outcome[3] = run.union.vocabulary.covered, run.holds_extremes
+        outcome[2], outcome[3] = run.held.vocabulary.covered, run.holds_extremes
         run.finished += 1
     return DONE

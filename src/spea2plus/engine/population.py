@@ -19,6 +19,7 @@ class Population(Struct):
     distinct: bool
     genes: WordRows  # The row after the last holds the result of a crossover.
     row: Ints
+    born: Ints  # By row, which an individual keeps for life. See `note_births`.
     chains: Chains
     gone: Ints
     movers: Ints
@@ -35,10 +36,24 @@ def make_population(n: int, capacity: int, *, distinct: bool) -> Population:
         distinct=distinct,
         genes=zeros(capacity + 1, words, dtype=np.uint64),
         row=row,
+        born=zeros(capacity),
         chains=make_chains(capacity),
         gone=zeros(capacity),
         movers=zeros(capacity + 1),
     )
+
+
+def view_of(population: Population) -> Population:
+    """For a rule that sees some of the individuals: their genes and births, under other places."""
+    shared = {name: getattr(population, name) for name in ("n", "words", "genes", "born")}
+    return Population(row=zeros(population.capacity), chains=None, gone=[], movers=[], **shared)
+
+
+@inlined
+def note_births(population: Population, union: Union) -> None:
+    """The first population has survived no generation before the first one."""
+    for place in range(union.parents, union.size):
+        population.born[population.row[place]] = max(union.generation, 1)
 
 
 @inlined

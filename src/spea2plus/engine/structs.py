@@ -82,7 +82,10 @@ class _Number:
 
 
 class Struct:
-    """Base of the records. Subclasses annotate their fields; numbers start at 0."""
+    """Base of the records. Subclasses annotate their fields; numbers start at 0.
+
+    A struct that no kernel will reach for may be None.
+    """
 
     _numba_type_: ClassVar[StructType]
     _length: ClassVar[int]
@@ -107,7 +110,7 @@ class Struct:
                 array = values[name] = np.ascontiguousarray(values[name], str(kind.dtype))
                 self._table[offset : offset + 3] = array.ctypes.data, len(array), array.shape[-1]
             elif isinstance(kind, StructType):
-                self._table[offset] = values[name].address
+                self._table[offset] = values[name].address if values[name] else 0
         for name, value in values.items():
             setattr(self, name, value)
 

@@ -20,8 +20,8 @@ FIELDS = (
     "exposed",
     "wipeouts",
 )
-_GENERATION, _EVALUATIONS, _COVERED, _ONES, _ZEROS, _LOSSES, _EXPOSED, _WIPEOUTS, SIZE = range(9)
-POSITIONS = SIZE + 1
+_GENERATION, _EVALUATIONS, _COVERED, _ONES, _ZEROS, _LOSSES, _EXPOSED, _WIPEOUTS = range(8)
+HELD, SIZE, POSITIONS = range(8, 11)
 
 
 def _check_size(values: Values) -> None:
@@ -41,25 +41,25 @@ TRACE = Setting(
 
 
 class Trace(Struct):
-    """A snapshot is `FIELDS`, the population's size, and each member's number of ones."""
+    """A snapshot is `FIELDS`, how many are held, the population's size, and each member's ones."""
 
     limit: int
     count: int
     stride: int
     now: Ints
     snapshots: IntRows
-    m: int  # 0 unless each snapshot has its members' vectors.
+    m: int  # 0 unless each snapshot has the vectors held.
     vectors: FloatRows
 
 
-def make_trace(limit: int, members: int, m: int) -> Trace:
+def make_trace(limit: int, members: int, held: int, m: int) -> Trace:
     width = POSITIONS + (members if limit else 0)
     return Trace(
         limit=limit,
         now=zeros(width),
         snapshots=zeros(limit, width),
         m=m,
-        vectors=floats(limit, members * m),
+        vectors=floats(limit, held * m),
     )
 
 
@@ -100,14 +100,16 @@ def _snapshot(trace: Trace, union: Union) -> None:
         trace.stride *= 2
         for i in range(trace.count):
             _copy(trace.snapshots[2 * i], trace.snapshots[i])
-            for j in range(trace.snapshots[i][SIZE] * trace.m):
+            for j in range(trace.snapshots[i][HELD] * trace.m):
                 trace.vectors[i][j] = trace.vectors[2 * i][j]
     if trace.now[_GENERATION] % trace.stride == 0:
         _append(trace, union)
 
 
 @kernel
-def observe(trace: Trace, population: Population, union: Union, evaluations: int) -> None:
+def observe(
+    trace: Trace, population: Population, union: Union, held: Union, evaluations: int
+) -> None:
     now, n = trace.now, population.n
     most, fewest = 0, n
     for place in range(union.size):
@@ -120,10 +122,10 @@ def observe(trace: Trace, population: Population, union: Union, evaluations: int
     else:
         _count_events(now, n, most, n - fewest)
     now[_GENERATION], now[_EVALUATIONS] = union.generation, evaluations
-    now[_COVERED], now[SIZE] = union.vocabulary.covered, union.size
+    now[_COVERED], now[HELD], now[SIZE] = held.vocabulary.covered, held.size, union.size
     now[_ONES], now[_ZEROS] = most, n - fewest
     if union.generation % trace.stride == 0:
-        _snapshot(trace, union)
+        _snapshot(trace, held)
 
 
 @kernel

@@ -50,7 +50,9 @@ class Union(Struct):
     weights: Ints
 
 
-def make_union(capacity: int, m: int, *, oldest: bool, scored: bool) -> Union:
+def make_union(
+    capacity: int, m: int, *, oldest: bool, scored: bool, rng: Rng | None = None
+) -> Union:
     vocabulary = make_vocabulary(capacity, m)
     length = padded(capacity) + WIDTH  # Lanes and lists without branches reach past the end.
     ints = "vector origin losers ids copies quota members members_start queue tied weights"
@@ -58,7 +60,7 @@ def make_union(capacity: int, m: int, *, oldest: bool, scored: bool) -> Union:
         m=m,
         oldest=oldest,
         scored=scored,
-        rng=Rng(),
+        rng=rng or Rng(),
         vocabulary=vocabulary,
         group_of=zeros(vocabulary.capacity),
         place_of=zeros(vocabulary.capacity),

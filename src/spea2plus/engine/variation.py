@@ -1,34 +1,40 @@
-"""New genotypes: the first population, parent selection, crossover and the duplicate rules."""
+"""New genotypes: the first population, crossover and the duplicate rules."""
+
+import numpy as np
 
 from spea2plus.declaration.kinds import Choice, Probability
 from spea2plus.declaration.setting import Setting
+from spea2plus.engine.archive import Archive
 from spea2plus.engine.bits import ALL
 from spea2plus.engine.jit import address_of, call, compiled, inlined, kernel
 from spea2plus.engine.mutation import Mutation, draw_flips, flip, make_mutation
+from spea2plus.engine.parents import (
+    FAIR,
+    PAIRED,
+    Entrants,
+    draw_paired,
+    draw_parent,
+    make_entrants,
+    scheme_of,
+    start_generation,
+)
 from spea2plus.engine.part import Part
 from spea2plus.engine.population import Population, admit
 from spea2plus.engine.rng import below, random_word, uniform
-from spea2plus.engine.structs import Floats, Struct
+from spea2plus.engine.structs import Floats, Struct, Words
 from spea2plus.engine.union import Union
 
-PARENTS = Setting(
-    "parents",
-    Choice(("uniform", "fair", "tournament")),
-    "Parent selection",
-    "parent selection",
-    default="uniform",
-)
 CROSSOVER = Setting(
     "crossover",
     Probability(),
-    "Probability of uniform crossover",
+    "Probability of crossover",
     "the probability of recombination",
     default=0.0,
     aliases=("p_c",),
 )
 RECOMBINATION = Setting(
     "recombination",
-    Choice(("uniform",), function="recombine"),
+    Choice(("uniform", "one-point"), function="recombine"),
     "Recombination",
     "the operator of crossover",
     default="uniform",
@@ -43,7 +49,6 @@ DUPLICATES = Setting(
 )
 
 RESAMPLE_ATTEMPTS = 100
-_UNIFORM, _FAIR, _TOURNAMENT = range(3)
 
 
 class Variation(Struct):
@@ -55,11 +60,15 @@ class Variation(Struct):
     mutation: Mutation
     mutate: Part  # A user's operators, which write their last genotype.
     recombine: Part
-    breed_with_own: int  # The address of that kernel, which is compiled only if there are any.
+    one_point: bool
+    entrants: Entrants
+    reuses: bool
+    archive: Archive
+    breed_generally: int  # The address of that kernel, which is compiled only if it is needed.
 
 
 def make_variation(
-    n: int,
+    population: Population,
     *,
     parents: str,
     crossover: float,
@@ -67,25 +76,30 @@ def make_variation(
     duplicates: str,
     rate: float | None = None,
     recombination: str | Part | None = None,
+    reused: Archive | None = None,
 ) -> Variation:
     """Resampling would reject every attempt with no crossover and no flip, so none is drawn."""
     # Like one-bit mutation, a user's has no idle attempts that could be skipped.
-    tables = make_mutation(mutation if isinstance(mutation, str) else "one-bit", n, rate)
+    tables = make_mutation(mutation if isinstance(mutation, str) else "one-bit", population.n, rate)
     resample = duplicates == "resample"
     if resample and crossover:
         crossover /= crossover + (1 - crossover) * (1 - tables.any_flips[0])
     mutate, recombine = (p if isinstance(p, Part) else Part() for p in (mutation, recombination))
+    one_point, paired = recombination == "one-point", scheme_of(parents) == PAIRED
+    general = mutate.code or recombine.code or one_point or paired or reused
     return Variation(
-        parents={"uniform": _UNIFORM, "fair": _FAIR, "tournament": _TOURNAMENT}[parents],
+        parents=scheme_of(parents),
         attempts=RESAMPLE_ATTEMPTS if resample else 1,
         crossover=crossover,
         flips_alone=tables.some_flips if resample else tables.any_flips,
         mutation=tables,
         mutate=mutate,
         recombine=recombine,
-        breed_with_own=address_of(compiled(_breed_with_own))
-        if mutate.code or recombine.code
-        else 0,
+        one_point=one_point,
+        entrants=make_entrants(population.capacity * paired),
+        reuses=bool(reused),
+        archive=reused,
+        breed_generally=address_of(compiled(_breed_generally)) if general else 0,
     )
 
 
@@ -102,37 +116,52 @@ def draw_uniform(population: Population, union: Union, count: int) -> None:
 
 
 @inlined
-def _draw_parent(variation: Variation, union: Union) -> int:
-    """The two entrants of a tournament are exchangeable, so the first may win their ties."""
-    first = below(union.rng, union.parents)
-    if variation.parents != _TOURNAMENT:
-        return first
-    second = below(union.rng, union.parents)
-    if union.tier[first] != union.tier[second]:
-        return first if union.tier[first] < union.tier[second] else second
-    return first if union.merit[first] >= union.merit[second] else second
+def _choose(
+    variation: Variation, population: Population, union: Union, first: bool, general: bool
+) -> tuple[Words, int]:
+    """A parent's genes, and its place; 0 for one from the archive."""
+    if general and variation.reuses and below(union.rng, 2):
+        archive = variation.archive
+        member = below(union.rng, archive.union.size)
+        return archive.population.genes[archive.population.row[member]], 0
+    if general and variation.parents == PAIRED:
+        place = draw_paired(variation.entrants, union)
+    elif first and variation.parents == FAIR:
+        place = variation.turn
+    else:
+        place = draw_parent(variation.parents, union)
+    return population.genes[population.row[place]], place
 
 
 @inlined
 def _attempt(
-    variation: Variation, population: Population, union: Union, place: int, words: int, own: bool
+    variation: Variation,
+    population: Population,
+    union: Union,
+    place: int,
+    words: int,
+    general: bool,
 ) -> bool:
     """Write one offspring into that place. Returns whether the duplicate rule lets it in."""
     rng, mutation, row = union.rng, variation.mutation, population.row[place]
-    parent = variation.turn if variation.parents == _FAIR else _draw_parent(variation, union)
-    original, table = population.genes[population.row[parent]], variation.flips_alone
-    union.origin[place] = parent
+    original, union.origin[place] = _choose(variation, population, union, True, general)
+    table = variation.flips_alone
     if variation.crossover > 0 and uniform(rng) < variation.crossover:
-        mate = population.genes[population.row[_draw_parent(variation, union)]]
+        mate = _choose(variation, population, union, False, general)[0]
         mixed = population.genes[population.capacity]
-        if own and variation.recombine.code:
+        if general and variation.recombine.code:
             call(variation.recombine.code, (variation.recombine.state, original, mate, mixed))
+        elif general and variation.one_point:
+            last = below(rng, population.n)  # The last bit from the first parent.
+            for w in range(words):
+                kept = ALL >> max(64 * w + 63 - last, 0) if w <= last >> 6 else np.uint64(0)
+                mixed[w] = mate[w] ^ ((original[w] ^ mate[w]) & kept)
         else:
             for w in range(words):
                 mixed[w] = original[w] ^ ((original[w] ^ mate[w]) & random_word(rng))
         original, table = mixed, mutation.any_flips
     child = population.genes[row]
-    if own and variation.mutate.code:
+    if general and variation.mutate.code:
         call(variation.mutate.code, (variation.mutate.state, original, child))
     else:
         for w in range(words):
@@ -149,14 +178,14 @@ def _breed(
     tries: int,
     room: int,
     words: int,
-    own: bool,
+    general: bool,
 ) -> int:
     born = 0
     while tries > 0 and born < room:
         if variation.turn >= union.parents:
             variation.turn = 0
         for _ in range(variation.attempts):
-            if _attempt(variation, population, union, union.parents + born, words, own):
+            if _attempt(variation, population, union, union.parents + born, words, general):
                 born += 1
                 break
         variation.turn += 1
@@ -165,9 +194,11 @@ def _breed(
 
 
 @kernel
-def _breed_with_own(
+def _breed_generally(
     variation: Variation, population: Population, union: Union, tries: int, room: int
 ) -> int:
+    if variation.parents == PAIRED:
+        start_generation(variation.entrants, union)
     return _breed(variation, population, union, tries, room, population.words, True)
 
 
@@ -177,8 +208,8 @@ def breed(variation: Variation, population: Population, union: Union, tries: int
 
     A constant number of words lets the compiler unroll the loops for n <= 128.
     """
-    if variation.breed_with_own:
-        return call(variation.breed_with_own, (variation, population, union, tries, room))
+    if variation.breed_generally:
+        return call(variation.breed_generally, (variation, population, union, tries, room))
     if population.words == 1:
         return _breed(variation, population, union, tries, room, 1, False)
     if population.words == 2:

@@ -18,6 +18,7 @@ from spea2plus.pipeline.progress import Progress
 from spea2plus.pipeline.receipts import Step
 from spea2plus.pipeline.worker import Worker
 from spea2plus.settings.config import Config
+from spea2plus.settings.figures import AUTOMATIC
 from spea2plus.store import folder, verdicts
 from spea2plus.support.bundle import BUNDLE
 from spea2plus.support.errors import InputError, unknown
@@ -30,7 +31,7 @@ _HANDOVER = folder.WORK / "invocation.json"
 class Invocation:
     """A job in a process of its own reads no config, only what the main process has left for it."""
 
-    SUMMARY_FILES, VERDICT_FILES, FIGURES = steps.SUMMARY_FILES, steps.VERDICT_FILES, steps.FIGURES
+    SUMMARY_FILES, VERDICT_FILES, FIGURES = steps.SUMMARY_FILES, steps.VERDICT_FILES, AUTOMATIC
 
     def __init__(self, workflow: Any) -> None:
         with planning():

@@ -32,7 +32,6 @@ SUMMARY_FILES = (
     "digests.csv",
 )
 VERDICT_FILES = ("claims.csv", "evidence.csv")
-FIGURES = AUTOMATIC
 REPORT_FILES = (RESULTS / "report.html", RESULTS / "claims.csv")
 _importing = threading.Lock()  # Two threads that import scipy at once can see it half done.
 _SHARED_CODE = (
@@ -40,6 +39,7 @@ _SHARED_CODE = (
     "analysis/tables.py",
     "analysis/series.py",
     "analysis/wording.py",
+    "runs/cutoff.py",
     "pipeline/steps.py",
 )
 _FIGURE_CODE = ("analysis/estimates.py", "analysis/frames.py")
@@ -71,7 +71,7 @@ def _users_style() -> list[str]:
 
 def _collect(design: Design, pieces: list[tuple[Block, range]], path: Path) -> None:
     collect(design, pieces, path)
-    for figure in FIGURES:  # Those that the experiment no longer has would stay for ever.
+    for figure in AUTOMATIC:  # Those that the experiment no longer has would stay for ever.
         picture = path.with_name(f"{figure}.png")
         if receipt_of(picture).exists():  # Otherwise a user's rule has made it.
             for old in (picture, picture.with_suffix(".pdf"), receipt_of(picture)):

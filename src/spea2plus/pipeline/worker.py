@@ -12,11 +12,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 
+from spea2plus.declaration.kinds import Choice
 from spea2plus.runs.simulation import Simulation, StoppedError
+from spea2plus.settings.catalog import AXES, SETTINGS
 from spea2plus.store.blocks import Block, load_block
 from spea2plus.support.errors import InputError
 
 _GRACE_SECONDS = 1.0
+_CHOICES = [name for name in AXES if isinstance(SETTINGS[name].kind, Choice)]
 
 
 class Worker:
@@ -90,7 +93,9 @@ class Worker:
     def compile(self, blocks: Iterable[Block]) -> None:
         """Compile what these blocks need, in a thread, since LLVM would hold up Ctrl-C."""
         cells = (block.cell for block in blocks)
-        kinds = {(c.problem, c.algorithm, c.mutation, c.recombination): c for c in cells}
+        kinds = {
+            (c.m == 2, bool(c.exempt), *(c.values[name] for name in _CHOICES)): c for c in cells
+        }
         done: Future[None] = Future()
 
         def work() -> None:

@@ -21,7 +21,7 @@ M = Setting(
     "m",
     Whole(1, limits.M),
     "Objectives m",
-    "objectives, even for the built-in problems; `otzt` has two",
+    "objectives, even for the built-in problems; `otzt` has two, and `omm` may have three",
     default_text="2",
 )
 
@@ -38,14 +38,14 @@ class Benchmark:
     `evaluate(shape, genes, objectives)` writes the vector and returns 1 if it is Pareto-optimal,
     else 0, so no front is ever enumerated. The fields of its `shape`, and the parameters of the
     other two functions, are filled with the settings of their names. `front_size` refuses a shape
-    that cannot be. `greatest` is the front's greatest value, the same in each objective.
+    that cannot be. `greatest` is the front's greatest value in all objectives, or in each.
     """
 
     name: str
     title: str
     evaluate: Callable[[Any, Words, Floats], int]
     front_size: Callable[..., int]
-    greatest: Callable[..., int]
+    greatest: Callable[..., int | tuple[int, ...]]
     settings: tuple[Setting, ...] = ()
     aliases: tuple[str, ...] = ()
 
@@ -65,14 +65,14 @@ class Instance:
         self.m: int = shape["m"]
         self.front_size: int | None = self._ask(benchmark.front_size)
 
-    def _ask(self, function: Callable[..., int]) -> int:
+    def _ask(self, function: Callable[..., Any]) -> Any:
         return function(
             **{n: v for n, v in self._shape.items() if n in signature(function).parameters}
         )
 
     @property
     def greatest(self) -> NDArray[np.float64]:
-        return np.full(self.m, float(self._ask(self._benchmark.greatest)))
+        return np.full(self.m, self._ask(self._benchmark.greatest), float)
 
     @property
     def reference(self) -> NDArray[np.float64]:
@@ -97,3 +97,8 @@ def block_length(n: int, m: int, *, parts: int = 1) -> int:
     if n % blocks:
         raise InputError(f"n = {n} must be divisible by {blocks} for m = {m}")
     return n // blocks
+
+
+def front_of_blocks(n: int, m: int) -> int:
+    """Its size if every count from 0 to the length is optimal in each block."""
+    return (block_length(n, m) + 1) ** (m // 2)

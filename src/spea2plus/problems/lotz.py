@@ -3,8 +3,7 @@
 from spea2plus.engine.bits import leading_ones, trailing_zeros
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.structs import Floats, Words
-from spea2plus.problems.base import Benchmark, M, Shape, block_length
-from spea2plus.problems.omm import front_size
+from spea2plus.problems.base import Benchmark, M, Shape, block_length, front_of_blocks
 
 
 @kernel
@@ -23,7 +22,7 @@ LOTZ = Benchmark(
     "lotz",
     "LeadingOnesTrailingZeros",
     evaluate,
-    front_size,
+    front_of_blocks,
     block_length,
     (M,),
     ("LeadingOnesTrailingZeroes",),

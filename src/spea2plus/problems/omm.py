@@ -1,13 +1,22 @@
-"""OneMinMax: the ones and the zeros of each block. Every string is Pareto-optimal."""
+"""OneMinMax: the ones and the zeros of each block. Every string is Pareto-optimal.
+
+With three objectives (Wietheger and Doerr, 2023): the zeros, and the ones of each half.
+"""
 
 from spea2plus.engine.bits import count_ones
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.structs import Floats, Words
-from spea2plus.problems.base import Benchmark, M, Shape, block_length
+from spea2plus.problems.base import Benchmark, M, Shape, block_length, front_of_blocks
+from spea2plus.support.errors import InputError
 
 
 @kernel
 def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
+    if shape.m == 3:
+        half = shape.n // 2
+        first, second = count_ones(genes, 0, half), count_ones(genes, half, shape.n)
+        objectives[0], objectives[1], objectives[2] = shape.n - first - second, first, second
+        return 1
     length = 2 * shape.n // shape.m
     for block in range(shape.m // 2):
         ones = count_ones(genes, block * length, (block + 1) * length)
@@ -16,7 +25,15 @@ def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
 
 
 def front_size(n: int, m: int) -> int:
-    return (block_length(n, m) + 1) ** (m // 2)
+    if m == 3 and n % 2:
+        raise InputError(f"n = {n} must be even for m = 3")
+    if m != 3 and m % 2:
+        raise InputError(f"m must be even or 3, not {m}")
+    return (n // 2 + 1) ** 2 if m == 3 else front_of_blocks(n, m)
 
 
-OMM = Benchmark("omm", "OneMinMax", evaluate, front_size, block_length, (M,))
+def greatest(n: int, m: int) -> int | tuple[int, ...]:
+    return (n, n // 2, n // 2) if m == 3 else block_length(n, m)
+
+
+OMM = Benchmark("omm", "OneMinMax", evaluate, front_size, greatest, (M,))

@@ -9,16 +9,21 @@ from spea2plus.custom.calling import Call
 from spea2plus.custom.operators import build_operator, operator_call
 from spea2plus.custom.survival import build_rule, rule_call
 from spea2plus.engine import loop, trace
-from spea2plus.engine.population import make_population
+from spea2plus.engine.archive import Archive, make_archive, offer
+from spea2plus.engine.parents import TOURNAMENTS
+from spea2plus.engine.part import Part, make_part
+from spea2plus.engine.population import Population, make_population
 from spea2plus.engine.structs import floats, zeros
-from spea2plus.engine.union import make_union
+from spea2plus.engine.union import Union, make_union
 from spea2plus.engine.variation import make_variation
-from spea2plus.runs.measures import OF_SNAPSHOTS
 from spea2plus.settings.catalog import OF_ALGORITHMS
 from spea2plus.settings.cells import Cell
+from spea2plus.settings.measures import RECORDED
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
+from spea2plus.survival import exemption
 from spea2plus.survival.base import Setup
+from spea2plus.survival.gsemo import EQUAL, GSEMO
 
 
 def own_calls(cell: Cell, *, debug: bool = False) -> dict[str, Call]:
@@ -64,30 +69,59 @@ def first_room(cell: Cell) -> int:
     return 128 if cell.trace else max(likely, 128)
 
 
+def _check_room(cell: Cell, capacity: int, what: str) -> int:
+    if capacity * cell.n > limits.POPULATION_BITS or capacity * cell.m > limits.POPULATION_VALUES:
+        raise InputError(f"the {what} of {cell.algorithm.name} has outgrown the memory limits")
+    return capacity
+
+
+def _survival(cell: Cell, rule: Call | None, population: Population, union: Union) -> Part:
+    settings = tuple((s.name, cell.values[s.name]) for s in OF_ALGORITHMS)
+    setup = Setup(population.capacity, cell.m, settings)
+
+    def build(seen: Population) -> Part:
+        return build_rule(rule, setup, seen) if rule else cell.algorithm.build(setup)
+
+    if not cell.exempt:
+        return build(population)
+    state = exemption.make_exemption(cell.exempt, build, population, union)
+    quicker = cell.algorithm.exempting
+    return quicker(setup, state) if quicker else make_part(exemption.survive, state)
+
+
+def _archive(cell: Cell, room: int, population: Population, union: Union) -> Archive | None:
+    if cell.archive == "none":
+        return None
+    capacity = _check_room(cell, room + max(cell.mu or 1, cell.offspring), "archive")
+    rule = GSEMO.build(Setup(capacity, cell.m, ((EQUAL.name, "keep"),)))
+    return make_archive(capacity, rule, population, union)
+
+
 def make_run(
     cell: Cell, room: int, outcomes: NDArray[np.int64], calls: dict[str, Call]
 ) -> loop.Run:
-    capacity = (cell.mu or room) + cell.offspring
-    if capacity * cell.n > limits.POPULATION_BITS or capacity * cell.m > limits.POPULATION_VALUES:
-        raise InputError(f"the population of {cell.algorithm.name} has outgrown the memory limits")
+    capacity = _check_room(cell, (cell.mu or room) + cell.offspring, "population")
+    population = make_population(cell.n, capacity, distinct=cell.duplicates != "allow")
+    oldest, scored = cell.ties == "oldest", cell.parents in TOURNAMENTS
+    union = make_union(capacity, cell.m, oldest=oldest, scored=scored)
+    archive = _archive(cell, room, population, union)
+    held, holders = (archive.union, archive.population) if archive else (union, population)
     mutation, recombination = (
         build_operator(calls[name]) if name in calls else cell.values[name]
         for name in ("mutation", "recombination")
     )
     variation = make_variation(
-        cell.n,
+        population,
         parents=cell.parents,
         crossover=cell.crossover,
         recombination=recombination,
         mutation=mutation,
         rate=cell.rate,
         duplicates=cell.duplicates,
+        reused=archive if cell.archive == "reuse" else None,
     )
-    population = make_population(cell.n, capacity, distinct=cell.duplicates != "allow")
-    setup = Setup(capacity, cell.m, tuple((s.name, cell.values[s.name]) for s in OF_ALGORITHMS))
-    problem, rule = calls.get("problem"), calls.get("algorithm")
-    oldest, scored = cell.ties == "oldest", cell.parents == "tournament"
-    measured = any(name in cell.record for name in OF_SNAPSHOTS)
+    problem = calls.get("problem")
+    measured = any(name in cell.record for name in RECORDED)
     return loop.Run(
         mu=cell.mu or 1,
         offspring=cell.offspring,
@@ -100,9 +134,12 @@ def make_run(
         objectives=floats(capacity, cell.m),
         optimal=zeros(capacity),
         problem=cell.instance.build(problem) if problem else cell.instance.build(),
-        survival=build_rule(rule, setup, population) if rule else cell.algorithm.build(setup),
+        survival=_survival(cell, calls.get("algorithm"), population, union),
         variation=variation,
         population=population,
-        union=make_union(capacity, cell.m, oldest=oldest, scored=scored),
-        trace=trace.make_trace(cell.trace or 0, capacity, cell.m * measured),
+        union=union,
+        archive=make_part(offer, archive) if archive else Part(),
+        held=held,
+        holders=holders,
+        trace=trace.make_trace(cell.trace or 0, capacity, holders.capacity, cell.m * measured),
     )

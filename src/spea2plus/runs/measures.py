@@ -7,8 +7,6 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-OF_SNAPSHOTS = ("hypervolume", "largest_gap")
-
 
 def _non_dominated(vectors: NDArray[np.float64]) -> NDArray[np.int64]:
     """The first row of each such vector, in ascending order of the vectors."""

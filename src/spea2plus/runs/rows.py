@@ -6,9 +6,9 @@ from typing import Any
 import pyarrow as pa
 
 from spea2plus.engine import trace
-from spea2plus.runs.measures import OF_SNAPSHOTS
 from spea2plus.settings.catalog import ORIGINAL, SETTINGS
 from spea2plus.settings.cells import Cell, setting_columns
+from spea2plus.settings.measures import RECORDED
 
 OUTCOME_COLUMNS = ("seed", "success", "evaluations", "generations", "covered", "front_size")
 MEASURES = {
@@ -30,7 +30,7 @@ def _type(name: str, cells: Collection[Cell]) -> pa.DataType:
 def _history(cells: Collection[Cell]) -> pa.DataType:
     fields = [*((name, pa.int64()) for name in trace.FIELDS), ("ones", pa.list_(pa.int32()))]
     recorded = {name for cell in cells if cell.trace for name in cell.record}
-    return pa.list_(pa.struct(fields + [(n, MEASURES[n]) for n in OF_SNAPSHOTS if n in recorded]))
+    return pa.list_(pa.struct(fields + [(n, MEASURES[n]) for n in RECORDED if n in recorded]))
 
 
 def schema(cells: Collection[Cell]) -> pa.Schema:

@@ -10,6 +10,7 @@ import pyarrow as pa
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
 from spea2plus.runs import rows
+from spea2plus.runs.cutoff import cutoff_warnings, split_by_cell
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.threads import run_blocks
 from spea2plus.settings.catalog import SETTINGS
@@ -66,10 +67,13 @@ def run(
     rate: Any = "1/n",
     duplicates: Any = "resample",
     ties: Any = "random",
+    crowding: Any = "classic",
     divisions: Any = None,
     normalization: Any = "range",
     neighbor: Any = None,
     equal: Any = "replace",
+    exempt: Any = 0.0,
+    archive: Any = "none",
     engine: Any = "compiled",
     budget: Any = "n^3",
     stop: Any = "front",
@@ -90,7 +94,8 @@ def run(
     With `debug`, your functions also run as Python, where `breakpoint()` and pdb can stop them.
 
     A row has the settings, `seed`, `success`, `evaluations`, `generations`, `covered` and
-    `front_size`. Raises `InputError` for settings or code that cannot be used.
+    `front_size`. Raises `InputError` for settings or code that cannot be used, and warns
+    if most runs of a cell hit the budget.
 
     >>> run(problem="otzt", n=80, algorithm="spea2plus", mu=10, runs=5).success.all()
     np.True_
@@ -101,7 +106,10 @@ def run(
     design = make_design(settings, debug=debug)
     for warning in design.warnings:
         warnings.warn(warning, stacklevel=2)
-    return run_design(design, cores, debug=debug).to_pandas()
+    table = run_design(design, cores, debug=debug)
+    for warning in cutoff_warnings(design, split_by_cell(design, table)):
+        warnings.warn(warning, stacklevel=2)
+    return table.to_pandas()
 
 
 run.__doc__ = (run.__doc__ or "").rstrip(" ") + "".join(

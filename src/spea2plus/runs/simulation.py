@@ -14,10 +14,10 @@ from spea2plus.engine.jit import compiled
 from spea2plus.engine.population import bits_of
 from spea2plus.engine.structs import zeros
 from spea2plus.runs.assembly import first_room, make_run, own_calls
-from spea2plus.runs.measures import OF_SNAPSHOTS, measure
+from spea2plus.runs.measures import measure
 from spea2plus.runs.rows import make_rows
 from spea2plus.settings.cells import Cell
-
+from spea2plus.settings.measures import RECORDED
 
 
 class StoppedError(Exception):
@@ -101,20 +101,20 @@ class Simulation:
             self._advance(i + 1)
             if self.cell.trace:
                 self._extras["history"].append(self._history())
-            union, wanted = self._run.union, "solutions" in self.cell.record
-            bits = bits_of(self._run.population, union.size) if wanted else None
+            union, wanted = self._run.held, "solutions" in self.cell.record
+            bits = bits_of(self._run.holders, union.size) if wanted else None
             self._note_end(union.vocabulary.values[union.vector[: union.size]], bits)
 
     def _history(self) -> list[dict[str, Any]]:
         record, snapshots = self._run.trace, []
-        names = [name for name in OF_SNAPSHOTS if name in self.cell.record]
+        names = [name for name in RECORDED if name in self.cell.record]
         reference = self.cell.instance.reference
         for row, values in zip(record.snapshots[: record.count], record.vectors, strict=False):
-            size = row[trace.SIZE]
+            size, held = row[trace.SIZE], row[trace.HELD]
             snapshots.append(
                 dict(zip(trace.FIELDS, row.tolist(), strict=False))
                 | {"ones": np.sort(row[trace.POSITIONS :][:size]).astype(np.int32)}
-                | measure(names, values[: size * record.m].reshape(size, record.m), reference)
+                | measure(names, values[: held * record.m].reshape(held, record.m), reference)
             )
         return snapshots
 

@@ -134,6 +134,7 @@ def select(
     seed: int | None = None,
     # By `make generated`, from the declarations.
     ties: str = "random",
+    crowding: str = "classic",
     divisions: int | None = None,
     normalization: str = "range",
     neighbor: int | None = None,

@@ -2,12 +2,13 @@
 
 from spea2plus.declaration.kinds import Choice, Kind, Whole
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine import loop, mutation, trace, variation
+from spea2plus.engine import archive, loop, mutation, parents, trace, variation
 from spea2plus.problems import PROBLEMS
 from spea2plus.problems.base import N
 from spea2plus.support import limits
 from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import MU, OFFSPRING
+from spea2plus.survival.exemption import EXEMPT
 
 PROBLEM = Setting(
     "problem", Choice(tuple(PROBLEMS), "objectives"), "Problem", "what is maximized", required=True
@@ -67,9 +68,9 @@ SETTINGS = {
     setting.name: setting
     for setting in (
         *(PROBLEM, N, *OF_PROBLEMS, ALGORITHM, MU, OFFSPRING),
-        *(variation.PARENTS, variation.CROSSOVER, variation.RECOMBINATION),
+        *(parents.PARENTS, variation.CROSSOVER, variation.RECOMBINATION),
         *(mutation.MUTATION, mutation.RATE, variation.DUPLICATES, *OF_ALGORITHMS),
-        *(ENGINE, loop.BUDGET, loop.STOP, PARAMETERS, trace.TRACE, RECORD),
+        *(EXEMPT, archive.ARCHIVE, ENGINE, loop.BUDGET, loop.STOP, PARAMETERS, trace.TRACE, RECORD),
         *(LABEL, RUNS, FIRST_SEED),
     )
 }

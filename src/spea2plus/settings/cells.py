@@ -8,6 +8,7 @@ from typing import Any
 
 from spea2plus.custom.base import Bound, OwnCode
 from spea2plus.declaration.setting import SettingError, Values
+from spea2plus.engine.parents import TOURNAMENTS
 from spea2plus.settings.catalog import ADDED, AXES, OF_ALGORITHMS, OF_PROBLEMS, ORIGINAL, SETTINGS
 from spea2plus.settings.scope import Scope
 from spea2plus.support import limits
@@ -107,6 +108,7 @@ class Cell:
             n
             for n in ORIGINAL
             if self.written.get(n, "default") in ("default", SETTINGS[n].default)
+            and n != "duplicates"
         }
         shown = {
             name: v for name, v in self.settings.items() if name not in usual and v is not None
@@ -127,7 +129,7 @@ def setting_columns(cells: Collection[Cell]) -> list[str]:
 def _applicable(scope: Scope) -> set[str]:
     problem, algorithm = scope["problem"], scope["algorithm"]
     listed = [*problem.settings, *algorithm.settings]
-    listed += algorithm.tournament_settings * (scope["parents"] == "tournament")
+    listed += algorithm.tournament_settings * (scope["parents"] in TOURNAMENTS)
     names = {*AXES} - _OF_PARTS | {setting.name for setting in listed}
     for name in names:
         if SETTINGS[name].required and scope[name] is None:

@@ -103,7 +103,7 @@ def _rivals(where: Any, own: list[Cell], cells: list[Cell]) -> list[Cell]:
         raise InputError("some of the claim's own cells have these values; narrow it by `where`")
     found = []
     for cell in own:
-        apart = {other: differences(cell, other) for other in candidates if other is not cell}
+        apart = {other: differences(cell, other) for other in candidates}
         if "label" in where and apart:  # A label stands for all that it sets.
             sizes = {
                 other: names

@@ -82,7 +82,11 @@ def add_grid(design: Design, grid: Any) -> None:
 def _too_small(cells: Iterable[Cell]) -> list[str]:
     """One that runs on to measure how near it comes to the front is meant to be small."""
     covering = (c for c in cells if c.stop == "front" or (c.stop == "budget" and not c.record))
-    small = [cell for cell in covering if cell.mu and cell.mu < (cell.front_size or 0)]
+    small = [
+        cell
+        for cell in covering
+        if cell.archive == "none" and 0 < (cell.mu or 0) < (cell.front_size or 0)
+    ]
     if not small:
         return []
     first, others = small[0], f" and {len(small) - 1} more cells" * (len(small) > 1)

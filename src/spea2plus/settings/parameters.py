@@ -32,7 +32,6 @@ _TAKEN = {
     "a column of the results": COLUMNS,
     "something in formulas": (*arithmetic.VARIABLES, *arithmetic.FUNCTIONS),
     "something that your functions can ask for": asking.TAKEN,
-    "a reserved word": ("archive", "exempt"),
 }
 _DECIMAL = re.compile(r"[+-]?(\d+\.\d*|\.\d+|\d+(?=e))(e[+-]?\d+)?", re.IGNORECASE)
 

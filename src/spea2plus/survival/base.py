@@ -52,6 +52,7 @@ class Algorithm:
     `survive(state, union)` lists the losers in the union and returns 0. `prepare` allocates its
     state. `settings` are those that it takes and not every algorithm does. `on_pymoo` has the
     values of those that pymoo's version fixes, or is None if `engine: pymoo` cannot run it.
+    `exempting` builds a quicker way through `exempt` than the general one.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Algorithm:
     steady_state: bool = False
     aliases: tuple[str, ...] = ()
     on_pymoo: Values | None = None
+    exempting: Callable[[Setup, Any], Part] | None = None
 
     def build(self, setup: Setup) -> Part:
         return make_part(self.survive, self.prepare(setup))

@@ -187,7 +187,9 @@ def _measure(state: Contributions, union: Union) -> int:
         _place_front(state, union, exponent)
         first = 0
         if count > _FEW and exponent == step:
-            first = _least_bound(state, union, 0.0 if state.whole else scale_to(1.0, step) * _MARGIN)
+            first = _least_bound(
+                state, union, 0.0 if state.whole else scale_to(1.0, step) * _MARGIN
+            )
             if state.whole:
                 break
         else:

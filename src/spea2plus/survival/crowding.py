@@ -35,7 +35,7 @@ def make_crowding(setup: Setup) -> Crowding:
 
 
 @kernel
-def _order_by(state: Crowding, union: Union, j: int) -> None:
+def order_by(state: Crowding, union: Union, j: int) -> None:
     """Sort the listed front by objective j, greatest first. Two objectives need no sort."""
     count, listed, order = state.fronts.count, state.fronts.listed, state.order
     for i in range(count):
@@ -79,7 +79,7 @@ def crowd(state: Crowding, union: Union) -> None:
     fit(scaling, union.m)
     for j in range(union.m):
         if scaling.low[j] < scaling.high[j]:
-            _order_by(state, union, j)
+            order_by(state, union, j)
             _add_gaps(state, union, j)
 
 
@@ -91,24 +91,3 @@ def note_turns(state: Crowding, union: Union) -> None:
         g = group_at(union, union.queue[turn])
         state.first_turn[g], state.last_turn[g] = min(state.first_turn[g], turn), turn
         state.rank[turn], state.distance[turn] = state.fronts.rank[g], 0.0
-
-
-@kernel
-def sort_turns(union: Union, j: int, order: Ints, offset: int) -> None:
-    """A stable ascending sort by objective j: sort the groups, then count the turns into place."""
-    groups, level, end = union.tied, union.quota, union.weights
-    for g in range(union.groups):
-        groups[g] = g
-    if j > 0:
-        sort_groups(union, groups, union.groups, j)
-    levels, position, previous = 0, offset + union.size, inf
-    for i in range(union.groups):
-        g = groups[i]
-        end[levels] = position
-        levels += union.points[j][g] != previous
-        level[g], previous = levels - 1, union.points[j][g]
-        position -= union.copies[g]
-    for turn in range(union.size - 1, -1, -1):
-        own = level[group_at(union, union.queue[turn])]
-        end[own] -= 1
-        order[end[own]] = turn

@@ -78,6 +78,12 @@ def list_front(fronts: Fronts, union: Union, rank: int) -> None:
     fronts.count = count
 
 
+@inlined
+def score_by_front(fronts: Fronts, union: Union, first: int) -> None:
+    for place in range(first, union.size):
+        union.tier[place], union.merit[place] = fronts.rank[group_at(union, place)], 0.0
+
+
 @kernel
 def sort_into_fronts(fronts: Fronts, union: Union, all_ranks: bool) -> None:
     """Group the union, rank the groups, and list the last front that has a survivor.
@@ -96,5 +102,4 @@ def sort_into_fronts(fronts: Fronts, union: Union, all_ranks: bool) -> None:
     fronts.last, fronts.excess = last, kept - union.keep
     list_front(fronts, union, last)
     if union.scored:
-        for place in range(union.size):
-            union.tier[place], union.merit[place] = fronts.rank[group_at(union, place)], 0.0
+        score_by_front(fronts, union, 0)

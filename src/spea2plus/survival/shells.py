@@ -18,7 +18,14 @@ from spea2plus.engine.lanes import (
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union
 from spea2plus.survival.atlas import Atlas, look_up, make_atlas, note_miss
-from spea2plus.survival.neighbors import EXACT_CHAIN, SCATTERED, Neighbors, in_plane, make_neighbors, squared_distances
+from spea2plus.survival.neighbors import (
+    EXACT_CHAIN,
+    SCATTERED,
+    Neighbors,
+    in_plane,
+    make_neighbors,
+    squared_distances,
+)
 
 UNREAD = -1
 

@@ -1,36 +1,24 @@
 """SMS-EMOA (Beume, Naujoks and Emmerich, 2007): fronts, then hypervolume contributions."""
 
-from math import inf
-
-from spea2plus.engine.bits import lowest_bit, scale_to, without_lowest
+from spea2plus.engine.bits import lowest_bit, without_lowest
 from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.lanes import WIDTH, lanes, padded, store, within
-from spea2plus.engine.ordering import least_of
-from spea2plus.engine.part import Part, apply
+from spea2plus.engine.lanes import WIDTH
 from spea2plus.engine.rng import below
-from spea2plus.engine.structs import FloatRows, Floats, Struct, floats
 from spea2plus.engine.union import Union, drop_one_of, drop_over_quota, lower_one_quota
-from spea2plus.survival.base import Algorithm, Setup
-from spea2plus.survival.contributions import make_measurer
-from spea2plus.survival.fronts import Fronts, make_fronts, sort_into_fronts
-from spea2plus.survival.steady import Steady, arrive, depart, draw_from_crowd, is_steady, make_steady, on_worst_front
+from spea2plus.survival.base import Algorithm
+from spea2plus.survival.fronts import Fronts, sort_into_fronts
+from spea2plus.survival.least_volume import Volumes, least_contributor, make_volumes
+from spea2plus.survival.sms_exempting import exempting
+from spea2plus.survival.steady import (
+    Steady,
+    arrive,
+    depart,
+    draw_from_crowd,
+    is_steady,
+    on_worst_front,
+)
 
 _GUESSES = 8
-
-
-class Volumes(Struct):
-    fronts: Fronts
-    steady: Steady
-    share: Floats  # The contribution of each listed group.
-    corners: FloatRows  # The listed groups side by side, for two objectives.
-    measurer: Part  # Unless there are two objectives.
-
-
-def prepare(setup: Setup) -> Volumes:
-    capacity, m = setup.capacity, setup.m
-    fronts, share = make_fronts(capacity, m), floats(padded(capacity) + WIDTH)
-    measurer = Part() if m == 2 else make_measurer(capacity, m, fronts, share)
-    return Volumes(fronts=fronts, steady=make_steady(capacity, fronts), share=share, corners=floats(2, len(share)), measurer=measurer)
 
 
 @kernel
@@ -46,42 +34,6 @@ def _remove_copies(fronts: Fronts, union: Union) -> None:
         if union.quota[union.tied[i]] == 1:
             crowded -= 1
             union.tied[i] = union.tied[crowded]
-
-
-@kernel
-def _rectangles(state: Volumes, union: Union) -> None:
-    """Two objectives: the rectangle up to both neighbors, and infinity at the ends. O(groups)."""
-    listed, last = state.fronts.listed, state.fronts.count - 1
-    x, y = union.points[0], union.points[1]
-    x_unit = scale_to(x[listed[0]] - x[listed[last]], 500)
-    y_unit = scale_to(y[listed[last]] - y[listed[0]], 500)
-    if last + 1 < union.groups:
-        for i in range(last + 1):
-            state.corners[0][i], state.corners[1][i] = x[listed[i]], y[listed[i]]
-        x, y = state.corners[0], state.corners[1]
-    for i in range(1, last, WIDTH):
-        widths = lanes(x, i) * x_unit - lanes(x, i + 1) * x_unit
-        heights = lanes(y, i) * y_unit - lanes(y, i - 1) * y_unit
-        store(state.share, i, widths * heights)
-    state.share[0] = state.share[last] = inf
-
-
-@kernel
-def _least_contributor(state: Volumes, union: Union) -> int:
-    """One of the listed groups, which have no copies."""
-    fronts = state.fronts
-    if union.m == 2:
-        _rectangles(state, union)
-    else:
-        apply(state.measurer, union)
-    least, tied = least_of(state.share, fronts.count), 0
-    for start in range(0, fronts.count, WIDTH):
-        word = (lanes(state.share, start) == least) & within(start, fronts.count)
-        while word:
-            union.tied[tied] = fronts.listed[start + lowest_bit(word)]
-            union.quota[union.tied[tied]] = 1
-            tied, word = tied + 1, without_lowest(word)
-    return union.tied[lower_one_quota(union, union.tied, 0, tied)]
 
 
 @inlined
@@ -110,7 +62,7 @@ def _least_of_worst_front(state: Volumes, union: Union) -> int:
             fronts.listed[count] = start + lowest_bit(word)
             count, word = count + 1, without_lowest(word)
     fronts.count = count
-    return _least_contributor(state, union) if count > 1 else fronts.listed[0]
+    return least_contributor(state, union)
 
 
 @kernel
@@ -121,7 +73,7 @@ def _remove_many(state: Volumes, union: Union) -> None:
         union.quota[g] = union.copies[g] * (fronts.rank[g] <= fronts.last)
     _remove_copies(fronts, union)
     for _ in range(fronts.excess):
-        loser = _least_contributor(state, union)
+        loser = least_contributor(state, union)
         fronts.count -= 1
         for i in range(fronts.count):
             listed[i] = listed[i + (listed[i] >= loser)]
@@ -135,7 +87,7 @@ def survive(state: Volumes, union: Union) -> int:
         steady.in_step = False
         _remove_many(state, union)
     elif arrive(steady, union):
-        if changed or not _guess_a_copy(steady, union):
+        if changed or union.scored or not _guess_a_copy(steady, union):
             g = draw_from_crowd(steady, union)
             drop_one_of(union, g if g >= 0 else _least_of_worst_front(state, union))
         depart(steady, union)
@@ -149,8 +101,9 @@ SMS_EMOA = Algorithm(
     "sms-emoa",
     "SMS-EMOA",
     survive,
-    prepare,
+    make_volumes,
     steady_state=True,
     aliases=("sms",),
     on_pymoo={"ties": None},
+    exempting=exempting,
 )

@@ -10,12 +10,13 @@ from spea2plus.engine.rng import below
 from spea2plus.engine.structs import Ints, Struct, zeros
 from spea2plus.engine.union import Union, group, group_at
 from spea2plus.survival.dominance import dominated, rank_of
-from spea2plus.survival.fronts import Fronts, rank_groups
+from spea2plus.survival.fronts import Fronts, rank_groups, score_by_front
 
 
 class Steady(Struct):
     fronts: Fronts
     in_step: bool  # Whether the groups and ranks are those of the parents.
+    first_unscored: int  # The places before it have their rank as their tier.
     worst: int  # The greatest rank.
     # The crowd: the individuals of the worst front that have a copy.
     counted: bool
@@ -29,11 +30,12 @@ def make_steady(capacity: int, fronts: Fronts) -> Steady:
 
 @inlined
 def is_steady(union: Union) -> bool:
-    return (union.size == union.keep + 1) & (union.oldest == 0) & (union.scored == 0)
+    return (union.size == union.keep + 1) & (union.oldest == 0)
 
 
 @kernel
 def _catch_up(state: Steady, union: Union) -> None:
+    state.first_unscored = 0
     group(union)
     rank_groups(state.fronts, union)
     state.worst, state.in_step, state.counted = 0, True, False
@@ -56,6 +58,7 @@ def _push_down(state: Steady, union: Union, arrival: int) -> None:
             while word:
                 moved[count] = start + lowest_bit(word)
                 rank[moved[count]] += 1
+                state.first_unscored = 0
                 count, word = count + 1, without_lowest(word)
 
 
@@ -84,7 +87,7 @@ def _change_copies(state: Steady, union: Union, g: int, change: int) -> None:
 @inlined
 def arrive(state: Steady, union: Union) -> bool:
     """Take in the offspring, unless it would be a last front of its own. O(1) for a copy."""
-    entry = union.vector[union.keep]
+    entry, state.first_unscored = union.vector[union.keep], union.keep
     if not state.in_step or union.parents != union.keep:
         _catch_up(state, union)
     elif union.vocabulary.copies[entry] > 1:
@@ -92,6 +95,8 @@ def arrive(state: Steady, union: Union) -> bool:
     elif not _arrive_anew(state, union, entry):
         return False
     union.vocabulary.changed = False
+    if union.scored:
+        score_by_front(state.fronts, union, state.first_unscored)
     return True
 
 
@@ -101,7 +106,7 @@ def on_worst_front(state: Steady, union: Union, start: int) -> np.uint64:
 
 
 @inlined
-def _crowded(state: Steady, union: Union, start: int) -> np.uint64:
+def crowded(state: Steady, union: Union, start: int) -> np.uint64:
     return on_worst_front(state, union, start) & (lanes(union.copies, start) > 1)
 
 
@@ -109,7 +114,7 @@ def _crowded(state: Steady, union: Union, start: int) -> np.uint64:
 def _count_crowd(state: Steady, union: Union) -> None:
     state.counted, state.crowded_groups = True, 0
     for start in range(0, union.groups, WIDTH):
-        word, crowd = _crowded(state, union, start), 0
+        word, crowd = crowded(state, union, start), 0
         state.crowded_groups += popcount(word)
         while word:
             crowd, word = crowd + union.copies[start + lowest_bit(word)], without_lowest(word)
@@ -132,7 +137,7 @@ def draw_from_crowd(state: Steady, union: Union) -> int:
         reached += state.crowd[w]
         start += WIDTH * (reached <= ticket)
         passed = reached if reached <= ticket else passed
-    word = _crowded(state, union, start)
+    word = crowded(state, union, start)
     while True:
         g = start + lowest_bit(word)
         passed, word = passed + union.copies[g], without_lowest(word)

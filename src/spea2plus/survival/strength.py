@@ -5,14 +5,13 @@ from math import inf, isqrt
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
 from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.lanes import WIDTH, store
 from spea2plus.engine.ordering import kth_smallest
-from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
+from spea2plus.engine.structs import Floats, Ints, Struct, floats
 from spea2plus.engine.union import Union, group, group_at
 from spea2plus.support import limits
 from spea2plus.survival.base import Setup
 from spea2plus.survival.fronts import Fronts, make_fronts, mark_best
-from spea2plus.survival.neighbors import distance_scale, squared_distances
+from spea2plus.survival.spacing import Spacing, make_spacing, measure_spacing
 from spea2plus.survival.truncation import Truncation, make_truncation
 
 NEIGHBOR = Setting(
@@ -26,24 +25,21 @@ NEIGHBOR = Setting(
 
 
 class Strength(Struct):
-    neighbor: int
     worst: float  # The raw fitness of the last survivor.
     excess: int  # How many individuals of that raw fitness must go.
     raw: Floats  # By group. If the non-dominated suffice, the others may have any positive value.
     fronts: Fronts
-    spacing: Floats  # By group: the squared distance to the k-th neighbor.
-    window_end: Ints
+    spacing: Spacing
     truncation: Truncation
 
 
 def prepare(setup: Setup) -> Strength:
+    truncation = make_truncation(setup.capacity, setup.m)
     return Strength(
         fronts=make_fronts(setup.capacity, setup.m),
-        neighbor=setup.value(NEIGHBOR) or 1,
         raw=floats(setup.capacity),
-        spacing=floats(setup.capacity),
-        window_end=zeros(setup.capacity + 2),
-        truncation=make_truncation(setup.capacity, setup.m),
+        spacing=make_spacing(setup.capacity, truncation.shells.near, setup.value(NEIGHBOR) or 1),
+        truncation=truncation,
     )
 
 
@@ -81,24 +77,13 @@ def _raw_fitness(union: Union, raw: Floats) -> None:
 
 
 @kernel
-def spacing_in_union(union: Union, g: int, k: int) -> float:
-    """The squared distance from group g to its k-th nearest other individual. O(groups * m)."""
-    scale = distance_scale(union)
-    for start in range(0, union.groups, WIDTH):
-        store(union.values, start, squared_distances(union.points, union.m, start, g, scale))
-    for h in range(union.groups):
-        union.weights[h] = union.copies[h]
-    return kth_smallest(union.values, union.weights, union.groups, k + 1)
-
-
-@kernel
 def _score(state: Strength, union: Union) -> None:
-    k = min(state.neighbor, union.size - 1)
     for g in range(union.groups):
-        state.spacing[g] = spacing_in_union(union, g, k)
+        union.quota[g] = union.copies[g]
+    measure_spacing(state.spacing, union, state.raw, 0.0, inf)
     for place in range(union.size):
         g = group_at(union, place)
-        union.tier[place], union.merit[place] = state.raw[g], state.spacing[g]
+        union.tier[place], union.merit[place] = state.raw[g], state.spacing.of_group[g]
 
 
 @kernel

@@ -14,7 +14,7 @@ from spea2plus.analysis.figures.progress import draw_fronts, draw_progress
 from spea2plus.analysis.figures.success_map import draw_map
 from spea2plus.analysis.figures.trace import draw_trace
 from spea2plus.analysis.frames import Cells
-from spea2plus.analysis.tables import read_table
+from spea2plus.analysis.tables import duplicate_rule, read_table
 from spea2plus.settings.design import Design
 from spea2plus.settings.figures import TIME
 from spea2plus.support.files import replacing, write_text
@@ -45,11 +45,12 @@ def _draw_described(name: str, design: Design, folder: Path) -> Figure:
     return figure
 
 
-def _draw(name: str, design: Design, folder: Path) -> Figure:
-    if name in design.figures:
-        return _draw_described(name, design, folder)
+def _draw_automatic(name: str, design: Design, folder: Path) -> Figure:
     if name == "evidence":
-        return draw_evidence(pd.read_csv(folder / "evidence.csv"))
+        claims = pd.read_csv(folder / "claims.csv", dtype=str)[["claim", "source", "verdict"]]
+        evidence = pd.read_csv(folder / "evidence.csv", dtype={"claim": str})
+        published = [claim.name for claim in design.claims if claim.test == "published"]
+        return draw_evidence(evidence.merge(claims, on="claim"), published)
     if name in _FROM_RUNS:
         return _FROM_RUNS[name](design, folder)
     summary = pd.read_csv(folder / "summary.csv")
@@ -59,7 +60,11 @@ def _draw(name: str, design: Design, folder: Path) -> Figure:
 def make(name: str, design: Design, folder: Path) -> None:
     in_print = name in design.figures and bool(design.figures[name].width)
     with _drawing, style.applied(in_print=in_print):
-        figure = _draw(name, design, folder)
+        if name in design.figures:
+            figure = _draw_described(name, design, folder)
+        else:
+            figure = _draw_automatic(name, design, folder)
+            style.add_note(figure, duplicate_rule(design))
         with replacing(folder / f"{name}.png") as partial:
             figure.savefig(partial, format="png")
         figure.set_layout_engine("none")  # Laying out takes as long as drawing.

@@ -42,7 +42,7 @@ def numbers(cells: Cells, plot: Plot, written: Mapping[int, Row]) -> pd.DataFram
             part[_SIZES] = part[_SIZES].div(divisor, axis=0)
             for i, formula in enumerate(plot.curves):
                 part[f"curve_{i + 1}"] = [calculate(formula, row) for row in rows] / divisor
-            parts.append(part.assign(series=name))
+            parts.append(part.assign(series=name, duplicates=cells.rows[number]["duplicates"]))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -117,10 +117,12 @@ def draw(panel: Any, table: pd.DataFrame, plot: Plot, *, alone: bool) -> None:
     elif plot.y == "success_rate":
         panel.yaxis.set_major_formatter(PercentFormatter(1))
     panel.set(xlabel=style.axis_name(plot.x), ylabel=divided(plot.y, plot.divide_by))
+    rule = f"duplicates = {'/'.join(table.duplicates.unique())}"
+    title = None if table.series.str.contains("duplicates = ").all() else rule
     if alone:
-        style.legend_beneath(panel.figure, handles)
+        style.legend_beneath(panel.figure, handles, title)
     else:
-        panel.legend(list(handles.values()), list(handles), frameon=False)
+        panel.legend(list(handles.values()), list(handles), frameon=False, title=title)
 
 
 def size(plot: Plot) -> tuple[float, float]:

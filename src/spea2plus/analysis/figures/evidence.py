@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.curves import draw_curves, list_rows, list_size
+from spea2plus.analysis.figures.published import draw_ratios, ratios_size
 
 _ROW_HEIGHT = 3.4
 _MOST_LISTED = 30
 
 
-def _draw_ratios(panel: Any, title: str, group: pd.DataFrame) -> None:
+def _draw_over_n(panel: Any, title: str, group: pd.DataFrame) -> None:
     looks = style.looks(group.series.unique())
     draw_curves(panel, group, looks, stagger=len(looks) <= 3)
     style.set_scale(
@@ -41,11 +42,12 @@ def _shortened(title: str, group: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     return f"{title}\n(the {len(largest)} largest of {len(group)})", group.loc[sorted(largest)]
 
 
-def draw_evidence(evidence: pd.DataFrame) -> Figure:
-    """Ratios over n come first, a panel for each claim, and then lists of differences."""
+def draw_evidence(evidence: pd.DataFrame, published: list[str]) -> Figure:
+    """Ratios over n come first, a panel for each claim, then lists, then the `published` claims."""
     if evidence.empty:
         return style.panels(["There is nothing to draw for these claims"])[0]
-    groups = list(evidence.groupby("measure", sort=False))[: style.MOST_PANELS]
+    repeated = evidence[is_published := evidence.claim.isin(published)]
+    groups = list(evidence[~is_published].groupby("measure", sort=False))[: style.MOST_PANELS]
     ratios = [(title, group) for title, group in groups if group.x.notna().all()]
     lists = [_shortened(title, group) for title, group in groups if group.x.isna().any()]
     columns = min(len(ratios), 3)
@@ -53,13 +55,16 @@ def draw_evidence(evidence: pd.DataFrame) -> Figure:
     sizes = [(1.5 + 4 * columns, _ROW_HEIGHT * rows)] * bool(ratios) + [
         list_size(g) for _, g in lists
     ]
+    sizes += [ratios_size(repeated)] if len(repeated) else []
     widths, heights = zip(*sizes, strict=True)
     figure = Figure((max(widths), sum(heights)), layout="constrained")
     parts = list(figure.subfigures(len(sizes), 1, squeeze=False, height_ratios=heights).ravel())
     if ratios:
         part = parts.pop(0)
         for place, (title, group) in enumerate(ratios, 1):
-            _draw_ratios(part.add_subplot(rows, columns, place), title, group)
+            _draw_over_n(part.add_subplot(rows, columns, place), title, group)
+    if len(repeated):
+        draw_ratios(parts.pop(), repeated)
     for part, (title, group) in zip(parts, lists, strict=True):
         list_rows(panel := part.subplots(), group, title)
         panel.axvline(group.target.iloc[0], color="black", linewidth=1)

@@ -126,13 +126,20 @@ def panels(titles: Sequence[str], columns: int | None = None, **sharing: Any) ->
     return figure, axes[: len(shown)]
 
 
+def add_note(figure: Figure, note: str) -> None:
+    text = "; ".join(filter(None, [figure.get_suptitle(), note]))
+    figure.suptitle(
+        textwrap.fill(text, int(12 * figure.get_figwidth())), x=0.99, ha="right", size="small"
+    )
+
+
 def add_legend(figure: Figure, styles: dict[str, dict[str, Any]]) -> None:
     if any(styles):
         handles = {name: Line2D([], [], markersize=7, **look) for name, look in styles.items()}
         legend_beneath(figure, handles)
 
 
-def legend_beneath(figure: Figure, handles: dict[str, Any]) -> None:
+def legend_beneath(figure: Figure, handles: dict[str, Any], title: str | None = None) -> None:
     """In as many columns as fit. The figure grows by its height, so the panel keeps its own."""
     for columns in range(len(handles), 0, -1):
         options = {"frameon": False, "handlelength": 2.8, "columnspacing": 1.2, "borderaxespad": 0}
@@ -141,6 +148,8 @@ def legend_beneath(figure: Figure, handles: dict[str, Any]) -> None:
             list(handles),
             loc="outside lower center",
             ncols=columns,
+            title=title,
+            title_fontsize=matplotlib.rcParams["legend.fontsize"],
             **options,
         )
         box = legend.get_window_extent()

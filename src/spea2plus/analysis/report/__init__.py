@@ -12,6 +12,7 @@ import pandas as pd
 from spea2plus import __version__
 from spea2plus.analysis import tables
 from spea2plus.analysis.layout import figure_names
+from spea2plus.runs.cutoff import cutoff_warnings
 from spea2plus.settings.design import Design
 from spea2plus.store.collect import code_of
 from spea2plus.support.files import write_text
@@ -61,7 +62,7 @@ def _experiment(name: str, design: Design, folder: Path) -> dict[str, Any]:
         "cells": len(design.cells),
         "runs": sum(design.runs.values()),
         "code": code_of(design),
-        "warnings": design.warnings,
+        "warnings": design.warnings + cutoff_warnings(design, tables.read_cells(design, folder)),
         "figures": figures,
         "settings": _table(tables.settings_table(design)),
         "tables": {
@@ -88,6 +89,7 @@ def make(designs: dict[str, Design], results: Path) -> None:
     versions = {"spea2plus": __version__, "Python": platform.python_version()}
     page = environment.get_template("page.html").render(
         claims=claims.to_dict("records"),
+        duplicates={name: tables.duplicate_rule(design) for name, design in designs.items()},
         experiments=[_experiment(name, design, results / name) for name, design in designs.items()],
         versions=versions | {library: version(library) for library in _LIBRARIES},
     )

@@ -106,6 +106,11 @@ def make(design: Design, folder: Path) -> None:
     write_latex(tables.settings_table(design), folder / "settings.tex")
     write_latex(tables.brief(design, summary), folder / "summary.tex")
     named = comparisons.replace({side: titles(design) for side in ("first", "second")})
+    if (
+        "duplicates" not in named
+        and len(rules := {c.duplicates for c in design.cells.values()}) == 1
+    ):
+        named.insert(0, "duplicates", rules.pop())
     write_latex(
         named.rename(columns={"a12": "A12", "p_holm": "p (Holm)"}), folder / "comparisons.tex"
     )

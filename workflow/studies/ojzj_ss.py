@@ -3,8 +3,10 @@
 By Ren, Liang, Li and Qian, arXiv 2508.16993. Set `k`, and `parameters: {a: ...}` with 0 < a < k.
 """
 
+import numpy as np
 
-def value(ones, n, k, a):
+
+def value(ones: int, n: int, k: int, a: int) -> float:
     if ones == k - a:
         return 2 * k + 1 / n
     if ones == n - (k - a):
@@ -12,12 +14,12 @@ def value(ones, n, k, a):
     return k + ones if ones <= n - k or ones == n else n - ones
 
 
-def objectives(x, n, k, a):
+def objectives(x: np.ndarray, n: int, k: int, a: int) -> tuple[float, float]:
     ones = x.sum()
     return value(ones, n, k, a), value(n - ones, n, k, a)
 
 
-def front(n, k, a):
+def front(n: int, k: int, a: int) -> list[tuple[float, float]]:
     if not 0 < a < k:
         raise ValueError("a must lie between 0 and k")
     vectors = {(value(ones, n, k, a), value(n - ones, n, k, a)) for ones in range(n + 1)}

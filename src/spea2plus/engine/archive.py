@@ -1,0 +1,59 @@
+"""An unbounded archive: a population of its own, to which every evaluated individual is offered."""
+
+from spea2plus.declaration.kinds import Choice
+from spea2plus.declaration.setting import Setting
+from spea2plus.engine.jit import kernel
+from spea2plus.engine.part import Part, apply
+from spea2plus.engine.population import Population, empty, evict, make_population
+from spea2plus.engine.structs import Ints, Struct, zeros
+from spea2plus.engine.union import Union, make_union
+from spea2plus.engine.vocabulary import add_copy
+
+ARCHIVE = Setting(
+    "archive",
+    Choice(("none", "keep", "reuse")),
+    "Archive",
+    "of all non-dominated vectors found; `reuse` also draws parents from it",
+    default="none",
+)
+
+
+class Archive(Struct):
+    rule: Part  # It keeps the first individual of each non-dominated vector.
+    population: Population
+    union: Union
+    source: Population
+    offered: Ints  # By the source's id: when the vector was learned that has been offered.
+
+
+def make_archive(capacity: int, rule: Part, source: Population, union: Union) -> Archive:
+    return Archive(
+        rule=rule,
+        population=make_population(source.n, capacity, distinct=False),
+        union=make_union(capacity, union.m, oldest=False, scored=False),
+        source=source,
+        offered=zeros(union.vocabulary.capacity),
+    )
+
+
+@kernel
+def offer(archive: Archive, union: Union) -> int:
+    """A vector that has been offered before cannot enter, so most newcomers cost one comparison."""
+    own, population, vocabulary = archive.union, archive.population, union.vocabulary
+    if union.generation == 0:
+        empty(population, own)
+    for place in range(union.parents, union.size):
+        entry = union.vector[place]
+        if archive.offered[entry] != vocabulary.learned[entry]:
+            archive.offered[entry] = vocabulary.learned[entry]
+            genes = archive.source.genes[archive.source.row[place]]
+            for w in range(population.words):
+                population.genes[population.row[own.size]][w] = genes[w]
+            vector, optimal = vocabulary.values[entry], vocabulary.optimal[entry]
+            own.vector[own.size] = add_copy(own.vocabulary, vector, optimal)
+            own.size += 1
+    if own.size > own.parents:
+        own.lost = 0
+        apply(archive.rule, own)
+        evict(population, own)
+    return 0

@@ -1,0 +1,75 @@
+"""Parent selection."""
+
+from spea2plus.declaration.kinds import Choice
+from spea2plus.declaration.setting import Setting
+from spea2plus.engine.jit import inlined, kernel
+from spea2plus.engine.rng import below
+from spea2plus.engine.structs import Ints, Struct, zeros
+from spea2plus.engine.union import Union
+
+TOURNAMENTS = ("tournament", "paired-tournament")
+_SCHEMES = ("uniform", "fair", *TOURNAMENTS)
+_UNIFORM, FAIR, _TOURNAMENT, PAIRED = range(4)
+
+PARENTS = Setting(
+    "parents", Choice(_SCHEMES), "Parent selection", "parent selection", default="uniform"
+)
+
+
+class Entrants(Struct):
+    """A permutation of the parents, shuffled as it is read from its end."""
+
+    order: Ints
+    size: int
+    unread: int
+
+
+def scheme_of(name: str) -> int:
+    return _SCHEMES.index(name)
+
+
+def make_entrants(capacity: int) -> Entrants:
+    return Entrants(order=zeros(capacity))
+
+
+@inlined
+def _winner(union: Union, first: int, second: int) -> int:
+    """The two entrants are exchangeable, so the first may win their ties."""
+    if union.tier[first] != union.tier[second]:
+        return first if union.tier[first] < union.tier[second] else second
+    return first if union.merit[first] >= union.merit[second] else second
+
+
+@inlined
+def draw_parent(scheme: int, union: Union) -> int:
+    """With replacement."""
+    first = below(union.rng, union.parents)
+    return (
+        _winner(union, first, below(union.rng, union.parents)) if scheme == _TOURNAMENT else first
+    )
+
+
+@inlined
+def start_generation(entrants: Entrants, union: Union) -> None:
+    """Any order will do to shuffle from, as long as no earlier run has left it."""
+    if union.generation == 1 or entrants.size != union.parents:
+        for place in range(union.parents):
+            entrants.order[place] = place
+    entrants.size, entrants.unread = union.parents, 0
+
+
+@inlined
+def _next_entrant(entrants: Entrants, union: Union) -> int:
+    order, unread = entrants.order, entrants.unread or entrants.size
+    i, last = below(union.rng, unread), unread - 1
+    order[i], order[last], entrants.unread = order[last], order[i], last
+    return order[last]
+
+
+@kernel
+def draw_paired(entrants: Entrants, union: Union) -> int:
+    straddles = entrants.unread == 1 or entrants.size == 1
+    first, second = _next_entrant(entrants, union), _next_entrant(entrants, union)
+    if straddles and below(union.rng, 2):  # Those of two permutations are not exchangeable.
+        first, second = second, first
+    return _winner(union, first, second)
