@@ -11,6 +11,7 @@ import pandas as pd
 from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
+from released import compare
 from timing import make_cell, nanoseconds
 
 from spea2plus.engine.jit import kernel
@@ -105,17 +106,21 @@ def grid() -> pd.DataFrame:
     """the paper's 360 cells, weighted by their evaluations; pymoo interpolated over six sizes"""
     table = pd.read_csv(REFERENCE / "summary.csv")
     spent = (table.ert * table.successes).where(table.successes > 0, table.runs * table.budget)
-    own, stock = [], []
+    own, released, stock = [], [], []
     for row in table.itertuples():
-        cell = make_cell(algorithm=row.algorithm, mu=row.mu, crossover=row.crossover)
-        own.append(nanoseconds(cell, spent[row.Index] / 10))
+        settings = {"algorithm": row.algorithm, "mu": row.mu, "crossover": row.crossover}
+        both = compare({"problem": "otzt", "n": 80, "runs": 10} | settings, rounds=1)
+        own.append(both.present)
+        released.append(both.released)
         costs = [pymoo_nanoseconds(row.algorithm, mu, row.crossover) for mu in PYMOO_SIZES]
         stock.append(np.interp(row.mu, PYMOO_SIZES, costs))
     sums = pd.DataFrame({"spent": spent, "own": spent * own, "stock": spent * stock})
+    sums["released"] = spent * released
     sums = pd.concat([sums.groupby(table.algorithm).sum(), sums.sum().to_frame("all").T])
     columns = {
         "millions of evaluations": sums.spent / 1e6,
         "ns": sums.own / sums.spent,
+        "0.1.0 ns": sums.released / sums.spent,
         "pymoo ns": sums.stock / sums.spent,
         "ratio": sums.stock / sums.own,
     }

@@ -4,6 +4,8 @@ import platform
 import sys
 
 import against_pymoo
+import many_objectives
+import peers
 import quality
 import selection
 import sizes
@@ -12,6 +14,13 @@ import whole_workflow
 PARTS = {
     "cells": against_pymoo.cells,
     "grid": against_pymoo.grid,
+    "table": many_objectives.table,
+    "gsemo": many_objectives.gsemo_floor,
+    "front": many_objectives.ten_times_the_front,
+    "variants": many_objectives.variants,
+    "estimates": many_objectives.estimates,
+    "peers": peers.side_by_side,
+    "start": whole_workflow.first_start,
     "sizes": sizes.ten_times,
     "own": sizes.own_code,
     "select": selection.survival_steps,
@@ -20,7 +29,18 @@ PARTS = {
     "workflow": whole_workflow.paper,
     "planning": whole_workflow.planning,
 }
-DEFAULT = ("cells", "grid", "sizes", "own", "select")
+DEFAULT = (
+    "cells",
+    "grid",
+    "table",
+    "gsemo",
+    "front",
+    "variants",
+    "sizes",
+    "own",
+    "select",
+    "volumes",
+)
 
 if __name__ == "__main__":
     asked = sys.argv[1:] or DEFAULT

@@ -2,15 +2,18 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
 from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from released import released_environment
 
 from spea2plus.runs.rows import make_rows
 from spea2plus.settings.config import Config
@@ -21,6 +24,11 @@ COLUMNS = ["what", "seconds", "peak MB"]
 FIRST_USE = (
     "import spea2plus; spea2plus.run(problem='otzt', n=80, mu=5, budget=9, runs=1,"
     "algorithm=['nsga2', 'nsga3', 'sms-emoa', 'spea2', 'spea2plus'])"
+)
+FIRST_GENERATION = (
+    "from pymoo.optimize import minimize; from pymoo.problems import get_problem;"
+    "from spea2plus.pymoo import SPEA2Plus;"
+    "minimize(get_problem('{}'), SPEA2Plus(), ('n_gen', 2), seed=1)"
 )
 
 
@@ -33,6 +41,43 @@ def measure(folder: Path, *arguments: str, **environment: str) -> tuple[float, i
     if status:
         sys.exit((folder / "output.txt").read_text())
     return round(time.perf_counter() - start, 1), usage.ru_maxrss // 1024
+
+
+def _until_first_run(folder: Path, environment: dict[str, str]) -> float:
+    variables = os.environ | environment
+    subprocess.run(
+        [sys.executable, "-m", "spea2plus", "init", folder],
+        env=variables,
+        capture_output=True,
+        check=True,
+    )
+    command, start = [sys.executable, "-m", "snakemake", "--cores", "2"], time.perf_counter()
+    quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, cwd=folder, env=variables, **quiet) as process:
+        while not any(folder.glob("results/store/*/*/*.parquet")) and process.poll() is None:
+            time.sleep(0.05)
+        seconds = time.perf_counter() - start
+        process.send_signal(signal.SIGINT)
+    return round(seconds, 1)
+
+
+def first_start() -> pd.DataFrame:
+    """seconds from an empty cache, here and with version 0.1.0"""
+    columns = {}
+    for name, variables in (("present", {}), ("0.1.0", released_environment())):
+        with TemporaryDirectory() as place:
+            root = Path(place)
+            cold = [variables | {"NUMBA_CACHE_DIR": str(root / f"cache-{i}")} for i in range(3)]
+            columns[name] = {
+                "the paper's first block is stored": _until_first_run(root / "study", cold[0]),
+                **{
+                    f"the pymoo class's first generation, {problem}": measure(
+                        root, "-c", FIRST_GENERATION.format(problem), **environment
+                    )[0]
+                    for problem, environment in zip(("zdt1", "dtlz2"), cold[1:], strict=True)
+                },
+            }
+    return pd.DataFrame(columns).reset_index(names="what")
 
 
 def paper() -> pd.DataFrame:

@@ -16,7 +16,7 @@ from spea2plus.settings.config import Config
 from spea2plus.store.parquet import write_runs
 from spea2plus.support.bundle import study_files
 
-NOISE = 1 + 0.1 * np.sin(np.arange(1000))  # Spread without chance.
+NOISE = 1 + 0.1 * np.sin(np.arange(3000))  # Spread without chance.
 SHIPPED = REPOSITORY / "config.yaml"
 
 
@@ -40,11 +40,12 @@ def judged(folder, design, made_up):
                     f: round(data.get(f, 0) * (NOISE[i] if f in ("covered", "exposed") else 1))
                     for f in FIELDS
                 }
-                | {"generation": 3000}
+                | {"generation": cell.budget // cell.offspring - 1}
             ]
             for i in range(runs if cell.trace else 0)
         ]
-        block = rows.make_rows(cell, range(runs), outcomes, {"history": snapshots})
+        extras = {"history": snapshots, "hypervolume": data.get("volume", 0) * NOISE[:runs]}
+        block = rows.make_rows(cell, range(runs), outcomes, extras)
         tables.append(rows.widen(block, columns, cell))
     write_runs(folder / "runs.parquet", columns, tables)
     summary.make(design, folder)
@@ -74,10 +75,12 @@ def usual(cell):
 
 def as_published(factor):
     def made_up(cell):
-        told = next(
-            c.reported for c in config().find("published").claims if c.items[0].cell == cell.name
-        )
-        return {"time": factor * told.mean, "covered": factor * told.mean}
+        claim = next(c for c in config().find("published").claims if c.items[0].cell == cell.name)
+        scale = cell.offspring if claim.measure == "generations" else 1
+        return {
+            "time": factor * claim.reported.mean * scale,
+            "covered": factor * claim.reported.mean,
+        }
 
     return made_up
 
@@ -92,6 +95,10 @@ def theorem_10(cell):
     if cell.m == 4:
         return mu * n * (np.log(n) if name == "omm" else n)
     return n**3 if name != "omm" or mu > n + 1 else n * n * np.log(n)
+
+
+def is_plus(cell):
+    return cell.algorithm.name == "spea2plus"
 
 
 def wait(generations):
@@ -134,7 +141,10 @@ CASES = {
         lambda c: {},
         lambda c: {"share": c.n > 20},
     ],
-    "published": [as_published(1), None, as_published(1.5)],
+    "variants-rescue": [lambda c, s=share: {"share": s} for share in (1, 0.98, 0.5)],
+    "variants-covering": [lambda c, f=f: 5000 * f ** is_plus(c) for f in (1, 1.1, 1.2)],
+    "variants-close-up": [lambda c, f=f: 5000 * f ** is_plus(c) for f in (1.1, 1, 0.9)],
+    "variants-approximating": [lambda c, f=f: {"volume": f ** is_plus(c)} for f in (1, 0.95, 0.9)],
     "crosscheck": [
         lambda c: 500,
         lambda c: {"share": 0},
@@ -147,7 +157,9 @@ VERDICTS = ("consistent", "inconclusive", "contradicted")
 
 def test_every_experiment_with_claims_is_covered():
     designs = {name: d for study in study_files() for name, d in config().study(study).items()}
-    assert {*CASES, "quick"} == {name for name, design in designs.items() if design.claims}
+    assert {*CASES, "quick", "published"} == {
+        name for name, design in designs.items() if design.claims
+    }
 
 
 @pytest.mark.parametrize(
@@ -163,6 +175,13 @@ def test_study(tmp_path, name, verdict):
     found = verdicts(tmp_path, name, CASES[name][VERDICTS.index(verdict)])
     near = found.drop(["identical-on-omm"] * (verdict == "inconclusive"), errors="ignore")
     assert set(near) == {verdict}, found
+
+
+def test_published(tmp_path):
+    """A row of few runs or a wide spread can rule out no factor of 1.5, but none is at odds."""
+    right = verdicts(tmp_path, "published", as_published(1))
+    assert right.value_counts().to_dict() == {"consistent": 115, "inconclusive": 3}
+    assert "consistent" not in set(verdicts(tmp_path, "published", as_published(1.5)))
 
 
 def test_paper_and_reference(tmp_path, monkeypatch):

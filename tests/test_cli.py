@@ -44,6 +44,14 @@ def test_version_and_list(call):
     assert {"ojzj", "sms-emoa", "theorems"} <= set(call("list")[1].split())
 
 
+def test_run_names_the_duplicate_rule_and_a_budget_that_ends_most_runs(here):
+    line = "run --problem ojzj --n 20 --k 3 --algorithm gsemo --runs 5"
+    command = [sys.executable, "-m", "spea2plus", *line.split()]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "resample" in result.stdout
+    assert "5 of 5 runs hit the budget of 8,000 evaluations" in result.stderr
+
+
 def test_run(call):
     status, printed = call(f"{RUN} --output out/runs.parquet")
     expected = spea2plus.run(**TINY | {"algorithm": "spea2plus"})

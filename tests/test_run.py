@@ -164,3 +164,13 @@ def test_gsemo_can_keep_the_member_on_equal_vectors():
     assert_same_distribution(
         run(**omm, equal="keep").evaluations, run(**omm, first_seed=300).evaluations
     )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_warning_says_when_most_runs_hit_the_budget():
+    cell = {"problem": "omm", "n": 10, "algorithm": "gsemo", "runs": 10}
+    times = sorted(run(**cell, budget=10**5).evaluations)
+    run(**cell, budget=times[4])  # Half of them finish.
+    run(**cell, budget=20, stop="budget")
+    with pytest.warns(UserWarning, match="6 of 10 runs hit the budget.*duplicates = resample"):
+        run(**cell, budget=times[3])

@@ -24,7 +24,10 @@ def test_end_to_end(study):
         == study.runs().groupby(["algorithm", "mu"]).success.sum().tolist()
     )
     assert (results / "tiny/success.pdf").read_bytes().startswith(b"%PDF")
-    assert "data:image/png" in (results / "report.html").read_text()
+    report = (results / "report.html").read_text()
+    assert "data:image/png" in report
+    assert "duplicates = resample" in report
+    assert ("runs hit the budget of 1,728" in report) == (summary.successes.min() < 3)
     origin = pq.read_schema(results / "tiny/runs.parquet").metadata
     assert origin[b"spea2plus.format"] == b"1"
     assert origin[b"spea2plus.version"].decode() == spea2plus.__version__
@@ -141,10 +144,19 @@ def test_quick_study_and_snakemakes_own_report(study):
 @pytest.mark.slow
 def test_every_study_runs(study):
     study.run(
-        "theorems", "published", "crosscheck", "sensitivity", "--config", "runs=2", "budget=5000"
+        *("theorems", "published", "variants", "crosscheck", "sensitivity"),
+        "--config",
+        "runs=2",
+        "budget=5000",
     )
     claims = pd.read_csv(study.folder / "results/claims.csv")
-    assert {"theorem-10-vi", "published-12", "crosscheck-nsga3", "ties-oldest"} <= set(claims.claim)
+    assert {
+        "theorem-10-vi",
+        "published-118",
+        "covers-as-fast",
+        "crosscheck-nsga3",
+        "ties-oldest",
+    } <= set(claims.claim)
     assert claims.measurement.notna().all()
 
 

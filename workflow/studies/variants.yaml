@@ -22,7 +22,18 @@ experiments:
     budget: 10^6
     runs: 3000
 
-  # Fewer cannot, so they are judged by what they hold early in a run and late.
+  # The one difference that those show, again on fresh seeds.
+  variants-close-up:
+    problem: lotz
+    n: [20, 30]
+    algorithm: [spea2, spea2plus]
+    mu: front
+    offspring: 1
+    budget: 10^6
+    first_seed: 10000
+    runs: 3000
+
+  # Fewer parents cannot cover, so they are judged by what they hold early in a run and late.
   variants-approximating:
     problem: [omm, lotz, ojzj]
     n: 40
@@ -72,6 +83,13 @@ claims:
     experiment: variants-covering
     measure: evaluations
     within: 10%
+  slower-on-lotz:
+    kind: open
+    says: On LOTZ with μ = n + 1 and one offspring, SPEA2+ is slower than SPEA2.
+    experiment: variants-close-up
+    where: {algorithm: spea2plus}
+    measure: evaluations
+    above: {algorithm: spea2}
   approximates-as-well:
     <<: *pair
     says: With 2 to 10 parents, SPEA2+ reaches SPEA2's hypervolume on them within 5%.

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from spea2plus.analysis.summary.statistics import describe_cell, summary_columns
+from spea2plus.custom.survival import CustomAlgorithm
 from spea2plus.runs.rows import MEASURES, OUTCOME_COLUMNS
-from spea2plus.settings.catalog import ADDED, ORIGINAL, SETTINGS
+from spea2plus.settings.catalog import ADDED, OF_ALGORITHMS, ORIGINAL, SETTINGS
 from spea2plus.settings.where import calculate
 from spea2plus.support.errors import InputError
+from spea2plus.survival import ALGORITHMS
 
 _RESULTS = (*OUTCOME_COLUMNS, *MEASURES, "history")
 
@@ -85,9 +87,12 @@ class Cells:
 
 def _fill_in_defaults(row: dict[str, Any]) -> None:
     """A table has no column for a newer setting that is at its default throughout."""
+    algorithm = ALGORITHMS.get(row["algorithm"], CustomAlgorithm)
+    values = row | {"front": row["front_size"], "algorithm": algorithm}
     for setting in (SETTINGS[name] for name in ADDED if row.get(name) is None):
-        row[setting.name] = None
-        if not setting.applies or setting.applies(row | {"front": row["front_size"]}):
+        row[setting.name] = values[setting.name] = None
+        is_others = setting in OF_ALGORITHMS and setting not in algorithm.settings
+        if not is_others and (not setting.applies or setting.applies(values)):
             usual = setting.default
             row[setting.name] = calculate(usual, row) if setting.kind.is_formula(usual) else usual
 

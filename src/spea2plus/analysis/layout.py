@@ -68,6 +68,7 @@ class Layout:
     axes: dict[str, list[Any]]
     x: str | None
     hue: str | None
+    motley: bool = False  # Many cells that have little in common, which no panels could arrange.
 
     @property
     def panels(self) -> list[str]:
@@ -82,7 +83,9 @@ def make_layout(design: Design) -> Layout:
         numeric, key=lambda name: len(axes[name]) * (1 + (name in _PREFERRED[:2])), default=None
     )
     cells = len(design.written)
-    if cells <= _MOST_LISTED and 4 * cells < prod(map(len, axes.values())):
+    combinations = prod(map(len, axes.values()))
+    motley = cells > _MOST_LISTED and 1000 * cells < combinations
+    if motley or (cells <= _MOST_LISTED and 4 * cells < combinations):
         x = None
     others = [name for name in axes if name != x]
     hue = max(
@@ -95,7 +98,7 @@ def make_layout(design: Design) -> Layout:
         ),
         default=None,
     )
-    return Layout(axes, x, hue)
+    return Layout(axes, x, hue, motley)
 
 
 def points(
@@ -172,6 +175,17 @@ def named_points(
         | {part: describe(shown[part][i], names_in_print) for part in parts}
         for i, point in enumerate(found)
     ]
+
+
+def one_by_one(design: Design, layout: Layout) -> list[dict[str, Any]]:
+    """The points of a motley layout, each a `series` named by what leaves its default."""
+    rows, names = [], titles(design)
+    for point in points(design, layout.axes):
+        usual = {n for n, s in SETTINGS.items() if point.get(n) in ("default", s.default)}
+        usual |= {"budget", *["m"] * (point.get("m") == 2)}
+        name = describe({axis: point[axis] for axis in layout.axes if axis not in usual}, names)
+        rows.append({"cell": point["cell"], "x": nan, "series": name, "panel": ""})
+    return rows
 
 
 def progress_measures(cell: Cell) -> list[str]:

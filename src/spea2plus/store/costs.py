@@ -1,10 +1,11 @@
 """Cautious estimates of a block's time and memory, for job sizes and cluster requests.
 
-They assume that every run uses its whole budget; docs/performance.md has the measured costs.
+They assume that every run uses its whole budget; `make benchmark PARTS=estimates` checks them.
 """
 
-from math import ceil
+from math import ceil, inf
 
+from spea2plus.engine.parents import TOURNAMENTS
 from spea2plus.settings.cells import Cell
 
 _JOB_SECONDS = 120
@@ -15,31 +16,53 @@ _START_MINUTES = 5  # A node may have to compile.
 _START_MEGABYTES = 1000
 
 
+def _unbounded(cell: Cell) -> int:
+    """The size of GSEMO's population or of an archive."""
+    return min(cell.front_size or 1000, cell.budget, 10**6)
+
+
 def _members(cell: Cell) -> int:
-    return cell.mu or min(cell.front_size or 1000, cell.budget, 10**6)
+    return cell.mu or _unbounded(cell)
+
+
+def _held(cell: Cell) -> int:
+    return _members(cell) if cell.archive == "none" else max(_members(cell), _unbounded(cell))
+
+
+def _survival_nanoseconds(cell: Cell) -> float:
+    """For each evaluation."""
+    union, m = _members(cell) + cell.offspring, cell.m
+    if "algorithm" in cell.own:
+        return 10 * union**2 / cell.offspring
+    distinct = min(union, (cell.n + 1) ** (m - 1))
+    if cell.mu is None:
+        return m * distinct / 50
+    generation = 10 * m * distinct + 20 * union * bool(cell.exempt)
+    if m > 2 and (cell.offspring == 1 or cell.parents in TOURNAMENTS):
+        generation += m * distinct**2 * (2 if cell.parents in TOURNAMENTS else 0.02)
+    removal = m * distinct / (10 if m <= 2 else 2)
+    if m > 2 and cell.algorithm.steady_state and cell.mu < (cell.front_size or inf):
+        removal *= 3 ** min(m, 12)  # Hypervolume contributions.
+    return generation / cell.offspring + removal
 
 
 def evaluation_seconds(cell: Cell) -> float:
     members = _members(cell)
     if cell.engine == "pymoo":
         return 5e-4 + 2e-5 * members + 2e-8 * members * cell.n
-    distinct = min(members + cell.offspring, (cell.n + 1) ** (cell.m - 1))
-    survival = 10 * distinct if cell.m <= 2 else 10 * cell.m * distinct**2
-    if "algorithm" in cell.own:
-        survival = 10 * (members + cell.offspring) ** 2
     problem = cell.n * (2 if "problem" in cell.own else 0.1)
     variation = cell.n * (20 * (cell.rate or 0) + 10 * len(cell.own.keys() & _OPERATORS))
-    recording = members * cell.n / 20 if cell.trace else 0
-    return 1e-9 * (300 + problem + variation + (survival + recording) / cell.offspring)
+    recording = members * cell.n / 20 / cell.offspring if cell.trace else 0
+    return 1e-9 * (300 + problem + variation + _survival_nanoseconds(cell) + recording)
 
 
 def run_seconds(cell: Cell) -> float:
-    measuring = 1e-5 * _members(cell) * (1 + (cell.trace or 0)) * bool(cell.record)
+    measuring = 1e-5 * _held(cell) * (1 + (cell.trace or 0)) * bool(cell.record)
     return cell.budget * evaluation_seconds(cell) + measuring
 
 
 def _run_bytes(cell: Cell) -> int:
-    members = _members(cell)
+    members = _held(cell)
     final_front = members * (100 + 40 * cell.m) * ("final_front" in cell.measures)
     final_front += members * (100 + 2 * cell.n) * ("solutions" in cell.measures)
     return 500 + (cell.trace or 0) * (800 + 10 * members) + final_front
@@ -62,8 +85,9 @@ def is_short(cell: Cell, runs: int) -> bool:
 
 
 def megabytes(cell: Cell, runs: int) -> int:
-    union = _members(cell) + cell.offspring
-    population = union * (cell.n // 8 + 1000 + 100 * cell.m)
+    union = _held(cell) + cell.offspring
+    population = union * (cell.n // 8 + 1500 + 200 * cell.m) * (3 if cell.exempt else 1)
+    population += 1700 * min(2 * union, 2**15)  # SPEA2's lists of neighbors.
     if "algorithm" in cell.own and cell.own["algorithm"].asks_for("bits"):
         population += 16 * union * cell.n
     return _START_MEGABYTES + ceil(2 * (population + runs * _run_bytes(cell)) / 1e6)

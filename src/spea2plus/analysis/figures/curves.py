@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.layout import describe, make_layout, named_points, titles
+from spea2plus.analysis.layout import describe, make_layout, named_points, one_by_one, titles
 from spea2plus.settings.design import Design
 
 _CROWDED = 14  # Points on a curve.
-_MOST_ROWS = 100
+_MOST_ROWS = 120
 _MEASURES = {
     "success": ("Success rate", "success_rate", "success_low", "success_high"),
     "runtime": ("Expected running time (evaluations)", "ert", "ert_low", "ert_high"),
@@ -90,6 +90,8 @@ def list_size(table: pd.DataFrame) -> tuple[float, float]:
 def arranged(design: Design) -> tuple[Any, pd.DataFrame]:
     """The layout, and each point's `cell`, `x`, `series` and `panel`."""
     layout, names = make_layout(design), titles(design)
+    if layout.motley:
+        return layout, pd.DataFrame(one_by_one(design, layout))
     listed = layout.x is None
     series = list(layout.axes) if listed else [layout.hue] if layout.hue else []
     rows = named_points(design, layout.axes, series, layout.x, spread=not listed)

@@ -10,7 +10,7 @@ from spea2plus.analysis import estimates
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.described import draw_lines
 from spea2plus.analysis.frames import Cells
-from spea2plus.analysis.layout import make_layout, named_points, progress_measures
+from spea2plus.analysis.layout import make_layout, named_points, one_by_one, progress_measures
 from spea2plus.analysis.tables import read_row, read_table
 from spea2plus.analysis.wording import measure_name
 from spea2plus.settings.design import Design
@@ -20,7 +20,11 @@ def _by_panel(design: Design, wanted: list[bool]) -> pd.DataFrame:
     """The hue makes the series, and all else that varies the panels."""
     layout = make_layout(design)
     hue = [layout.hue] if layout.hue else [layout.x] * (layout.x not in (None, "n"))
-    table = pd.DataFrame(named_points(design, layout.axes, [name for name in hue if name], None))
+    if layout.motley:
+        table = pd.DataFrame(one_by_one(design, layout))
+        table = table.assign(panel=table.series, series="")
+    else:
+        table = pd.DataFrame(named_points(design, layout.axes, list(filter(None, hue)), None))
     return table[[wanted[number] for number in table.cell]]
 
 
