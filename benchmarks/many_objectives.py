@@ -64,7 +64,7 @@ def table() -> pd.DataFrame:
 
 
 def _best(*cells: Any, evaluations: float = 1e6) -> Any:
-    return np.min([[nanoseconds(cell, evaluations) for cell in cells] for _ in range(3)], axis=0)
+    return np.min([[nanoseconds(cell, evaluations) for cell in cells] for _ in range(5)], axis=0)
 
 
 def gsemo_floor() -> pd.DataFrame:

@@ -177,13 +177,13 @@ def named_points(
     ]
 
 
-def one_by_one(design: Design, layout: Layout) -> list[dict[str, Any]]:
+def one_by_one(design: Design) -> list[dict[str, Any]]:
     """The points of a motley layout, each a `series` named by what leaves its default."""
-    rows, names = [], titles(design)
-    for point in points(design, layout.axes):
+    rows, names, axes = [], titles(design), differing(design)
+    for point in points(design, axes):
         usual = {n for n, s in SETTINGS.items() if point.get(n) in ("default", s.default)}
-        usual |= {"budget", *["m"] * (point.get("m") == 2)}
-        name = describe({axis: point[axis] for axis in layout.axes if axis not in usual}, names)
+        usual |= {"budget", "trace", *["m"] * (point.get("m") == 2)}
+        name = describe({axis: point[axis] for axis in axes if axis not in usual}, names)
         rows.append({"cell": point["cell"], "x": nan, "series": name, "panel": ""})
     return rows
 

@@ -1,8 +1,9 @@
 """How kernels are compiled, cached on disk, and called through pointers."""
 
+import gc
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from pickle import UnpicklingError
@@ -96,11 +97,23 @@ def require_compiler() -> None:
         )
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Compiling makes many objects and little garbage, so looking for that wastes a tenth."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 @cache
 def compiled(function: Function) -> Function:
     """A kernel, compiled for its annotated types, that Python can call. It releases the GIL."""
     require_compiler()
-    with global_compiler_lock:
+    with global_compiler_lock, _without_collections():
         return _compile(function.py_func)  # type: ignore[attr-defined]
 
 

@@ -29,7 +29,12 @@ def _shift(union: Union, source: int, target: int) -> None:
     move(union.ids, source, target, count)
     move(union.copies, source, target, count)
     union.groups = target + count
-    for g in range(target, union.groups):
+
+
+@inlined
+def renumber(union: Union, first: int) -> None:
+    """Bring `group_of` up to date after a change there."""
+    for g in range(first, union.groups):
         union.group_of[union.ids[g]] = g
 
 
@@ -38,7 +43,7 @@ def insert_group(union: Union, g: int, entry: int) -> None:
     _shift(union, g, g + 1)
     for j in range(union.m):
         union.points[j][g] = union.vocabulary.values[entry][j]
-    union.ids[g], union.copies[g], union.group_of[entry] = entry, 1, g
+    union.ids[g], union.copies[g] = entry, 1
 
 
 @inlined

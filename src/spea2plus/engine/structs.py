@@ -160,13 +160,8 @@ def _entry(builder: Any, struct: Any, offset: int, llvm_type: Any) -> Any:
 def _get_field(context: Any, builder: Any, kind: StructType, struct: Any, name: str) -> Any:
     offset, field = kind.fields[name]
     llvm_type = context.get_value_type(field)
-    if isinstance(field, BufferType):
-        parts = [
-            in_region(builder.load(_entry(builder, struct, offset + i, part)), "layout")
-            for i, part in enumerate(llvm_type.elements)
-        ]
-        return cgutils.make_anonymous_struct(builder, parts, llvm_type)
-    return in_region(builder.load(_entry(builder, struct, offset, llvm_type)), f"{kind}.{name}")
+    region = "layout" if isinstance(field, BufferType) else f"{kind}.{name}"
+    return in_region(builder.load(_entry(builder, struct, offset, llvm_type)), region)
 
 
 @lower_setattr_generic(StructType)

@@ -10,7 +10,7 @@ from spea2plus.custom.operators import build_operator, operator_call
 from spea2plus.custom.survival import build_rule, rule_call
 from spea2plus.engine import loop, trace
 from spea2plus.engine.archive import Archive, make_archive, offer
-from spea2plus.engine.parents import TOURNAMENTS
+from spea2plus.engine.parents import PARENTS, TOURNAMENTS
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.population import Population, make_population
 from spea2plus.engine.structs import floats, zeros
@@ -76,7 +76,7 @@ def _check_room(cell: Cell, capacity: int, what: str) -> int:
 
 
 def _survival(cell: Cell, rule: Call | None, population: Population, union: Union) -> Part:
-    settings = tuple((s.name, cell.values[s.name]) for s in OF_ALGORITHMS)
+    settings = tuple((s.name, cell.values[s.name]) for s in (*OF_ALGORITHMS, PARENTS))
     setup = Setup(population.capacity, cell.m, settings)
 
     def build(seen: Population) -> Part:

@@ -35,7 +35,7 @@ TIES = Setting("ties", Choice(("random", "oldest")), "Ties", "who survives a tie
 
 
 class Setup(NamedTuple):
-    """The most individuals in a union, their objectives, and the algorithm's own settings."""
+    """The most individuals in a union, their objectives, and the settings that a rule may read."""
 
     capacity: int
     m: int

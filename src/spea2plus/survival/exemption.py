@@ -89,12 +89,6 @@ def decide_one(state: Exemption, union: Union) -> bool:
 
 
 @inlined
-def _open(state: Exemption, entry: int) -> None:
-    if state.seen_in[entry] != state.number:
-        state.seen_in[entry], state.decided[entry], state.hits[entry] = state.number, 0, 0
-
-
-@inlined
 def _decide_a_copy(state: Exemption, union: Union, entry: int) -> bool:
     hit = decide_one(state, union)
     state.decided[entry] += 1
@@ -104,10 +98,12 @@ def _decide_a_copy(state: Exemption, union: Union, entry: int) -> bool:
 
 @inlined
 def drawn_copies(state: Exemption, union: Union, entry: int) -> int:
-    _open(state, entry)
-    while state.decided[entry] < union.vocabulary.copies[entry]:
-        _decide_a_copy(state, union, entry)
-    return state.hits[entry]
+    """Decide the rest of them. That is the last that can be asked of the vector in this draw."""
+    seen = state.seen_in[entry] == state.number
+    hits = state.hits[entry] * seen
+    for _ in range(state.decided[entry] * seen, union.vocabulary.copies[entry]):
+        hits += decide_one(state, union)
+    return hits
 
 
 @inlined
@@ -117,7 +113,8 @@ def is_drawn_with_a_copy(state: Exemption, union: Union, entry: int) -> bool:
     The copies are exchangeable, so it is enough to count them, and to decide no more than needed.
     """
     copies = union.vocabulary.copies[entry]
-    _open(state, entry)
+    if state.seen_in[entry] != state.number:
+        state.seen_in[entry], state.decided[entry], state.hits[entry] = state.number, 0, 0
     own = below(union.rng, copies) if state.decided[entry] else 0
     known = own < state.decided[entry]
     if not (own < state.hits[entry] if known else _decide_a_copy(state, union, entry)):

@@ -39,6 +39,11 @@ def make_neighbors(capacity: int, m: int) -> Neighbors:
     )
 
 
+@inlined
+def distance_scale(union: Union) -> float:
+    return scale_to(union.vocabulary.magnitude, 500)
+
+
 @kernel
 def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float) -> None:
     """Take the groups whose key is from `least` to `most`, each weighted by its quota."""
@@ -46,7 +51,7 @@ def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float
     for g in range(union.groups):
         near.group[end], near.weight[end] = g, union.quota[g]
         end += (key[g] >= least) & (key[g] <= most)
-    near.count, near.scale = end - 1, scale_to(union.vocabulary.magnitude, 500)
+    near.count, near.scale = end - 1, distance_scale(union)
     near.weight[0] = near.weight[end] = 0
     for j in range(union.m):
         row = near.coordinates[j]

@@ -2,7 +2,9 @@
 
 from math import inf
 
-from spea2plus.engine.bits import ONE, lowest_bit, without_lowest
+import numpy as np
+
+from spea2plus.engine.bits import lowest_bit, without_lowest
 from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.lanes import (
     WIDTH,
@@ -10,7 +12,6 @@ from spea2plus.engine.lanes import (
     lesser,
     padded,
     smallest,
-    spread,
     store,
     where,
     within,
@@ -75,19 +76,33 @@ def _read_on_chain(state: Shells, point: int, radius: float, exact: bool) -> Non
     state.shell[point], state.crowd[point] = shell, crowd
 
 
+@inlined
+def _nearest_in_word(near: Neighbors, point: int, start: int, radius: float) -> float:
+    distances = squared_distances(near.coordinates, near.m, start, point, 1.0)
+    others = (lanes(near.weight, start) > 0) & within(start, near.count + 1)
+    others &= ~(np.uint64(0 <= point - start < WIDTH) << (point & 63))
+    distances = where(others & (distances > radius), distances, inf)
+    store(near.distances, start, distances)
+    return smallest(distances)
+
+
 @kernel
 def _read_anywhere(state: Shells, union: Union, point: int, radius: float) -> None:
-    near, least = state.near, spread(inf)
-    for start in range(0, near.count + 1, WIDTH):
-        distances = squared_distances(near.coordinates, near.m, start, point, 1.0)
-        others = (lanes(near.weight, start) > 0) & within(start, near.count + 1)
-        if 0 <= point - start < WIDTH:
-            others &= ~(ONE << (point - start))
-        distances = where(others & (distances > radius), distances, inf)
-        store(near.distances, start, distances)
-        least = lesser(least, distances)
-    shell, crowd = smallest(least), 0
-    for start in range(0, (near.count + 1) * (shell < inf), WIDTH):
+    """Outward through the words, until the first objective alone is too far."""
+    near, x = state.near, state.near.coordinates[0]
+    low = high = point & -WIDTH
+    shell, crowd = inf, 0
+    while True:
+        before = x[low - 1] - x[point] if low else inf
+        after = x[point] - x[high] if high <= near.count else inf
+        gap = 0.0 if low == high else min(before, after)
+        if gap * gap > shell or gap == inf:
+            break
+        forward = low == high or after <= before
+        start = high if forward else low - WIDTH
+        low, high = min(low, start), max(high, start + WIDTH)
+        shell = min(shell, _nearest_in_word(near, point, start, radius))
+    for start in range(low, high * (shell < inf), WIDTH):
         word = lanes(near.distances, start) == shell
         while word:
             crowd += near.weight[start + lowest_bit(word)]

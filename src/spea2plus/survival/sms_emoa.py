@@ -87,7 +87,7 @@ def survive(state: Volumes, union: Union) -> int:
         steady.in_step = False
         _remove_many(state, union)
     elif arrive(steady, union):
-        if changed or union.scored or not _guess_a_copy(steady, union):
+        if changed or not state.may_guess or not _guess_a_copy(steady, union):
             g = draw_from_crowd(steady, union)
             drop_one_of(union, g if g >= 0 else _least_of_worst_front(state, union))
         depart(steady, union)

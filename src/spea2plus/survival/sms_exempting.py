@@ -24,7 +24,7 @@ from spea2plus.survival.exemption import (
 from spea2plus.survival.least_volume import Volumes, least_contributor, make_volumes
 from spea2plus.survival.steady import arrive, crowded, depart, is_steady
 
-_GUESSES = 128
+_GUESSES = 32
 
 
 class Exempting(Struct):
@@ -34,7 +34,7 @@ class Exempting(Struct):
 
 @inlined
 def _guess_a_drawn_copy(state: Exemption, union: Union) -> bool:
-    for _ in range(_GUESSES * (24 * (union.size - union.groups) > union.size)):
+    for _ in range(_GUESSES * (8 * (union.size - union.groups) > union.size)):
         place = below(union.rng, union.size)
         entry = union.vector[place]
         if union.vocabulary.copies[entry] > 1 and is_drawn_with_a_copy(state, union, entry):

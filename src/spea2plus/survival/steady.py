@@ -5,7 +5,7 @@ import numpy as np
 from spea2plus.engine.bits import lowest_bit, popcount, without_lowest
 from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.lanes import WIDTH, lanes, move, padded, within
-from spea2plus.engine.regrouping import delete_group, insert_group, position
+from spea2plus.engine.regrouping import delete_group, insert_group, position, renumber
 from spea2plus.engine.rng import below
 from spea2plus.engine.structs import Ints, Struct, zeros
 from spea2plus.engine.union import Union, group, group_at
@@ -71,6 +71,7 @@ def _arrive_anew(state: Steady, union: Union, entry: int) -> bool:
         return False
     move(rank, g, g + 1, union.groups - g)
     insert_group(union, g, entry)
+    renumber(union, g)
     rank[g], state.counted = own, False
     _push_down(state, union, g)
     return True
@@ -152,6 +153,7 @@ def _depart_last(state: Steady, union: Union, g: int) -> None:
     state.counted = False
     move(rank, g + 1, g, union.groups - g - 1)
     delete_group(union, g)
+    renumber(union, g)
     for start in range(0, union.groups, WIDTH):
         if on_worst_front(state, union, start):
             return

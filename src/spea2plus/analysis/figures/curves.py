@@ -91,7 +91,7 @@ def arranged(design: Design) -> tuple[Any, pd.DataFrame]:
     """The layout, and each point's `cell`, `x`, `series` and `panel`."""
     layout, names = make_layout(design), titles(design)
     if layout.motley:
-        return layout, pd.DataFrame(one_by_one(design, layout))
+        return layout, pd.DataFrame(one_by_one(design))
     listed = layout.x is None
     series = list(layout.axes) if listed else [layout.hue] if layout.hue else []
     rows = named_points(design, layout.axes, series, layout.x, spread=not listed)

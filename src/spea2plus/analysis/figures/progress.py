@@ -21,7 +21,7 @@ def _by_panel(design: Design, wanted: list[bool]) -> pd.DataFrame:
     layout = make_layout(design)
     hue = [layout.hue] if layout.hue else [layout.x] * (layout.x not in (None, "n"))
     if layout.motley:
-        table = pd.DataFrame(one_by_one(design, layout))
+        table = pd.DataFrame(one_by_one(design))
         table = table.assign(panel=table.series, series="")
     else:
         table = pd.DataFrame(named_points(design, layout.axes, list(filter(None, hue)), None))
