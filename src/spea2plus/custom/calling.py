@@ -45,6 +45,7 @@ class Call:
         self._values = tuple((offered | bound.given)[name] for name, _ in self._asked)
         self.shapes = [getattr(value, "shape", value) for value in offered.values()]
         self.compiled = self._compile(debug)
+        self.is_pure = not debug and bool(self.compiled and self.compiled.is_pure)
         self.hook = Hook(
             adapter=address_of(self.compiled.adapter) if self.compiled else 0,
             table=list(arguments.words(self._values)),

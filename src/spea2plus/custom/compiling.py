@@ -22,8 +22,13 @@ from spea2plus.support.digests import digest
 class Compiled(NamedTuple):
     adapter: Any  # Takes a hook, fills its answer and returns that answer's length.
     functions: tuple[Any, ...]
+    is_pure: bool  # Equal arguments give equal answers, and a call leaves no other mark.
 
 
+_HARMLESS = re.compile(  # Arithmetic, memory, errors, and the wrapper that Python would call.
+    r"llvm\.|NRT_|PyErr_|Py_(DecRef|FatalError)$|PyArg_UnpackTuple$|PyObject_GetAttrString$"
+    r"|Py(Long|Bytes|Unicode)_(From|AsVoidPtr)|numba_(unpickle|do_raise|gil_|runtime_|xx)"
+)
 _compiled: dict[object, Compiled] = {}
 
 
@@ -66,6 +71,14 @@ def _adapter(function: Any, bound: Bound, kinds: Any, in_place: bool) -> Any:
     return numba.njit([(numba_type(Hook),)])(names["adapter"])
 
 
+def _is_pure(adapter: Any) -> bool:
+    """Drawing, printing and calling Python or C each need a symbol or an address from outside."""
+    (result,) = adapter.overloads.values()
+    functions = result.library.get_function(result.fndesc.llvm_func_name).module.functions
+    outside = (function.name for function in functions if function.is_declaration)
+    return not result.library.has_dynamic_globals and all(map(_HARMLESS.match, outside))
+
+
 def compile_function(bound: Bound, kinds: Any, *, in_place: bool) -> Compiled:
     """Once for each state of the code and each type of its arguments."""
     require_compiler()
@@ -82,7 +95,7 @@ def compile_function(bound: Bound, kinds: Any, *, in_place: bool) -> Compiled:
                 raise bound.source.error(
                     f"`{bound.role}` cannot be compiled: {cause}", place
                 ) from None
-            _compiled[key] = Compiled(adapter, tuple(copier.functions.values()))
+            _compiled[key] = Compiled(adapter, tuple(copier.functions.values()), _is_pure(adapter))
     return _compiled[key]
 
 

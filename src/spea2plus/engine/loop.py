@@ -63,7 +63,10 @@ class Run(Struct):
     stop: bool  # Set by another thread.
     finished: int  # Rows of `outcomes` that are filled.
     outcomes: IntRows  # Evaluations, generations, covered vectors and `holds_extremes`, by seed.
-    objectives: FloatRows  # Of the newcomers.
+    skips_twins: bool  # An unchanged copy counts as an evaluation, but its vector is known.
+    computed: int  # So many newcomers of this generation were not skipped.
+    pending: Ints  # Which ones.
+    objectives: FloatRows  # Theirs.
     optimal: Ints
     problem: Part
     survival: Part
@@ -77,14 +80,28 @@ class Run(Struct):
 
 
 @inlined
+def _set_twins_aside(run: Run, newcomers: int) -> int:
+    """They get their parent's vector. Returns how many newcomers are left in `pending`."""
+    union, pending = run.union, 0
+    for i in range(newcomers):
+        twin = union.twin[union.parents + i]
+        entry = union.vector[union.parents + i] = union.vector[max(twin, 0)]
+        union.vocabulary.copies[entry] += twin >= 0
+        run.pending[pending] = i
+        pending += twin < 0
+    return pending
+
+
+@inlined
 def _evaluate_and_select(run: Run, newcomers: int) -> None:
     union, population, problem = run.union, run.population, run.problem
-    for i in range(newcomers):
-        genes = population.genes[population.row[union.parents + i]]
+    count = run.computed = _set_twins_aside(run, newcomers) if run.skips_twins else newcomers
+    for i in range(count):
+        genes = population.genes[population.row[union.parents + run.pending[i]]]
         run.optimal[i] = call(problem.code, (problem.state, genes, run.objectives[i]))
-    for i in range(newcomers):  # A loop of its own, in which the lookups overlap.
+    for i in range(count):  # A loop of its own, in which the lookups overlap.
         entry = add_copy(union.vocabulary, run.objectives[i], run.optimal[i])
-        union.vector[union.parents + i] = entry
+        union.vector[union.parents + run.pending[i]] = entry
     run.evaluations += newcomers
     union.size, union.keep, union.lost = union.parents + newcomers, run.mu, 0
     if run.archive.code:
@@ -95,10 +112,10 @@ def _evaluate_and_select(run: Run, newcomers: int) -> None:
 
 
 @kernel
-def _holds_extremes(run: Run, newcomers: int) -> bool:
+def _holds_extremes(run: Run) -> bool:
     """Only the arrival of an extreme can make it so. O(newcomers * m) without one."""
     union, arrived = run.held, False
-    for i in range(newcomers):
+    for i in range(run.computed):
         for j in range(union.m):
             arrived |= (run.optimal[i] != 0) & (run.objectives[i][j] == run.greatest[j])
     if not arrived:
@@ -129,7 +146,7 @@ def _one_run(run: Run, seed: int) -> int:
             _evaluate_and_select(run, newcomers)
         if run.trace.limit:
             observe(run.trace, population, union, run.held, run.evaluations)
-        if run.to_extremes and _holds_extremes(run, newcomers):
+        if run.to_extremes and _holds_extremes(run):
             run.holds_extremes = True
             return DONE
         barren = 0 if newcomers else barren + 1

@@ -17,7 +17,8 @@ class Population(Struct):
     words: int
     capacity: int
     distinct: bool
-    genes: WordRows  # The row after the last holds the result of a crossover.
+    genes: WordRows  # The last row holds the result of a crossover.
+    resting: int  # A row that no place owns.
     row: Ints
     born: Ints  # By row, which an individual keeps for life. See `note_births`.
     chains: Chains
@@ -34,10 +35,11 @@ def make_population(n: int, capacity: int, *, distinct: bool) -> Population:
         words=words,
         capacity=capacity,
         distinct=distinct,
-        genes=zeros(capacity + 1, words, dtype=np.uint64),
+        genes=zeros(capacity + 2, words, dtype=np.uint64),
+        resting=capacity,
         row=row,
-        born=zeros(capacity),
-        chains=make_chains(capacity),
+        born=zeros(capacity + 1),
+        chains=make_chains(capacity + 1),
         gone=zeros(capacity),
         movers=zeros(capacity + 1),
     )
@@ -151,6 +153,11 @@ def evict(population: Population, union: Union) -> None:
         _release(population, union, union.losers[0])
         if union.losers[0] != survivors:
             _move(population, union, survivors, union.losers[0])
+        # The next offspring gets another row, so the processor can start on it before this is done.
+        population.row[survivors], population.resting = (
+            population.resting,
+            population.row[survivors],
+        )
     else:
         _evict_any(population, union, survivors)
     union.size = union.parents = survivors

@@ -25,6 +25,7 @@ class Union(Struct):
     vocabulary: Vocabulary
     vector: Ints  # Each place's id in the vocabulary.
     origin: Ints  # For an offspring, the place of a parent that it is likely to resemble.
+    twin: Ints  # That place again if it has the same bits because nothing changed them; else -1.
     place_of: Ints  # By id: where an individual with that vector was last moved.
 
     # What the rule answers.
@@ -55,7 +56,7 @@ def make_union(
 ) -> Union:
     vocabulary = make_vocabulary(capacity, m)
     length = padded(capacity) + WIDTH  # Lanes and lists without branches reach past the end.
-    ints = "vector origin losers ids copies quota members members_start queue tied weights"
+    ints = "vector origin twin losers ids copies quota members members_start queue tied weights"
     return Union(
         m=m,
         oldest=oldest,

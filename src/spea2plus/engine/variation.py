@@ -112,6 +112,7 @@ def draw_uniform(population: Population, union: Union, count: int) -> None:
         for w in range(words):
             genes[w] = random_word(union.rng)
         genes[words - 1] &= ALL >> (-population.n & 63)
+        union.twin[place] = -1
         place += admit(population, population.row[place], words)
 
 
@@ -119,11 +120,11 @@ def draw_uniform(population: Population, union: Union, count: int) -> None:
 def _choose(
     variation: Variation, population: Population, union: Union, first: bool, general: bool
 ) -> tuple[Words, int]:
-    """A parent's genes, and its place; 0 for one from the archive."""
+    """A parent's genes, and its place; -1 for one from the archive."""
     if general and variation.reuses and below(union.rng, 2):
         archive = variation.archive
         member = below(union.rng, archive.union.size)
-        return archive.population.genes[archive.population.row[member]], 0
+        return archive.population.genes[archive.population.row[member]], -1
     if general and variation.parents == PAIRED:
         place = draw_paired(variation.entrants, union)
     elif first and variation.parents == FAIR:
@@ -144,11 +145,11 @@ def _attempt(
 ) -> bool:
     """Write one offspring into that place. Returns whether the duplicate rule lets it in."""
     rng, mutation, row = union.rng, variation.mutation, population.row[place]
-    original, union.origin[place] = _choose(variation, population, union, True, general)
-    table = variation.flips_alone
+    original, twin = _choose(variation, population, union, True, general)
+    table, union.origin[place] = variation.flips_alone, max(twin, 0)
     if variation.crossover > 0 and uniform(rng) < variation.crossover:
         mate = _choose(variation, population, union, False, general)[0]
-        mixed = population.genes[population.capacity]
+        mixed = population.genes[population.capacity + 1]
         if general and variation.recombine.code:
             call(variation.recombine.code, (variation.recombine.state, original, mate, mixed))
         elif general and variation.one_point:
@@ -159,14 +160,17 @@ def _attempt(
         else:
             for w in range(words):
                 mixed[w] = original[w] ^ ((original[w] ^ mate[w]) & random_word(rng))
-        original, table = mixed, mutation.any_flips
+        original, table, twin = mixed, mutation.any_flips, -1
     child = population.genes[row]
     if general and variation.mutate.code:
         call(variation.mutate.code, (variation.mutate.state, original, child))
+        union.twin[place] = -1
     else:
         for w in range(words):
             child[w] = original[w]
-        flip(rng, original, child, population.n, draw_flips(mutation, rng, table))
+        flips = draw_flips(mutation, rng, table)
+        union.twin[place] = twin | -(flips > 0)
+        flip(rng, original, child, population.n, flips)
     return admit(population, row, words)
 
 

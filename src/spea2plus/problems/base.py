@@ -29,6 +29,7 @@ M = Setting(
 class Shape(Struct):
     n: int
     m: int
+    block: int  # The length of each of m/2 blocks, which spares every evaluation a division.
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,7 @@ class Instance:
     def build(self) -> Part:
         evaluate = self._benchmark.evaluate
         struct = get_type_hints(evaluate.py_func)["shape"]  # type: ignore[attr-defined]
-        return make_part(evaluate, struct(**self._shape))
+        return make_part(evaluate, struct(**self._shape, block=2 * self._shape["n"] // self.m))
 
 
 @cache

@@ -8,7 +8,7 @@ from spea2plus.problems.base import Benchmark, M, Shape, block_length
 
 @kernel
 def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
-    half, length = shape.n // 2, shape.n // shape.m
+    half, length = shape.n // 2, shape.block // 2
     shared = count_ones(genes, 0, half)
     for block in range(shape.m // 2):
         ones = count_ones(genes, half + block * length, half + (block + 1) * length)

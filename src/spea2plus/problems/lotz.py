@@ -8,7 +8,7 @@ from spea2plus.problems.base import Benchmark, M, Shape, block_length, front_of_
 
 @kernel
 def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
-    length = 2 * shape.n // shape.m
+    length = shape.block
     total = 0
     for block in range(shape.m // 2):
         start, stop = block * length, (block + 1) * length

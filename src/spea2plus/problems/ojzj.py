@@ -23,7 +23,7 @@ def _jump(count: int, length: int, k: int) -> int:
 
 @kernel
 def evaluate(shape: Gapped, genes: Words, objectives: Floats) -> int:
-    length, k = 2 * shape.n // shape.m, shape.k
+    length, k = shape.block, shape.k
     optimal = 1
     for block in range(shape.m // 2):
         ones = count_ones(genes, block * length, (block + 1) * length)

@@ -17,7 +17,7 @@ def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
         first, second = count_ones(genes, 0, half), count_ones(genes, half, shape.n)
         objectives[0], objectives[1], objectives[2] = shape.n - first - second, first, second
         return 1
-    length = 2 * shape.n // shape.m
+    length = shape.block
     for block in range(shape.m // 2):
         ones = count_ones(genes, block * length, (block + 1) * length)
         objectives[2 * block], objectives[2 * block + 1] = ones, length - ones

@@ -131,6 +131,8 @@ def make_run(
         greatest=cell.instance.greatest if cell.stop == "extremes" else floats(0),
         patience=patience(cell, variation.attempts),
         outcomes=outcomes,
+        skips_twins=cell.duplicates == "allow" and (problem is None or problem.is_pure),
+        pending=np.arange(capacity),
         objectives=floats(capacity, cell.m),
         optimal=zeros(capacity),
         problem=cell.instance.build(problem) if problem else cell.instance.build(),
