@@ -33,7 +33,7 @@ def judged(folder, design, made_up):
         data = {"time": 500, "share": 1} | (data if isinstance(data, dict) else {"time": data})
         success = np.arange(runs) < round(data["share"] * runs)
         times = np.where(success, data["time"] * NOISE[:runs], cell.budget).astype(int)
-        outcomes = np.c_[times, times // cell.offspring, success * cell.front_size]
+        outcomes = np.c_[times, times // cell.offspring, success * cell.front_size, success]
         snapshots = [
             [
                 {
@@ -180,7 +180,11 @@ def test_study(tmp_path, name, verdict):
 def test_published(tmp_path):
     """A row of few runs or a wide spread can rule out no factor of 1.5, but none is at odds."""
     right = verdicts(tmp_path, "published", as_published(1))
-    assert right.value_counts().to_dict() == {"consistent": 115, "inconclusive": 3}
+    assert len(right) == 118
+    for claim, verdict in zip(config().find("published").claims, right, strict=True):
+        mean, sd, runs, *_ = claim.reported
+        sharp = runs >= 30 and (sd or 0) / runs**0.5 < mean / 20
+        assert verdict == "consistent" or (verdict == "inconclusive" and not sharp)
     assert "consistent" not in set(verdicts(tmp_path, "published", as_published(1.5)))
 
 

@@ -104,7 +104,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" 
         ("    n: 80\n", "", "line 3: .*n: is required"),
         ("512000", "9", "line 10: .*less than the first population"),
         ("otzt", "omm\n    m: 6", "line 4: .*n = 80 must be divisible by 3"),
-        ("otzt", "omm\n    m: 3", "m must be even"),
+        ("otzt", "lotz\n    m: 3", "m must be even"),
         ("otzt", "ojzj\n    k: 41", "k = 41 must be from 2"),
         ("n: 80", "n: 3", "line 7: .*10 distinct genotypes.*only 8"),
         *(

@@ -11,7 +11,6 @@ from studies import REPOSITORY
 
 from spea2plus.analysis.summary import statistics
 from spea2plus.engine import trace
-from spea2plus.pipeline.steps import FIGURES
 from spea2plus.runs import rows
 from spea2plus.settings import claims, figures
 from spea2plus.settings.config import Config
@@ -72,7 +71,7 @@ def test_example_config(here):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("outputs", [*rows.OUTCOME_COLUMNS, *rows.MEASURES, *trace.FIELDS, *FIGURES]),
+        ("outputs", [*rows.OUTCOME_COLUMNS, *rows.MEASURES, *trace.FIELDS, *figures.AUTOMATIC]),
         ("own-claims", [*sorted(claims.TESTS.keys() - {"equals"}), *figures.KEYS]),
         ("outputs", [*statistics.KNOWN_FRONT, *statistics.HYPERVOLUME]),
     ],

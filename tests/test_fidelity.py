@@ -18,7 +18,9 @@ from spea2plus.runs.running import make_design
 from spea2plus.settings.config import Config
 from spea2plus.store import revisions
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:mu = . can never hold")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:mu = . can never hold", "ignore:.*hit the budget"
+)
 ONE = {"n": 8, "algorithm": "nsga2", "mu": 1, "budget": 1, "runs": 1}
 
 

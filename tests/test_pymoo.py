@@ -44,7 +44,9 @@ from spea2plus.runs.running import make_design
 
 both = pytest.mark.parametrize("kind", [SPEA2, SPEA2Plus])
 both_survivals = pytest.mark.parametrize("kind", [SPEA2Survival, SPEA2PlusSurvival])
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning:spea2plus")
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "error::RuntimeWarning:spea2plus", "ignore:.*hit the budget"
+)
 
 
 class Altered(Problem):

@@ -20,7 +20,7 @@ from spea2plus.selection.selecting import apply_rule
 from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import Setup
 
-pytestmark = pytest.mark.filterwarnings("ignore:mu = .* can never hold", "ignore:.*the budget")
+pytestmark = pytest.mark.filterwarnings("ignore:mu = .* can never hold")
 each_crowding = pytest.mark.parametrize("crowding", ["current", "balanced"])
 
 

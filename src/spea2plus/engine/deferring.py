@@ -14,7 +14,6 @@ from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-
 # Kernels have no closures, array expressions, `with` blocks or branches on types.
 _NEEDLESS = (
     *("inline_closure_likes", "nopython_rewrites", "with_lifting", "dead_branch_prune"),
@@ -23,6 +22,8 @@ _NEEDLESS = (
 
 
 class _ForLinking(JITCodeLibrary):
+    _shared_module: Any
+
     @property
     def codegen(self) -> Any:
         """numba would write the address of an environment into the code, and there is no code."""

@@ -51,7 +51,7 @@ FloatRows = Annotated[NDArray[np.float64], BufferType(types.float64, 2)]
 def zeros(*shape: int, dtype: type = np.int64) -> Any:
     """Zeros on cache lines of their own, which suits vector loads and keeps threads apart."""
     size = prod(shape)
-    room = np.zeros(size + 16, dtype)
+    room: Any = np.zeros(size + 16, dtype)
     first = -room.ctypes.data % 64 // 8
     return room[first : first + size].reshape(shape)
 

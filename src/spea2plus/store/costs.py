@@ -87,7 +87,7 @@ def is_short(cell: Cell, runs: int) -> bool:
 def megabytes(cell: Cell, runs: int) -> int:
     union = _held(cell) + cell.offspring
     population = union * (cell.n // 8 + 1500 + 200 * cell.m) * (3 if cell.exempt else 1)
-    population += 1700 * min(2 * union, 2**15)  # SPEA2's lists of neighbors.
+    population += 1200 * min(2 * union, 2**15)  # SPEA2's lists of neighbors.
     if "algorithm" in cell.own and cell.own["algorithm"].asks_for("bits"):
         population += 16 * union * cell.n
     return _START_MEGABYTES + ceil(2 * (population + runs * _run_bytes(cell)) / 1e6)

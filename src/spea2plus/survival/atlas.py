@@ -2,7 +2,7 @@
 
 Each vector that meets truncation gets a slot, which it keeps with the weight 0 while it is absent.
 A slot's list is made once it has been asked for often, and takes in later arrivals. Memory is
-at most 1.7 kB for each list, and there are at most 2**15.
+1.2 kB for each list, and there are at most 2**15.
 """
 
 from math import inf
@@ -18,12 +18,12 @@ from spea2plus.engine.vocabulary import capacity_for
 from spea2plus.survival.neighbors import Neighbors, squared_distances
 
 _MOST_SLOTS = 2**15
-_PATIENCE = 2
+LENGTH = 71  # Rows of an odd number of cache lines spread over the cache's sets.
+_PATIENCE = 3
 
 
 class Atlas(Struct):
     capacity: int
-    length: int  # Of a full list.
     count: int
     lists: int
     scale: float
@@ -46,16 +46,13 @@ class Atlas(Struct):
 
 def make_atlas(points: int, m: int) -> Atlas:
     capacity = padded(min(2 * points, _MOST_SLOTS))
-    # Shells grow with m. Rows of an odd number of cache lines spread over the cache's sets.
-    length = 55 if m <= 4 else 103
     return Atlas(
         capacity=capacity,
-        length=length,
         slot_of=zeros(capacity_for(points)),
         slot=zeros(points + 2),
         coordinates=floats(m, capacity),
-        neighbors=zeros(capacity, length + 1),
-        distances=floats(capacity, length + 1),
+        neighbors=zeros(capacity, LENGTH + 1),
+        distances=floats(capacity, LENGTH + 1),
         **{name: zeros(capacity) for name in ("point", "learned", "weight", "asked", "found")},
         **{name: floats(capacity) for name in ("reach", "measured", "values")},
     )
@@ -64,12 +61,12 @@ def make_atlas(points: int, m: int) -> Atlas:
 @inlined
 def _insert(atlas: Atlas, slot: int, arrival: int, distance: float) -> None:
     """A full list gives up its farthest shell."""
-    neighbors, distances, i = atlas.neighbors[slot], atlas.distances[slot], atlas.length
+    neighbors, distances, i = atlas.neighbors[slot], atlas.distances[slot], LENGTH
     while i and distances[i - 1] > distance:
         neighbors[i], distances[i] = neighbors[i - 1], distances[i - 1]
         i -= 1
     neighbors[i], distances[i] = arrival, distance
-    atlas.reach[slot], i = min(atlas.reach[slot], distances[atlas.length]), atlas.length
+    atlas.reach[slot], i = min(atlas.reach[slot], distances[LENGTH]), LENGTH
     while i >= 0 and distances[i] == atlas.reach[slot]:
         distances[i] = inf
         i -= 1
@@ -95,10 +92,10 @@ def _enter(atlas: Atlas, near: Neighbors, point: int) -> int:
 
 @kernel
 def look_up(atlas: Atlas, near: Neighbors, union: Union) -> bool:
-    """Give the points their slots, unless they are too many. It starts over when most are idle."""
+    """Give the points their slots, unless they are too many. It starts over when many are idle."""
     if 2 * near.count > atlas.capacity:
         return False
-    stale = atlas.count > 2 * near.count + WIDTH or atlas.count + near.count > atlas.capacity
+    stale = atlas.count > 1.4 * near.count + WIDTH or atlas.count + near.count > atlas.capacity
     if stale or atlas.scale != near.scale:
         atlas.count, atlas.lists, atlas.scale = 0, 0, near.scale
     for slot in range(atlas.count):
@@ -120,15 +117,15 @@ def _make_list(atlas: Atlas, union: Union, slot: int) -> None:
     for start in range(0, atlas.count, WIDTH):
         store(measured, start, squared_distances(atlas.coordinates, union.m, start, slot, 1.0))
     measured[slot], reach, length = inf, inf, 0
-    if atlas.count > atlas.length + 1:
+    if atlas.count > LENGTH + 1:
         for other in range(atlas.count):
             atlas.values[other], found[other] = measured[other], 1
-        reach = kth_smallest(atlas.values, found, atlas.count, atlas.length + 1)
+        reach = kth_smallest(atlas.values, found, atlas.count, LENGTH + 1)
     for other in range(atlas.count):
         found[length], sorter.keys[length] = other, float_key(-measured[other])
         length += measured[other] < reach
     sort_by_keys(sorter, found, 0, length, 0, 0)
-    for i in range(atlas.length + 1):
+    for i in range(LENGTH + 1):
         atlas.neighbors[slot][i] = found[i]
         atlas.distances[slot][i] = measured[found[i]] if i < length else inf
     atlas.reach[slot] = reach

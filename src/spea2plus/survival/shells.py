@@ -18,7 +18,7 @@ from spea2plus.engine.lanes import (
 )
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union
-from spea2plus.survival.atlas import Atlas, look_up, make_atlas, note_miss
+from spea2plus.survival.atlas import LENGTH, Atlas, look_up, make_atlas, note_miss
 from spea2plus.survival.neighbors import (
     EXACT_CHAIN,
     SCATTERED,
@@ -170,7 +170,7 @@ def remove_one(state: Shells, point: int) -> None:
     state.shell[point] = -1.0
     if state.listed:
         state.atlas.weight[state.atlas.slot[point]] -= 1
-    if state.listed and near.count * near.m > 24 * state.atlas.length:
+    if state.listed and near.count * near.m > 24 * LENGTH:
         reach = state.atlas.reach[state.atlas.slot[point]]
         _tell_listed(state, point)
     for start in range(0, near.count + 1, WIDTH):
