@@ -9,6 +9,8 @@ from fractions import Fraction
 from itertools import combinations, product
 from math import comb, floor, inf, isqrt, prod
 
+import numpy as np
+
 
 def pick_by_age(tied, loses=False):
     return max(tied) if loses else min(tied)
@@ -267,3 +269,17 @@ def chances_of(experiment):
 def outcomes(rule, points, keep, **settings):
     """The probability of each set of survivors."""
     return chances_of(lambda pick: tuple(sorted(rule(points, keep, pick, **settings))))
+
+
+def truncations_by_age(points, keep):
+    """What is left after each removal from one front. On a matrix, to reach hundreds of points."""
+    array, rest = np.array(points), list(range(len(points)))
+    squared = ((array[:, None] - array) ** 2).sum(axis=2)
+    while len(rest) > keep:
+        tied = np.arange(len(rest))
+        for column in np.sort(squared[np.ix_(rest, rest)], axis=1).T:
+            tied = tied[column[tied] == column[tied].min()]
+            if len(tied) == 1:
+                break
+        del rest[tied[-1]]
+        yield tuple(rest)

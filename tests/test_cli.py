@@ -83,6 +83,7 @@ def test_init_never_overwrites(call):
     assert "360 cells, 36,000 runs, 0 stored" in call("plan new/config.yaml")[1]
 
 
+@pytest.mark.slow
 def test_plan_and_prune(call, monkeypatch):
     Path("config.yaml").write_text(f"experiments: { ({'tiny': TINY}) }")
     Path("more.yml").write_text(f"experiments: { ({'tiny': TINY | {'mu': 4}}) }")

@@ -49,6 +49,7 @@ def test_examples_run(here, page):
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_tutorial(here):
     follow("docs/tutorial.md")
     assert (here / "my-study/results/wide/success.png").stat().st_size > 10_000

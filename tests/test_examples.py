@@ -83,6 +83,7 @@ def test_hamming_rule_is_its_definition():
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_knapsack_study(study):
     shutil.copytree(EXAMPLES / "knapsack", study.folder, dirs_exist_ok=True)
     text = (study.folder / "items.txt").read_text()

@@ -30,6 +30,18 @@ def test_generations(name, m, width):
         assert stepper.step(points[mu:]) == lost_by(definitions.RULES[name], points, mu, **own)
 
 
+@pytest.mark.parametrize(("m", "width", "mu"), [(3, 14, 130), (5, 4, 360)])
+def test_truncation_among_more_vectors_than_a_list_of_neighbors_holds(m, width, mu):
+    rng = np.random.default_rng(m)
+    stepper = Stepper(m, algorithm="spea2", mu=mu, offspring=12, ties="oldest")
+    pool = sorted(set(make_points(rng, 4000, m, width, "front")), key=lambda _: rng.random())
+    stepper.step(pool[:mu], first=True)
+    for step in range(40):
+        points = stepper.population + [pool[i] for i in rng.integers(mu + 12 + step, size=12)]
+        *_, rest = definitions.truncations_by_age(points, mu)
+        assert stepper.step(points[mu:]) == {*range(len(points))} - {*rest}
+
+
 @pytest.mark.parametrize("m", [3, 4])
 def test_niches_follow_the_ranges(m):
     rng, mu = np.random.default_rng(m), 12

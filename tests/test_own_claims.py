@@ -119,6 +119,7 @@ def test_refusals(here, keys, message):
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_an_edit_is_judged_anew_without_a_run(study):
     def configure(bound):
         claim = {"says": "Quick.", "measure": "evaluations", "at_most": bound}

@@ -210,6 +210,7 @@ def test_least_mu_follows_a_parameter_that_sets_mu():
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_labels_seeds_and_parameters_through_the_workflow(study):
     (study.folder / "own.py").write_text("def mutate(x, p): x[p] ^= 1; x[x.sum() % len(x)] ^= 1")
     base = TINY | {"algorithm": "spea2", "problem": "omm", "n": 4, "mu": [5, 6], "trace": 3}

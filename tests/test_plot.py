@@ -37,6 +37,18 @@ def legend(figure):
     return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
+def test_the_legend_names_the_duplicate_rule_once(runs):
+    def words(figure):
+        return " ".join([figure.legends[0].get_title().get_text(), *legend(figure)])
+
+    assert words(plot(runs, "n", "evaluations")) == "duplicates = resample GSEMO NSGA-II"
+    both = run(**SIZES | {"algorithm": "nsga2"}, duplicates=["allow", "drop"])
+    assert re.findall(r"duplicates = (\w+)", words(plot(both, "n", "evaluations"))) == [
+        "allow",
+        "drop",
+    ]
+
+
 def test_a_ratio_with_its_interval(runs):
     figure = plot(
         runs, "n", "evaluations", divide_by="n^2*ln(n)", log="xy", where={"algorithm": "GSEMO"}
@@ -174,6 +186,7 @@ def test_summarize_takes_any_selection_or_concatenation(runs):
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_through_the_workflow(study):
     def configure(divisor):
         figures = {

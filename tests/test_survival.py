@@ -152,17 +152,18 @@ def selection_without_scores(name, setup, array, keep):
 @pytest.mark.parametrize("m", [2, 3])
 @pytest.mark.parametrize("width", [700, 10**6])
 def test_truncation_of_hundreds_of_points(m, width):
-    """The definition again, on a matrix, to reach the sizes at which candidates are shortlisted."""
-    points = np.array(make_points(np.random.default_rng(0), 520, m, width, "front"))
-    squared = ((points[:, None] - points) ** 2).sum(axis=2)
-    rest = list(range(520))
-    while len(rest) > 20:
-        rows = np.sort(squared[np.ix_(rest, rest)], axis=1)
-        tied = np.arange(len(rest))
-        for column in rows.T:
-            tied = tied[column[tied] == column[tied].min()]
-            if len(tied) == 1:
-                break
-        del rest[tied[-1]]
+    """At these sizes candidates are shortlisted."""
+    points = make_points(np.random.default_rng(0), 520, m, width, "front")
+    for rest in definitions.truncations_by_age(points, 20):
         if len(rest) % 100 == 20:
-            assert survivors(points, len(rest), "spea2", ties="oldest") == tuple(rest)
+            assert survivors(points, len(rest), "spea2", ties="oldest") == rest
+
+
+@pytest.mark.parametrize("change", ["none", "gap", "copies"])
+def test_truncation_of_an_even_chain(change):
+    steps = [i for i in range(300) if change != "gap" or i != 111]
+    steps += [i for i in range(300) if change == "copies" and i != 77]
+    points = [(2 * i, -3 * i) for i in np.random.default_rng(0).permutation(steps).tolist()]
+    for rest in definitions.truncations_by_age(points, 60):
+        if len(rest) % 30 in (0, 28):
+            assert survivors(points, len(rest), "spea2", ties="oldest") == rest

@@ -92,6 +92,7 @@ def test_only_an_edit_that_a_cell_depends_on_sets_its_runs_aside(study):
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_prune_keeps_the_runs_of_a_config_elsewhere(study):
     elsewhere = study.folder.parent / "elsewhere.yaml"
     elsewhere.write_text(f"experiments: { ({'tiny': TINY | {'mu': 4}}) }")

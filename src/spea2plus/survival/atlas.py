@@ -125,9 +125,10 @@ def _make_list(atlas: Atlas, union: Union, slot: int) -> None:
         found[length], sorter.keys[length] = other, float_key(-measured[other])
         length += measured[other] < reach
     sort_by_keys(sorter, found, 0, length, 0, 0)
-    for i in range(LENGTH + 1):
-        atlas.neighbors[slot][i] = found[i]
-        atlas.distances[slot][i] = measured[found[i]] if i < length else inf
+    for i in range(length):
+        atlas.neighbors[slot][i], atlas.distances[slot][i] = found[i], measured[found[i]]
+    for i in range(length, LENGTH + 1):
+        atlas.distances[slot][i] = inf
     atlas.reach[slot] = reach
     atlas.lists += 1
 
