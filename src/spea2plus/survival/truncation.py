@@ -15,12 +15,11 @@ from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.ordering import kth_smallest
 from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, lower_one_quota
-from spea2plus.survival.even import find_last_full, pass_steps, steps_to
+from spea2plus.survival.even import crowd_at, is_even, pass_steps, steps_to
 from spea2plus.survival.neighbors import EXACT_CHAIN, gather, in_plane
 from spea2plus.survival.shells import UNREAD, Shells, make_shells, read, remove_one, start_reading
 
 _SHORTLIST = 128
-_MANY = 64
 
 
 class Truncation(Struct):
@@ -31,7 +30,7 @@ class Truncation(Struct):
     depth: int
     start: Ints
     radius: Floats
-    last_full: Ints  # By point, on an even chain.
+    even: bool
     cutoff: float  # Candidates below level 0 have no neighbor this near.
 
 
@@ -40,7 +39,6 @@ def make_truncation(capacity: int, m: int) -> Truncation:
         shells=make_shells(capacity, m),
         candidates=zeros(capacity + 2),
         start=zeros(capacity + 2),
-        last_full=zeros(capacity + 2),
         radius=floats(capacity + 2),
     )
 
@@ -104,23 +102,29 @@ def _deepen(state: Truncation, union: Union) -> bool:
 
 
 @kernel
-def _deepen_while_full(state: Truncation, last_full: Ints) -> None:
-    """What `_deepen` would do on an even chain, at a fifth of the cost."""
-    near, first = state.shells.near, state.start[state.depth]
-    steps = most = steps_to(near, state.radius[state.depth])
-    if not find_last_full(near, steps, last_full):
-        return
-    for i in range(first, state.remaining):
-        most = max(most, last_full[state.candidates[i]])
-    while steps < most and state.remaining - state.start[state.depth] > 1:
-        start, steps = state.remaining, steps + 1
-        for i in range(state.remaining - 1, state.start[state.depth] - 1, -1):
-            start = _lift(state, start, i, last_full[state.candidates[i]] >= steps)
-        state.depth += 1
-        state.start[state.depth] = start
-        state.radius[state.depth] = steps * steps * in_plane(near, 1, 2)
-    for i in range(first, state.remaining):
-        pass_steps(state.shells, state.candidates[i], min(last_full[state.candidates[i]], steps))
+def _deepen_evenly(state: Truncation, union: Union) -> None:
+    """What `_deepen` would do again and again on an even chain, at a fraction of the cost."""
+    near, candidates, crowds = state.shells.near, state.candidates, union.weights
+    first, stop = state.start[state.depth], state.remaining
+    passed = steps = steps_to(near, state.radius[state.depth])
+    while stop - first > 1 and steps < near.count:
+        steps, most, total = steps + 1, 0, 0
+        for i in range(first, stop):
+            crowds[i] = crowd_at(near, candidates[i], steps)
+            most, total = max(most, crowds[i]), total + crowds[i]
+        if total < most * (stop - first):
+            start = stop
+            for i in range(stop - 1, first - 1, -1):
+                start = _lift(state, start, i, crowds[i] == most)
+            for i in range(first, start):
+                pass_steps(state.shells, candidates[i], passed)
+            first = start
+        if most:
+            state.depth, passed = state.depth + 1, steps
+            state.start[state.depth] = first
+            state.radius[state.depth] = steps * steps * in_plane(near, 1, 2)
+    for i in range(first, stop):
+        pass_steps(state.shells, candidates[i], passed)
 
 
 @kernel
@@ -152,9 +156,8 @@ def _remove_least(state: Truncation, union: Union) -> None:
     if state.depth == 0 and state.cutoff < inf:
         _shortlist(state, union)
     while state.remaining - state.start[state.depth] > 1 and _deepen(state, union):
-        tied = state.remaining - state.start[state.depth]
-        if near.shape == EXACT_CHAIN and tied > max(_MANY, near.count >> 5):
-            _deepen_while_full(state, state.last_full)
+        if state.even:
+            _deepen_evenly(state, union)
     first = state.start[state.depth]
     for i in range(first, state.remaining):
         union.tied[i] = near.group[candidates[i]]
@@ -206,7 +209,7 @@ def truncate(
         state.candidates[remaining] = point
         remaining += (key[near.group[point]] == worst) & (near.weight[point] == cap)
     start_reading(state.shells, union)
-    state.remaining, state.depth = remaining, 0
+    state.remaining, state.depth, state.even = remaining, 0, is_even(near)
     state.start[0], state.radius[0] = 0, -1.0
     state.cutoff = -1.0 if remaining > 2 * _SHORTLIST else inf
     for _ in range(excess):
