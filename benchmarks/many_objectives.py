@@ -93,8 +93,11 @@ def estimates() -> pd.DataFrame:
     for name, row, changes in (
         ("half the front", ("omm", 4, 40, 200), {}),
         ("a tenth of it, m = 6", ("omm", 6, 24, 70), {}),
+        ("a twentieth, m = 8", ("omm", 8, 16, 30), {}),
+        ("ties by age", ROWS[4], {"ties": "oldest"}),
         ("one offspring", ROWS[4], {"offspring": 1}),
         ("tournaments", ROWS[3], {"parents": "tournament"}),
+        ("current crowding", ROWS[4], {"crowding": "current"}),
         ("half exempt", ROWS[4], {"exempt": 0.5}),
     ):
         cells[name] = [settings_of(row, a) | changes | {"budget": 3e4} for a in ALGORITHMS]

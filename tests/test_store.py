@@ -104,3 +104,12 @@ def test_requests_grow_with_the_cell():
     assert costs.megabytes(wide, 10) > costs.megabytes(small, 10) + 250
     assert costs.is_short(small, costs.block_size(small))
     assert not costs.is_short(long, costs.block_size(long))
+
+
+def test_estimates_know_which_rules_cost_more_with_many_objectives():
+    def seconds(algorithm, mu):
+        cell = make_cell(problem="omm", m=6, n=24, algorithm=algorithm, mu=mu)
+        return costs.evaluation_seconds(cell)
+
+    assert seconds("spea2plus", 729) == seconds("spea2", 729) > 3 * seconds("nsga2", 729)
+    assert seconds("sms-emoa", 70) > 10 * seconds("sms-emoa", 729)

@@ -7,6 +7,7 @@ from math import ceil, inf
 
 from spea2plus.engine.parents import TOURNAMENTS
 from spea2plus.settings.cells import Cell
+from spea2plus.survival.strength import NEIGHBOR
 
 _JOB_SECONDS = 120
 _LEAST_BLOCK, _GREATEST_BLOCK = 10, 10_000
@@ -29,6 +30,10 @@ def _held(cell: Cell) -> int:
     return _members(cell) if cell.archive == "none" else max(_members(cell), _unbounded(cell))
 
 
+def _measures_distances(cell: Cell) -> bool:
+    return NEIGHBOR in (*cell.algorithm.settings, *cell.algorithm.tournament_settings)
+
+
 def _survival_nanoseconds(cell: Cell) -> float:
     """For each evaluation."""
     union, m = _members(cell) + cell.offspring, cell.m
@@ -37,12 +42,16 @@ def _survival_nanoseconds(cell: Cell) -> float:
     distinct = min(union, (cell.n + 1) ** (m - 1))
     if cell.mu is None:
         return m * distinct / 50
-    generation = 10 * m * distinct + 20 * union * bool(cell.exempt)
-    if m > 2 and (cell.offspring == 1 or cell.parents in TOURNAMENTS):
-        generation += m * distinct**2 * (2 if cell.parents in TOURNAMENTS else 0.02)
-    removal = m * distinct / (10 if m <= 2 else 2)
-    if m > 2 and cell.algorithm.steady_state and cell.mu < (cell.front_size or inf):
-        removal *= 3 ** min(m, 12)  # Hypervolume contributions.
+    sweep, crowded = m * distinct, cell.mu < (cell.front_size or inf)
+    generation, removal = 15 * sweep + 20 * union * bool(cell.exempt), 0.0
+    if cell.algorithm.steady_state:
+        if cell.offspring == 1 and cell.ties == "random" and not cell.exempt:
+            generation = sweep / 2  # It follows its fronts from step to step.
+        if m > 2 and crowded:
+            removal = sweep * 8 ** min(m - 3, 6)  # Hypervolume contributions.
+    elif _measures_distances(cell) or cell.crowding == "current":
+        removal = sweep * (0.2 if m <= 2 else 4 if crowded else 0.5)
+        generation += sweep * distinct / 2 * (m > 2 and cell.parents in TOURNAMENTS)
     return generation / cell.offspring + removal
 
 
