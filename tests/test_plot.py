@@ -185,6 +185,18 @@ def test_summarize_takes_any_selection_or_concatenation(runs):
         summarize(runs.drop(columns="seed"))
 
 
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [("crowding", ["classic", "current"]), ("exempt", [0, 0.1]), ("rate", ["1/n", 0.3])],
+)
+def test_a_default_is_one_cell_with_and_without_its_column(name, values):
+    both = SIZES | {"n": 12, "algorithm": ["nsga2", "gsemo"]}
+    parts = [run(**both), run(**both, first_seed=6, **{name: values})]
+    found = summarize(pd.concat(parts)).query("algorithm == 'nsga2'")
+    assert found.runs.tolist() == [18, 12]
+    assert found[name].tolist() == summarize(parts[1])[name].tolist()[:2]
+
+
 @pytest.mark.workflow
 @pytest.mark.slow
 def test_through_the_workflow(study):

@@ -20,7 +20,7 @@ from spea2plus.selection.selecting import apply_rule
 from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import Setup
 
-pytestmark = pytest.mark.filterwarnings("ignore:mu = .* can never hold")
+pytestmark = pytest.mark.filterwarnings("ignore:mu = .* can never hold", "ignore:.*pure chance")
 each_crowding = pytest.mark.parametrize("crowding", ["current", "balanced"])
 
 
@@ -227,6 +227,10 @@ def test_extremes_are_the_archives():
         ({"engine": "pymoo", "exempt": 0.5}, "pymoo cannot run exempt: 0.5"),
         ({"engine": "pymoo", "crowding": "current"}, "pymoo cannot run crowding: current"),
         ({"engine": "pymoo", "crossover": 1, "recombination": "one-point"}, "cannot run recomb"),
+        ({"crossover": "one-point"}, "`recombination` names the operator"),
+        ({"parents": "paired"}, "the nearest is 'paired-tournament'"),
+        ({"duplicates": "keep"}, r"'keep' \(valid: "),
+        ({"crowding": "classic,current"}, "write a list, or repeat the flag"),
         ({"exempt": 1}, r"exempt: 1 is outside \[0, 1\)"),
         ({"exempt": Fraction(-1, 2)}, "exempt: -0.5 is"),
         ({"m": 3, "n": 9}, "n = 9 must be even"),
@@ -237,3 +241,16 @@ def test_extremes_are_the_archives():
 def test_refusals(changes, message):
     with pytest.raises(InputError, match=message):
         run(**{"problem": "omm", "n": 10, "algorithm": "nsga2", "mu": 4} | changes)
+
+
+@pytest.mark.filterwarnings("error", "ignore:.*hit the budget")
+def test_warnings_of_variants_that_do_nothing():
+    cell = {"problem": "omm", "n": 5, "algorithm": "nsga2", "mu": 10, "runs": 1}
+    run(**cell, exempt=0.45)  # It draws 11 of 20.
+    with pytest.warns(UserWarning, match="exempt = 0.46 .* pure chance"):
+        run(**cell, exempt=0.46)
+    with pytest.warns(UserWarning, match="recombination .* needs a `crossover`"):
+        run(**cell, recombination="one-point")
+    survivors(LINE, 3, "spea2", crowding="classic")
+    with pytest.warns(UserWarning, match="crowding does not apply to spea2"):
+        survivors(LINE, 3, "spea2", crowding="current")

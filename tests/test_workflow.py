@@ -15,7 +15,7 @@ same = pd.testing.assert_frame_equal
 
 
 def test_end_to_end(study):
-    study.run()
+    output = study.run()
     same(study.runs(), spea2plus.run(**TINY))
     results = study.folder / "results"
     summary = pd.read_csv(results / "tiny/summary.csv")
@@ -28,6 +28,7 @@ def test_end_to_end(study):
     assert "data:image/png" in report
     assert "duplicates = resample" in report
     assert ("runs hit the budget of 1,728" in report) == (summary.successes.min() < 3)
+    assert ("hit the budget" in output) == (summary.successes.min() < 3)
     origin = pq.read_schema(results / "tiny/runs.parquet").metadata
     assert origin[b"spea2plus.format"] == b"1"
     assert origin[b"spea2plus.version"].decode() == spea2plus.__version__

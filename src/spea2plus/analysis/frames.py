@@ -55,22 +55,19 @@ class Cells:
         if missing := [name for name in needed if name not in runs]:
             raise InputError(f"the runs lack the column {missing[0]!r}")
         self.settings = _setting_columns(runs)
-        # Experiments share their runs, so a concatenation may have some twice.
-        self.runs = runs = runs if counts else runs.drop_duplicates([*self.settings, "seed"])
         if counts:
             numbers = np.repeat(np.arange(len(counts)), counts)
         else:
-            numbers = runs.groupby(self.settings, dropna=False, sort=False).ngroup().to_numpy()
+            # Experiments share their runs, so a concatenation may have some twice.
+            runs = _with_defaults(runs, self.settings).drop_duplicates([*self.settings, "seed"])
+            numbers = _cell_numbers(runs, self.settings)
+        self.runs = runs
         order = np.argsort(numbers, kind="stable")
         self.places = sorted(np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1), key=min)
         self.first = runs.iloc[[places[0] for places in self.places]][
             [*self.settings, "front_size"]
         ]
-        self.rows = [
-            {n: _plain(v) for n, v in row.items()} for row in self.first.to_dict("records")
-        ]
-        for row in self.rows:
-            _fill_in_defaults(row)
+        self.rows = _complete_rows(self.first)
 
     def column(self, number: int, name: str) -> Any:
         values = self.runs[name].iloc[self.places[number]]
@@ -95,6 +92,28 @@ def _fill_in_defaults(row: dict[str, Any]) -> None:
         if not is_others and (not setting.applies or setting.applies(values)):
             usual = setting.default
             row[setting.name] = calculate(usual, row) if setting.kind.is_formula(usual) else usual
+
+
+def _complete_rows(cells: pd.DataFrame) -> list[dict[str, Any]]:
+    rows = [{name: _plain(v) for name, v in row.items()} for row in cells.to_dict("records")]
+    for row in rows:
+        _fill_in_defaults(row)
+    return rows
+
+
+def _cell_numbers(runs: pd.DataFrame, settings: list[str]) -> Any:
+    return runs.groupby(settings, dropna=False, sort=False).ngroup().to_numpy()
+
+
+def _with_defaults(runs: pd.DataFrame, settings: list[str]) -> pd.DataFrame:
+    """A concatenation has nulls where one of its tables had no such column."""
+    gappy = [name for name in ADDED if name in settings and runs[name].isna().any()]
+    if not gappy:
+        return runs
+    numbers = _cell_numbers(runs, settings)
+    first = runs[[*settings, "front_size"]].iloc[np.unique(numbers, return_index=True)[1]]
+    complete = pd.DataFrame(_complete_rows(first))[gappy].astype(runs.dtypes[gappy])
+    return runs.assign(**{name: complete[name].array[numbers] for name in gappy})
 
 
 def summarize(runs: pd.DataFrame) -> pd.DataFrame:

@@ -46,6 +46,7 @@ class Setting:
     default_text: str | None = None  # In words, where `default` does not say it.
     required: bool = False  # Wherever it applies.
     applies: Callable[[Values], bool] | None = None  # A further condition.
+    idle_hint: str = ""  # Ends the warning that it applies to no cell.
     check: Callable[[Values], None] | None = None  # Refuses what other settings rule out.
     symbol: str | None = None
     aliases: tuple[str, ...] = ()

@@ -26,7 +26,7 @@ from spea2plus.engine.union import Union
 
 CROSSOVER = Setting(
     "crossover",
-    Probability(),
+    Probability(word_hint="; `recombination` names the operator"),
     "Probability of crossover",
     "the probability of recombination",
     default=0.0,
@@ -39,6 +39,7 @@ RECOMBINATION = Setting(
     "the operator of crossover",
     default="uniform",
     applies=lambda values: values["crossover"] > 0,
+    idle_hint="; it needs a `crossover` above 0",
 )
 DUPLICATES = Setting(
     "duplicates",

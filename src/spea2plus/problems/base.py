@@ -21,7 +21,7 @@ M = Setting(
     "m",
     Whole(1, limits.M),
     "Objectives m",
-    "objectives, even for the built-in problems; `otzt` has two, and `omm` may have three",
+    "objectives, in pairs for the built-in problems; `otzt` has two, and `omm` may have three",
     default_text="2",
 )
 

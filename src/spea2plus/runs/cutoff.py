@@ -19,13 +19,10 @@ def cutoff_warnings(design: Design, by_cell: Iterable[Mapping[str, Any]]) -> lis
         if cell.is_timed and 2 * cut > len(runs["success"]):
             found.append(
                 f"{cut:,} of {len(runs['success']):,} runs hit the budget of {cell.budget:,} "
-                f"evaluations in the cell {cell.describe()}"
+                f"evaluations, so their times are only lower bounds, in the cell {cell.describe()}"
             )
-    if not found:
-        return []
     more = len(found) - _MOST_NAMED
-    named = [*found[:_MOST_NAMED], *[f"so did most runs in {more:,} more"] * (more > 0)]
-    return ["; ".join(named) + ". Their times are only lower bounds; `budget` allows more"]
+    return found[:_MOST_NAMED] + [f"most runs hit the budget in {more:,} more cells"] * (more > 0)
 
 
 def split_by_cell(design: Design, table: pa.Table) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import secrets
 import threading
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -20,7 +21,7 @@ from spea2plus.engine.standalone import Selection, select_once
 from spea2plus.engine.structs import floats, zeros
 from spea2plus.engine.union import make_union
 from spea2plus.selection.objectives import as_floats, without_infinity
-from spea2plus.settings.catalog import ALGORITHM, OF_SELECTION
+from spea2plus.settings.catalog import ADDED, ALGORITHM, OF_SELECTION
 from spea2plus.settings.names import Finder
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
@@ -114,6 +115,10 @@ def _settle(rule: Any, given: dict[str, Any], size: int, keep: int, m: int) -> d
     for setting in OF_SELECTION:
         if given[setting.name] is not None or not setting.derive:
             values[setting.name] = setting.read(given[setting.name])
+        is_idle = setting.name in ADDED and setting not in rule.settings  # Older ones stay silent.
+        if is_idle and values.get(setting.name, setting.default) != setting.default:
+            cause = f"{setting.name} does not apply to {rule.name} and is ignored"
+            warnings.warn(cause, stacklevel=3)
     for setting in rule.settings:
         if setting.name not in values:
             values[setting.name] = setting.derive(values)

@@ -187,7 +187,7 @@ def _check_pymoo(cell: Cell) -> None:
     lacking += [bound.code.name for name, bound in cell.own.items() if name != "problem"]
     lacking += [f"{n}: {cell.settings[n]}" for n in cell.added if not SETTINGS[n].on_pymoo]
     if lacking:
-        raise SettingError("engine", f"pymoo cannot run {lacking[0]}")
+        raise SettingError("engine", f"pymoo cannot run {', '.join(lacking)}; `compiled` can")
 
 
 def _check(cell: Cell) -> None:

@@ -13,6 +13,7 @@ from spea2plus.settings.claims import Claim
 from spea2plus.settings.figures import Plot
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
+from spea2plus.survival.exemption import exact_share
 
 
 def merged(ranges: Iterable[range]) -> list[range]:
@@ -74,7 +75,9 @@ def add_grid(design: Design, grid: Any) -> None:
             design.written.append((cell.name, cell.written))
     for name in sorted({*AXES} - used):
         if getattr(grid, name) not in ([SETTINGS[name].default], *[["budget"]] * (name == "stop")):
-            design.warnings.append(f"{name} applies to no cell and is ignored")
+            design.warnings.append(
+                f"{name} applies to no cell and is ignored{SETTINGS[name].idle_hint}"
+            )
     if sum(design.runs.values()) > limits.TOTAL_RUNS:
         raise SettingError("runs", f"there are more than the limit of {limits.TOTAL_RUNS:,} in all")
 
@@ -96,6 +99,16 @@ def _too_small(cells: Iterable[Cell]) -> list[str]:
     ]
 
 
+def _without_selection(cells: Iterable[Cell]) -> list[str]:
+    exempting = (cell for cell in cells if cell.exempt)
+    return [
+        f"exempt = {cell.exempt:g} with mu = {cell.mu} and offspring = {cell.offspring} draws no "
+        "more than must go, so survival is pure chance"
+        for cell in exempting
+        if (cell.mu + cell.offspring) * exact_share(cell.exempt) > cell.mu - 1
+    ][:1]
+
+
 def _noisy(cells: Iterable[Cell]) -> list[str]:
     known = (cell for cell in cells if cell.front_size and "problem" in cell.own)
     return [
@@ -114,4 +127,5 @@ def refuse_unused(names: Collection[str]) -> None:
 def finish(design: Design, excused: Collection[str] = ()) -> None:
     """What can be judged only once all grids are in. `excused` parameters may go unused."""
     refuse_unused(design.declared.difference(design.parameters, excused))
-    design.warnings += _too_small(design.cells.values()) + _noisy(design.cells.values())
+    for warn in (_too_small, _without_selection, _noisy):
+        design.warnings += warn(design.cells.values())

@@ -9,8 +9,11 @@ class InputError(ValueError):
 
 
 def unknown(kind: str, written: object, valid: Iterable[str]) -> InputError:
-    """The error for a name that does not exist, with the nearest one that does."""
-    names = list(valid)
-    nearest = get_close_matches(str(written).lower()[:100], names, n=1, cutoff=0)
+    """The error for a name that does not exist, with the nearest one if any is near."""
+    names, text = list(valid), str(written).lower()[:100]
+    longer = [name for name in names if len(text) > 2 and name.startswith(text)]
+    nearest = get_close_matches(text, longer or names, n=1, cutoff=0 if longer else 0.5)
     hint = f"; the nearest is '{nearest[0]}'" if nearest else ""
+    if "," in text:
+        hint = "; for several values write a list, or repeat the flag"
     return InputError(f"unknown {kind} {written!r}{hint} (valid: {', '.join(names)})")

@@ -52,11 +52,16 @@ class Exemption(Struct):
     hits: Ints
 
 
+def exact_share(share: float) -> Fraction:
+    """In floats, (1 - 0.9) * 10 is less than 1."""
+    return Fraction(share).limit_denominator(10**12)
+
+
 def make_exemption(
     share: float, build: Callable[[Population], Part], population: Population, union: Union
 ) -> Exemption:
     """`build` makes the rule for a population."""
-    exact = Fraction(share).limit_denominator(10**12)  # In floats, (1 - 0.9) * 10 is less than 1.
+    exact = exact_share(share)
     view, ids = view_of(population), union.vocabulary.capacity
     capacity, oldest = population.capacity, bool(union.oldest)
     return Exemption(

@@ -49,7 +49,9 @@ def compared(claim: Claim, data: Data) -> Finding:
     text = f"{measure_name(measure)}, " + f"worst of {family} pairs, " * (family > 1)
     text += f"{labels[worst]}: {values[0]} against {values[1]}."
     text += f" The difference lies within {interval(*signed[worst][1:], measure)}."
-    title = f"{claim.name}: difference in {measure_name(measure).lower()}"
+    if own.is_censored or other.is_censored:
+        text += " A greater `budget` would bound the mean that has unfinished runs."
+    title = f"{claim.name}: {measure_name(measure).lower()} less the rival's"
     evidence = [(title, label, np.nan, *row, 0) for label, row in zip(labels, signed, strict=True)]
     return conclude(outcomes, text, error, "pair", evidence)
 

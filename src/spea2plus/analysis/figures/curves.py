@@ -110,6 +110,14 @@ def _bound(panel: Any, side: str, estimates: pd.Series, figure: str) -> None:
         panel.set(**{f"{side}lim": (max(low, finite.min() / 5), min(high, finite.max() * 5))})
 
 
+def _mark_failures(panel: Any, table: pd.DataFrame, styles: dict[str, Any]) -> None:
+    """A cell without a success has an infinite time: an arrow at the top, in its curve's row."""
+    failed = table[np.isinf(table.estimate)]
+    for row, (label, curve) in enumerate(failed.groupby("series", sort=False)):
+        heights, color = np.full(len(curve), 0.97 - 0.04 * row), styles[label]["color"]
+        panel.plot(curve.x, heights, "^", color=color, transform=panel.get_xaxis_transform())
+
+
 def draw_measure(name: str, design: Design, summary: pd.DataFrame) -> Figure:
     measure, *columns = _MEASURES[name]
     layout, table = arranged(design)
@@ -137,6 +145,7 @@ def draw_measure(name: str, design: Design, summary: pd.DataFrame) -> Figure:
             inner = group.estimate.between(0, 1, inclusive="neither")
             group = group.assign(low=group.low.where(inner), high=group.high.where(inner))
         draw_curves(panel, group, styles, stagger=name == "success", bars=name == "success")
+        _mark_failures(panel, group, styles)
         style.set_scale(panel, "x", group.x, logarithmic=log_log or None, strictly=log_log)
         panel.set_xlabel(style.axis_name(layout.x))
         if np.isinf(group.estimate).all():

@@ -78,9 +78,9 @@ def draw_fronts(design: Design, folder: Path) -> Figure:
     for panel, group in zip(panels, groups.values(), strict=False):
         for point in group.itertuples():
             front = np.array(read_row(design, folder, point.cell, "final_front"))
-            panel.plot(
-                *front.T, **looks[point.series] | {"markersize": 4.5, "markeredgewidth": 0.8}
-            )
+            size = 4.5 + min(2.5, 8 / len(looks)) * list(looks)[::-1].index(point.series)
+            marks = {"markersize": size, "markeredgewidth": 0.8}  # Equal points nest.
+            panel.plot(*front.T, **looks[point.series] | marks)
         panel.set(xlabel="First objective", ylabel="Second objective")
     style.add_legend(figure, looks)
     return figure

@@ -42,6 +42,7 @@ def draw_trace(design: Design, folder: Path) -> Figure:
         headings.append(f"{label}: {outcome} at {end.evaluations:,}")
     alike = len({(cells[point["cell"]].n, cells[point["cell"]].budget) for point in shown}) == 1
     figure, panels = style.panels(headings, sharex=alike, sharey=alike)
+    drawn = {"Individuals", "Most ones", "Fewest ones"}
     for panel, point, history in zip(panels, shown, histories, strict=True):
         n, time = cells[point["cell"]].n, history.evaluations
         x, y = time.repeat(history.ones.map(len)), np.concatenate(history.ones)
@@ -53,10 +54,12 @@ def draw_trace(design: Design, folder: Path) -> Figure:
         panel.plot(time, n - history.most_zeros, **_LOOKS["Fewest ones"])
         if history.covered.iloc[0] == 0 and history.covered.any():
             panel.axvline(time[history.covered > 0].iloc[0], **_LOOKS["First optimum"])
+            drawn.add("First optimum")
         wiped = time[history.wipeouts.diff() > 0]
         panel.plot(wiped, np.full(len(wiped), n / 2), markersize=7, **_LOOKS["Wipeout"])
+        drawn |= {"Wipeout"} if len(wiped) else set()
         style.set_scale(panel, "x", time, logarithmic=False)
         panel.set(xlabel="Evaluations", ylim=(-0.03 * n, 1.03 * n))
     figure.supylabel("Number of ones", fontsize="medium")
-    style.add_legend(figure, _LOOKS)
+    style.add_legend(figure, {name: look for name, look in _LOOKS.items() if name in drawn})
     return figure

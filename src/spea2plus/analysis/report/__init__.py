@@ -1,6 +1,7 @@
 """One self-contained page, and the table of all verdicts."""
 
 import platform
+import sys
 from base64 import b64encode
 from importlib.metadata import version
 from pathlib import Path
@@ -24,7 +25,7 @@ _CAPTIONS = {
     "intervals, which are left out at 0% and 100%. Where long curves coincide, their markers "
     "take turns.",
     "runtime": "All evaluations divided by the number of successes, with 95% intervals. "
-    "A cell without a success has no point.",
+    "A cell without a success has a filled arrow at the top.",
     "distribution": "The share of runs finished by each time. A curve ends at the budget, and "
     "unfinished runs keep it below 100%.",
     "quality": "The hypervolume of the final population, with 95% Student intervals.",
@@ -57,12 +58,16 @@ def _experiment(name: str, design: Design, folder: Path) -> dict[str, Any]:
         for figure in figure_names(design)
     }
     summary = tables.brief(design, pd.read_csv(folder / "summary.csv"))
+    if cut_off := cutoff_warnings(design, tables.read_cells(design, folder)):
+        print(
+            f"In {name!r}, most runs of some cells hit the budget; see the report.", file=sys.stderr
+        )
     return {
         "name": name,
         "cells": len(design.cells),
         "runs": sum(design.runs.values()),
         "code": code_of(design),
-        "warnings": design.warnings + cutoff_warnings(design, tables.read_cells(design, folder)),
+        "warnings": design.warnings + cut_off,
         "figures": figures,
         "settings": _table(tables.settings_table(design)),
         "tables": {
