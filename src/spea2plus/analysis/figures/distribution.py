@@ -46,11 +46,10 @@ def draw_distribution(design: Design, folder: Path) -> Figure:
         dict(list(table.groupby("panel", sort=False))),
         style.looks(table.series.unique()),
     )
-    alike = len({(cells[number].n, cells[number].budget) for number in table.cell}) == 1
     figure, axes = style.panels(list(groups), sharey=True)
     for panel, group in zip(axes, groups.values(), strict=False):
         budgets = [cells[number].budget for number in group.cell]
-        spanned = table.cell if alike else group.cell
+        spanned = [n for n in table.cell if cells[n].budget in budgets]  # One budget, one axis.
         start = 0.8 * min(
             curves[number][0].min(initial=min(budgets) // 5 + 1) for number in spanned
         )
