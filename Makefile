@@ -34,9 +34,10 @@ benchmark: $(READY)
 
 ## Renew results/reference from runs of the present code.
 reference: $(READY)
-	$(SNAKEMAKE) paper results/theorems-picture/trace.png
+	$(SNAKEMAKE) paper results/theorems-picture/trace.png results/published/evidence.png
 	cp results/paper/summary.csv results/paper/digests.csv results/paper/success.png results/reference
 	cp results/theorems-picture/trace.png results/reference/wipeouts.png
+	cp results/published/evidence.png results/reference/published.png
 
 ## Declare the present sources equal to the released ones, if the frozen runs are.
 verified: $(READY)
