@@ -30,17 +30,21 @@ FIRST_GENERATION = (
     "from spea2plus.pymoo import SPEA2Plus;"
     "minimize(get_problem('{}'), SPEA2Plus(), ('n_gen', 2), seed=1)"
 )
+_LAUNCHER = (  # A process inherits its parent's peak memory, so a small one has to start it.
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
 
 
 def measure(folder: Path, *arguments: str, **environment: str) -> tuple[float, int]:
+    command = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *arguments]
     start = time.perf_counter()
-    with (folder / "output.txt").open("w") as output:
-        command, variables = [sys.executable, *arguments], os.environ | environment
-        process = subprocess.Popen(command, cwd=folder, env=variables, stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit((folder / "output.txt").read_text())
-    return round(time.perf_counter() - start, 1), usage.ru_maxrss // 1024
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | environment, capture_output=True, text=True
+    )
+    if done.returncode:
+        sys.exit(done.stdout + done.stderr)
+    return round(time.perf_counter() - start, 1), int(done.stdout.split()[-1]) // 1024
 
 
 def _until_first_run(folder: Path, environment: dict[str, str]) -> float:
