@@ -165,7 +165,7 @@ def legend_beneath(figure: Figure, handles: dict[str, Any], title: str | None = 
 
 def _plain_number(value: float, position: int) -> str:
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if value >= max(size, 1e4) and round(value / size, 1) == value / size:
+        if value >= size and round(value / size, 1) == value / size:
             return f"{value / size:g}{suffix}"
     return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:g}"
 
