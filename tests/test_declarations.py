@@ -42,11 +42,11 @@ def test_the_documented_new_setting_takes_one_file(study):
         "_GUESSES = 8": f"from spea2plus.declaration.kinds import Whole\n"
         f"from spea2plus.declaration.setting import Setting\n"
         f"from spea2plus.survival.base import MU, TIES\n{example}",
-        "    boxes: Boxes": "    boxes: Boxes\n    guesses: int",
-        "    return Volumes(": "    return Volumes(guesses=setup.value(GUESSES),",
+        "    volumes: Volumes": "    volumes: Volumes\n    guesses: int",
+        "    return SmsEmoa(": "    return SmsEmoa(guesses=setup.value(GUESSES),",
         "union: Union) -> bool": "union: Union, guesses: int) -> bool",
         "range(_GUESSES)": "range(guesses)",
-        "_guess_a_copy(fronts, union)": "_guess_a_copy(fronts, union, state.guesses)",
+        "_guess_a_copy(steady, union)": "_guess_a_copy(steady, union, state.guesses)",
         "steady_state=True": "(MU, TIES, GUESSES), steady_state=True",
     }.items():
         assert code.count(old) == 1

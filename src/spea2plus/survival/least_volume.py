@@ -6,7 +6,6 @@ from spea2plus.engine.bits import lowest_bit, scale_to, without_lowest
 from spea2plus.engine.jit import kernel
 from spea2plus.engine.lanes import WIDTH, lanes, padded, store, within
 from spea2plus.engine.ordering import least_of
-from spea2plus.engine.parents import PARENTS
 from spea2plus.engine.part import Part, apply
 from spea2plus.engine.structs import FloatRows, Floats, Struct, floats
 from spea2plus.engine.union import Union, lower_one_quota
@@ -19,7 +18,6 @@ from spea2plus.survival.steady import Steady, make_steady
 class Volumes(Struct):
     fronts: Fronts
     steady: Steady
-    may_guess: bool  # Not with `tournament`, whose seeds would then give other runs.
     share: Floats  # The contribution of each listed group.
     corners: FloatRows  # The listed groups side by side, for two objectives.
     measurer: Part  # For any other number.
@@ -31,7 +29,6 @@ def make_volumes(setup: Setup) -> Volumes:
     return Volumes(
         fronts=fronts,
         steady=make_steady(capacity, fronts),
-        may_guess=setup.value(PARENTS) != "tournament",
         share=share,
         corners=floats(2, len(share)),
         measurer=Part() if m == 2 else make_measurer(capacity, m, fronts, share),

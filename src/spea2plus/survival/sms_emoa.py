@@ -3,9 +3,11 @@
 from spea2plus.engine.bits import lowest_bit, without_lowest
 from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.lanes import WIDTH
+from spea2plus.engine.parents import PARENTS
 from spea2plus.engine.rng import below
+from spea2plus.engine.structs import Struct
 from spea2plus.engine.union import Union, drop_one_of, drop_over_quota, lower_one_quota
-from spea2plus.survival.base import Algorithm
+from spea2plus.survival.base import Algorithm, Setup
 from spea2plus.survival.fronts import Fronts, sort_into_fronts
 from spea2plus.survival.least_volume import Volumes, least_contributor, make_volumes
 from spea2plus.survival.sms_exempting import exempting
@@ -19,6 +21,15 @@ from spea2plus.survival.steady import (
 )
 
 _GUESSES = 8
+
+
+class SmsEmoa(Struct):
+    volumes: Volumes
+    may_guess: bool  # Not with `tournament`, whose seeds would then give other runs.
+
+
+def prepare(setup: Setup) -> SmsEmoa:
+    return SmsEmoa(volumes=make_volumes(setup), may_guess=setup.value(PARENTS) != "tournament")
 
 
 @kernel
@@ -81,15 +92,15 @@ def _remove_many(state: Volumes, union: Union) -> None:
 
 
 @kernel
-def survive(state: Volumes, union: Union) -> int:
-    steady, changed = state.steady, union.vocabulary.changed
+def survive(state: SmsEmoa, union: Union) -> int:
+    steady, changed = state.volumes.steady, union.vocabulary.changed
     if not is_steady(union):
         steady.in_step = False
-        _remove_many(state, union)
+        _remove_many(state.volumes, union)
     elif arrive(steady, union):
         if changed or not state.may_guess or not _guess_a_copy(steady, union):
             g = draw_from_crowd(steady, union)
-            drop_one_of(union, g if g >= 0 else _least_of_worst_front(state, union))
+            drop_one_of(union, g if g >= 0 else _least_of_worst_front(state.volumes, union))
         depart(steady, union)
     else:
         below(union.rng, 1)  # Like any loser, it is drawn from its group.
@@ -101,7 +112,7 @@ SMS_EMOA = Algorithm(
     "sms-emoa",
     "SMS-EMOA",
     survive,
-    make_volumes,
+    prepare,
     steady_state=True,
     aliases=("sms",),
     on_pymoo={"ties": None},
