@@ -100,13 +100,13 @@ def _too_small(cells: Iterable[Cell]) -> list[str]:
 
 
 def _without_selection(cells: Iterable[Cell]) -> list[str]:
-    exempting = (cell for cell in cells if cell.exempt)
-    return [
-        f"exempt = {cell.exempt:g} with mu = {cell.mu} and offspring = {cell.offspring} draws no "
-        "more than must go, so survival is pure chance"
-        for cell in exempting
-        if (cell.mu + cell.offspring) * exact_share(cell.exempt) > cell.mu - 1
-    ][:1]
+    for cell in cells:
+        if cell.exempt and (cell.mu + cell.offspring) * exact_share(cell.exempt) > cell.mu - 1:
+            return [
+                f"exempt = {cell.exempt:g} with mu = {cell.mu} and offspring = {cell.offspring} "
+                "draws no more than must go, so survival is pure chance"
+            ]
+    return []
 
 
 def _noisy(cells: Iterable[Cell]) -> list[str]:
