@@ -180,7 +180,7 @@ def test_study(tmp_path, name, verdict):
 def test_published(tmp_path):
     """A row of few runs or a wide spread can rule out no factor of 1.5, but none is at odds."""
     right = verdicts(tmp_path, "published", as_published(1))
-    assert len(right) == 118
+    assert right.value_counts().to_dict() == {"consistent": 115, "inconclusive": 3}
     for claim, verdict in zip(config().find("published").claims, right, strict=True):
         mean, sd, runs, *_ = claim.reported
         sharp = runs >= 30 and (sd or 0) / runs**0.5 < mean / 20
