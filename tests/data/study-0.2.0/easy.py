@@ -1,0 +1,2 @@
+def objectives(x):
+    return x.sum(), len(x) - x.sum()

@@ -1,0 +1,2 @@
+def objectives(x):
+    return 2 * x.sum(), len(x) - x.sum()

@@ -1,0 +1,5 @@
+import hard
+
+
+def objectives(x):
+    return hard.objectives(x)
