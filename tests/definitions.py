@@ -137,10 +137,13 @@ def by_range(points):
     ]
 
 
+def most_divisions(mu, m):
+    return max((p for p in range(1, mu + 1) if comb(p + m - 1, m - 1) <= mu), default=1)
+
+
 def nsga3(points, keep, pick, divisions=None, normalized=None):
     m = len(points[0])
-    fitting = [p for p in range(1, keep + 1) if comb(p + m - 1, m - 1) <= keep]
-    divisions = divisions or max(fitting, default=1)
+    divisions = divisions or most_divisions(keep, m)
     directions = [w for w in product(range(divisions + 1), repeat=m) if sum(w) == divisions]
     niche, gap = [], []
     for point in normalized or by_range(points):
@@ -192,6 +195,14 @@ def sms_emoa(points, keep, pick):
     while len(kept) + len(front) > keep:
         front.remove(pick(least(front, lambda i: contribution(points, front, i)), loses=True))
     return kept + front
+
+
+def gsemo(points, keeps_equal=False):
+    kept = []
+    for i, new in enumerate(points):
+        if not any(dominates(points[j], new) or (keeps_equal and points[j] == new) for j in kept):
+            kept = [j for j in kept if points[j] != new and not dominates(new, points[j])] + [i]
+    return kept
 
 
 RULES = {

@@ -1,10 +1,13 @@
 """The problems and a whole run in plain Python, with Python's own random numbers."""
 
 import random
-from itertools import takewhile
+from functools import cache, partial
+from itertools import product, takewhile
 from math import isqrt
 
 import definitions
+import numpy as np
+from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
 
 
 def objectives(problem, x, m=2, k=2):
@@ -26,65 +29,181 @@ def objectives(problem, x, m=2, k=2):
     return tuple(k + c if c <= n - k or c == n else n - c for c in counts)
 
 
-def plain_run(seed, *, problem, n, algorithm, mu, offspring, front, budget, **settings):
-    """Evaluations and generations of one run with uniform parents and standard mutation."""
-    rng, duplicates = random.Random(seed), settings.get("duplicates", "resample")
-    population, seen, archive = [], [], {}
+@cache
+def front_of(problem, n, m=2, k=2):
+    points = list({objectives(problem, x, m, k) for x in product((0, 1), repeat=n)})
+    return {points[i] for i in next(definitions.fronts(points))}
 
-    def pick(tied, loses=False):
-        by_age = settings.get("ties") == "oldest"
-        return definitions.pick_by_age(tied, loses) if by_age else rng.choice(tied)
 
-    def evaluate(x):
-        return objectives(problem, x, settings.get("m", 2))
+class PlainRun:
+    """One run as docs/algorithms.md defines it. Its settings are attributes."""
 
-    def parent():
-        reused = settings.get("archive") == "reuse" and rng.random() < 0.5
-        return rng.choice(list(archive.values()) if reused else population)
+    m = k = 2
+    mu = 1
+    crossover = exempt = 0
+    rate = neighbor = divisions = None
+    parents = recombination = "uniform"
+    mutation, duplicates, ties, crowding = "standard", "resample", "random", "classic"
+    normalization, equal, archive, stop = "range", "replace", "none", "front"
 
-    def held(newcomers):
-        if "archive" not in settings:
-            return set(map(evaluate, population))
-        for x in newcomers:
-            definitions.offer(archive, evaluate(x), x)
-        return set(archive)
+    def __init__(self, seed, **settings):
+        vars(self).update(settings)
+        self.rng, self.front = random.Random(seed), front_of(self.problem, self.n, self.m, self.k)
+        self.population, self.scores, self.archived, self.seen = [], [], {}, set()
+        self.turn, self.plane = 0, HyperplaneNormalization(self.m)
 
-    def make_child():
-        x = parent()
-        if rng.random() < settings.get("crossover", 0):
-            if settings.get("recombination") == "one-point":
-                x = definitions.one_point(x, parent(), rng.choice)
-            else:
-                x = map(rng.choice, zip(x, parent(), strict=True))
-        return tuple(bit ^ (rng.random() < 1 / n) for bit in x)
+    def pick(self, tied, loses=False):
+        by_age = self.ties == "oldest"
+        return definitions.pick_by_age(tied, loses) if by_age else self.rng.choice(tied)
 
-    while len(population) < mu:
-        x = tuple(rng.randrange(2) for _ in range(n))
-        population += [x] * (duplicates == "allow" or x not in population)
-    evaluations, generations, union = mu, 0, population
-    while evaluations < budget and not front <= held(union):
-        union = population.copy()
-        for _ in range(offspring):
-            child = make_child()
-            while duplicates == "resample" and child in union:
-                child = make_child()
-            if evaluations < budget and (duplicates == "allow" or child not in union):
-                union.append(child)
-                evaluations += 1
-        generations += 1
-        points = list(map(evaluate, union))
-        if algorithm == "gsemo":
-            latest = {point: i for i, point in enumerate(points)}
-            kept = [i for i in next(definitions.fronts(points)) if latest[points[i]] == i]
-        elif algorithm == "nsga3":
-            seen = list({*seen, *points})
-            normalized = definitions.by_range(points + seen)[: len(points)]
-            kept = definitions.nsga3(points, mu, pick, normalized=normalized)
+    def evaluate(self, x):
+        return objectives(self.problem, x, self.m, self.k)
+
+    def parent(self, *, is_mate=False):
+        places = range(len(self.population))
+        if self.archive == "reuse" and self.rng.random() < 0.5:
+            return self.rng.choice(list(self.archived.values()))
+        if self.parents == "tournament":
+            pair = self.rng.choices(places, k=2)
+            place = self.rng.choice(definitions.least(pair, self.scores.__getitem__))
+        elif self.parents == "paired-tournament":
+            place = next(self.winners)
         else:
-            own = {"neighbor": isqrt(mu + offspring)} if algorithm == "spea2" else {}
-            rule = definitions.CROWDING.get(settings.get("crowding"), definitions.RULES[algorithm])
-            if "exempt" in settings:
-                rule = definitions.exempting(rule, settings["exempt"], rng.choice)
-            kept = rule(points, mu, pick, **own)
-        population = [union[i] for i in sorted(kept)]
-    return evaluations, generations
+            place = self.turn if self.parents == "fair" and not is_mate else self.rng.choice(places)
+        return self.population[place]
+
+    def flips(self):
+        n, rate = self.n, self.rate or 1 / self.n
+        if self.mutation == "one-bit":
+            return {self.rng.randrange(n)}
+        if self.mutation == "heavy-tailed":
+            alphas = range(1, n // 2 + 1)
+            rate = self.rng.choices(alphas, [alpha**-1.5 for alpha in alphas])[0] / n
+        flips = {i for i in range(n) if self.rng.random() < rate}
+        return flips if flips or self.mutation != "nonzero" else self.flips()
+
+    def is_certain_to_fail(self, crosses, flips):
+        """`resample` does not make an attempt that can only copy a member."""
+        members_only = self.archive != "reuse" or (self.algorithm, self.equal) == ("gsemo", "keep")
+        idle = self.mutation == "standard" and not crosses and not flips
+        return self.duplicates == "resample" and members_only and idle
+
+    def attempt(self):
+        crosses, flips = self.rng.random() < self.crossover, self.flips()
+        if self.is_certain_to_fail(crosses, flips):
+            return self.attempt()
+        x = self.parent()
+        if crosses and self.recombination == "one-point":
+            x = definitions.one_point(x, self.parent(is_mate=True), self.rng.choice)
+        elif crosses:
+            x = map(self.rng.choice, zip(x, self.parent(is_mate=True), strict=True))
+        return tuple(bit ^ (i in flips) for i, bit in enumerate(x))
+
+    def breed(self, room):
+        children = []
+        self.winners = definitions.paired_tournaments(self.scores, self.rng.choice)
+        for _ in range(self.offspring):
+            if len(children) < room:
+                self.turn *= self.turn < len(self.population)
+                for _ in range(100 if self.duplicates == "resample" else 1):
+                    child = self.attempt()
+                    if self.duplicates == "allow" or child not in self.population + children:
+                        children.append(child)
+                        break
+                self.turn += 1
+        return children
+
+    def nsga3(self, points, keep, pick):
+        if self.normalization == "range":
+            self.seen.update(points)
+            normalized = definitions.by_range([*points, *self.seen])[: len(points)]
+        else:
+            minimized = -np.array(points, float)
+            self.plane.update(minimized, nds=next(definitions.fronts(points)))
+            span = self.plane.nadir_point - self.plane.ideal_point
+            normalized = ((minimized - self.plane.ideal_point) / np.where(span, span, 1)).tolist()
+        divisions = self.divisions or definitions.most_divisions(self.mu, self.m)
+        return definitions.nsga3(points, keep, pick, divisions, normalized)
+
+    def nsga2(self, points, keep, pick):
+        """Tournaments see the distances of the shuffle that selection has used."""
+        front = definitions.split(points, keep)[1]
+        shuffled = definitions.sample(front, len(front), pick)
+        replay = iter(shuffled)
+
+        def replaying(tied, loses=False):
+            return pick(tied, loses) if (known := next(replay, None)) is None else known
+
+        kept = definitions.CROWDING[self.crowding](points, keep, replaying)
+        self.last_front = [i for i in shuffled if i in kept or self.crowding != "current"]
+        return kept
+
+    def score(self, points):
+        """The least wins a tournament."""
+        if self.algorithm.startswith("spea2"):
+            k = min(self.neighbor or isqrt(self.mu + self.offspring), len(points) - 1)
+            everyone = range(len(points))
+            spacing = [definitions.distances(points, i, everyone)[k - 1] for i in everyone]
+            return list(zip(definitions.raw_fitness(points), [-s for s in spacing], strict=True))
+        scores = {}
+        for rank, front in enumerate(definitions.fronts(points)):
+            distance = {}
+            if self.algorithm == "nsga2":
+                is_last = not self.exempt and self.last_front[0] in front
+                order = self.last_front if is_last else definitions.sample(front, 99, self.pick)
+                distance = definitions.crowding(points, order)
+            scores |= {i: (rank * (self.algorithm != "gsemo"), -distance.get(i, 0)) for i in front}
+        return scores
+
+    def survivors(self, points):
+        if self.algorithm == "gsemo":
+            return definitions.gsemo(points, keeps_equal=self.equal == "keep")
+        neighbor = self.neighbor or isqrt(self.mu + self.offspring)
+        spea2 = partial(definitions.spea2, neighbor=neighbor)
+        rule = (definitions.RULES | {"nsga2": self.nsga2, "nsga3": self.nsga3, "spea2": spea2})[
+            self.algorithm
+        ]
+        if self.exempt and len(points) > self.mu:
+            rule = definitions.exempting(rule, self.exempt, self.rng.choice)
+        return rule(points, self.mu, self.pick)
+
+    def select(self, newcomers):
+        union = self.population + newcomers
+        points = list(map(self.evaluate, union))
+        for x in newcomers:
+            definitions.offer(self.archived, self.evaluate(x), x)
+        kept = sorted(self.survivors(points))
+        if self.ties == "random" or self.algorithm == "gsemo":  # The last take the losers' places.
+            movers = [i for i in kept if i >= len(kept)]
+            self.rng.shuffle(movers)
+            kept = [i if i in kept else movers.pop() for i in range(len(kept))]
+        scores = self.score(points) if "tournament" in self.parents else [0] * len(points)
+        self.population, self.scores = [union[i] for i in kept], [scores[i] for i in kept]
+
+    def covered(self):
+        held = map(self.evaluate, self.population) if self.archive == "none" else self.archived
+        return self.front.intersection(held)
+
+    def has_succeeded(self):
+        if self.stop == "extremes":
+            best = [
+                list(map(max, zip(*vectors, strict=True)))
+                for vectors in (self.covered(), self.front)
+            ]
+            return best[0] == best[1]
+        return self.stop == "front" and self.covered() == self.front
+
+    def outcome(self):
+        """The evaluations, the generations and the vectors of the front that are held."""
+        first = []
+        while len(first) < self.mu:
+            x = tuple(self.rng.randrange(2) for _ in range(self.n))
+            if self.duplicates == "allow" or x not in first:
+                first.append(x)
+        self.select(first)
+        evaluations, generations = self.mu, 0
+        while evaluations < self.budget and not self.has_succeeded():
+            children = self.breed(self.budget - evaluations)
+            evaluations, generations = evaluations + len(children), generations + 1
+            self.select(children)
+        return evaluations, generations, len(self.covered())

@@ -191,9 +191,9 @@ def test_cell_changes_with_the_file_its_neighbors_and_its_data(write, tmp_path):
         return next(iter(make_design({"problem": write(code), "algorithm": "gsemo", "n": 4}).cells))
 
     changed = [
-        key(code + "    # A remark."),
+        key(code + "    UNUSED = 1"),
         key(helper="def score(x): return 2"),
         key(weights="3 2"),
     ]
-    assert key() == key()
+    assert key() == key("\n        # A licence.\n" + code, 'def score(x):\n "Help."\n return (1)')
     assert len({key(), *changed}) == 4

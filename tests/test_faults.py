@@ -94,6 +94,7 @@ def test_damaged_files_are_named_and_computed_again(study):
     assert 'File "' not in output
     assert not (study.folder / TARGET).exists()
     same(study.collect(), expected)
+    assert len(study.written("store/*/*/*.suspect-1")) == 3
 
 
 def test_full_disk_is_named_and_loses_nothing(study):

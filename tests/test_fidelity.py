@@ -9,6 +9,7 @@ from pathlib import Path
 from textwrap import dedent
 from types import ModuleType
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,7 +20,7 @@ from spea2plus.settings.config import Config
 from spea2plus.store import revisions
 
 pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore:mu = . can never hold", "ignore:.*hit the budget"
+    "error", "ignore:mu = . can never hold", "ignore:.*hit the budget", "ignore:.*above the origin"
 )
 ONE = {"n": 8, "algorithm": "nsga2", "mu": 1, "budget": 1, "runs": 1}
 
@@ -302,3 +303,74 @@ def test_pdb_on_the_command_line(here):
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     result = subprocess.run(command[:-1], env=environment, capture_output=True, text=True)
     assert result.stderr.splitlines()[-1].startswith("Error: NUMBA_DISABLE_JIT is set")
+
+
+def test_integers_that_floats_round_together_are_refused():
+    def binary_value(x):
+        return (x * 2 ** np.arange(len(x))).sum(), 1
+
+    def penalized(x):
+        return x.sum() if x[0] else -(2**63) + 1, 1
+
+    with pytest.raises(InputError, match=r"beyond 2\^53"):
+        value(binary_value, n=62)
+    assert value(binary_value, n=53)[0] < 2**53
+    assert value(penalized, budget=99)[0] > 0
+
+
+def test_declared_types_hold_and_a_cache_does_no_harm(here):
+    own = write("""
+        from numba import njit
+        @njit("float64(float64)", cache=True)
+        def inverse(v): return v ** -1
+        @njit(cache=True)
+        def objectives(x): return inverse(4), 1.0
+    """)
+    assert value(own) == value(own) == [0.25, 1]
+
+
+def test_a_product_of_floats_is_summed_in_order():
+    weights = np.random.default_rng(0).random(200)
+    row = run(problem=lambda x: (weights @ (x * 1.0), 1), record="solutions", **ONE | {"n": 200})
+    x = np.array(list(row.solutions[0][0]), float)
+    assert row.final_front[0][0][0] == np.cumsum(weights * x)[-1]
+
+
+def test_numba_is_unchanged_for_other_code():
+    assert value(lambda x: (x @ x + 1, 1))[0] > 0
+    with pytest.raises(numba.TypingError):
+        numba.njit(lambda a: a @ a)(np.arange(3))
+
+
+def test_a_function_that_is_chosen_at_import_is_in_the_key(here, monkeypatch):
+    write("def objectives(x): return 1, 1", "easy.py")
+    write("def objectives(x): return 2, 2", "hard.py")
+    own = write("import os, easy, hard\nobjectives = (easy if os.getenv('E') else hard).objectives")
+    first = make_design(ONE | {"problem": own}).cells.keys()
+    monkeypatch.setenv("E", "1")
+    assert make_design(ONE | {"problem": own}).cells.keys() != first
+
+
+def test_a_default_that_is_not_used_gets_a_warning():
+    def objectives(x, k=5):
+        return k, 1
+
+    def mutate(x, n, k=1):
+        x[k] ^= 1
+
+    with pytest.warns(UserWarning, match="given the setting k, not its default k=5.*rename"):
+        assert value(objectives) == [2, 1]
+    assert value(objectives, k=3) == [3, 1]
+    with pytest.warns(UserWarning, match="`mutate` is given the setting k"):
+        run(problem="ojzj", k=3, mutation=mutate, **ONE)
+
+
+def test_vectors_below_the_origin_get_a_warning():
+    class Costly:
+        def objectives(x):
+            return x.sum(), -1.0 - x.sum()
+
+    with pytest.warns(UserWarning, match=r"define `reference\(\)`"):
+        value(Costly)
+    Costly.reference = lambda: (-1, -99)
+    assert value(Costly)[1] < 0

@@ -122,3 +122,20 @@ def test_the_workflows_jobs_start_no_process(study):
     study.extend('shell("echo >> readings")\n')
     study.collect()
     assert (study.folder / "readings").read_text() == "\n"
+
+
+@pytest.mark.slow
+def test_data_that_a_rule_remakes_gives_no_stale_success(study):
+    code = (
+        "def prepare(): return int(open('a.txt').read())\ndef objectives(x, data): return data, 1"
+    )
+    (study.folder / "own.py").write_text(code)
+    (study.folder / "a.txt").write_text("2")
+    study.configure(tiny=TINY | {"problem": "own.py", "algorithm": "spea2", "mu": 3})
+    study.extend("""
+        rule remake:
+            output: "a.txt"
+            shell: "echo 3 > {output}"
+    """)
+    assert "call Snakemake again" in study.run(RUNS, "a.txt", "-R", "remake", succeeds=False)
+    assert set(study.collect().hypervolume) == {3}

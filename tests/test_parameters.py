@@ -12,7 +12,8 @@ from spea2plus.analysis.summary import least_mu, statistics
 from spea2plus.custom import compiling
 from spea2plus.runs import rows
 from spea2plus.runs.running import make_design
-from spea2plus.settings import parameters
+from spea2plus.settings import reserved
+from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.config import Config
 from spea2plus.store.blocks import Block, describe_cell, load_block
 
@@ -107,7 +108,7 @@ def test_released_defaults_and_helpers_keep_their_meaning():
         ({}, "line .*`objectives` can be given .*not `a`"),
         ({"a": 1, "spare": 2}, "spare is not used"),
         ({"a": 1, "seed": 2}, "'seed' clashes with a column"),
-        ({"a": 1, "rate": 2}, "'rate' clashes with a setting"),
+        ({"a": 1, "budget": 2}, "'budget' clashes with a setting"),
         ({"a": 1, "N": 2}, "'N' clashes .*case"),
         ({"a": 1, "age": 2}, "'age' clashes"),
         ({"a": 1, "two words": 2}, "no name"),
@@ -142,14 +143,45 @@ def test_bad_data(here, code, message):
         make_design(ONE | {"problem": "own.py"})
 
 
-def test_no_column_can_be_a_parameter():
+FREE = sorted(SETTINGS.keys() - {name for names in reserved.RESERVED.values() for name in names})
+
+
+@pytest.mark.parametrize("name", FREE)
+def test_a_parameter_keeps_its_name_against_a_later_setting(here, name):
+    Path("own.py").write_text(f"def objectives(x, {name}): return {name}, 1")
+    grid = ONE | {"problem": ["own.py", "omm"], "budget": f"4*{name}", "parameters": {name: [1, 2]}}
+    table = run(**grid)
+    assert table[name].tolist() == [1, 2, 1, 2]
+    assert found(table[:2]) == [(1, 1), (2, 1)]
+    plain = run(**ONE | {"problem": "omm", "budget": [4, 8]})
+    assert table.covered[2:].tolist() == plain.covered.tolist()
+
+
+def test_a_setting_and_a_parameter_cannot_share_a_column():
+    with pytest.raises(InputError, match="rate: cannot be set beside a parameter"):
+        make_design(ONE | {"problem": "omm", "rate": 0.3, "mu": "rate", "parameters": {"rate": 2}})
+
+
+def test_sizes_may_be_formulas():
+    given = {"n": "8*w", "k": "n/8", "m": "w", "crossover": "1/w", "parameters": {"w": [2, 4]}}
+    table = run(problem="ojzj", **ONE | given)
+    assert table[["n", "k", "m", "crossover"]].values.tolist() == [
+        [16, 2, 2, 0.5],
+        [32, 4, 4, 0.25],
+    ]
+    for circle in ({"n": "4*k", "k": "n/4"}, {"n": "front"}, {"m": "m"}):
+        with pytest.raises(InputError, match="circle"):
+            make_design(ONE | {"problem": "ojzj"} | circle)
+
+
+def test_only_reserved_names_are_columns_without_being_asked_for():
     columns = {
         *rows.OUTCOME_COLUMNS,
         *rows.MEASURES,
         *statistics.KNOWN_FRONT,
         *statistics.HYPERVOLUME,
     }
-    assert columns <= set(parameters.COLUMNS)
+    assert columns <= set(reserved.COLUMNS)
 
 
 def test_files_are_relative_to_the_config_and_their_content_is_in_the_key(here):

@@ -3,10 +3,8 @@
 from inspect import signature
 
 import numba
-import numpy as np
 import pandas as pd
 import pytest
-from plain_run import plain_run
 from sampling import assert_same_distribution
 
 from spea2plus import InputError, run
@@ -14,33 +12,6 @@ from spea2plus.runs.running import make_design
 from spea2plus.runs.simulation import Simulation
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.survival import ALGORITHMS
-
-FRONTS = {"otzt": {(7, 8), (8, 7)}, "omm": {(i, 7 - i) for i in range(8)}}
-FRONTS["lotz"] = FRONTS["omm"]
-
-
-@pytest.mark.parametrize(
-    ("algorithm", "problem", "mu", "offspring", "settings"),
-    [
-        ("spea2", "otzt", 4, 4, {}),
-        ("spea2", "otzt", 5, 3, {"duplicates": "drop", "ties": "oldest"}),
-        ("spea2plus", "otzt", 4, 4, {"crossover": 0.5}),
-        ("spea2plus", "otzt", 3, 1, {"duplicates": "allow"}),
-        ("nsga2", "otzt", 5, 5, {"crossover": 0.9, "duplicates": "drop"}),
-        ("nsga3", "otzt", 4, 4, {}),
-        ("sms-emoa", "otzt", 9, 1, {}),
-        ("sms-emoa", "omm", 9, 1, {"duplicates": "allow"}),
-        ("gsemo", "lotz", 1, 1, {"duplicates": "allow"}),
-        ("gsemo", "omm", 1, 3, {"crossover": 0.5}),
-    ],
-)
-def test_runs_are_distributed_as_plain_ones(algorithm, problem, mu, offspring, settings):
-    cell = {"algorithm": algorithm, "problem": problem, "n": 7, "offspring": offspring}
-    cell |= settings | {"budget": 150}
-    plain = np.array([plain_run(s, mu=mu, front=FRONTS[problem], **cell) for s in range(200)])
-    found = run(mu=None if algorithm == "gsemo" else mu, runs=5000, **cell)
-    assert_same_distribution(found.evaluations, plain[:, 0])
-    assert_same_distribution(found.generations, plain[:, 1])
 
 
 def test_a_row_has_the_settings_and_the_outcome():

@@ -148,3 +148,10 @@ def test_threads_share_nothing():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(choose, range(200))) == [choose(seed) for seed in range(200)]
+
+
+@pytest.mark.parametrize("penalty", [1e9, 1e20, 1e300])
+def test_a_penalty_does_not_blur_the_contributions_of_the_others(penalty):
+    points = [[1, 4, 1], [2, 2, 2], [3, 1, 3], [0, penalty, penalty]]
+    for seed in range(10):
+        assert select(points, 3, "sms-emoa", maximize=False, seed=seed).tolist() == [0, 1, 2]

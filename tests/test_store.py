@@ -1,8 +1,10 @@
 """The store, its format, and what clusters are asked for."""
 
+import errno
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from hypothesis import given
@@ -13,6 +15,7 @@ from spea2plus import InputError, run
 from spea2plus.runs.running import make_design, run_design
 from spea2plus.store import costs
 from spea2plus.store.blocks import Block, Store, describe_cell, load_block
+from spea2plus.store.collect import collect
 from spea2plus.store.parquet import read_runs
 
 FIXTURE = Path(__file__).parent / "data/format-1.parquet"
@@ -113,3 +116,25 @@ def test_estimates_know_which_rules_cost_more_with_many_objectives():
 
     assert seconds("spea2plus", 729) == seconds("spea2", 729) > 3 * seconds("nsga2", 729)
     assert seconds("sms-emoa", 70) > 10 * seconds("sms-emoa", 729)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "error"),
+    [
+        (Path, "read_bytes", OSError(errno.EIO, "Input/output error")),
+        (pq.ParquetFile, "read", pa.ArrowMemoryError("malloc of size 64 failed")),
+        (pq.ParquetFile, "read", OSError("ZSTD decompression failed: Allocation error")),
+    ],
+)
+def test_a_failing_read_is_no_damage(here, monkeypatch, owner, name, error):
+    design = make_design(TINY | {"algorithm": "spea2", "mu": 3})
+    ((block, _),) = pieces = Store().cover_design(design)
+    block.write(run_design(design, 1))
+
+    def fail(*arguments, **keywords):
+        raise error
+
+    monkeypatch.setattr(owner, name, fail)
+    with pytest.raises(InputError, match=r"cannot read .*(output error|failed)"):
+        collect(design, pieces, Path("runs.parquet"))
+    assert list(block.path.parent.iterdir()) == [block.path]

@@ -1,4 +1,4 @@
-"""Stored runs across releases and edits. data/study-0.1.0 is a folder as that version left it."""
+"""Stored runs across releases and edits. data/study-* are folders as those versions left them."""
 
 import json
 import re
@@ -19,11 +19,26 @@ DISTRUSTED = {
 }
 
 
-@pytest.fixture
-def old(study):
-    shutil.copytree(REPOSITORY / "tests/data/study-0.1.0", study.folder, dirs_exist_ok=True)
+KEPT_OF_SECOND = ["sizes", "others", "own", "imported"]
+CORRECTED_OF_SECOND = {
+    "reused": "unchanged copy of an archive member",
+    "reordered": "depended on their block",
+    "chosen": "did not cover objectives in chosen.py",
+    "product": "product of floats",
+    "typed": "types in an `@njit`",
+    "penalty": "blurred SMS-EMOA",
+}
+
+
+def released(study, version):
+    shutil.copytree(REPOSITORY / f"tests/data/study-{version}", study.folder, dirs_exist_ok=True)
     (study.folder / "stored").rename(study.folder / "results")
     return study
+
+
+@pytest.fixture
+def old(study):
+    return released(study, "0.1.0")
 
 
 def stored(study):
@@ -62,6 +77,71 @@ def test_distrusted_runs_are_computed_again_and_stay_readable(old):
     old.command("prune", "--yes")
     assert len(old.blocks()) == len(blocks)
     assert set(stored(old).values()) == {1}
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_a_study_of_the_second_release(study):
+    blocks = released(study, "0.2.0").blocks()
+    before = {name: study.runs(name) for name in KEPT_OF_SECOND}
+    summary = pd.read_csv(study.folder / "results/sizes/summary.csv")
+    assert study.command("prune", "--yes").startswith("0 files")
+    assert stored(study) == dict.fromkeys(before, 1) | dict.fromkeys(CORRECTED_OF_SECOND, 0)
+    for file in study.folder.glob("*.py"):
+        file.write_text(f"# A licence.\n\n{file.read_text()}")
+    output = study.run("sizes", *(f"results/{name}/runs.parquet" for name in stored(study)))
+    for name in ("reused", "reordered"):
+        assert re.search(f"'{name}': .* computed again, .*{CORRECTED_OF_SECOND[name]}", output)
+    assert blocks.items() < study.blocks().items()
+    assert len(study.blocks()) == len(blocks) + len(CORRECTED_OF_SECOND)
+    for name, runs in before.items():
+        pd.testing.assert_frame_equal(study.runs(name)[runs.columns], runs)
+    now = pd.read_csv(study.folder / "results/sizes/summary.csv")
+    pd.testing.assert_frame_equal(now[summary.columns], summary)
+    assert pd.read_csv(study.folder / "results/claims.csv").verdict[0] == "consistent"
+    assert (study.folder / "results/sizes/scaling.pdf").exists()
+    study.command("prune", "--yes")
+    assert len(study.blocks()) == len(blocks)
+
+
+@pytest.mark.workflow
+def test_corrections_give_their_reasons(study):
+    output = released(study, "0.2.0").command("plan")
+    found = dict(re.findall(r"'(\w+)': the runs of one cell are computed again, (.*)", output))
+    assert found.keys() == CORRECTED_OF_SECOND.keys()
+    assert all(cause in found[name] for name, cause in CORRECTED_OF_SECOND.items())
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_prune_keeps_runs_until_they_are_replaced(study):
+    code = """import pathlib
+def objectives(x): return x.sum(), 1
+def front(n): return [(n, int((pathlib.Path(__file__).parent / "one.txt").read_text()))]"""
+    (study.folder / "own.py").write_text(code)
+    (study.folder / "one.txt").write_text("1")
+    small = TINY | {"n": 5, "algorithm": "spea2", "mu": 3}
+    study.configure(tiny=[small | {"problem": "own.py"}, small | {"engine": "pymoo"}])
+    study.collect()
+    study.folder = study.folder.rename(study.folder.with_name("renamed"))
+    assert stored(study) == {"tiny": 1}
+    newer = study.folder.parent / "site/numpy-99.dist-info"
+    newer.mkdir(parents=True)
+    (newer / "METADATA").write_text("Name: numpy\nVersion: 99\n")
+    study.environment["PYTHONPATH"] = str(newer.parent)
+    assert stored(study) == {"tiny": 0.5}
+    assert study.command("prune", "--yes").startswith("0 files")
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_prune_knows_the_config_of_a_call_with_directory(study):
+    (study.folder / "other.yaml").write_text(f"experiments: { ({'tiny': TINY | {'mu': 4}}) }")
+    for more in (["--configfile", "other.yaml"], []):
+        study.run("results/tiny/runs.parquet", "--directory", "out", *more)
+    study.folder /= "out"
+    assert len(study.blocks()) == 6
+    assert study.command("prune", "--yes").startswith("0 files")
 
 
 @pytest.mark.workflow

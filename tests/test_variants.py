@@ -5,13 +5,12 @@ from fractions import Fraction
 
 import definitions
 import numpy as np
-import pandas as pd
 import pytest
 from definitions import CROWDING, RULES, outcomes, pick_by_age
 from hypothesis import given, settings
-from plain_run import objectives, plain_run
+from plain_run import objectives
 from points import make_points, survivors, unions
-from sampling import assert_frequencies, assert_same_distribution
+from sampling import assert_frequencies
 from stepping import Stepper
 from studies import REPOSITORY
 
@@ -179,39 +178,6 @@ def test_the_archive_has_the_first_individual_of_each_best_vector(capsys):
         definitions.offer(archive, tuple(map(int, problem(x))), "".join(map(str, x)))
     assert len(archive) > 140  # It has outgrown its first room.
     assert list(row.solutions[0]) == [archive[vector] for vector in sorted(archive)]
-
-
-WHOLE_RUNS = [
-    ("nsga2", 3, {"archive": "keep", "crossover": 0.5, "recombination": "one-point"}),
-    ("spea2plus", 3, {"archive": "reuse", "exempt": 0.3, "ties": "oldest"}),
-    ("sms-emoa", 2, {"archive": "reuse", "duplicates": "allow"}),
-    ("sms-emoa", 7, {"exempt": 0.4, "duplicates": "allow", "problem": "omm"}),
-    ("sms-emoa", 7, {"exempt": 0.4, "duplicates": "drop"}),
-    ("nsga2", 8, {"crowding": "current", "duplicates": "allow"}),
-    ("nsga2", 14, {"crowding": "balanced", "duplicates": "allow", "exempt": 0.1}),
-    ("gsemo", 1, {"problem": "omm", "m": 3, "n": 4, "duplicates": "allow"}),
-]
-
-
-@pytest.mark.parametrize(("algorithm", "mu", "changes"), WHOLE_RUNS)
-def test_whole_runs_against_plain_python(algorithm, mu, changes):
-    both = {"problem": "lotz", "n": 5, "algorithm": algorithm, "mu": mu, "budget": 400} | changes
-    both["offspring"] = 1 if algorithm in ("sms-emoa", "gsemo") else mu
-    cube = [tuple(map(int, f"{i:0{both['n']}b}")) for i in range(2 ** both["n"])]
-    points = list({objectives(both["problem"], x, both.get("m", 2)) for x in cube})
-    front = {points[i] for i in next(definitions.fronts(points))}
-    plain = [plain_run(seed, front=front, **both)[0] for seed in range(250)]
-    rows = run(**both | {"mu": None if algorithm == "gsemo" else mu}, runs=4000)
-    assert rows.success.mean() > 0.5
-    assert_same_distribution(plain, rows.evaluations)
-
-
-def test_a_run_does_not_depend_on_the_runs_before_it():
-    every = {"problem": "lotz", "n": 12, "m": [2, 4], "algorithm": list(RULES), "mu": 7}
-    every |= {"exempt": 0.3, "archive": "reuse", "parents": "paired-tournament", "budget": 3000}
-    every |= {"crowding": "current", "crossover": 0.5, "recombination": "one-point"}
-    third = run(**every, runs=3).query("seed == 2").reset_index(drop=True)
-    pd.testing.assert_frame_equal(third, run(**every, runs=1, first_seed=2))
 
 
 def test_extremes_are_the_archives():

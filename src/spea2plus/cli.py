@@ -101,7 +101,7 @@ def run(
     Repeat an option to run every combination. A formula is arithmetic such as 4*(n+1).
     """
     from spea2plus.analysis.summary import printed_summary
-    from spea2plus.runs.cutoff import cutoff_warnings, split_by_cell
+    from spea2plus.runs.doubts import result_warnings, split_by_cell
     from spea2plus.runs.running import make_design, run_design
     from spea2plus.store.collect import code_of
     from spea2plus.store.parquet import write_runs
@@ -118,7 +118,7 @@ def run(
         _warn(warning)
     table = run_design(design, cores, debug=debug, always_show_progress=True)
     print(printed_summary(design, table))
-    for warning in cutoff_warnings(design, split_by_cell(design, table)):
+    for warning in result_warnings(design, split_by_cell(design, table)):
         _warn(warning)
     if output:
         write_runs(output, table.schema, [table], code=code_of(design))
@@ -217,7 +217,7 @@ def prune(
     The runs of every config in this folder or run in it, and of the named studies stay.
     """
     from spea2plus.store import folder, inventory
-    from spea2plus.store.blocks import STORE
+    from spea2plus.store.locations import STORE
 
     used_by = inventory.configs_here(configs or ())
     if not used_by:

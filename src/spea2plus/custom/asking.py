@@ -29,7 +29,6 @@ _ROLES = {
         ("rank", "order"),
     ),
 }
-TAKEN = frozenset(name for role in _ROLES.values() for name in (*role.leading, *role.offered))
 
 
 class Request(NamedTuple):
@@ -61,3 +60,13 @@ def requests(source: Source, name: str, parameters: Collection[str]) -> list[Req
         else:
             skipped = True
     return found
+
+
+def defaults(source: Source, name: str) -> dict[str, object]:
+    """The function's own defaults for `n`, `m`, `k` and `data`, other than None."""
+    declared = inspect.signature(source.function(name)).parameters.values()
+    return {
+        asked.name: asked.default
+        for asked in declared
+        if asked.name in _COMMON and asked.default is not asked.empty and asked.default is not None
+    }

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from spea2plus.custom import randomness
-from spea2plus.custom.asking import SIZES, Request, requests, require
+from spea2plus.custom.asking import SIZES, Request, defaults, requests, require
 from spea2plus.custom.fingerprints import Fingerprints
 from spea2plus.custom.source import Source
 from spea2plus.declaration.setting import Values
@@ -97,6 +97,8 @@ class OwnCode:
 
 
 def _value(values: Values, name: str) -> Any:
+    if name in values["parameters"]:
+        return values["parameters"][name]
     return (values["m"] or 2) if name == "m" else values[name]
 
 
@@ -131,8 +133,20 @@ class Bound:
     def asks_for(self, name: str) -> bool:
         return any(request.name == name for request in self.asked[self.role])
 
+    def overridden_defaults(self) -> list[tuple[str, str, Any]]:
+        """Each function, argument and default where the function is given another value."""
+        asked = {function: dict(wanted) for function, wanted in self.asked.items() if wanted}
+        if self.data is not None and self.source.function("prepare"):
+            asked["prepare"] = self.used
+        return [
+            (function, name, default)
+            for function, names in asked.items()
+            for name, default in defaults(self.source, function).items()
+            if name in names and (name == "data" or default != self.used[name])
+        ]
+
     @cached_property
     def identity(self) -> str:
         """Of the code and its data. The values in `used` stand beside it in a cell's key."""
-        code = self.source.digest_of(self.role)
+        code = self.source.identity(self.role)
         return code if self.data is None else digest(code, Fingerprints()(self.data))

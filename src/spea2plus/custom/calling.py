@@ -12,11 +12,12 @@ from spea2plus.custom.arguments import Length, View
 from spea2plus.custom.base import Bound
 from spea2plus.custom.compiling import Compiled, compile_function
 from spea2plus.custom.hook import FAILED, GO_ON, NEVER, Hook
+from spea2plus.custom.integers import check_exact
 from spea2plus.custom.interpreting import Tracer, interpreted
 from spea2plus.custom.randomness import rewound
 from spea2plus.custom.source import Place, describe
 from spea2plus.engine.jit import address_of, require_compiler
-from spea2plus.engine.structs import floats
+from spea2plus.engine.structs import floats, zeros
 from spea2plus.support.errors import InputError
 
 _MOST_LINES = 10**7  # Of a call that is repeated in Python to find its fault.
@@ -51,6 +52,7 @@ class Call:
             table=list(arguments.words(self._values)),
             length=length,
             answer=floats(length),
+            large_integers=zeros(2 * length, dtype=np.uint64),
             watched_from=NEVER,
         )
         self.raised: BaseException | None = None  # By Python, in a watched call.
@@ -87,9 +89,17 @@ class Call:
             **{asked.name: value for asked, value in pairs if asked.by_keyword},
         )
         if not self.in_place:
-            return np.array(list(result), float)
+            answer = list(result)
+            for j, value in enumerate(answer[: self.hook.length]):
+                check_exact(value, self.hook.large_integers, j)
+            return np.array(answer, float)
+        if type(result) is tuple and result:  # DEAP's operators return their arguments so.
+            result = result[0]
         if result is not None and result is not values[0] and not np.isscalar(result):
-            cause = f"`{self.bound.role}` must change x in place; what it returns is not used"
+            cause = (
+                f"`{self.bound.role}` must change x in place; what it returns is not used, so "
+                "write `x[:] = ...`"
+            )
             raise self.bound.source.error(cause, self.bound.source.place_of(self.bound.role))
         return values[0]
 

@@ -1,19 +1,24 @@
 """Compiling a user's function together with its helpers."""
 
 import re
+import warnings
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numba
 from numba import literal_unroll, types
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.errors import TypingError
 from numba.extending import overload
 
-from spea2plus.custom import arguments, products, reading  # noqa: F401 (products registers itself)
+from spea2plus.custom import arguments, products, reading
+from spea2plus.custom.advice import explain_failure
 from spea2plus.custom.base import Bound
 from spea2plus.custom.copying import Copier, list_as_array
 from spea2plus.custom.fingerprints import Fingerprints
 from spea2plus.custom.hook import Hook
-from spea2plus.custom.source import Place, Source
+from spea2plus.custom.integers import check_exact
+from spea2plus.custom.substitutes import compile_lazily
 from spea2plus.engine.jit import require_compiler
 from spea2plus.engine.structs import numba_type
 from spea2plus.support.digests import digest
@@ -21,10 +26,32 @@ from spea2plus.support.digests import digest
 
 class Compiled(NamedTuple):
     adapter: Any  # Takes a hook, fills its answer and returns that answer's length.
-    functions: tuple[Any, ...]
     is_pure: bool  # Equal arguments give equal answers, and a call leaves no other mark.
 
+    def typed_functions(self) -> list[Any]:
+        """numba's annotations of the function and of all helpers that it calls."""
+        found, dispatchers = [], [self.adapter]
+        for dispatcher in dispatchers:
+            for result in dispatcher.overloads.values():
+                found.append(result.type_annotation)
+                for kind in result.type_annotation.typemap.values():
+                    if isinstance(kind, types.Dispatcher) and kind.dispatcher not in dispatchers:
+                        dispatchers.append(kind.dispatcher)
+        return found[1:]
 
+    def multiplies_floats(self) -> bool:
+        """Whether it has a product or a norm that numba itself would have left to BLAS."""
+        return any(
+            products.replaces_blas(
+                getattr(typed.typemap[call.func.name], "typing_key", None), given.args
+            )
+            for typed in self.typed_functions()
+            for call, given in typed.calltypes.items()
+            if getattr(call, "op", None) == "call"
+        )
+
+
+_LINEAR_ALGEBRA = r"numba_(xx|ez_|raw_)"
 _HARMLESS = re.compile(  # Arithmetic, memory, errors, and the wrapper that Python would call.
     r"llvm\.|NRT_|PyErr_|Py_(DecRef|FatalError)$|PyArg_UnpackTuple$|PyObject_GetAttrString$"
     r"|Py(Long|Bytes|Unicode)_(From|AsVoidPtr)|numba_(unpickle|do_raise|gil_|runtime_|xx)"
@@ -43,6 +70,7 @@ def _store_compiled(values: Any, hook: Any) -> Any:
         if len(values) == hook.length:
             j = 0
             for value in literal_unroll(values):
+                check_exact(value, hook.large_integers, j)
                 hook.answer[j] = value
                 j += 1  # noqa: SIM113 (numba cannot enumerate a tuple of mixed types)
         return len(values)
@@ -50,6 +78,7 @@ def _store_compiled(values: Any, hook: Any) -> Any:
     def from_sequence(values: Any, hook: Any) -> int:
         if len(values) == hook.length:
             for j in range(len(values)):
+                check_exact(values[j], hook.large_integers, j)
                 hook.answer[j] = values[j]
         return len(values)
 
@@ -71,45 +100,61 @@ def _adapter(function: Any, bound: Bound, kinds: Any, in_place: bool) -> Any:
     return numba.njit([(numba_type(Hook),)])(names["adapter"])
 
 
-def _is_pure(adapter: Any) -> bool:
+class _CompilingCopier(Copier):
+    """Compiles each copy with the types that the user's own `@njit` declares, if any."""
+
+    def __init__(self) -> None:
+        super().__init__(lambda value: list_as_array(reading.plain(value)))
+
+    def wrap(self, copy: Any, declared: dict[str, Any]) -> Any:
+        return compile_lazily(copy, **{k: v for k, v in declared.items() if k != "signatures"})
+
+    def finish(self, wrapped: Any, declared: dict[str, Any]) -> None:
+        for signature in declared.get("signatures", ()):
+            wrapped.compile(signature)
+        if "signatures" in declared:
+            wrapped.disable_compile()
+
+
+def _compile(bound: Bound, kinds: Any, in_place: bool) -> Any:
+    function = bound.source.function(bound.role)
+    declared = reading.declared_types(getattr(bound.source.namespace, bound.role))
+    if "signatures" in declared:
+        # The engine chooses the types of these arguments, so a signature holds only if it fits.
+        with suppress(TypingError):
+            return _adapter(_CompilingCopier().copy(function, declared), bound, kinds, in_place)
+        del declared["signatures"]
+    return _adapter(_CompilingCopier().copy(function, declared), bound, kinds, in_place)
+
+
+def _inspect(adapter: Any, bound: Bound) -> Compiled:
     """Drawing, printing and calling Python or C each need a symbol or an address from outside."""
     (result,) = adapter.overloads.values()
     functions = result.library.get_function(result.fndesc.llvm_func_name).module.functions
-    outside = (function.name for function in functions if function.is_declaration)
-    return not result.library.has_dynamic_globals and all(map(_HARMLESS.match, outside))
+    outside = [function.name for function in functions if function.is_declaration]
+    if any(re.match(_LINEAR_ALGEBRA, name) for name in outside):
+        warnings.warn(
+            f"{bound.source.name}: `{bound.role}` calls BLAS or LAPACK, as np.linalg and "
+            "np.convolve do. They round by the processor, so a seed may give another run on "
+            "another machine; `@` and loops are the same everywhere",
+            stacklevel=1,
+        )
+    is_pure = not result.library.has_dynamic_globals and all(map(_HARMLESS.match, outside))
+    return Compiled(adapter, is_pure)
 
 
 def compile_function(bound: Bound, kinds: Any, *, in_place: bool) -> Compiled:
     """Once for each state of the code and each type of its arguments."""
     require_compiler()
-    function, fingerprints = bound.source.function(bound.role), Fingerprints()
-    state = digest(fingerprints(function), bound.role, bound.asked[bound.role])
+    fingerprints = Fingerprints()
+    frozen = fingerprints(getattr(bound.source.namespace, bound.role))
+    state = digest(frozen, bound.role, bound.asked[bound.role])
     key = (state, kinds, *(own.__code__ for own in fingerprints.functions))
     with global_compiler_lock:
         if key not in _compiled:
-            copier = Copier(lambda v: list_as_array(reading.plain(v)), numba.njit(boundscheck=True))
             try:
-                adapter = _adapter(copier.copy(function), bound, kinds, in_place)
+                adapter = _compile(bound, kinds, in_place)
             except Exception as error:
-                cause, place = _summary(error, bound.source, bound.role)
-                raise bound.source.error(
-                    f"`{bound.role}` cannot be compiled: {cause}", place
-                ) from None
-            _compiled[key] = Compiled(adapter, tuple(copier.functions.values()), _is_pure(adapter))
+                raise explain_failure(error, bound.source, bound.role) from None
+            _compiled[key] = _inspect(adapter, bound)
     return _compiled[key]
-
-
-def _summary(error: Exception, source: Source, role: str) -> tuple[str, Place]:
-    """The cause and the place in the user's code, out of numba's page of text."""
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    lines = [line for line in lines if not line.startswith("Failed in ")]
-    cause = " ".join(lines[:2]) if lines and lines[0].endswith(":") else "".join(lines[:1])
-    if "readonly array" in cause and "setitem" in cause:
-        cause = "it writes to `data` or to a global array, which all runs share; copy that first"
-    if "_store" in cause:
-        cause = "it must return a tuple, list or array of numbers"
-    own = {file.rpartition("/")[2]: file for file in source.code_files(role)}
-    cited = re.findall(r'File "(?:[^"]*/)?([^"]*)", line (\d+)| at (?:.*/)?(.*) \((\d+)\)', text)
-    places = [(own[a or b], int(c or d)) for a, c, b, d in cited if (a or b) in own]
-    return cause or type(error).__name__, places[0] if places else source.place_of(role)

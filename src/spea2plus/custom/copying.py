@@ -20,7 +20,13 @@ def _is_overloaded(function: FunctionType) -> bool:
 
 
 def is_number_list(value: Any) -> bool:
-    return isinstance(value, list) and all(isinstance(item, int | float) for item in value)
+    """Whether it is a list of numbers, or a rectangular table of them."""
+    if not isinstance(value, list):
+        return False
+    try:
+        return np.array(value).dtype.kind in "biuf" or all(type(item) is int for item in value)
+    except ValueError:
+        return False
 
 
 def list_as_array(value: Any) -> Any:
@@ -33,19 +39,20 @@ def no_breakpoint() -> None:
 
 
 class Copier:
-    """`replace` sees each value that is read first, and `wrap` each copied function."""
+    """Copies functions. `replace` sees each global or closure value first."""
 
-    def __init__(
-        self,
-        replace: Callable[[Any], Any],
-        wrap: Callable[[Any], Any] = lambda function: function,
-        *,
-        breakpoints: bool = False,
-    ) -> None:
-        self._replace, self._wrap = replace, wrap
+    def __init__(self, replace: Callable[[Any], Any], *, breakpoints: bool = False) -> None:
+        self._replace = replace
         self._modules: dict[Any, ModuleType] = {}
-        self._builtins = {} if breakpoints else {"breakpoint": wrap(no_breakpoint)}
-        self.functions: dict[FunctionType, Any] = {}
+        self._builtins = {} if breakpoints else {"breakpoint": self.wrap(no_breakpoint, {})}
+        self._copies: dict[tuple[FunctionType, str], Any] = {}
+
+    def wrap(self, copy: Any, declared: dict[str, Any]) -> Any:
+        """Called before the copy has its globals, which may refer to it."""
+        return copy
+
+    def finish(self, wrapped: Any, declared: dict[str, Any]) -> None:
+        """Called once it has them."""
 
     def _value(self, value: Any, attributes: set[str]) -> Any:
         found = self._replace(value)
@@ -57,17 +64,18 @@ class Copier:
             return self._modules[key]
         if not reading.is_own_function(found):
             return found
-        return value if _is_overloaded(found) else self.copy(found)
+        return value if _is_overloaded(found) else self.copy(found, reading.declared_types(value))
 
-    def copy(self, function: FunctionType) -> Any:
-        if function not in self.functions:
+    def copy(self, function: FunctionType, declared: dict[str, Any]) -> Any:
+        if (key := (function, repr(declared))) not in self._copies:
             names, cells = self._builtins | function.__globals__, reading.closure_values(function)
             closure = tuple(CellType() for _ in cells)
             copy = FunctionType(function.__code__, names, None, function.__defaults__, closure)
             copy.__kwdefaults__ = function.__kwdefaults__
-            self.functions[function] = self._wrap(copy)
+            self._copies[key] = self.wrap(copy, declared)
             for name, inner in reading.global_values(function).items():
                 names[name] = self._value(inner, reading.names(function))
             for cell, inner in zip(closure, cells.values(), strict=True):
                 cell.cell_contents = self._value(inner, reading.names(function))
-        return self.functions[function]
+            self.finish(self._copies[key], declared)
+        return self._copies[key]

@@ -1,33 +1,50 @@
 """All that compilation freezes of a value, as JSON. What cannot be told apart counts as new."""
 
+import ast
 import hashlib
 import inspect
+import marshal
 import pickle
 import secrets
 from collections.abc import Set
+from contextlib import suppress
 from enum import Enum, EnumMeta
+from functools import lru_cache
 from pathlib import Path
-from types import BuiltinFunctionType, FunctionType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from spea2plus.custom import reading
-from spea2plus.support.digests import source_digest
+from spea2plus.support.digests import meaning_digest, syntax_tree
 
 
 def array_digest(array: np.ndarray) -> str:
     return f"{array.dtype}{array.shape}{hashlib.sha256(array.tobytes()).hexdigest()}"
 
 
-def of_code(function: FunctionType) -> list[Any]:
-    """Its place in its file, since bytecode differs between Pythons; without a file, its hash."""
-    code = function.__code__
-    try:
-        text = source_digest(Path(code.co_filename))
-    except OSError:
-        text = str(hash(code))
-    return [text, code.co_qualname, code.co_firstlineno, sorted(reading.names(function))]
+def _definition_number(code: CodeType, tree: ast.Module) -> int:
+    """Which of the file's functions and lambdas this is, whatever lines comments have taken."""
+    spans = [span for span in code.co_positions() if None not in span and any(span[2:])]
+    found = -1
+    for number, node in enumerate(_definitions(tree)):
+        start = min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
+        if (start, getattr(node, "name", "<lambda>")) != (code.co_firstlineno, code.co_name):
+            continue
+        # Lambdas may share a line. Outer ones come first, so the last that fits is the one.
+        if not isinstance(node, ast.Lambda) or all(
+            (node.lineno, node.col_offset) <= (line, column)
+            and (end_line, end_column) <= (node.end_lineno, node.end_col_offset)
+            for line, end_line, column, end_column in spans
+        ):
+            found = number
+    return found
+
+
+@lru_cache(maxsize=512)
+def _definitions(tree: ast.Module) -> list[ast.FunctionDef | ast.Lambda]:
+    return [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.Lambda)]
 
 
 class Fingerprints:
@@ -35,9 +52,12 @@ class Fingerprints:
 
     def __init__(self) -> None:
         self.functions: list[FunctionType] = []  # The user's own that were met.
+        self.has_declared_types = False  # Whether one of them tells numba how to compute.
         self._open: list[Any] = []  # Modules and containers may hold themselves.
 
     def __call__(self, value: Any, attributes: Set[str] = frozenset()) -> Any:
+        if typing := self.declared_types(value):
+            return [typing, self(reading.plain(value))]
         value = reading.plain(value)
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
             return repr(value)
@@ -51,6 +71,21 @@ class Fingerprints:
         finally:
             self._open.pop()
 
+    def of_code(self, function: FunctionType) -> list[Any]:
+        """Its place in its file, since bytecode differs between Pythons; without one, a hash."""
+        code = function.__code__
+        with suppress(OSError, SyntaxError, ValueError):
+            path = Path(code.co_filename)
+            if (number := _definition_number(code, syntax_tree(path))) >= 0:
+                return [meaning_digest(path), number]
+        return [hashlib.sha256(marshal.dumps(code, 2)).hexdigest()]
+
+    def declared_types(self, value: Any) -> str:
+        declared = reading.declared_types(value)
+        if declared:
+            self.has_declared_types = True
+        return repr(declared) if declared else ""
+
     def _function(self, function: FunctionType) -> Any:
         if function in self.functions:
             return self.functions.index(function)
@@ -60,7 +95,7 @@ class Fingerprints:
         outer, self._open = self._open, []
         found = [self(value, reading.names(function)) for value in values]
         self._open = outer
-        return [of_code(function), found]
+        return [self.of_code(function), found]
 
     def _content(self, value: Any, attributes: Set[str]) -> Any:
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:

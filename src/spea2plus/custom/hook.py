@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from spea2plus.engine.jit import call, inlined
-from spea2plus.engine.structs import Floats, Ints, Struct
+from spea2plus.engine.structs import Floats, Ints, Struct, Words
 
 NEVER = 2**63 - 1
 GO_ON, FAILED = -1, -2  # A watcher's other answers are the length of a result.
@@ -19,6 +19,7 @@ class Hook(Struct):
     rows: int
     length: int  # Of a right answer.
     answer: Floats  # Floats, so that an index such as 1.5 is noticed and not rounded.
+    large_integers: Words  # For `check_exact`.
     running: bool  # Still set after an exception, which tells whose it was.
     calls: int  # In this run.
     watched_from: int  # From that call on, the C function at `watcher` comes first.

@@ -10,6 +10,7 @@ import numba
 import numpy as np
 from numba.core.errors import NumbaError
 
+from spea2plus.custom import draws
 from spea2plus.custom.copying import Copier, list_as_array
 from spea2plus.custom.randomness import generator_of
 from spea2plus.custom.source import Place
@@ -25,6 +26,17 @@ def _compiled_call(function: Any, count: int, keywords: tuple[str, ...]) -> Any:
 
 
 def _through_numba(function: Any, *arguments: Any, **keywords: Any) -> Any:
+    if stand_in := draws.stand_in(function, len(arguments), {*keywords}):
+        return _drawing_directly(stand_in)(*arguments, **keywords)
+    return _as_numba_has_it(function, *arguments, **keywords)
+
+
+def _drawing_directly(stand_in: FunctionType) -> FunctionType:
+    """A stand-in calls numba's own functions, some under the very name that it stands in for."""
+    return Copier(partial(_replaced, through=_as_numba_has_it)).copy(stand_in, {})
+
+
+def _as_numba_has_it(function: Any, *arguments: Any, **keywords: Any) -> Any:
     call = _compiled_call(function, len(arguments), tuple(keywords))
     try:
         return call(*arguments, *keywords.values())
@@ -33,19 +45,19 @@ def _through_numba(function: Any, *arguments: Any, **keywords: Any) -> Any:
 
 
 class _Library:
-    def __init__(self, module: ModuleType) -> None:
-        self._module = module
+    def __init__(self, module: ModuleType, through: Any) -> None:
+        self._module, self._through = module, through
 
     def __getattr__(self, name: str) -> Any:
-        return _replaced(getattr(self._module, name))
+        return _replaced(getattr(self._module, name), self._through)
 
 
-def _replaced(value: Any) -> Any:
+def _replaced(value: Any, through: Any = _through_numba) -> Any:
     """Sorts that leave the order of ties open go through numba as well."""
     if isinstance(value, ModuleType):
-        return _Library(value) if value is np or generator_of(value) else value
+        return _Library(value, through) if value is np or generator_of(value) else value
     if generator_of(value) or value is np.argsort or value is np.argpartition:
-        return partial(_through_numba, value)
+        return partial(through, value)
     return value
 
 
@@ -53,7 +65,7 @@ def interpreted(
     function: FunctionType, *, breakpoints: bool = False, lists_as_arrays: bool = False
 ) -> FunctionType:
     replace = (lambda value: _replaced(list_as_array(value))) if lists_as_arrays else _replaced
-    return Copier(replace, breakpoints=breakpoints).copy(function)
+    return Copier(replace, breakpoints=breakpoints).copy(function, {})
 
 
 class TooLongError(Exception):

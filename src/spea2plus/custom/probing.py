@@ -14,6 +14,7 @@ from spea2plus.custom import reading
 from spea2plus.custom.calling import Call, are_bits, spelled
 from spea2plus.custom.copying import is_number_list
 from spea2plus.custom.fingerprints import Fingerprints, own_functions
+from spea2plus.custom.integers import RoundedError
 from spea2plus.custom.interpreting import TooLongError, Tracer, interpreted
 from spea2plus.custom.randomness import rewound, seed_generators
 from spea2plus.custom.source import Place, describe
@@ -56,10 +57,12 @@ def _probes(call: Call, fill: Fill) -> Iterator[_Probe]:
     function = interpreted(call.function)
     for number in range(PROBES):
         _set_up(fill, number)
+        call.hook.large_integers[:] = 0  # `_check_integers` compares those of different probes.
         try:
             python = _in_python(call, function)
         except TooLongError:
             return
+        call.hook.large_integers[:] = 0
         try:
             with rewound():
                 compiled = call.when_compiled()
@@ -73,7 +76,7 @@ def _probes(call: Call, fill: Fill) -> Iterator[_Probe]:
 
 def _typed(call: Call) -> list[Any]:
     assert call.compiled
-    return [r.type_annotation for f in call.compiled.functions for r in f.overloads.values()]
+    return call.compiled.typed_functions()
 
 
 def _scalar_types(call: Call) -> set[Any]:
@@ -187,14 +190,33 @@ def _warn_if_idle(call: Call, fill: Fill, number: int) -> None:
     warnings.warn(f"{call.bound.source.name}: `{call.bound.role}` {cause}", stacklevel=1)
 
 
+def _check_integers(call: Call, fill: Fill, probes: list[_Probe]) -> None:
+    """Python is asked too, since compiled code may round an integer before it returns it."""
+    function = interpreted(call.function)
+    for number in (probe.number for probe in probes if abs(probe.compiled).max() >= 2**53):
+        _set_up(fill, number)
+        try:
+            with rewound():
+                call.when_compiled()
+        except RoundedError as error:
+            raise call.explain_now(error) from error
+        if isinstance(result := _in_python(call, function), RoundedError):
+            raise call.explain_now(result) from result
+
+
 def probe(call: Call, fill: Fill) -> None:
     """Raises `InputError` if the compiled function is not the user's Python."""
     bound = call.bound
     key = (call.compiled, digest(Fingerprints()(bound.data), bound.used), repr(call.shapes))
-    if key in _passed or bound.source.is_compiled(bound.role):
+    if key in _passed:
         return
-    if (probes := list(_probes(call, fill))) and (differing := _differing(call, probes)):
-        _report(call, fill, differing, len(probes))
-    if call.in_place and probes:
-        _warn_if_idle(call, fill, probes[-1].number)
+    with rewound():  # The caller's own compiled code may draw from these generators.
+        probes = list(_probes(call, fill))
+        # What the user has compiled is numba's when Python calls it, too.
+        is_python = not bound.source.is_compiled(bound.role)
+        if is_python and probes and (differing := _differing(call, probes)):
+            _report(call, fill, differing, len(probes))
+        _check_integers(call, fill, probes)
+        if call.in_place and probes:
+            _warn_if_idle(call, fill, probes[-1].number)
     _passed.add(key)

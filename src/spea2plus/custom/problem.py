@@ -125,8 +125,6 @@ class OwnInstance:
 
     @cached_property
     def identity(self) -> str:
-        if self._source.settles_answers and self.bound.used.keys() <= {"n", "m", "k"}:
-            return self.bound.identity
         return digest(self.bound.identity, Fingerprints()([self.front, self.reference]))
 
     def call(self, *, debug: bool = False) -> Call:

@@ -1,6 +1,9 @@
-"""Matrix products for compiled code. numba's own need two float arrays of one type."""
+"""Matrix products and norms for a user's compiled code.
 
-import operator
+numba's own take only floats of one type, and leave the order of the sum to BLAS, which chooses it
+by the processor. `substitutes.py` puts these in their place.
+"""
+
 from typing import Any
 
 import numpy as np
@@ -46,38 +49,71 @@ def _loops(a: Any, b: Any) -> Any:
     def matrix_and_vector(a: Any, b: Any) -> Any:
         result = np.empty(len(a), dtype)
         for i in range(len(a)):
-            result[i] = _product(a[i], b)
+            result[i] = product(a[i], b)
         return result
 
     def matrices(a: Any, b: Any) -> Any:
         result = np.empty((len(a), b.shape[1]), dtype)
         for i in range(len(a)):
-            result[i] = _product(a[i], b)
+            result[i] = product(a[i], b)
         return result
 
     return [[vectors, vector_and_matrix], [matrix_and_vector, matrices]][a.ndim - 1][b.ndim - 1]
 
 
-def _product(a: Any, b: Any) -> Any:
+def product(a: Any, b: Any) -> Any:
     return a @ b
 
 
-@overload(_product)
-def _any_product(a: Any, b: Any) -> Any:
-    return _loops(a, b) if _is_numbers(a) and _is_numbers(b) else None
+def dot_method(a: Any, b: Any) -> Any:
+    return a.dot(b)
 
 
-@overload(operator.matmul)
-@overload(np.dot)
-def _product_that_numba_lacks(a: Any, b: Any) -> Any:
-    if not (_is_numbers(a) and _is_numbers(b)):
-        return None
-    return None if a.dtype == b.dtype and isinstance(a.dtype, types.Float) else _loops(a, b)
+def vdot(a: Any, b: Any) -> Any:
+    return np.vdot(a, b)
 
 
-@overload(np.inner)
+def inner(a: Any, b: Any) -> Any:
+    return np.inner(a, b)
+
+
+def norm(a: Any) -> Any:
+    return np.linalg.norm(a)
+
+
+def _sum_in_order(function: Any) -> None:
+    """Anything but arrays of real numbers stays numba's affair."""
+
+    @overload(function)
+    def choose(a: Any, b: Any) -> Any:
+        return _loops(a, b) if _is_numbers(a) and _is_numbers(b) else function
+
+
+for _function in (product, dot_method, vdot):
+    _sum_in_order(_function)
+
+
+@overload(inner)
 def _inner(a: Any, b: Any) -> Any:
-    def inner(a: Any, b: Any) -> Any:
-        return _product(a, b.T)
+    def transposing(a: Any, b: Any) -> Any:
+        return product(a, b.T)
 
-    return inner if _is_numbers(a) and _is_numbers(b) else None
+    return transposing
+
+
+@overload(norm)
+def _norm(a: Any) -> Any:
+    def euclidean(a: Any) -> Any:
+        total = 0.0
+        for value in a.flat:
+            total += float(value) * float(value)
+        return np.sqrt(total)
+
+    return euclidean if _is_numbers(a) else norm
+
+
+def replaces_blas(function: Any, kinds: tuple[Any, ...]) -> bool:
+    """Whether numba itself would have given this call to BLAS."""
+    if function not in (product, dot_method, vdot, norm) or not all(map(_is_numbers, kinds)):
+        return False
+    return len({kind.dtype for kind in kinds}) == 1 and isinstance(kinds[0].dtype, types.Float)

@@ -16,6 +16,21 @@ def plain(value: Any) -> Any:
     return value.py_func if isinstance(value, Dispatcher) else value
 
 
+def declared_types(value: Any) -> dict[str, Any]:
+    """The options of a user's `@njit` that change what the function computes.
+
+    `fastmath` and `parallel` are not among them: they would tie its rounding to the machine.
+    """
+    if not isinstance(value, Dispatcher):
+        return {}
+    options = {
+        "signatures": [] if value._can_compile else value.nopython_signatures,  # type: ignore[attr-defined]
+        "locals": dict(value.locals),
+        "error_model": value.targetoptions.get("error_model") == "numpy" and "numpy",
+    }
+    return {name: option for name, option in options.items() if option}
+
+
 def _is_library(namespace: dict[str, Any]) -> bool:
     name = namespace.get("__name__", "")
     imported = getattr(sys.modules.get(name), "__dict__", None) is namespace

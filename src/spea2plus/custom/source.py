@@ -1,23 +1,26 @@
 """Loading a user's code, and identifying it."""
 
+import secrets
+import shutil
 import sys
+import tempfile
 import traceback
-from collections.abc import Collection, Iterable, Iterator
+import weakref
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
+import numba
+from numba.core.compiler_lock import global_compiler_lock
+
 from spea2plus.custom import reading
 from spea2plus.custom.fingerprints import Fingerprints, own_functions
-from spea2plus.custom.short_key import Gaps, short_key
-from spea2plus.support.digests import digest, source_digest
+from spea2plus.support.digests import digest, meaning_digest, source_digest
 from spea2plus.support.errors import InputError
 
-_COMPILED = ("objectives", "survivors")
-_ORDINARY = ("front", "reference")
 Place = tuple[str, int]  # A file and a line.
 
 
@@ -29,7 +32,9 @@ class Source:
     namespace: Any
     path: Path | None = None
     files: dict[Path, str] = field(default_factory=dict)  # Digests of it and of its neighbors.
+    meanings: set[str] = field(default_factory=set)  # Likewise, without comments and layout.
     prepared: dict[str, Any] = field(default_factory=dict)  # By the arguments of `prepare`.
+    _identities: dict[str, str] = field(default_factory=dict)
 
     def function(self, name: str) -> Any:
         """The function of that name, or None."""
@@ -74,54 +79,21 @@ class Source:
             place = self.innermost(error, self.code_files(name) if name else [str(self.path)])
             raise self.error(describe(error) + remark, place) from error
 
-    def digest_of(self, role: str) -> str:
-        if role in _COMPILED:
-            return self.digest
-        return digest(list(self.files.values()), self._fingerprint([role]))
+    def identity(self, role: str) -> str:
+        """A digest of the files' code, and of all that compiling this function freezes."""
+        if role not in self._identities:
+            fingerprints = Fingerprints()
+            state = fingerprints(getattr(self.namespace, role))
+            # A module that Python has imported may have been edited since.
+            loaded = [hash(own.__code__) for own in fingerprints.functions if not self.path]
+            self._identities[role] = digest(sorted(self.meanings), state, loaded)
+        return self._identities[role]
 
-    def _fingerprint(self, roles: Iterable[str]) -> list[Any]:
-        """Without a file, only the bytecode tells functions of one line apart."""
-        fingerprints = Fingerprints()
-        state = fingerprints([self.function(role) for role in roles])
-        return [state, [hash(own.__code__) for own in fingerprints.functions if not self.path]]
-
-    def _gaps(self, roles: tuple[str, ...]) -> list[tuple[str, Any]]:
-        texts = [path for path in self.files if path.suffix == ".py"]
-        gaps = Gaps(texts, ordinary=roles is _ORDINARY)
-        for role in roles:
-            gaps.add(role, getattr(self.namespace, role, None), vars(self.namespace), set())
-        return gaps.found
-
-    @cached_property
-    def digest(self) -> str:
-        """Covers all that is compiled, with the data that it reads."""
-        if self.path is None:
-            return digest(self._fingerprint(_COMPILED))
-        key, gaps = short_key(self.namespace, list(self.files.values())), self._gaps(_COMPILED)
-        return digest(key, gaps) if gaps else key
-
-    @cached_property
-    def settles_answers(self) -> bool:
-        """Whether `digest` also determines what the functions in ordinary Python return."""
-        return self.path is not None and not self._gaps(_ORDINARY)
-
-    @cached_property
-    def short_keys(self) -> dict[str, str]:
-        """The keys that version 0.1.0 may have stored its runs under, each with what it omits."""
-        if self.path is None:
-            return {}
-        omitted = dict.fromkeys(name for name, _ in self._gaps(_COMPILED) + self._gaps(_ORDINARY))
-        folder = self.path.parent
-        loose = [  # It missed these whenever it read a file for the second time.
-            path
-            for path in self.files
-            if path.parent != folder and not path.with_name("__init__.py").exists()
-        ]
-        rest = [text for path, text in self.files.items() if path not in loose]
-        return {
-            short_key(self.namespace, rest): ", ".join(path.name for path in loose),
-            short_key(self.namespace, list(self.files.values())): ", ".join(omitted),
-        }
+    def note_file(self, path: Path) -> None:
+        self.files[path] = source_digest(path)
+        self.meanings.add(
+            meaning_digest(path) if path.suffix.lower() == ".py" else self.files[path]
+        )
 
 
 def describe(error: BaseException) -> str:
@@ -153,6 +125,22 @@ def unimported(folder: Path) -> Iterator[None]:
         sys.modules.update(hidden)
 
 
+@contextmanager
+def _empty_numba_cache(source: Source) -> Iterator[None]:
+    """Give the file's `@njit(cache=True)` functions a cache that lasts as long as the source.
+
+    Their usual one cannot be read without importing the file, and misses edits to their data.
+    """
+    folder = Path(tempfile.gettempdir(), f"spea2plus-{secrets.token_hex(8)}")
+    weakref.finalize(source, shutil.rmtree, folder, ignore_errors=True)
+    with global_compiler_lock:
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            yield
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
 def load_file(name: str, path: Path) -> Source:
     """Run the file afresh. Neighbors that it imports are forgotten again, so edits are seen."""
     module = ModuleType(path.stem)
@@ -162,12 +150,14 @@ def load_file(name: str, path: Path) -> Source:
     sys.dont_write_bytecode = True
     source = Source(name, module, path)
     try:
-        with source.blaming():
-            source.files[path] = source_digest(path)
-            exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
+        with source.blaming(), _empty_numba_cache(source):
+            code = compile(path.read_bytes(), path, "exec")
+            source.note_file(path)
+            exec(code, module.__dict__)
     finally:
         for imported, file in _neighbors(set(sys.modules) - known, path.parent).items():
-            source.files.update({file: source_digest(file)} if file else {})
+            if file:
+                source.note_file(file)
             del sys.modules[imported]
         sys.path.remove(str(path.parent))
         sys.dont_write_bytecode = wrote_bytecode

@@ -84,9 +84,10 @@ def _parse(text: str) -> ast.expr:
 
 @cache
 def variables(text: str) -> frozenset[str]:
-    """In lower case."""
-    names = (node.id for node in ast.walk(_parse(text)) if isinstance(node, ast.Name))
-    return frozenset(names).difference(FUNCTIONS)
+    """The names that the formula reads and does not call, in lower case."""
+    nodes = list(ast.walk(_parse(text)))
+    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    return frozenset(n.id for n in nodes if isinstance(n, ast.Name) and n not in called)
 
 
 def is_exponential(text: str) -> bool:

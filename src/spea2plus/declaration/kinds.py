@@ -72,12 +72,10 @@ class Whole(Kind):
 class Probability(Kind):
     positive: bool = False
     formula: bool = False
-    word_hint: str = ""  # Ends the error for a word.
+    word_hint: str = ""  # Ends the error for a word that is no variable.
     column = "float64"
 
     def read(self, value: Any) -> float:
-        if not self.formula and isinstance(value, str) and arithmetic.variables(value):
-            raise InputError(f"expected a probability, not {value!r}{self.word_hint}")
         found = number(value)
         if self.positive and not (found <= 1 and float(found) > 0):
             raise InputError(f"{float(found):g} is outside (0, 1]")

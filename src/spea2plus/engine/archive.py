@@ -23,11 +23,15 @@ class Archive(Struct):
     population: Population
     union: Union
     source: Population
+    skips_known: bool  # Whether a vector that has been offered is spared a second offer.
     offered: Ints  # By the source's id: when the vector was learned that has been offered.
 
 
-def make_archive(capacity: int, rule: Part, source: Population, union: Union) -> Archive:
+def make_archive(
+    capacity: int, rule: Part, source: Population, union: Union, *, skips_known: bool
+) -> Archive:
     return Archive(
+        skips_known=skips_known,
         rule=rule,
         population=make_population(source.n, capacity, distinct=False),
         union=make_union(capacity, union.m, oldest=False, scored=False),
@@ -44,7 +48,7 @@ def offer(archive: Archive, union: Union) -> int:
         empty(population, own)
     for place in range(union.parents, union.size):
         entry = union.vector[place]
-        if archive.offered[entry] != vocabulary.learned[entry]:
+        if archive.offered[entry] != vocabulary.learned[entry] or not archive.skips_known:
             archive.offered[entry] = vocabulary.learned[entry]
             genes = archive.source.genes[archive.source.row[place]]
             for w in range(population.words):

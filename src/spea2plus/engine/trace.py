@@ -33,7 +33,7 @@ def _check_size(values: Values) -> None:
 
 TRACE = Setting(
     "trace",
-    Whole(2, limits.TRACE),
+    Whole(2, limits.TRACE, formula=True),
     "Trace",
     "the most snapshots to record of each run",
     check=_check_size,

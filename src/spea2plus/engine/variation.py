@@ -26,7 +26,7 @@ from spea2plus.engine.union import Union
 
 CROSSOVER = Setting(
     "crossover",
-    Probability(word_hint="; `recombination` names the operator"),
+    Probability(formula=True, word_hint="; `recombination` names the operator"),
     "Probability of crossover",
     "the probability of recombination",
     default=0.0,
@@ -78,12 +78,18 @@ def make_variation(
     rate: float | None = None,
     recombination: str | Part | None = None,
     reused: Archive | None = None,
+    parents_are_members: bool = True,
 ) -> Variation:
-    """Resampling would reject every attempt with no crossover and no flip, so none is drawn."""
+    """Set up the operators and the duplicate rule.
+
+    An attempt with no crossover and no flip copies its parent. If that is a member of the
+    population, resampling is certain to reject the copy, so such an attempt is not drawn.
+    """
     # Like one-bit mutation, a user's has no idle attempts that could be skipped.
     tables = make_mutation(mutation if isinstance(mutation, str) else "one-bit", population.n, rate)
     resample = duplicates == "resample"
-    if resample and crossover:
+    skips_idle = resample and parents_are_members
+    if skips_idle and crossover:
         crossover /= crossover + (1 - crossover) * (1 - tables.any_flips[0])
     mutate, recombine = (p if isinstance(p, Part) else Part() for p in (mutation, recombination))
     one_point, paired = recombination == "one-point", scheme_of(parents) == PAIRED
@@ -92,7 +98,7 @@ def make_variation(
         parents=scheme_of(parents),
         attempts=RESAMPLE_ATTEMPTS if resample else 1,
         crossover=crossover,
-        flips_alone=tables.some_flips if resample else tables.any_flips,
+        flips_alone=tables.some_flips if skips_idle else tables.any_flips,
         mutation=tables,
         mutate=mutate,
         recombine=recombine,

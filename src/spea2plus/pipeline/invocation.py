@@ -44,19 +44,36 @@ class Invocation:
         self.described_figures: list[str] = []
         self._host.after_reading(self._finish_reading)
 
+    def _call(self) -> folder.Call:
+        declared, given, _ = self._host.config()
+        default = folder.CONFIG if folder.CONFIG.exists() else self._host.basedir / folder.CONFIG
+        return folder.Call(declared, given, default, self._host.snakefile)
+
+    def _config(self) -> Config:
+        call, overrides = self._call(), self._host.config()[2]
+        shared = folder.is_extended(call.snakefile)
+        return Config(call.default, call.given, overrides, declared=call.declared, shared=shared)
+
     def _read_config(self) -> Planner | InputError:
         """A fault waits until the Snakefile has been read, since a `configfile:` may yet come."""
-        declared, given, overrides = self._host.config()
-        if tuple(declared) not in self._planners:
-            default = Path("config.yaml")
-            default = default if default.exists() else self._host.basedir / default
-            shared = folder.is_extended(self._host.snakefile)
+        declared = tuple(self._call().declared)
+        if declared not in self._planners:
             try:
-                config = Config(default, given, overrides, declared=declared, shared=shared)
-                self._planners[tuple(declared)] = Planner(self._host, config)
+                self._planners[declared] = Planner(self._host, self._config())
             except InputError as error:
-                self._planners[tuple(declared)] = error
-        return self._planners[tuple(declared)]
+                self._planners[declared] = error
+        return self._planners[declared]
+
+    def _check_nothing_changed(self) -> None:
+        """A user's rule may have remade the code or the data that the runs were planned with."""
+        planned = self._planner.config.experiments
+        if any(cell.own for design in planned.values() for cell in design.cells.values()):
+            for name, design in self._config().experiments.items():
+                if name in planned and design.cells.keys() != planned[name].cells.keys():
+                    raise InputError(
+                        f"the code or the data of experiment {name!r} changed during this call, "
+                        "so its results are out of date; call Snakemake again"
+                    )
 
     @cached_property
     def _planner(self) -> Planner:
@@ -101,7 +118,7 @@ class Invocation:
             if self._host.writes:
                 with planning():
                     held.enter_context(folder.lock(logger.warning))
-                    folder.remember(*self._host.config()[:2])
+                    folder.remember(self._call())
             if self._host.rules_with_work() - self._own_rules and not self._host.keeps_records:
                 logger.warning(
                     "Warning: --drop-metadata or --ignore-incomplete is on, so your own rules are "
@@ -110,6 +127,9 @@ class Invocation:
                 )
             held.callback(self._progress.end)
             yield
+            if self._host.writes and self._host.rules_with_work() - self._own_rules:
+                with planning():
+                    self._check_nothing_changed()
         if self._has_reported:
             _announce()
 

@@ -34,9 +34,9 @@ def job(log: Any, what: str) -> Iterator[None]:
     started, lines = time.perf_counter(), [what]
     try:
         yield
-    except (InputError, OSError) as error:
-        lines.append(str(error))
-        raise JobError(str(error)) from None
+    except (InputError, OSError, MemoryError) as error:
+        lines.append(str(error) or "out of memory")
+        raise JobError(lines[-1]) from None
     except StoppedError:
         raise KeyboardInterrupt from None
     finally:

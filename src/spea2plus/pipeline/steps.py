@@ -17,8 +17,9 @@ from spea2plus.analysis.layout import figure_names
 from spea2plus.pipeline.receipts import Step, receipt_of
 from spea2plus.settings.design import Design
 from spea2plus.settings.figures import AUTOMATIC
-from spea2plus.store.blocks import RESULTS, Block
+from spea2plus.store.blocks import Block
 from spea2plus.store.collect import code_of, collect
+from spea2plus.store.locations import RESULTS
 from spea2plus.support.bundle import REFERENCE
 from spea2plus.support.digests import code_digest, digest, source_digest
 
@@ -39,7 +40,7 @@ _SHARED_CODE = (
     "analysis/tables.py",
     "analysis/series.py",
     "analysis/wording.py",
-    "runs/cutoff.py",
+    "runs/doubts.py",
     "pipeline/steps.py",
 )
 _FIGURE_CODE = ("analysis/estimates.py", "analysis/frames.py")

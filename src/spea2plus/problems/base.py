@@ -16,10 +16,10 @@ from spea2plus.engine.structs import Floats, Struct, Words
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
-N = Setting("n", Whole(1, limits.N), "Bits n", "bits", required=True)
+N = Setting("n", Whole(1, limits.N, formula=True), "Bits n", "bits", required=True)
 M = Setting(
     "m",
-    Whole(1, limits.M),
+    Whole(1, limits.M, formula=True),
     "Objectives m",
     "objectives, in pairs for the built-in problems; `otzt` has two, and `omm` may have three",
     default_text="2",

@@ -9,7 +9,7 @@ from spea2plus.problems.base import Benchmark, M, Shape, block_length
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
-K = Setting("k", Whole(1, limits.N), "Gap k", "the gap of `ojzj`", default=2)
+K = Setting("k", Whole(1, limits.N, formula=True), "Gap k", "the gap of `ojzj`", default=2)
 
 
 class Gapped(Shape):

@@ -94,7 +94,10 @@ def _archive(cell: Cell, room: int, population: Population, union: Union) -> Arc
         return None
     capacity = _check_room(cell, room + max(cell.mu or 1, cell.offspring), "archive")
     rule = GSEMO.build(Setup(capacity, cell.m, ((EQUAL.name, "keep"),)))
-    return make_archive(capacity, rule, population, union)
+    # A rejected offer among several moves the members, whose order matters once they are reused.
+    # Which vectors GSEMO still knows depends on its room, and a run must not.
+    order_follows_room = cell.archive == "reuse" and cell.mu is None and cell.offspring > 1
+    return make_archive(capacity, rule, population, union, skips_known=not order_follows_room)
 
 
 def make_run(
@@ -119,6 +122,8 @@ def make_run(
         rate=cell.rate,
         duplicates=cell.duplicates,
         reused=archive if cell.archive == "reuse" else None,
+        # GSEMO with `equal: keep` holds the very individuals of its archive.
+        parents_are_members=cell.archive != "reuse" or cell.equal == "keep",
     )
     problem = calls.get("problem")
     measured = any(name in cell.record for name in RECORDED)

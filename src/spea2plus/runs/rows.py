@@ -21,7 +21,7 @@ MEASURES = {
 
 def _type(name: str, cells: Collection[Cell]) -> pa.DataType:
     """A parameter's column takes the narrowest type that holds all its values."""
-    if name in SETTINGS:
+    if name in SETTINGS and not any(name in cell.parameters for cell in cells):
         return pa.type_for_alias(SETTINGS[name].kind.column)
     kinds = {type(cell.parameters[name]) for cell in cells if name in cell.parameters}
     return pa.int64() if kinds == {int} else pa.float64() if kinds <= {int, float} else pa.string()
@@ -62,7 +62,8 @@ def make_rows(cell: Cell, seeds: range, outcomes: Any, extras: dict[str, list[An
     }
     if cell.front_size:
         varying["covered"] = covered
-    constant = cell.settings | cell.arguments | {"front_size": cell.front_size, "covered": None}
+    constant = {name: v for name, v in cell.settings.items() if name not in cell.hidden}
+    constant |= cell.arguments | {"front_size": cell.front_size, "covered": None}
     columns = pa.schema(c for c in schema([cell]) if c.name in varying or c.name in constant)
     arrays = [
         pa.array(varying[column.name], column.type)

@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from spea2plus.custom.randomness import rewound
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
 from spea2plus.runs import rows
-from spea2plus.runs.cutoff import cutoff_warnings, split_by_cell
+from spea2plus.runs.doubts import result_warnings, split_by_cell
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.threads import run_blocks
 from spea2plus.settings.catalog import SETTINGS
@@ -42,7 +43,8 @@ def run_design(
             size = len(seeds) if cores == 1 or debug else -(-len(seeds) // (4 * cores))
             blocks += [(cell, seeds[start : start + size]) for start in range(0, len(seeds), size)]
     if debug:  # A debugger follows only its own thread.
-        tables = [Simulation(cell, seeds, debug=True).table() for cell, seeds in blocks]
+        with rewound():
+            tables = [Simulation(cell, seeds, debug=True).table() for cell, seeds in blocks]
     else:
         tables = run_blocks(blocks, cores, always_show_progress)
     columns = rows.schema(design.cells.values())
@@ -107,7 +109,7 @@ def run(
     for warning in design.warnings:
         warnings.warn(warning, stacklevel=2)
     table = run_design(design, cores, debug=debug)
-    for warning in cutoff_warnings(design, split_by_cell(design, table)):
+    for warning in result_warnings(design, split_by_cell(design, table)):
         warnings.warn(warning, stacklevel=2)
     return table.to_pandas()
 

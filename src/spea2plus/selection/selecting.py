@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spea2plus.custom.randomness import seed_generators
+from spea2plus.custom.randomness import rewound, seed_generators
 from spea2plus.custom.survival import CustomAlgorithm, build_rule, rule_call
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, SettingError
@@ -96,8 +96,9 @@ def _apply_own_rule(
     selection.objectives[:] = maximized
 
     def attempt() -> None:
-        seed_generators(seed % 2**32, both=len(rule.generators) > 1)
-        compiled(select_once)(selection, len(maximized), keep, seed)
+        with rewound():  # The caller's own compiled code may draw from these generators.
+            seed_generators(seed % 2**32, both=len(rule.generators) > 1)
+            compiled(select_once)(selection, len(maximized), keep, seed)
 
     try:
         attempt()

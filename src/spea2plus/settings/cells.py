@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 from spea2plus.custom.base import Bound, OwnCode
@@ -30,6 +29,7 @@ class Cell:
     record: tuple[str, ...]
     label: str | None
     written: dict[str, Any]  # What bears on it, as written: `mu: n+1` is one choice for all n.
+    hidden: frozenset[str]  # The settings whose names a parameter of its experiment has taken.
 
     def __getattr__(self, name: str) -> Any:
         if name not in AXES:
@@ -60,7 +60,8 @@ class Cell:
     @cached_property
     def row(self) -> dict[str, Any]:
         """What it puts into a table."""
-        return self.settings | self.parameters | {"label": self.label}
+        shown = (self.settings | {"label": self.label}).items()
+        return {name: value for name, value in shown if name not in self.hidden} | self.parameters
 
     @cached_property
     def arguments(self) -> dict[str, Any]:
@@ -82,7 +83,7 @@ class Cell:
     def key(self) -> str:
         """It covers all that determines the stored runs, and no more."""
         parts = {name: self.instance if name == "problem" else b for name, b in self.own.items()}
-        return digest(self._keyed, {name: part.identity for name, part in parts.items()})
+        return self.key_for({name: part.identity for name, part in parts.items()})
 
     @cached_property
     def name(self) -> str:
@@ -90,16 +91,9 @@ class Cell:
         alike = self.label is None and len(self.parameters) == len(self.arguments)
         return self.key if alike else digest(self.key, self.parameters, self.label)
 
-    def short_keys(self) -> dict[str, str]:
-        """Other keys that version 0.1.0 may have given the cell, each with its fault."""
-        found = {}
-        for choice in product(*(bound.source.short_keys.items() for bound in self.own.values())):
-            own = dict(zip(self.own, choice, strict=True))
-            key = digest(self._keyed, {name: short for name, (short, _) in own.items()})
-            gaps = [f"{gap} in {self.settings[name]}" for name, (_, gap) in own.items() if gap]
-            if key != self.key:
-                found[key] = f"their key did not cover {' and '.join(gaps)}"
-        return found
+    def key_for(self, identities: dict[str, str]) -> str:
+        """The key, had the user's code these identities, by setting."""
+        return digest(self._keyed, identities)
 
     def describe(self) -> str:
         """All that it takes to run it again."""
@@ -207,29 +201,32 @@ def _check(cell: Cell) -> None:
 def _as_written(scope: Scope, names: set[str]) -> dict[str, Any]:
     given = {name: scope.given.get(name) for name in AXES if name in names}
     written = {name: "default" if v is None else getattr(v, "name", v) for name, v in given.items()}
-    written |= {"m": scope["m"]} if "m" in names else {}
-    written |= {name: value for name, value in scope.written.items() if name in names}
+    if "m" in names and not isinstance(scope.given.get("m"), str):
+        written["m"] = scope["m"]
     return written | ({"label": label} if (label := scope.given.get("label")) else {})
 
 
-def make_cell(given: Values) -> Cell:
+def make_cell(given: Values, hidden: frozenset[str] = frozenset()) -> Cell:
     """The cell for one value of each setting and each parameter."""
     scope = Scope(given)
     fixed = (scope["engine"] == "pymoo" and scope["algorithm"].on_pymoo) or {}
     applies = _applicable(scope) - fixed.keys()
     own = _bind(scope, (name for name in AXES if name in applies))
-    applies |= {name for bound in own.values() for name in bound.used}
+    asked = {name for bound in own.values() for name in bound.used}
+    applies |= asked.difference(scope.parameters)
     values = {name: scope[name] if name in applies else fixed.get(name) for name in AXES}
-    bearing = scope.with_variables(applies)
+    mentioned = scope.mentioned(applies, asked)
+    parameters = {name: v for name, v in scope.parameters.written.items() if name in mentioned}
     cell = Cell(
         values=values | {"m": scope["m"]},
         added=tuple(n for n in ADDED if n in applies and values[n] != scope.default(SETTINGS[n])),
         instance=scope.instance,
         own=own,
-        parameters={name: scope[name] for name in scope.written if name in bearing},
+        parameters={name: scope.parameters[name] for name in parameters},
         record=tuple(sorted(given.get("record") or ())),
         label=given.get("label"),
-        written=_as_written(scope, bearing),
+        written=_as_written(scope, (applies | mentioned) - hidden) | parameters,
+        hidden=hidden,
     )
     _check(cell)
     return cell

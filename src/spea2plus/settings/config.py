@@ -16,6 +16,7 @@ from spea2plus.settings.catalog import ALIASES, SETTINGS
 from spea2plus.settings.design import Design, add_grid, finish, grid_size, refuse_unused
 from spea2plus.settings.grid import parse_grid
 from spea2plus.settings.reader import Section, read_yaml
+from spea2plus.settings.reserved import SHARED_OVERRIDES
 from spea2plus.settings.statements import Statement
 from spea2plus.support import limits
 from spea2plus.support.bundle import BUNDLE, study_files
@@ -32,6 +33,7 @@ BLOCK_SIZE = Setting(
 _NAME = re.compile(r"\w([\w .+-]{0,98}[\w+])?")
 _RESERVED = ("store", "reference", "report.html", "claims.csv")
 _TOP_LEVEL = ("experiments", "claims", "figures", "block_size")
+_SHARED_KEYS = (*_TOP_LEVEL, *SHARED_OVERRIDES)
 
 
 def _as_section(value: Any, place: str, what: str) -> Section:
@@ -123,9 +125,12 @@ def _overriding_parameters(overrides: Section) -> list[str]:
 
 def _design(name: str, draft: _Draft, overrides: Section, room: int) -> Design:
     design, places = Design(), dict[str, str]()
+    sections = [_overridden(written, overrides) for written in draft.grids]
+    for settings in sections:
+        if isinstance(parameters := settings.get("parameters"), Mapping):
+            design.declared.update(parameters)
     try:
-        for written in draft.grids:
-            settings = _overridden(written, overrides)
+        for settings in sections:
             places = settings.places
             grid = parse_grid(settings, draft.folder)
             if len(design.written) + grid_size(grid) > room:
@@ -245,7 +250,7 @@ class Config:
         ours = Section(top.place)
         for written, value in top.items():
             try:
-                _canonical_key(written, keys)
+                _canonical_key(written, [key for key in keys if key in _SHARED_KEYS])
                 ours.put(written, value, top.places[written])
             except InputError:
                 for near in get_close_matches(written.lower(), (*_TOP_LEVEL, *SETTINGS), 1, 0.75):

@@ -50,22 +50,33 @@ def grid_size(grid: Any) -> int:
     return prod(map(len, [*(getattr(grid, name) for name in AXES), *grid.parameters.values()]))
 
 
-def _cells(grid: Any) -> Iterator[tuple[Cell, Any]]:
+def _cells(grid: Any, hidden: frozenset[str]) -> Iterator[tuple[Cell, Any]]:
     """Each with the m that was asked for."""
     for values in product(*(getattr(grid, name) for name in AXES)):
         given = dict(zip(AXES, values, strict=True), record=grid.record, label=grid.label)
         for chosen in product(*grid.parameters.values()):
             parameters = dict(zip(grid.parameters, chosen, strict=True))
-            yield make_cell(given | {"parameters": parameters}), given["m"]
+            yield make_cell(given | {"parameters": parameters}, hidden), given["m"]
+
+
+def _refuse_hidden(grid: Any, hidden: frozenset[str]) -> None:
+    for name in sorted(hidden):
+        if getattr(grid, name) not in (None, [SETTINGS[name].default]):
+            cause = (
+                "cannot be set beside a parameter of that name, which has its column; rename that"
+            )
+            raise SettingError(name, cause)
 
 
 def add_grid(design: Design, grid: Any) -> None:
+    """Add its cells. `design.declared` must have the parameters of grids that are yet to come."""
     if len(design.written) + grid_size(grid) > limits.CELLS:
         raise InputError(f"the grid has more than the limit of {limits.CELLS:,} cells")
     seen = {(name, *labels.items()) for name, labels in design.written}
     seeds, used = range(grid.first_seed, grid.first_seed + grid.runs), set[str]()
     design.declared |= grid.parameters.keys()
-    for cell, m in _cells(grid):
+    _refuse_hidden(grid, hidden := frozenset(design.declared.intersection(SETTINGS)))
+    for cell, m in _cells(grid, hidden):
         design.cells.setdefault(cell.name, cell)
         design.seeds[cell.name] = merged([*design.seeds.get(cell.name, ()), seeds])
         design.runs[cell.name] = sum(map(len, design.seeds[cell.name]))
@@ -118,6 +129,24 @@ def _noisy(cells: Iterable[Cell]) -> list[str]:
     ]
 
 
+def _ignored_defaults(cells: Iterable[Cell]) -> list[str]:
+    """A problem that is given the n, m or k that was written for it is no surprise."""
+    found = {}
+    for cell in cells:
+        for setting, bound in cell.own.items():
+            for function, name, default in bound.overridden_defaults():
+                is_size = name != "data"
+                is_set = is_size and cell.values[name] != (2 if name in "mk" else None)
+                if not (setting == "problem" and is_set):
+                    given = f"the setting {name}" if is_size else "what `prepare` returns"
+                    found[bound.code.name, function, name] = (
+                        f"{bound.code.name}: `{function}` is given {given}, not its default "
+                        f"{name}={default!r:.30}. To keep the default, rename the argument; to use "
+                        f"{given}, remove the default"
+                    )
+    return list(found.values())
+
+
 def refuse_unused(names: Collection[str]) -> None:
     if names:
         cause = f"{min(names)} is not used: no function of yours asks for it, and no formula"
@@ -127,5 +156,5 @@ def refuse_unused(names: Collection[str]) -> None:
 def finish(design: Design, excused: Collection[str] = ()) -> None:
     """What can be judged only once all grids are in. `excused` parameters may go unused."""
     refuse_unused(design.declared.difference(design.parameters, excused))
-    for warn in (_too_small, _without_selection, _noisy):
+    for warn in (_too_small, _without_selection, _noisy, _ignored_defaults):
         design.warnings += warn(design.cells.values())

@@ -97,5 +97,8 @@ def parse_grid(settings: Mapping[str, Any], folder: Path | None = None) -> Any:
             try:
                 arithmetic.check_variables(formula, grid.parameters)
             except InputError as error:
+                if hint := getattr(setting.kind, "word_hint", ""):
+                    cause = f"expected a probability, not {formula!r}{hint}"
+                    raise SettingError(name, cause) from None
                 raise SettingError(name, error) from None
     return grid

@@ -1,4 +1,4 @@
-"""A user's `parameters`: numbers, formulas and text, under names that nothing else has."""
+"""Reading a user's `parameters`: numbers, formulas and text."""
 
 import os
 import re
@@ -11,28 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from spea2plus.custom import asking
 from spea2plus.custom.base import text
 from spea2plus.declaration import arithmetic
 from spea2plus.declaration.kinds import number
-from spea2plus.settings.catalog import ALIASES, SETTINGS
 from spea2plus.settings.listing import listed
+from spea2plus.settings.reserved import RESERVED
 from spea2plus.support.errors import InputError
 
-COLUMNS = (  # Of the runs and the summary, which a test holds this to.
-    *("seed", "success", "evaluations", "generations", "covered", "front_size", "history"),
-    *("hypervolume", "final_front", "largest_gap", "solutions", "cell", "successes"),
-    *("success_rate", "success_low", "success_high", "ert", "ert_low", "ert_high"),
-    *("q1_evaluations", "median_evaluations", "q3_evaluations", "mean_covered"),
-    *("mean_successful_evaluations", "sd_successful_evaluations", "mean_largest_gap"),
-    *("mean_hypervolume", "hypervolume_low", "hypervolume_high"),
-)
-_TAKEN = {
-    "a setting and its column": (*SETTINGS, *ALIASES),
-    "a column of the results": COLUMNS,
-    "something in formulas": (*arithmetic.VARIABLES, *arithmetic.FUNCTIONS),
-    "something that your functions can ask for": asking.TAKEN,
-}
 _DECIMAL = re.compile(r"[+-]?(\d+\.\d*|\.\d+|\d+(?=e))(e[+-]?\d+)?", re.IGNORECASE)
 
 
@@ -45,7 +30,7 @@ def as_number(value: Fraction) -> int | float:
 def _check_name(name: Any, earlier: Collection[str]) -> None:
     if not isinstance(name, str) or not name.isidentifier() or iskeyword(name):
         raise InputError(f"{name!r} is no name that a Python function can ask for")
-    for what, names in (_TAKEN | {"another parameter": [n.casefold() for n in earlier]}).items():
+    for what, names in (RESERVED | {"another parameter": [n.casefold() for n in earlier]}).items():
         if name.casefold() in names:
             case = ", since case does not count" * (name != name.casefold())
             raise InputError(f"the name {name!r} clashes with {what}{case}; choose another")
@@ -75,8 +60,6 @@ def _value(written: Any, others: Collection[str], folder: Path) -> Any:
     try:
         arithmetic.check_variables(written, others)
     except InputError:
-        return _text(written, folder)
-    if written.casefold() in arithmetic.FUNCTIONS:
         return _text(written, folder)
     if arithmetic.variables(written):
         return written

@@ -1,6 +1,7 @@
 """Working out one cell's defaults, formulas and parameters, each when it is first needed."""
 
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache, partial
 from typing import Any
 
 from spea2plus.declaration import arithmetic
@@ -17,46 +18,87 @@ def _evaluate(formula: str, *known: tuple[str, Any]) -> Any:
     return arithmetic.evaluate(formula, dict(known))
 
 
+class _Parameters(Mapping[str, Any]):
+    """The values of a user's parameters. Kept apart, as one may be named like a setting."""
+
+    def __init__(self, written: Values, work_out: Callable[[str], Any]) -> None:
+        self.written, self._work_out = written, work_out
+        self._known: dict[str, Any] = {}
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._known:
+            self._known[name] = self._work_out(name)
+        return self._known[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.written
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.written)
+
+    def __len__(self) -> int:
+        return len(self.written)
+
+
 class Scope(dict[str, Any]):
-    """The values by name, also of `front` and of settings that do not apply."""
+    """The settings' values by name, also of those that do not apply, and `front`."""
 
     def __init__(self, given: Values) -> None:
-        self.given, self.written = given, given.get("parameters") or {}
-        super().__init__(parameters=self.written)
-        self._spelled = {name.casefold(): name for name in self.written}
+        self.given = given
+        self.parameters = _Parameters(given.get("parameters") or {}, self._parameter)
+        super().__init__(parameters=self.parameters)
+        self._spelled = {name.casefold(): name for name in self.parameters}
         self._open: list[str] = []
 
     @property
     def instance(self) -> Any:
         return self[_INSTANCE]
 
-    def __missing__(self, name: str) -> Any:
-        if name == "m" and _INSTANCE in self._open:
-            return self.given.get("m")  # The problem has yet to say.
+    def _without_circle(self, name: str, work_out: Callable[[], Any]) -> Any:
         if name in self._open:
             circle = " needs ".join([*self._open[self._open.index(name) :], name])
             raise InputError(f"the formulas go in a circle: {circle}")
         self._open.append(name)
         try:
-            self[name] = self._work_out(name)
+            return work_out()
+        finally:
+            self._open.pop()
+
+    def _parameter(self, name: str) -> Any:
+        if type(value := self.parameters.written[name]) is not str:  # Text has a type of its own.
+            return value
+        try:
+            return as_number(self._without_circle(name, partial(self._calculate, value)))
         except SettingError:
             raise
         except InputError as error:
-            if name in self.written:
-                raise SettingError("parameters", f"{name}: {error}") from error.__cause__
+            raise SettingError("parameters", f"{name}: {error}") from error.__cause__
+
+    def __missing__(self, name: str) -> Any:
+        if name == "m" and _INSTANCE in self._open:  # The problem has yet to say.
+            return self._without_circle("m as written", self.asked_m)
+        try:
+            self[name] = self._without_circle(name, partial(self._work_out, name))
+        except SettingError:
+            raise
+        except InputError as error:
             raise SettingError(name if name in SETTINGS else "problem", error) from error.__cause__
-        finally:
-            self._open.pop()
         return self[name]
+
+    def asked_m(self) -> int | None:
+        """The number of objectives that was written, if any. The problem may have another."""
+        try:
+            return self._read(SETTINGS["m"], self.given.get("m"))
+        except SettingError:
+            raise
+        except InputError as error:
+            raise SettingError("m", error) from None
 
     def _work_out(self, name: str) -> Any:
         if name == _INSTANCE:
             return self["problem"].bind(self)
         if name in ("m", "front"):
             return self.instance.m if name == "m" else self.instance.front_size
-        if name in self.written:
-            value = self.written[name]
-            return as_number(self._calculate(value)) if type(value) is str else value
         value = self.given.get(name)
         return self.default(SETTINGS[name]) if value is None else self._read(SETTINGS[name], value)
 
@@ -71,19 +113,28 @@ class Scope(dict[str, Any]):
         return sorted(self._spelled.get(name, name) for name in arithmetic.variables(formula))
 
     def _calculate(self, formula: str) -> Any:
-        known = {name: self[name] for name in self._variables(formula)}
+        known = {
+            name: self.parameters[name] if name in self.parameters else self[name]
+            for name in self._variables(formula)
+        }
         for name, value in known.items():
             if isinstance(value, str):
                 raise InputError(f"{formula!r} uses {name}, which is text")
         return _evaluate(formula, *((n.casefold(), v) for n, v in known.items() if v is not None))
 
-    def with_variables(self, names: set[str]) -> set[str]:
-        """These settings and parameters, and those that their formulas mention."""
-        found, waiting = set(), list(names)
+    def mentioned(self, settings: Iterable[str], variables: Iterable[str]) -> set[str]:
+        """These variables, and all that their formulas and those of these settings mention."""
+
+        def of_setting(name: str) -> list[str]:
+            value: Any = self.given.get(name)
+            return self._variables(value) if SETTINGS[name].kind.is_formula(value) else []
+
+        found, waiting = set(), [*variables, *(v for name in settings for v in of_setting(name))]
         while waiting:
             if (name := waiting.pop()) not in found and name != "front":
                 found.add(name)
-                value = self.written.get(name, self.given.get(name))
-                if type(value) is str and (name in self.written or SETTINGS[name].kind.formula):
+                if name not in self.parameters:
+                    waiting += of_setting(name)
+                elif type(value := self.parameters.written[name]) is str:
                     waiting += self._variables(value)
         return found

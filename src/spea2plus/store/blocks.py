@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
+from itertools import count
 from pathlib import Path
 
 import pyarrow as pa
@@ -20,30 +21,15 @@ from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.cells import Cell, make_cell
 from spea2plus.settings.design import Design
 from spea2plus.settings.names import Finder
-from spea2plus.store import costs, revisions
+from spea2plus.store import costs
+from spea2plus.store.locations import cell_folder, distrusted_folders
 from spea2plus.store.parquet import DamagedError, looks_whole, read_runs, write_runs
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 from spea2plus.support.files import write_text
 
-RESULTS = Path("results")
-STORE = RESULTS / "store"
 CELL_FILE = "cell.json"
 _BLOCK_NAME = re.compile(r"(0|[1-9]\d*)-([1-9]\d*)\.parquet")
-
-
-def cell_folder(cell: Cell) -> Path:
-    return STORE / revisions.code_of(cell) / cell.key
-
-
-def former_folders(cell: Cell) -> dict[Path, str]:
-    """Where the store has runs of this cell that cannot be trusted, each with the reason."""
-    return {
-        STORE / code / key: fault
-        for code, reason in reversed(revisions.history(cell))
-        for key, fault in ({cell.key: reason} | cell.short_keys()).items()
-        if fault and any((STORE / code / key).glob("*.parquet"))
-    }
 
 
 @dataclass(frozen=True)
@@ -58,9 +44,17 @@ class Block:
 
     @property
     def origin(self) -> dict[str, str]:
-        return {"code": revisions.code_of(self.cell), "cell": self.cell.key}
+        return {"code": self.path.parents[1].name, "cell": self.path.parent.name}
+
+    def set_aside(self) -> Path:
+        """Give the file a name under which it is no longer read, and return that."""
+        path = self.root / self.path
+        names = (path.with_name(f"{path.name}.suspect-{number}") for number in count(1))
+        return path.rename(next(name for name in names if not name.exists()))
 
     def write(self, table: pa.Table) -> None:
+        if (self.root / self.path).exists() and not looks_whole(self.root / self.path):
+            self.set_aside()
         helpers = {"moocore": version("moocore")} if "hypervolume" in table.schema.names else {}
         write_runs(self.root / self.path, table.schema, [table], **self.origin, **helpers)
 
@@ -138,7 +132,7 @@ class Store:
         """Blocks, each with the seeds to take from it, so that each wanted one comes once."""
         if cell.key not in self._known:
             self._known[cell.key] = list(self._existing(cell))
-            if not self._known[cell.key] and (former := former_folders(cell)):
+            if not self._known[cell.key] and (former := distrusted_folders(cell)):
                 self.distrusted[next(iter(former.values()))] += 1
         known = self._known[cell.key]
         ahead = sorted(known, key=lambda seeds: seeds.start, reverse=True)

@@ -24,12 +24,9 @@ def _tables(pieces: list[tuple[Block, range]], columns: pa.Schema) -> Iterator[p
             table = block.read().slice(seeds.start - block.seeds.start, len(seeds))
             yield rows.widen(table, columns, block.cell)
         except DamagedError as error:
-            block.path.unlink(missing_ok=True)
-            faults.append(str(error))
+            faults.append(f"{str(error).rstrip('.')}. It is set aside as {block.set_aside().name}")
     if faults:
-        raise InputError(
-            "\n".join([*faults, "Removed. The same command computes those runs again."])
-        )
+        raise InputError("\n".join([*faults, "The same command computes those runs again."]))
 
 
 def collect(design: Design, pieces: list[tuple[Block, range]], path: Path) -> None:

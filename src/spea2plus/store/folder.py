@@ -3,9 +3,10 @@
 import json
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from spea2plus.support import locking
 from spea2plus.support.bundle import BUNDLE
@@ -14,7 +15,7 @@ from spea2plus.support.errors import InputError
 from spea2plus.support.files import write_text
 
 WORK = Path("results", ".work")
-SNAKEFILE = Path("Snakefile")
+SNAKEFILE, CONFIG = Path("Snakefile"), Path("config.yaml")
 _TEMPLATES = ("Snakefile", "config.yaml", "workflow/config.schema.json", "profiles/*/*")
 _CALLS = WORK / "calls"
 
@@ -58,18 +59,32 @@ def declared_configs() -> list[Path]:
     return [Path(match[2]) for match in found if match and Path(match[2]).is_file()]
 
 
-def remember(declared: list[Path], given: list[Path]) -> None:
+class Call(NamedTuple):
+    """Where a call of Snakemake took its config from."""
+
+    declared: Sequence[Path] = ()  # By `configfile:`.
+    given: Sequence[Path] = ()  # By --configfile.
+    default: Path = CONFIG  # With --directory, it is beside a Snakefile elsewhere.
+    snakefile: Path = SNAKEFILE
+
+
+def remember(call: Call) -> None:
     """Note the config files of a call, wherever they are, so that their runs are not pruned."""
-    call = [[os.path.relpath(path) for path in paths] for paths in (declared, given)]
-    if (declared or given) and not (note := _CALLS / f"{digest(call)}.json").exists():
-        write_text(note, json.dumps(call))
+    lists = [[os.path.relpath(path) for path in paths] for paths in (call.declared, call.given)]
+    noted = [*lists, os.path.relpath(call.default), os.path.relpath(call.snakefile)]
+    if not (note := _CALLS / f"{digest(noted)}.json").exists():
+        write_text(note, json.dumps(noted))
 
 
-def remembered() -> list[tuple[list[Path], list[Path]]]:
-    """The calls whose files still exist."""
-    notes = [json.loads(note.read_bytes()) for note in sorted(_CALLS.glob("*.json"))]
-    calls = [(list(map(Path, declared)), list(map(Path, given))) for declared, given in notes]
-    return [call for call in calls if all(path.is_file() for paths in call for path in paths)]
+def remembered() -> list[Call]:
+    """The calls whose files still exist. Version 0.2.0 noted only the two lists."""
+    calls = []
+    for note in sorted(_CALLS.glob("*.json")):
+        declared, given, *rest = json.loads(note.read_bytes())
+        call = Call(list(map(Path, declared)), list(map(Path, given)), *map(Path, rest))
+        if all(path.is_file() for path in [*call.declared, *call.given] or [call.default]):
+            calls.append(call)
+    return calls
 
 
 def remove(paths: Iterable[Path], root: Path) -> None:

@@ -1,14 +1,21 @@
 """What the store holds, measured against what configs ask for."""
 
-from collections.abc import Iterable
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from spea2plus.settings.catalog import ORIGINAL
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.config import Config
 from spea2plus.settings.design import Design, merged
 from spea2plus.store import folder, revisions
-from spea2plus.store.blocks import CELL_FILE, STORE, Store, former_folders
+from spea2plus.store.blocks import CELL_FILE, Block, Store
+from spea2plus.store.locations import STORE, cell_folder, note_of
+from spea2plus.store.parquet import DamagedError
 from spea2plus.support.bundle import study_files
 
 _CONFIGS = ("*.yaml", "*.yml", "config/*.yaml", "config/*.yml")
@@ -44,31 +51,72 @@ def _has_experiments(path: Path) -> bool:
 
 def configs_here(named: Iterable[Path] = ()) -> dict[str, Config]:
     """These, the folder's own, and those of earlier calls, by the names of their files."""
-    shared, default = folder.is_extended(), Path("config.yaml")
     found = [path for pattern in _CONFIGS for path in sorted(Path().glob(pattern))]
     alone = dict.fromkeys([*filter(_has_experiments, found), *named])
-    configs = {str(path): Config(path, shared=shared) for path in alone}
-    for declared, given in [(folder.declared_configs(), []), *folder.remembered()]:
-        name = " + ".join(map(str, [*declared, *given]))
+    configs = {str(path): Config(path, shared=folder.is_extended()) for path in alone}
+    for call in [folder.Call(folder.declared_configs()), *folder.remembered()]:
+        files = [*call.declared, *call.given]
+        default = [call.default] if call.default != folder.CONFIG else []
+        name = " + ".join(map(str, [*default, *files]))
         if name and name not in configs:
-            configs[name] = Config(default, given, declared=declared, shared=shared)
+            shared = folder.is_extended(call.snakefile)
+            configs[name] = Config(call.default, call.given, declared=call.declared, shared=shared)
     return configs
 
 
+def _stored_settings() -> dict[Path, dict[str, Any]]:
+    """What each folder of the store says of its cell."""
+    found = {}
+    for path in STORE.glob(f"*/*/{CELL_FILE}"):
+        with suppress(ValueError, KeyError):
+            described = json.loads(path.read_bytes())
+            found[path.parent] = described["settings"] | {"parameters": described.get("parameters")}
+    return found
+
+
+def _namesakes(cells: Collection[Cell]) -> dict[Cell, list[Path]]:
+    """For each cell, the folders with its settings, whatever code or library made their runs."""
+    by_key, by_original = defaultdict(list), defaultdict(list)
+    for path in STORE.glob("*/*"):
+        by_key[path.name].append(path)
+    for path, stored in _stored_settings().items():
+        by_original[tuple(stored.get(name) for name in ORIGINAL)].append((path, stored))
+    found = {}
+    for cell in cells:
+        own = cell.settings | {"record": list(cell.record), "parameters": cell.arguments}
+        alike = [
+            path
+            for path, stored in by_original[tuple(own[name] for name in ORIGINAL)]
+            if all((value or None) == (own.get(name) or None) for name, value in stored.items())
+        ]
+        found[cell] = [*by_key[cell.key], cell_folder(cell), *alike]
+    return found
+
+
+def _is_sound(block: Block) -> bool:
+    try:
+        block.read()
+    except DamagedError:
+        return False
+    return True
+
+
 def unused_files(configs: Iterable[Config]) -> list[Path]:
-    """The store's files that neither these configs nor a named study would read."""
-    store, cells = Store(), set[Cell]()
+    """The store's files that these configs and the named studies do not want, or have replaced."""
+    store, blocks = Store(), defaultdict[Cell, list[Block]](list)
     for config in configs:
         for designs in (config.experiments, *map(config.study, study_files())):
             for design in designs.values():
-                store.cover_design(design)
-                cells.update(design.cells.values())
+                for block, _ in store.cover_design(design):
+                    blocks[block.cell].append(block)
     used = store.blocks.keys() - store.missing.keys()
     used |= {p for path in used for p in (path.with_name(CELL_FILE), path.with_suffix(".log"))}
-    # Edited sources do not read the release's runs, but the release still would.
-    for cell in filter(revisions.edits, cells):
-        used.update((STORE / revisions.released_code_of(cell) / cell.key).glob("*"))
-    # Distrusted runs stay until others have taken their place.
-    for cell in {block.cell for block in store.missing.values()}:
-        used.update(path for old in former_folders(cell) for path in old.glob("*"))
+    used |= {note_of(cell) for cell in blocks}
+    for cell, folders in _namesakes(blocks).items():
+        others = {path for home in folders for path in home.glob("*")} - used
+        if others and (
+            revisions.edits(cell)  # Edited sources do not read the release's runs, but it would.
+            or any(block.path in store.missing or not _is_sound(block) for block in blocks[cell])
+        ):
+            used |= others
     return sorted(path for path in STORE.glob("*/*/*") if path.is_file() and path not in used)

@@ -1,5 +1,6 @@
 """The Parquet format of runs, and what each file records of its origin."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -39,18 +40,32 @@ class DamagedError(InputError):
         super().__init__(f"{path} is damaged: {cause}")
 
 
+def _unreadable(path: Path, error: BaseException) -> InputError:
+    cause = getattr(error, "strerror", None) or str(error) or "out of memory"
+    return InputError(f"cannot read {path}: {cause}")
+
+
 def read_runs(path: Path) -> tuple[pa.Table, dict[str, str]]:
-    """A file of this or an earlier format, and its origin."""
+    """A file of this or an earlier format, and its origin.
+
+    Only what is wrong with the file's bytes is a `DamagedError`, not a failing disk or full memory.
+    """
     try:
-        with pq.ParquetFile(path, page_checksum_verification=True, pre_buffer=False) as file:
+        content = pa.BufferReader(path.read_bytes())
+    except (OSError, MemoryError) as error:
+        raise _unreadable(path, error) from None
+    try:
+        with pq.ParquetFile(content, page_checksum_verification=True, pre_buffer=False) as file:
             table = file.read(use_threads=False)
         origin = {
             name.decode().removeprefix(_PREFIX): value.decode()
             for name, value in (table.schema.metadata or {}).items()
         }
-    except PermissionError:
-        raise InputError(f"cannot read {path}: permission denied") from None
-    except (OSError, pa.ArrowException, UnicodeDecodeError) as error:
+    except (OSError, MemoryError, pa.ArrowException, UnicodeDecodeError) as error:
+        # Arrow reports a failed allocation in zstd or thrift like a failed decoding.
+        is_memory = isinstance(error, MemoryError) or re.search("alloc|memory", str(error), re.I)
+        if is_memory or getattr(error, "errno", None):
+            raise _unreadable(path, error) from None
         raise DamagedError(path, error) from None
     if not origin.get("format", "").isdigit():
         raise DamagedError(path, "it records no format version")

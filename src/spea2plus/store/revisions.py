@@ -13,6 +13,9 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from spea2plus.custom.fingerprints import Fingerprints
+from spea2plus.custom.integers import RoundedError
+from spea2plus.runs.assembly import own_calls
 from spea2plus.settings.cells import Cell
 from spea2plus.support.bundle import PACKAGE
 from spea2plus.support.digests import (
@@ -23,6 +26,8 @@ from spea2plus.support.digests import (
     source_digest,
     with_imports,
 )
+from spea2plus.support.errors import InputError
+from spea2plus.survival import ALGORITHMS
 
 RECORD = Path(__file__).with_name("verified.json")
 _SHARED = ("engine", "runs/assembly.py", "runs/simulation.py", "runs/measures.py", "runs/rows.py")
@@ -54,6 +59,60 @@ CORRECTIONS = (
         "`random` and `np.random` drew the same numbers",
         lambda cell: len(cell.generators) > 1,
     ),
+    Correction(
+        "copies-from-the-archive",
+        "`archive: reuse` never made an unchanged copy of an archive member under `resample`",
+        lambda cell: (
+            (cell.archive, cell.duplicates, cell.mutation) == ("reuse", "resample", "standard")
+            and cell.crossover < 1
+            and cell.rate < 1
+            and cell.equal != "keep"
+        ),
+    ),
+    Correction(
+        "order-of-the-archive",
+        "with `archive: reuse`, GSEMO's runs with several offspring depended on their block",
+        lambda cell: cell.archive == "reuse" and cell.mu is None and cell.offspring > 1,
+    ),
+    Correction(
+        "penalties-in-volumes",
+        "a value far below the others, if the problem has one, blurred SMS-EMOA's contributions",
+        lambda cell: (
+            cell.algorithm is ALGORITHMS["sms-emoa"]
+            and cell.engine == "compiled"
+            and "problem" in cell.own
+            and cell.m > 2
+        ),
+    ),
+)
+
+
+def _declares_types(cell: Cell) -> bool:
+    fingerprints = Fingerprints()
+    fingerprints([getattr(bound.source.namespace, bound.role) for bound in cell.own.values()])
+    return fingerprints.has_declared_types
+
+
+def _rounds_integers(cell: Cell) -> bool:
+    try:
+        own_calls(cell)
+    except InputError as error:
+        if not isinstance(error.__cause__, RoundedError):
+            raise
+        return True
+    return False
+
+
+def _multiplies_floats(cell: Cell) -> bool:
+    calls = own_calls(cell).values()
+    return any(call.compiled and call.compiled.multiplies_floats() for call in calls)
+
+
+# These concern runs under the keys of versions 0.1.0 and 0.2.0 alone, so they change no path.
+CORRECTIONS_OF_OWN_CODE = (
+    Correction("declared-types", "the types in an `@njit` of yours were ignored", _declares_types),
+    Correction("large-integers", "integers beyond 2^53 were rounded", _rounds_integers),
+    Correction("products", "a product of floats was rounded by processor", _multiplies_floats),
 )
 
 
@@ -63,7 +122,8 @@ def _sources() -> list[str]:
 
 def record() -> dict[str, list[str]]:
     """The digest of the text spares a release from depending on how Python parses it."""
-    return {file: [source_digest(PACKAGE / file)[:20], meaning_digest(file)] for file in _sources()}
+    paths = {file: PACKAGE / file for file in _sources()}
+    return {file: [source_digest(path)[:20], meaning_digest(path)] for file, path in paths.items()}
 
 
 @cache
@@ -71,8 +131,9 @@ def _unverified() -> dict[str, str]:
     known, found = json.loads(RECORD.read_text(encoding="utf-8")), {}
     for file in _sources():
         text, meaning = known.get(file, (None, None))
-        if text != source_digest(PACKAGE / file)[:20] and meaning != meaning_digest(file):
-            found[file] = meaning_digest(file)
+        path = PACKAGE / file
+        if text != source_digest(path)[:20] and meaning != meaning_digest(path):
+            found[file] = meaning_digest(path)
     return found
 
 
@@ -125,9 +186,9 @@ def code_of(cell: Cell) -> str:
     return history(cell)[-1][0]
 
 
-def released_code_of(cell: Cell) -> str:
-    """What `code_of` would be without unverified edits."""
-    return history(cell)[-2 if edits(cell) else -1][0]
+def fault_in_own_code(cell: Cell) -> str:
+    """Why the cell's runs under a former key are wrong, or "". It compiles the user's code."""
+    return next((fix.reason for fix in CORRECTIONS_OF_OWN_CODE if fix.applies(cell)), "")
 
 
 if __name__ == "__main__":

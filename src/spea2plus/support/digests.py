@@ -4,7 +4,7 @@ import ast
 import hashlib
 import json
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +42,13 @@ def code_digest(*parts: str) -> str:
     return digest({file: source_digest(PACKAGE / file) for file in package_files(*parts)})
 
 
-@cache
-def _tree(file: str) -> ast.Module:
-    return ast.parse((PACKAGE / file).read_bytes())
+@lru_cache(maxsize=512)
+def _parsed(text: bytes) -> ast.Module:
+    return ast.parse(text)
+
+
+def syntax_tree(path: Path) -> ast.Module:
+    return _parsed(path.read_bytes())
 
 
 def _meaning(node: Any) -> Any:
@@ -63,9 +67,14 @@ def _meaning(node: Any) -> Any:
     return [type(node).__name__, {name: value for name, value in fields.items() if value}]
 
 
-def meaning_digest(file: str) -> str:
-    """A digest of a module of the package that comments, docstrings and layout do not change."""
-    return digest(_meaning(_tree(file)))
+@lru_cache(maxsize=512)
+def _digest_of_tree(tree: ast.Module) -> str:
+    return digest(_meaning(tree))
+
+
+def meaning_digest(path: Path) -> str:
+    """A digest of a Python file that comments, docstrings and layout do not change."""
+    return _digest_of_tree(syntax_tree(path))
 
 
 def module_file(module: str) -> str:
@@ -73,7 +82,7 @@ def module_file(module: str) -> str:
 
 
 def _imports(file: str) -> Iterator[str]:
-    for node in ast.walk(_tree(file)):
+    for node in ast.walk(syntax_tree(PACKAGE / file)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

@@ -23,6 +23,8 @@ from spea2plus.survival.hypervolume import Boxes, contribution, make_boxes, unco
 _FEW = 8  # So small a front is measured whole, and leaves the bounds of a larger one alone.
 _MARGIN = 2.0**-34  # Of the box's side: far more than rounding can move a face.
 _UNDERFLOW = 2.0**-900
+_SMALL = 2.0**-8  # Of the worst value. Subtracting that from a larger value costs few digits.
+_BLUR = 2.0**-30  # Of a difference between two values: the most that rounding may change it.
 
 
 class Contributions(Struct):
@@ -30,6 +32,7 @@ class Contributions(Struct):
     boxes: Boxes
     share: Floats  # The answer, for each listed group. All but the least may be lower bounds.
     worst: Floats  # Of the front, in each objective.
+    origin: Floats  # What is subtracted from each objective: its worst value, or 0.
     unit: Floats
     whole: bool  # Whether volumes are integers that a float holds.
     # The front that the bounds belong to.
@@ -45,7 +48,26 @@ class Contributions(Struct):
     bound: Floats
     complete: Ints  # Whether the bound counts all of the contribution.
     floor: FloatRows  # The lower corner of a box around the contribution; -inf at the reference.
+    # Scratch space.
     corner: Floats
+    small: Floats
+
+
+@kernel
+def _would_blur(state: Contributions, union: Union, values: Floats, worst: float) -> bool:
+    """Whether subtracting `worst` spoils the difference of two values, as a penalty would."""
+    small, count, rounded = state.small, 0, False
+    for i in range(state.fronts.count):
+        value = small[count] = values[state.fronts.listed[i]]
+        if abs(value) < _SMALL * abs(worst):
+            rounded |= value - worst + worst != value
+            count += 1
+    for i in range(count if rounded else 0):
+        for other in range(i):
+            gap = small[i] - small[other]
+            if abs((small[i] - worst) - (small[other] - worst) - gap) > _BLUR * abs(gap):
+                return True
+    return False
 
 
 @kernel
@@ -59,12 +81,14 @@ def _place_front(state: Contributions, union: Union, exponent: int) -> None:
             value = values[listed[i]]
             worst, best = min(worst, value), max(best, value)
             whole &= value == np.floor(value)
-        # The origin moves to the worst point, since worst - 1 may round to worst.
         unit = scale_to(max(best - worst, 1.0), exponent)
-        boxes.reference[j], state.worst[j], state.unit[j] = -unit, worst, unit
+        # Only a negative worst value can be far larger in size than the others.
+        origin = 0.0 if worst < 0 and _would_blur(state, union, values, worst) else worst
+        state.worst[j], state.origin[j], state.unit[j] = worst, origin, unit
+        boxes.worst[j], boxes.unit[j] = (worst - origin) * unit, unit
         volume *= best - worst + 1
         for i in range(count):
-            boxes.points[i][j] = values[listed[i]] * unit - worst * unit if best > worst else 0.0
+            boxes.points[i][j] = values[listed[i]] * unit - origin * unit if best > worst else 0.0
     state.whole = whole and volume < 2.0**53
 
 
@@ -153,8 +177,9 @@ def _measure_bound(state: Contributions, own: int, enough: float, margin: float)
             candidates += boxes.others[candidates] != own
             word = without_lowest(word)
     for j in range(boxes.m):
-        placed = floor[j] * state.unit[j] - state.worst[j] * state.unit[j]
-        boxes.lower[0][j] = placed if floor[j] > -inf else boxes.reference[j]
+        placed = floor[j] * state.unit[j] - state.origin[j] * state.unit[j]
+        boxes.lower[0][j] = placed if floor[j] > -inf else boxes.worst[j]
+        boxes.beneath[0][j] = 0.0 if floor[j] > -inf else boxes.unit[j]
         boxes.upper[0][j] = boxes.points[own][j]
     state.bound[entry] = uncovered(boxes, candidates, enough, margin)
     state.complete[entry] = state.bound[entry] <= enough
@@ -218,6 +243,8 @@ def make_measurer(capacity: int, m: int, fronts: Fronts, share: Floats) -> Part:
         bound=floats(ids),
         complete=zeros(ids),
         floor=floats(ids, m),
-        **{n: floats(m) for n in ("worst", "unit", "bounded_worst", "bounded_unit", "corner")},
+        small=floats(capacity + 1),
+        **{name: floats(m) for name in ("worst", "origin", "unit", "corner")},
+        **{name: floats(m) for name in ("bounded_worst", "bounded_unit")},
     )
     return make_part(_measure, state)

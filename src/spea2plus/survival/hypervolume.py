@@ -9,10 +9,13 @@ class Boxes(Struct):
 
     m: int
     points: FloatRows
-    reference: Floats
+    # The reference lies `unit` below `worst`. As one number it could round to `worst`.
+    worst: Floats
+    unit: Floats
     others: Ints
     # By depth.
     lower: FloatRows
+    beneath: FloatRows  # How far the box reaches below `lower`: `unit` at the reference, else 0.
     upper: FloatRows
     reaching: Ints  # The first so many of `others` reach into the box.
     pivot: Ints
@@ -22,8 +25,9 @@ class Boxes(Struct):
 def make_boxes(capacity: int, m: int) -> Boxes:
     return Boxes(
         m=m,
-        reference=floats(m),
-        **{name: floats(capacity + 1, m) for name in ("points", "lower", "upper")},
+        worst=floats(m),
+        unit=floats(m),
+        **{name: floats(capacity + 1, m) for name in ("points", "lower", "beneath", "upper")},
         **{name: zeros(capacity + 1) for name in ("others", "reaching", "pivot", "axis")},
     )
 
@@ -35,11 +39,11 @@ def _enter(boxes: Boxes, depth: int, candidates: int, margin: float) -> float:
     Returns the box's volume if there is none, else 0.
     """
     lower, upper, others = boxes.lower[depth], boxes.upper[depth], boxes.others
-    reaching, most = 0, -1.0
+    beneath, reaching, most = boxes.beneath[depth], 0, -1.0
     for i in range(candidates):
         other, inside, overlap = others[i], True, 1.0
         for j in range(boxes.m):
-            side = min(boxes.points[other][j], upper[j]) - lower[j]
+            side = min(boxes.points[other][j], upper[j]) - lower[j] + beneath[j]
             inside &= side > 0
             overlap *= side
         if inside:
@@ -50,7 +54,7 @@ def _enter(boxes: Boxes, depth: int, candidates: int, margin: float) -> float:
     boxes.reaching[depth], boxes.axis[depth] = reaching, 0 if reaching else boxes.m
     volume = 0.0 if reaching else 1.0
     for j in range(boxes.m):
-        volume *= max(upper[j] - lower[j] - margin, 0.0)
+        volume *= max(upper[j] - lower[j] + beneath[j] - margin, 0.0)
     return volume
 
 
@@ -75,7 +79,9 @@ def uncovered(boxes: Boxes, candidates: int, enough: float, margin: float) -> fl
         if cut < upper[axis]:
             for j in range(boxes.m):
                 boxes.lower[depth + 1][j], boxes.upper[depth + 1][j] = lower[j], upper[j]
+                boxes.beneath[depth + 1][j] = boxes.beneath[depth][j]
             boxes.lower[depth + 1][axis], upper[axis] = cut, cut
+            boxes.beneath[depth + 1][axis] = 0.0
             depth += 1
             volume += _enter(boxes, depth, boxes.reaching[depth - 1], margin)
     return volume
@@ -87,5 +93,6 @@ def contribution(boxes: Boxes, count: int, own: int, enough: float) -> float:
     for i in range(count - 1):
         boxes.others[i] = i + (i >= own)
     for j in range(boxes.m):
-        boxes.lower[0][j], boxes.upper[0][j] = boxes.reference[j], boxes.points[own][j]
+        boxes.lower[0][j], boxes.upper[0][j] = boxes.worst[j], boxes.points[own][j]
+        boxes.beneath[0][j] = boxes.unit[j]
     return uncovered(boxes, count - 1, enough, 0.0)

@@ -10,6 +10,7 @@ from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.claims.finding import EVIDENCE_COLUMNS, Finding
 from spea2plus.analysis.claims.rule_texts import RULES
 from spea2plus.analysis.tables import write_csv
+from spea2plus.runs.doubts import misplaced_reference
 from spea2plus.settings.claims import Claim
 from spea2plus.settings.design import Design
 
@@ -29,6 +30,14 @@ def judge(claim: Claim, data: Data) -> Finding:
     if not claim.items:
         text = "No cell has the settings that the claim is about, so no error could have shown."
         return Finding(rules.INCONCLUSIVE, text)
+    if claim.measure == "hypervolume":
+        for name in filter(
+            None, (name for item in claim.items for name in (item.cell, item.rival))
+        ):
+            if cause := misplaced_reference(data.design.cells[name], data.runs[name]):
+                return Finding(
+                    rules.INCONCLUSIVE, f"No verdict can rest on these volumes. {cause}."
+                )
     finding = TESTS[claim.test](claim, data)
     if not claim.absent:
         return finding

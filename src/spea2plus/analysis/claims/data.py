@@ -25,7 +25,11 @@ class Data:
     @cached_property
     def runs(self) -> dict[str, dict[str, Any]]:
         return dict(
-            zip(self.design.cells, tables.read_cells(self.design, self.folder, "seed"), strict=True)
+            zip(
+                self.design.cells,
+                tables.read_cells(self.design, self.folder, "seed", "final_front"),
+                strict=True,
+            )
         )
 
     def snapshots(self, cell: str, field: str) -> pd.DataFrame:

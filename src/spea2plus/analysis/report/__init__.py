@@ -13,7 +13,7 @@ import pandas as pd
 from spea2plus import __version__
 from spea2plus.analysis import tables
 from spea2plus.analysis.layout import figure_names
-from spea2plus.runs.cutoff import cutoff_warnings
+from spea2plus.runs.doubts import result_warnings
 from spea2plus.settings.design import Design
 from spea2plus.store.collect import code_of
 from spea2plus.support.files import write_text
@@ -58,10 +58,9 @@ def _experiment(name: str, design: Design, folder: Path) -> dict[str, Any]:
         for figure in figure_names(design)
     }
     summary = tables.brief(design, pd.read_csv(folder / "summary.csv"))
-    if cut_off := cutoff_warnings(design, tables.read_cells(design, folder)):
-        print(
-            f"In {name!r}, most runs of some cells hit the budget; see the report.", file=sys.stderr
-        )
+    cut_off = result_warnings(design, tables.read_cells(design, folder, "final_front"))
+    for warning in cut_off[:1]:
+        print(f"Warning: experiment {name!r}: {warning}", file=sys.stderr)
     return {
         "name": name,
         "cells": len(design.cells),

@@ -1,13 +1,14 @@
-"""The short key of a user's file, and what it leaves open.
+"""The keys under which versions 0.1.0 and 0.2.0 stored the runs of a user's code.
 
-The short key digests the file, the neighbors that it imports, and the numbers that its functions
-read. Stores of version 0.1.0 are keyed on it alone, so `short_key` must never change. Whatever else
-the code depends on is found by `Gaps` and extends the key, which leaves all other keys as they are.
+Version 0.1.0 took the *short key*: the text of the file and of the neighbors that it imports, and
+the numbers that its functions read. Version 0.2.0 added the `Gaps` that this leaves. Stores on
+users' disks have these keys, so what is computed here must never change.
 """
 
 import ast
 import sys
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -15,15 +16,34 @@ from typing import Any
 import numpy as np
 
 from spea2plus.custom import reading
-from spea2plus.custom.fingerprints import Fingerprints, array_digest, of_code
-from spea2plus.support.digests import digest
+from spea2plus.custom.base import Bound
+from spea2plus.custom.fingerprints import Fingerprints, array_digest
+from spea2plus.custom.source import Source
+from spea2plus.support.digests import digest, source_digest
 
+_COMPILED = ("objectives", "survivors")
+_ORDINARY = ("front", "reference")
 _ROLES = ("objectives", "front", "reference", "survivors")
 _SCALARS = int | float | str | np.generic
 # Ordinary Python that keeps to these modules and avoids these names has no input but its globals.
 _PURE = {"builtins", "collections", "fractions", "functools", "itertools", "math", "numpy"}
 _IMPURE = {"open", "input", "eval", "exec", "getattr", "globals", "__import__", "random"}
 _IMPURE |= {"load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", "lib"}
+
+
+class _TextFingerprints(Fingerprints):
+    """Version 0.2.0 knew a function by its file's text and its line, and ignored declared types."""
+
+    def of_code(self, function: FunctionType) -> list[Any]:
+        code = function.__code__
+        try:
+            text = source_digest(Path(code.co_filename))
+        except OSError:
+            text = str(hash(code))
+        return [text, code.co_qualname, code.co_firstlineno, sorted(reading.names(function))]
+
+    def declared_types(self, value: Any) -> str:
+        return ""
 
 
 def _is_neighbor(value: Any) -> bool:
@@ -55,7 +75,7 @@ def _numbers(value: Any) -> str:
     return repr(value) if isinstance(value, _SCALARS) else ""
 
 
-def short_key(module: Any, files: list[str]) -> str:
+def _short_key(module: Any, files: list[str]) -> str:
     values: list[Any] = []
     for role in _ROLES:
         _reachable(getattr(module, role, None), values)
@@ -107,6 +127,7 @@ class Gaps:
 
     def __init__(self, files: Collection[Path], *, ordinary: bool = False) -> None:
         self.found: list[tuple[str, Any]] = []
+        self.missed: list[str] = []  # Gaps that version 0.2.0 did not find.
         self._trees = {str(path): ast.parse(path.read_bytes()) for path in files}
         self._ordinary = ordinary
         self._seen: list[FunctionType] = []
@@ -124,6 +145,32 @@ class Gaps:
             return _is_what_it_says(bindings[0].value, value, namespace)
         return isinstance(bindings[0], ast.FunctionDef)
 
+    def _could_be_another(self, name: str, value: Any, namespace: dict[str, Any]) -> bool:
+        """Of a value that looks spelled out: whether the file's code chose among namesakes."""
+        tree = self._trees[namespace["__file__"]]
+        bindings = list(_bindings(tree, name))
+        rebound = any(name in node.names for node in ast.walk(tree) if isinstance(node, ast.Global))
+        if len(bindings) > 1 or rebound:
+            return True
+        if bindings and isinstance(bindings[0], ast.Assign | ast.AnnAssign):
+            root: Any = getattr(bindings[0].value, "func", bindings[0].value)
+            while isinstance(root, ast.Attribute):
+                root = root.value
+            if isinstance(root, ast.Name):
+                origins = list(_bindings(tree, root.id))
+                if len(origins) > 1 or any(isinstance(o, ast.Assign) for o in origins):
+                    return True
+            elif callable(value) and not isinstance(root, ast.Lambda):
+                return True
+        if not reading.is_own_function(value) or value.__globals__ is namespace:
+            return False
+        homes = [
+            other
+            for other in self._trees.values()
+            if any(_bindings(other, value.__name__)) and other is not tree
+        ]
+        return len(homes) > 1
+
     def _may_read_outside(self, value: Any) -> bool:
         called = getattr(value, "__name__", "")
         home = called if isinstance(value, ModuleType) else getattr(value, "__module__", "numpy")
@@ -136,18 +183,20 @@ class Gaps:
         if _is_numbers(value):
             return
         spelled_out = self._is_spelled_out(name, value, namespace)
+        if spelled_out and self._could_be_another(name, value, namespace):
+            self.missed.append(name)
         if reading.is_own_function(value):
             if not spelled_out or value.__code__.co_filename not in self._trees:
-                self.found.append((name, of_code(value)))
+                self.found.append((name, _TextFingerprints().of_code(value)))
             self._follow(value)
         elif spelled_out and _is_neighbor(value):
             for inner, part in reading.pick(vars(value), attributes).items():
                 if isinstance(part, ModuleType):
-                    self.found.append((inner, Fingerprints()(part, attributes)))
+                    self.found.append((inner, _TextFingerprints()(part, attributes)))
                 else:
                     self.add(inner, part, vars(value), attributes)
         elif not spelled_out or not self._is_fixed(value):
-            self.found.append((name, Fingerprints()(value, attributes)))
+            self.found.append((name, _TextFingerprints()(value, attributes)))
 
     def _is_fixed(self, value: Any) -> bool:
         """A literal, or a library's module, function or class."""
@@ -174,3 +223,51 @@ class Gaps:
         outside = names & _IMPURE | reading.operands(function, "IMPORT_NAME") - _PURE
         if self._ordinary and outside:
             self.found.append((min(outside), None))
+
+
+@lru_cache(maxsize=64)
+def _gaps(source: Source, roles: tuple[str, ...]) -> Gaps:
+    gaps = Gaps(
+        [path for path in source.files if path.suffix == ".py"], ordinary=roles == _ORDINARY
+    )
+    for role in roles:
+        gaps.add(role, getattr(source.namespace, role, None), vars(source.namespace), set())
+    return gaps
+
+
+def first_identities(source: Source) -> dict[str, str]:
+    """Those that version 0.1.0 may have given the code, each with the names that it omits."""
+    assert source.path
+    gaps = [_gaps(source, roles) for roles in (_COMPILED, _ORDINARY)]
+    omitted = dict.fromkeys(name for part in gaps for name, _ in part.found)
+    loose = [  # It missed these whenever it read a file for the second time.
+        path
+        for path in source.files
+        if path.parent != source.path.parent and not path.with_name("__init__.py").exists()
+    ]
+    rest = [text for path, text in source.files.items() if path not in loose]
+    return {
+        _short_key(source.namespace, rest): ", ".join(path.name for path in loose),
+        _short_key(source.namespace, list(source.files.values())): ", ".join(omitted),
+    }
+
+
+def second_identity(bound: Bound, instance: Any) -> tuple[str, str]:
+    """The one that version 0.2.0 gave the code, and the names that it omits."""
+    source, missed = bound.source, []
+    texts = list(source.files.values())
+    if bound.role in _COMPILED:
+        gaps, identity = _gaps(source, _COMPILED), _short_key(source.namespace, texts)
+        identity = digest(identity, gaps.found) if gaps.found else identity
+        missed += gaps.missed
+    else:
+        identity = digest(texts, [_TextFingerprints()([source.function(bound.role)]), []])
+    if bound.data is not None:
+        identity = digest(identity, _TextFingerprints()(bound.data))
+    if bound.role == "objectives":
+        gaps = _gaps(source, _ORDINARY)
+        if gaps.found or not bound.used.keys() <= {"n", "m", "k"}:
+            identity = digest(identity, _TextFingerprints()([instance.front, instance.reference]))
+        else:
+            missed += gaps.missed
+    return identity, ", ".join(dict.fromkeys(missed))

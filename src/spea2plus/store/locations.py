@@ -1,0 +1,83 @@
+"""Where a cell's runs are: results/store/CODE/KEY/.
+
+Runs of a user's code that an earlier version stored stay where they are, under its key. If they can
+be trusted, a note under the present key leads there, also after a comment has been edited.
+"""
+
+from contextlib import suppress
+from itertools import product
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+from spea2plus.custom.former_keys import first_identities, second_identity
+from spea2plus.settings.cells import Cell
+from spea2plus.store import revisions
+from spea2plus.support.errors import InputError
+from spea2plus.support.files import write_text
+
+RESULTS = Path("results")
+STORE = RESULTS / "store"
+_found: WeakKeyDictionary[Cell, Path] = WeakKeyDictionary()
+
+
+def _has_runs(folder: Path) -> bool:
+    return any(folder.glob("*.parquet"))
+
+
+def _former_keys(cell: Cell) -> dict[str, str]:
+    """The keys that earlier versions may have given the cell, each with its fault, if any."""
+    if not cell.own or not all(bound.source.path for bound in cell.own.values()):
+        return {}
+    first = product(*(first_identities(bound.source).items() for bound in cell.own.values()))
+    second = [second_identity(bound, cell.instance) for bound in cell.own.values()]
+    found = {}
+    for choice in (*first, second):
+        own = dict(zip(cell.own, choice, strict=True))
+        key = cell.key_for({name: identity for name, (identity, _) in own.items()})
+        gaps = [f"{gap} in {cell.settings[name]}" for name, (_, gap) in own.items() if gap]
+        if gaps or choice is second:
+            found[key] = f"their key did not cover {' and '.join(gaps)}" if gaps else ""
+    return found
+
+
+def _former_folders(cell: Cell) -> dict[Path, str]:
+    """Other folders with runs of this cell, each with why they cannot be trusted, if so."""
+    found, keys = {}, _former_keys(cell)
+    for code, reason in reversed(revisions.history(cell)):
+        if reason and _has_runs(STORE / code / cell.key):
+            found[STORE / code / cell.key] = reason
+        for key, fault in keys.items():
+            if _has_runs(STORE / code / key):
+                found[STORE / code / key] = reason or fault or revisions.fault_in_own_code(cell)
+    return found
+
+
+def distrusted_folders(cell: Cell) -> dict[Path, str]:
+    return {folder: reason for folder, reason in _former_folders(cell).items() if reason}
+
+
+def note_of(cell: Cell) -> Path:
+    """The file that names the former key under which the cell's runs are, if they are."""
+    return STORE / revisions.code_of(cell) / cell.key / "stored_as.txt"
+
+
+def _find(cell: Cell) -> Path:
+    note = note_of(cell)
+    with suppress(FileNotFoundError):
+        if (key := note.read_text(encoding="ascii", errors="replace").strip()).isalnum():
+            return note.parent.with_name(key)
+    if not _has_runs(note.parent) and STORE.is_dir():
+        for folder, reason in _former_folders(cell).items():
+            if not reason:
+                with suppress(InputError):  # A read-only store still opens.
+                    write_text(note, f"{folder.name}\n")
+                return folder
+    return note.parent
+
+
+def cell_folder(cell: Cell) -> Path:
+    if not cell.own:
+        return STORE / revisions.code_of(cell) / cell.key
+    if cell not in _found:
+        _found[cell] = _find(cell)
+    return _found[cell]

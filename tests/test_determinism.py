@@ -1,0 +1,65 @@
+"""A run depends on its settings and its seed alone."""
+
+import random
+
+import pandas as pd
+import pytest
+
+from spea2plus import run
+from spea2plus.runs import simulation
+from spea2plus.settings.catalog import SETTINGS
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+OUTCOME = ["seed", "success", "evaluations", "generations", "covered"]
+TASKS = [
+    {"problem": "lotz", "n": 24, "m": 4},
+    {"problem": "lotz", "n": 40},
+    {"problem": "omm", "n": 20, "m": 3},
+    {"problem": "omm", "n": 70},
+    {"problem": "cocz", "n": 24, "m": 6},
+    {"problem": "ojzj", "n": 16, "m": 4},
+    {"problem": "otzt", "n": 20},
+]
+
+
+def random_settings(rng):
+    """Half the time a setting keeps its default."""
+    values = {name: getattr(setting.kind, "names", None) for name, setting in SETTINGS.items()}
+    values = {name: names for name, names in values.items() if names}
+    values |= {
+        "offspring": [1, 2, 20],
+        "crossover": [0.5, 1],
+        "rate": ["3/n"],
+        "exempt": [0.1, 0.4],
+    }
+    for name in ("problem", "engine", "record"):
+        del values[name]
+    chosen = {name: rng.choice(names) for name, names in values.items() if rng.random() < 0.5}
+    algorithm = rng.choice([*values["algorithm"], "gsemo"])
+    return rng.choice(TASKS) | chosen | {"algorithm": algorithm, "mu": rng.choice([2, 9, 40])}
+
+
+def check(cell, monkeypatch):
+    def last(**more):
+        return run(**cell | more).tail(2).reset_index(drop=True)
+
+    def same(found, columns):
+        pd.testing.assert_frame_equal(found[columns], recorded[columns], obj=str(cell))
+
+    recorded, whole = last(runs=4, record="solutions"), [*OUTCOME, "solutions"]
+    same(last(runs=4), OUTCOME)
+    same(last(runs=2, first_seed=2, cores=2, record="solutions"), whole)
+    same(last(runs=4, trace=3, record="solutions"), whole)
+    monkeypatch.setattr(simulation, "first_room", lambda cell: 2)
+    same(last(runs=2, first_seed=2, record="solutions"), whole)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_random_settings(seed, monkeypatch):
+    check(random_settings(random.Random(seed)) | {"budget": 5000}, monkeypatch)
+
+
+@pytest.mark.parametrize("equal", ["replace", "keep"])
+def test_gsemo_that_reuses_its_archive(equal, monkeypatch):
+    cell = {"algorithm": "gsemo", "offspring": 20, "archive": "reuse", "duplicates": "allow"}
+    check(TASKS[0] | cell | {"equal": equal, "budget": 10**6}, monkeypatch)
