@@ -46,7 +46,7 @@ verified: $(READY)
 
 ## Renew the schema, the keywords and the docs' table from the declared settings.
 generated: $(READY)
-	$(BIN)/python -m spea2plus.settings.generated
+	$(BIN)/python -m spea2plus.generated
 
 install: $(READY)
 

@@ -14,10 +14,10 @@ from pymoo.core.termination import NoTermination
 from released import compare
 from timing import make_cell, nanoseconds
 
-from spea2plus.engine.jit import kernel
 from spea2plus.engine.population import bits_of
-from spea2plus.engine.structs import Struct
 from spea2plus.engine.union import Union
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import Struct
 from spea2plus.runs.pymoo_engine import make_algorithm, operators
 from spea2plus.runs.simulation import Simulation
 from spea2plus.settings.cells import Cell

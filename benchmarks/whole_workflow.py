@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 from released import released_environment
 
+from spea2plus.config import Config
 from spea2plus.runs.rows import make_rows
-from spea2plus.settings.config import Config
 from spea2plus.store.blocks import Block
 from spea2plus.store.folder import create
 

@@ -9,6 +9,8 @@ import definitions
 import numpy as np
 from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
 
+from spea2plus import reference
+
 
 def objectives(problem, x, m=2, k=2):
     n = len(x)
@@ -32,7 +34,7 @@ def objectives(problem, x, m=2, k=2):
 @cache
 def front_of(problem, n, m=2, k=2):
     points = list({objectives(problem, x, m, k) for x in product((0, 1), repeat=n)})
-    return {points[i] for i in next(definitions.fronts(points))}
+    return {points[i] for i in next(reference.fronts(points))}
 
 
 class PlainRun:
@@ -54,7 +56,7 @@ class PlainRun:
 
     def pick(self, tied, loses=False):
         by_age = self.ties == "oldest"
-        return definitions.pick_by_age(tied, loses) if by_age else self.rng.choice(tied)
+        return reference.pick_by_age(tied, loses) if by_age else self.rng.choice(tied)
 
     def evaluate(self, x):
         return objectives(self.problem, x, self.m, self.k)
@@ -65,7 +67,7 @@ class PlainRun:
             return self.rng.choice(list(self.archived.values()))
         if self.parents == "tournament":
             pair = self.rng.choices(places, k=2)
-            place = self.rng.choice(definitions.least(pair, self.scores.__getitem__))
+            place = self.rng.choice(reference.least(pair, self.scores.__getitem__))
         elif self.parents == "paired-tournament":
             place = next(self.winners)
         else:
@@ -116,19 +118,19 @@ class PlainRun:
     def nsga3(self, points, keep, pick):
         if self.normalization == "range":
             self.seen.update(points)
-            normalized = definitions.by_range([*points, *self.seen])[: len(points)]
+            normalized = reference.by_range([*points, *self.seen])[: len(points)]
         else:
             minimized = -np.array(points, float)
-            self.plane.update(minimized, nds=next(definitions.fronts(points)))
+            self.plane.update(minimized, nds=next(reference.fronts(points)))
             span = self.plane.nadir_point - self.plane.ideal_point
             normalized = ((minimized - self.plane.ideal_point) / np.where(span, span, 1)).tolist()
-        divisions = self.divisions or definitions.most_divisions(self.mu, self.m)
-        return definitions.nsga3(points, keep, pick, divisions, normalized)
+        divisions = self.divisions or reference.most_divisions(self.mu, self.m)
+        return reference.nsga3(points, keep, pick, divisions, normalized)
 
     def nsga2(self, points, keep, pick):
         """Tournaments see the distances of the shuffle that selection has used."""
-        front = definitions.split(points, keep)[1]
-        shuffled = definitions.sample(front, len(front), pick)
+        front = reference.split(points, keep)[1]
+        shuffled = reference.sample(front, len(front), pick)
         replay = iter(shuffled)
 
         def replaying(tied, loses=False):
@@ -143,23 +145,23 @@ class PlainRun:
         if self.algorithm.startswith("spea2"):
             k = min(self.neighbor or isqrt(self.mu + self.offspring), len(points) - 1)
             everyone = range(len(points))
-            spacing = [definitions.distances(points, i, everyone)[k - 1] for i in everyone]
-            return list(zip(definitions.raw_fitness(points), [-s for s in spacing], strict=True))
+            spacing = [reference.distances(points, i, everyone)[k - 1] for i in everyone]
+            return list(zip(reference.raw_fitness(points), [-s for s in spacing], strict=True))
         scores = {}
-        for rank, front in enumerate(definitions.fronts(points)):
+        for rank, front in enumerate(reference.fronts(points)):
             distance = {}
             if self.algorithm == "nsga2":
                 is_last = not self.exempt and self.last_front[0] in front
-                order = self.last_front if is_last else definitions.sample(front, 99, self.pick)
-                distance = definitions.crowding(points, order)
+                order = self.last_front if is_last else reference.sample(front, 99, self.pick)
+                distance = reference.crowding(points, order)
             scores |= {i: (rank * (self.algorithm != "gsemo"), -distance.get(i, 0)) for i in front}
         return scores
 
     def survivors(self, points):
         if self.algorithm == "gsemo":
-            return definitions.gsemo(points, keeps_equal=self.equal == "keep")
+            return reference.gsemo(points, keeps_equal=self.equal == "keep")
         neighbor = self.neighbor or isqrt(self.mu + self.offspring)
-        spea2 = partial(definitions.spea2, neighbor=neighbor)
+        spea2 = partial(reference.spea2, neighbor=neighbor)
         rule = (definitions.RULES | {"nsga2": self.nsga2, "nsga3": self.nsga3, "spea2": spea2})[
             self.algorithm
         ]

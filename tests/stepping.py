@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from spea2plus.engine.jit import compiled, kernel
 from spea2plus.engine.loop import Run
 from spea2plus.engine.part import apply
 from spea2plus.engine.population import empty, evict
-from spea2plus.engine.rng import reseed
-from spea2plus.engine.structs import zeros
 from spea2plus.engine.vocabulary import add_copy
+from spea2plus.jit.compiling import compiled, kernel
+from spea2plus.jit.rng import reseed
+from spea2plus.jit.structs import zeros
 from spea2plus.runs.assembly import make_run, own_calls
 from spea2plus.runs.running import make_design
 
@@ -20,11 +20,11 @@ def _step(run: Run, newcomers: int, first: bool) -> None:
         empty(run.population, union)
     union.generation += not first
     for i in range(newcomers):
-        union.vector[union.parents + i] = add_copy(union.vocabulary, run.objectives[i], 0)
+        union.vector[union.parents + i] = add_copy(union.vocabulary, run.referee.objectives[i], 0)
     union.size, union.keep, union.lost = union.parents + newcomers, run.mu, 0
     apply(run.survival, union)
     for i in range(union.lost):
-        run.optimal[i] = union.losers[i]
+        run.referee.optimal[i] = union.losers[i]
     evict(run.population, union)
 
 
@@ -45,6 +45,6 @@ class Stepper:
 
     def step(self, vectors, first=False):
         """The places that lose, in the union of the population and these."""
-        self.run.objectives[: len(vectors)] = vectors
+        self.run.referee.objectives[: len(vectors)] = vectors
         compiled(_step)(self.run, len(vectors), first)
-        return set(self.run.optimal[: self.run.union.lost].tolist())
+        return set(self.run.referee.optimal[: self.run.union.lost].tolist())

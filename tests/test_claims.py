@@ -10,9 +10,9 @@ from studies import REPOSITORY
 
 from spea2plus.analysis import claims, summary
 from spea2plus.analysis.claims import pairs
+from spea2plus.config import Config
 from spea2plus.engine.trace import FIELDS
 from spea2plus.runs import rows
-from spea2plus.settings.config import Config
 from spea2plus.store.parquet import write_runs
 from spea2plus.support.bundle import study_files
 

@@ -3,13 +3,12 @@
 from pathlib import Path
 from textwrap import dedent
 
-import definitions
 import moocore
 import numpy as np
 import pandas as pd
 import pytest
 
-from spea2plus import InputError, run, select
+from spea2plus import InputError, reference, run, select
 from spea2plus.runs.running import make_design
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -57,7 +56,7 @@ def test_example_problem_reports_its_final_front():
     assert rows.front_size.isna().all()
     for front, volume in zip(rows.final_front.map(np.stack), rows.hypervolume, strict=True):
         assert moocore.is_nondominated(front, maximise=True).all()
-        assert volume == pytest.approx(definitions.hypervolume(front.tolist(), [0, 0]))
+        assert volume == pytest.approx(reference.hypervolume(front.tolist(), [0, 0]))
 
 
 def test_function_with_closure_list_and_three_objectives():
@@ -100,9 +99,9 @@ def test_example_rule_is_its_definition():
     for seed in range(30):
         values = np.random.default_rng(seed).random((20, 2 + seed % 2)).round(1 + seed % 5 * 3)
         points = [tuple(row) for row in values]
-        kept, front = definitions.split(points, 8)
+        kept, front = reference.split(points, 8)
         while len(kept) + len(front) > 8:
-            front.remove(max(definitions.least(front, definitions.crowding(points, front).get)))
+            front.remove(max(reference.least(front, reference.crowding(points, front).get)))
         found = select(values, 8, EXAMPLES / "current_crowding.py", maximize=True, ties="oldest")
         assert found.tolist() == sorted(kept + front)
 

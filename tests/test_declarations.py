@@ -6,7 +6,7 @@ import shutil
 import pytest
 from studies import REPOSITORY, TINY
 
-from spea2plus.settings import generated
+from spea2plus import generated
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_the_documented_new_setting_takes_one_file(study):
         assert code.count(old) == 1
         code = code.replace(old, new)
     file.write_text(code)
-    study.run(module="spea2plus.settings.generated")
+    study.run(module="spea2plus.generated")
     study.run(module="spea2plus.store.revisions")
     assert study.collect().equals(before)
     assert study.blocks() == blocks

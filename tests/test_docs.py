@@ -10,10 +10,10 @@ import pytest
 from studies import REPOSITORY
 
 from spea2plus.analysis.summary import statistics
+from spea2plus.config import Config
 from spea2plus.engine import trace
 from spea2plus.runs import rows
-from spea2plus.settings import claims, figures
-from spea2plus.settings.config import Config
+from spea2plus.statements import claims, figures
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 

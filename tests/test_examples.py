@@ -6,7 +6,6 @@ import subprocess
 import sys
 from itertools import product
 
-import definitions
 import numpy as np
 import pandas as pd
 import plain_run
@@ -14,7 +13,7 @@ import pytest
 from sampling import assert_same_distribution
 from studies import REPOSITORY
 
-from spea2plus import run
+from spea2plus import reference, run
 from spea2plus.support.bundle import STUDIES
 
 EXAMPLES = REPOSITORY / "examples"
@@ -32,7 +31,7 @@ def test_stepping_stones():
             plain_run.objectives("ojzj", [1] * i + [0] * (n - i), k=k)[0] for i in range(n + 1)
         ]
         points = [(stones.get(i, first[i]), stones.get(n - i, first[n - i])) for i in range(n + 1)]
-        front = sorted(points[i] for i in next(definitions.fronts(points)))
+        front = sorted(points[i] for i in next(reference.fronts(points)))
         assert list(map(tuple, row.final_front)) == sorted(example["front"](n, k, row.a)) == front
         assert [points[x.count("1")] for x in row.solutions] == front
 
@@ -49,7 +48,7 @@ def test_aging_is_sms_emoa_on_the_old():
     for rng, values, points in unions():
         age = rng.permutation(len(points))
         old = np.flatnonzero(age >= 3)
-        kept = definitions.sms_emoa([points[i] for i in old], len(old) - 1, definitions.pick_by_age)
+        kept = reference.sms_emoa([points[i] for i in old], len(old) - 1, reference.pick_by_age)
         order = np.argsort(values, axis=0, kind="stable").T
         found = survivors(values, len(points) - 1, order, age, 3)
         assert set(found) == {*old[list(kept)], *np.flatnonzero(age < 3)}
@@ -67,8 +66,8 @@ def test_hamming_rule_is_its_definition():
     survivors = runpy.run_path(str(EXAMPLES / "hamming.py"))["survivors"]
     for rng, values, points in unions():
         bits, quality = rng.integers(2, size=(len(points), 9)), {}
-        for rank, front in enumerate(definitions.fronts(points)):
-            quality |= {i: (-rank, d) for i, d in definitions.crowding(points, front).items()}
+        for rank, front in enumerate(reference.fronts(points)):
+            quality |= {i: (-rank, d) for i, d in reference.crowding(points, front).items()}
         last = sorted(quality.values(), reverse=True)[3]
         kept = [i for i in quality if quality[i] > last]
         while len(kept) < 4:

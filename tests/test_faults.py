@@ -115,7 +115,7 @@ def test_editing_a_kernel_that_another_file_calls(study):
     study.environment["NUMBA_CACHE_DIR"] = str(study.folder / "jit")
     study.configure(tiny=TINY | {"algorithm": "spea2plus"})
     assert study.collect().success.all()
-    bits = package / "engine/bits.py"
+    bits = package / "jit/bits.py"
     bits.write_text(bits.read_text().replace("    ones = 0\n", "    ones = 1\n"))
     assert not study.collect().success.any()
 

@@ -15,8 +15,8 @@ import pandas as pd
 import pytest
 
 from spea2plus import InputError, run
+from spea2plus.config import Config
 from spea2plus.runs.running import make_design
-from spea2plus.settings.config import Config
 from spea2plus.store import revisions
 
 pytestmark = pytest.mark.filterwarnings(

@@ -1,11 +1,15 @@
 """What the rules carry from step to step, against definitions that start afresh each time."""
 
+from fractions import Fraction
+
 import definitions
 import numpy as np
 import pytest
-from definitions import pick_by_age
 from points import make_points
 from stepping import Stepper
+
+from spea2plus import reference
+from spea2plus.reference import pick_by_age
 
 
 def drifting(rng, step, size, m, width):
@@ -51,9 +55,9 @@ def test_niches_follow_the_ranges(m):
     for _ in range(40):
         points = stepper.population + [pool[i] for i in rng.integers(40, size=4)]
         seen = seen + points[mu:]
-        exact = [tuple(map(definitions.Fraction, point)) for point in points + seen]
-        ranges = {"divisions": 3, "normalized": definitions.by_range(exact)[: len(points)]}
-        assert stepper.step(points[mu:]) == lost_by(definitions.nsga3, points, mu, **ranges)
+        exact = [tuple(map(Fraction, point)) for point in points + seen]
+        ranges = {"divisions": 3, "normalized": reference.by_range(exact)[: len(points)]}
+        assert stepper.step(points[mu:]) == lost_by(reference.nsga3, points, mu, **ranges)
 
 
 @pytest.mark.parametrize(
@@ -76,8 +80,8 @@ def test_steady_steps_remove_a_least_contributor_of_the_last_front(m, mu, width,
     stepper.step(draw(0, mu), first=True)
     for step in range(100):
         points = stepper.population + draw(step, 1)
-        *_, last = definitions.fronts(points)
-        allowed = definitions.least(last, lambda i: definitions.contribution(points, last, i))  # noqa: B023
+        *_, last = reference.fronts(points)
+        allowed = reference.least(last, lambda i: reference.contribution(points, last, i))  # noqa: B023
         assert stepper.step(points[mu:]).pop() in allowed
 
 

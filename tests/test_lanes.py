@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from spea2plus.engine.jit import compiled, kernel
-from spea2plus.engine.lanes import WIDTH, lanes, move, smallest, store, where, within
-from spea2plus.engine.sorting import Sorter, float_key, make_sorter, sort_by_keys
-from spea2plus.engine.structs import Floats, Ints, Struct, floats, zeros
+from spea2plus.jit.compiling import compiled, kernel
+from spea2plus.jit.lanes import WIDTH, lanes, move, smallest, store, where, within
+from spea2plus.jit.sorting import Sorter, float_key, make_sorter, sort_by_keys
+from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
 
 
 class Sample(Struct):

@@ -2,13 +2,12 @@
 
 from itertools import pairwise, product
 
-import definitions
 import numpy as np
 import pandas as pd
 import plain_run
 import pytest
 
-from spea2plus import InputError, run
+from spea2plus import InputError, reference, run
 from spea2plus.analysis.summary import printed_summary
 from spea2plus.runs.running import make_design, run_design
 from spea2plus.support import limits
@@ -20,7 +19,7 @@ SHAPES = [("otzt", 2), *product(["omm", "lotz", "ojzj", "cocz"], [2, 4])]
 
 def true_front(problem, n, m):
     points = sorted({plain_run.objectives(problem, x, m) for x in product((0, 1), repeat=n)})
-    return {points[i] for i in next(definitions.fronts(points))}
+    return {points[i] for i in next(reference.fronts(points))}
 
 
 @pytest.mark.parametrize(
@@ -43,8 +42,8 @@ def test_records_describe_the_same_run(algorithm, engine, n):
     for row in table.itertuples():
         front = list(map(tuple, row.final_front))
         assert [plain_run.objectives("lotz", list(map(int, x))) for x in row.solutions] == front
-        assert len(list(definitions.fronts(front))) == 1
-        assert row.hypervolume == definitions.hypervolume(front, [-1, -1])
+        assert len(list(reference.fronts(front))) == 1
+        assert row.hypervolume == reference.hypervolume(front, [-1, -1])
         assert row.largest_gap == max((b[0] - a[0] for a, b in pairwise(sorted(front))), default=0)
 
 
@@ -56,7 +55,7 @@ def test_each_snapshot_measures_its_own_generation():
         for shot in row.history:
             ones = sorted(set(shot["ones"]))
             assert shot["largest_gap"] == max(np.diff(ones), default=0)
-            assert shot["hypervolume"] == definitions.hypervolume(
+            assert shot["hypervolume"] == reference.hypervolume(
                 [(i, 30 - i) for i in ones], [-1, -1]
             )
         assert row.hypervolume == row.history[-1]["hypervolume"]
@@ -112,7 +111,7 @@ def test_budget_runs_on_and_judges_the_end():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"record": "largest_gap", "m": 4}, "two objectives, not 4"),
+        ({"record": "largest_gap", "m": 4}, "2 objectives, not 4"),
         ({"record": "gaps"}, "record: unknown value"),
         ({"record": "hypervolume", "m": 32, "n": 16}, "record: .*at most 31"),
         ({"problem": lambda x: np.ones(32)}, "at most 31 .*must define `front`"),

@@ -9,8 +9,8 @@ from studies import TINY
 
 from spea2plus import InputError
 from spea2plus.analysis import claims, summary
+from spea2plus.config import Config
 from spea2plus.runs.running import run_design
-from spea2plus.settings.config import Config
 
 SIZES = {"problem": "omm", "n": [40, 80, 160], "algorithm": "gsemo", "duplicates": "allow"}
 SIZES |= {"budget": 10**7, "runs": 400}

@@ -2,12 +2,11 @@
 
 from collections import Counter
 
-import definitions
 import numpy as np
 import pytest
 from sampling import assert_frequencies, assert_same_distribution
 
-from spea2plus import InputError, run, select
+from spea2plus import InputError, reference, run, select
 
 OMM = {"problem": "omm", "n": 10, "algorithm": "nsga2", "mu": 20, "runs": 300}
 
@@ -139,8 +138,8 @@ def test_crowding_is_the_classic_distance_on_each_front(m):
     for seed in range(15):
         values = np.random.default_rng(seed).integers(0, 3 + seed, (25, m)) * [1, 0.3, 7, 1][:m]
         points, Rule.expected = list(map(tuple, values)), np.empty(25)
-        for front in definitions.fronts(points):
-            for i, distance in definitions.crowding(points, front).items():
+        for front in reference.fronts(points):
+            for i, distance in reference.crowding(points, front).items():
                 Rule.expected[i] = distance
         assert select(values, 2, Rule, maximize=True, ties="oldest").tolist() == [0, 1]
     Rule.expected[Rule.expected.argmin()] = 99

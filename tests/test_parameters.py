@@ -9,12 +9,12 @@ from studies import TINY
 
 from spea2plus import InputError, run
 from spea2plus.analysis.summary import least_mu, statistics
-from spea2plus.custom import compiling
+from spea2plus.config import Config
+from spea2plus.custom.compiling import compiler
 from spea2plus.runs import rows
 from spea2plus.runs.running import make_design
 from spea2plus.settings import reserved
 from spea2plus.settings.catalog import SETTINGS
-from spea2plus.settings.config import Config
 from spea2plus.store.blocks import Block, describe_cell, load_block
 
 ONE = {"n": 8, "algorithm": "nsga2", "mu": 2, "budget": 2, "runs": 1}
@@ -56,12 +56,12 @@ def test_a_sweep_compiles_once():
         return a, data.sum()
 
     problem = type("Swept", (), {"objectives": swept, "prepare": lambda b: np.ones(b)})
-    before = len(compiling._compiled)
+    before = len(compiler._compiled)
     table = run(
         problem=problem, parameters={"a": {"from": 0, "to": 1, "step": 0.5}, "b": [2, 3]}, **ONE
     )
     assert found(table) == [(a, b) for a in (0, 0.5, 1) for b in (2, 3)]
-    assert len(compiling._compiled) == before + 1
+    assert len(compiler._compiled) == before + 1
 
 
 def test_data_of_every_form_arrives_whole_and_is_prepared_once():

@@ -30,7 +30,7 @@ from pymoo.util.archive import SurvivalTruncation
 from sampling import assert_frequencies
 from test_variation import flip_chances
 
-from spea2plus import InputError, run
+from spea2plus import InputError, reference, run
 from spea2plus.pymoo import (
     SPEA2,
     Benchmark,
@@ -89,7 +89,7 @@ def test_survival_minimizes_by_the_definition(kind, name):
     for seed in range(30):
         values = np.random.default_rng(seed).integers(0, 9, (18, 2 + seed % 3))
         points = [tuple(row) for row in (-values).tolist()]
-        expected = definitions.RULES[name](points, 9, definitions.pick_by_age)
+        expected = definitions.RULES[name](points, 9, reference.pick_by_age)
         assert sorted(survive(kind(ties="oldest"), values, 9)[0]) == sorted(expected)
 
 

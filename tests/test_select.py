@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from definitions import RULES, pick_by_age
+from definitions import RULES
 
 from spea2plus import InputError, select
+from spea2plus.reference import pick_by_age
 
 POINTS = [[0, 9], [1, 8], [5, 4], [9, 0]]
 each_rule = pytest.mark.parametrize("name", RULES)

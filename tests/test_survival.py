@@ -1,5 +1,6 @@
 """The compiled survival rules against their definitions."""
 
+import doctest
 from collections import Counter
 from fractions import Fraction
 
@@ -7,18 +8,20 @@ import definitions
 import moocore
 import numpy as np
 import pytest
-from definitions import RULES, outcomes, pick_by_age
+from definitions import RULES, outcomes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from points import make_points, survivors, unions
 from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
 from sampling import assert_frequencies
 
-from spea2plus.engine.jit import compiled
+from spea2plus import reference
+from spea2plus.jit.compiling import compiled
+from spea2plus.reference import pick_by_age
 from spea2plus.selection.selecting import apply_rule
 from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import Setup
-from spea2plus.survival.hypervolume import contribution, make_boxes
+from spea2plus.survival.hypervolume.boxes import contribution, make_boxes
 
 each_rule = pytest.mark.parametrize("name", RULES)
 
@@ -57,20 +60,20 @@ def test_random_ties_give_every_legal_outcome_at_its_frequency(name, union):
 def test_first_pick_of_a_niche_does_not_bias_its_second():
     points = [(5, 5), (5, 5), (4, 6), (0, 10), (10, 0)]
     counts = Counter(survivors(points, 4, "nsga3", divisions=2, seed=s) for s in range(4000))
-    assert_frequencies(counts, outcomes(definitions.nsga3, points, 4, divisions=2))
+    assert_frequencies(counts, outcomes(reference.nsga3, points, 4, divisions=2))
 
 
 @given(unions(20), st.integers(1, 25))
 def test_spea2_with_any_neighbor(union, neighbor):
     points, keep = union
-    expected = tuple(sorted(definitions.spea2(points, keep, pick_by_age, neighbor)))
+    expected = tuple(sorted(reference.spea2(points, keep, pick_by_age, neighbor)))
     assert survivors(points, keep, "spea2", ties="oldest", neighbor=neighbor) == expected
 
 
 @given(unions(20), st.integers(1, 7))
 def test_nsga3_with_any_divisions(union, divisions):
     points, keep = union
-    expected = tuple(sorted(definitions.nsga3(points, keep, pick_by_age, divisions)))
+    expected = tuple(sorted(reference.nsga3(points, keep, pick_by_age, divisions)))
     assert survivors(points, keep, "nsga3", ties="oldest", divisions=divisions) == expected
 
 
@@ -104,11 +107,11 @@ def test_hyperplane_normalization_follows_pymoo_over_generations(m, monkeypatch)
         for generation in range(4):
             values = rng.random((12, m)) + rng.random()
             points = [tuple(row) for row in values]
-            stock.update(-values, nds=next(definitions.fronts(points)))
+            stock.update(-values, nds=next(reference.fronts(points)))
             normalized = (-values - stock.ideal_point) / (stock.nadir_point - stock.ideal_point)
             selection = apply_rule(ALGORITHMS["nsga3"], setup, values, 5, 0, oldest=True)
             selection.union.generation = (generation + 1) % 4
-            expected = definitions.nsga3(points, 5, pick_by_age, 3, normalized.tolist())
+            expected = reference.nsga3(points, 5, pick_by_age, 3, normalized.tolist())
             assert selection.survival._owned.scaling.low == pytest.approx(-stock.nadir_point)
             assert selection.survives.nonzero()[0].tolist() == sorted(expected)
 
@@ -117,7 +120,7 @@ def test_hyperplane_normalization_follows_pymoo_over_generations(m, monkeypatch)
 def test_hypervolume_contributions_equal_moocore(m):
     values = np.random.default_rng(m).dirichlet(np.ones(m), 40)
     boxes = make_boxes(40, m)
-    boxes.points[:40], boxes.reference[:] = values, -1
+    boxes.points[:40], boxes.worst[:] = values, -1
     found = [compiled(contribution)(boxes, 40, i, np.inf) for i in range(40)]
     expected = moocore.hv_contributions(values, ref=[-1] * m, maximise=True)
     assert found == pytest.approx(expected, rel=1e-7, abs=1e-14)
@@ -131,13 +134,13 @@ def test_tournaments_follow_the_rules_own_order(name, union):
     array = np.array(points, float)
     selection = apply_rule(ALGORITHMS[name], setup, array, keep, 0, oldest=True, scored=True)
     if name.startswith("spea2"):
-        raw, everyone = definitions.raw_fitness(points), range(len(points))
-        order = {i: (raw[i], -definitions.distances(points, i, everyone)[0]) for i in everyone}
+        raw, everyone = reference.raw_fitness(points), range(len(points))
+        order = {i: (raw[i], -reference.distances(points, i, everyone)[0]) for i in everyone}
     else:
         order = {
             i: (rank, -distance if name == "nsga2" else 0)
-            for rank, front in enumerate(definitions.fronts(points))
-            for i, distance in definitions.crowding(points, front).items()
+            for rank, front in enumerate(reference.fronts(points))
+            for i, distance in reference.crowding(points, front).items()
         }
     kept = selection.survives.nonzero()[0]
     assert tuple(kept) == tuple(selection_without_scores(name, setup, array, keep))
@@ -167,3 +170,7 @@ def test_truncation_of_an_even_chain(change):
     for rest in definitions.truncations_by_age(points, 60):
         if len(rest) % 30 in (0, 28):
             assert survivors(points, len(rest), "spea2", ties="oldest") == rest
+
+
+def test_the_example_in_the_reference():
+    assert doctest.testmod(reference) == (0, 3)

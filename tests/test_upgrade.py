@@ -163,9 +163,9 @@ def test_only_an_edit_that_a_cell_depends_on_sets_its_runs_aside(study):
     assert stored(study) == {"tiny": 1, "plus": 1}
     append("survival/spea2plus.py", "UNUSED = 1\n")
     assert stored(study) == {"tiny": 1, "plus": 0}
-    append("engine/bits.py", "UNUSED = 1\n")
+    append("jit/bits.py", "UNUSED = 1\n")
     assert stored(study) == {"tiny": 0, "plus": 0}
-    assert "`make verified` has not seen the edits to engine/bits.py" in study.command("plan")
+    assert "`make verified` has not seen the edits to jit/bits.py" in study.command("plan")
     assert study.command("prune", "--yes").startswith("0 files")
     study.run(module="spea2plus.store.revisions")
     assert stored(study) == {"tiny": 1, "plus": 1}

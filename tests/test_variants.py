@@ -6,7 +6,7 @@ from fractions import Fraction
 import definitions
 import numpy as np
 import pytest
-from definitions import CROWDING, RULES, outcomes, pick_by_age
+from definitions import CROWDING, RULES, outcomes
 from hypothesis import given, settings
 from plain_run import objectives
 from points import make_points, survivors, unions
@@ -14,7 +14,8 @@ from sampling import assert_frequencies
 from stepping import Stepper
 from studies import REPOSITORY
 
-from spea2plus import InputError, run
+from spea2plus import InputError, reference, run
+from spea2plus.reference import pick_by_age
 from spea2plus.selection.selecting import apply_rule
 from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import Setup
@@ -36,7 +37,7 @@ def test_crowding_with_ties_by_age(crowding, union):
 def test_current_crowding_over_several_words(m, width):
     points = make_points(np.random.default_rng(0), 140, m, width, "front")
     for keep in (2, 70):
-        expected = tuple(sorted(definitions.nsga2_current(points, keep, pick_by_age)))
+        expected = tuple(sorted(reference.nsga2_current(points, keep, pick_by_age)))
         assert survivors(points, keep, "nsga2", crowding="current", ties="oldest") == expected
 
 
@@ -61,9 +62,9 @@ def test_tournaments_see_the_current_distances(union):
     array = np.array(points, float)
     selection = apply_rule(ALGORITHMS["nsga2"], setup, array, keep, 0, oldest=True, scored=True)
     kept = selection.survives.nonzero()[0]
-    for front in definitions.fronts(points):
+    for front in reference.fronts(points):
         if front := [i for i in front if i in kept]:
-            distance, merit = definitions.crowding(points, front), selection.union.merit
+            distance, merit = reference.crowding(points, front), selection.union.merit
             assert all(
                 (merit[a] < merit[b]) == (distance[a] < distance[b]) for a in front for b in front
             )
@@ -94,7 +95,7 @@ def test_frequencies_of_exempt(name, share, parents, offspring):
 
     def rule(faced, keep, pick):
         """NSGA-III's ranges are those of all that it has seen."""
-        ranges = {"normalized": definitions.by_range(faced + parents)[: len(faced)]}
+        ranges = {"normalized": reference.by_range(faced + parents)[: len(faced)]}
         return RULES[name](faced, keep, pick, **own, **(ranges if name == "nsga3" else {}))
 
     assert_frequencies(counts, outcomes(definitions.exempting(rule, share), points, mu))
@@ -141,9 +142,9 @@ def test_with_exempt_tournaments_have_the_scores_of_the_whole_union(name):
         shape = "layers" if step % 40 > 30 else "front"
         points = stepper.population + make_points(rng, stepper.run.offspring, 2, 5, shape)
         stepper.step(points[8:])
-        ranks = {points[i]: r for r, front in enumerate(definitions.fronts(points)) for i in front}
+        ranks = {points[i]: r for r, front in enumerate(reference.fronts(points)) for i in front}
         if name == "spea2":
-            ranks = dict(zip(points, definitions.raw_fitness(points), strict=True))
+            ranks = dict(zip(points, reference.raw_fitness(points), strict=True))
         assert stepper.run.union.tier[:8].tolist() == [ranks[p] for p in stepper.population]
 
 

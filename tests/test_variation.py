@@ -10,12 +10,12 @@ from sampling import LEVEL, assert_frequencies
 from scipy import stats
 
 from spea2plus.engine.archive import make_archive
-from spea2plus.engine.jit import compiled
 from spea2plus.engine.part import Part
 from spea2plus.engine.population import make_population
-from spea2plus.engine.rng import Rng, random_word, reseed
 from spea2plus.engine.union import make_union
 from spea2plus.engine.variation import breed, draw_uniform, make_variation
+from spea2plus.jit.compiling import compiled
+from spea2plus.jit.rng import Rng, random_word, reseed
 
 LENGTHS = [1, 63, 64, 65, 80, 1000]
 DRAWS = 20_000

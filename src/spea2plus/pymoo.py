@@ -24,8 +24,8 @@ from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 from pymoo.util.display.multi import MultiObjectiveOutput
 
-from spea2plus.engine.jit import compiled
 from spea2plus.engine.standalone import evaluate_bits
+from spea2plus.jit.compiling import compiled
 from spea2plus.problems import PROBLEMS
 from spea2plus.problems.base import M, N
 from spea2plus.problems.ojzj import K
@@ -42,8 +42,8 @@ from spea2plus.settings.names import built_in
 from spea2plus.support.errors import InputError
 from spea2plus.survival import ALGORITHMS
 from spea2plus.survival.base import TIES, Setup
-from spea2plus.survival.neighbors import distance_scale
-from spea2plus.survival.strength import NEIGHBOR
+from spea2plus.survival.density.distances import distance_scale
+from spea2plus.survival.density.fitness import NEIGHBOR
 
 __all__ = [
     "SPEA2",

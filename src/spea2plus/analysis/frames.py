@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from spea2plus.analysis.summary.statistics import describe_cell, summary_columns
-from spea2plus.custom.survival import CustomAlgorithm
-from spea2plus.runs.rows import MEASURES, OUTCOME_COLUMNS
+from spea2plus.custom.roles.survival import CustomAlgorithm
+from spea2plus.measures import MEASURES
+from spea2plus.runs.rows import OUTCOME_COLUMNS
 from spea2plus.settings.catalog import ADDED, OF_ALGORITHMS, ORIGINAL, SETTINGS
-from spea2plus.settings.where import calculate
+from spea2plus.statements.where import calculate
 from spea2plus.support.errors import InputError
 from spea2plus.survival import ALGORITHMS
 

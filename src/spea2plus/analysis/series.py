@@ -8,7 +8,7 @@ from typing import Any
 from spea2plus.analysis.layout import describe
 from spea2plus.problems import PROBLEMS
 from spea2plus.settings.catalog import SETTINGS
-from spea2plus.settings.where import Row, calculate
+from spea2plus.statements.where import Row, calculate
 from spea2plus.support.errors import InputError
 from spea2plus.survival import ALGORITHMS
 

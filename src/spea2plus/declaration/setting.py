@@ -34,7 +34,7 @@ def reading(key: str, place: str = "") -> Iterator[None]:
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """One that problems or algorithms list applies to those alone; any other, to all cells."""
+    """A setting. It applies to all cells, unless some problems or algorithms list it as theirs."""
 
     name: str
     kind: Kind

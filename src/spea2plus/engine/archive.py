@@ -2,12 +2,12 @@
 
 from spea2plus.declaration.kinds import Choice
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine.jit import kernel
 from spea2plus.engine.part import Part, apply
 from spea2plus.engine.population import Population, empty, evict, make_population
-from spea2plus.engine.structs import Ints, Struct, zeros
 from spea2plus.engine.union import Union, make_union
 from spea2plus.engine.vocabulary import add_copy
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import Ints, Struct, zeros
 
 ARCHIVE = Setting(
     "archive",
@@ -42,7 +42,7 @@ def make_archive(
 
 @kernel
 def offer(archive: Archive, union: Union) -> int:
-    """A vector that has been offered before cannot enter, so most newcomers cost one comparison."""
+    """Offer the union's newcomers to the archive. A vector that it has seen cannot enter."""
     own, population, vocabulary = archive.union, archive.population, union.vocabulary
     if union.generation == 0:
         empty(population, own)

@@ -8,9 +8,9 @@ import numpy as np
 
 from spea2plus.declaration.kinds import Choice, Probability
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.rng import Rng, below, uniform
-from spea2plus.engine.structs import Floats, Struct, Words
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.rng import Rng, below, uniform
+from spea2plus.jit.structs import Floats, Struct, Words
 
 MUTATION = Setting(
     "mutation",
@@ -64,7 +64,7 @@ def _binomial_weights(n: int, rate: float | None) -> list[Decimal]:
 
 
 def make_mutation(name: str, n: int, rate: float | None = None) -> Mutation:
-    """The tables use decimal arithmetic and square roots, which are the same on every machine."""
+    """Tabulate the number of flips, in decimal arithmetic so that every machine agrees."""
     if name == "heavy-tailed":
         alpha = np.arange(1.0, max(n // 2, 1) + 1)
         sums = np.concatenate([[0.0], np.cumsum(1 / (alpha * np.sqrt(alpha)))])

@@ -2,10 +2,10 @@
 
 from spea2plus.declaration.kinds import Choice
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.rng import below
-from spea2plus.engine.structs import Ints, Struct, zeros
 from spea2plus.engine.union import Union
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.rng import below
+from spea2plus.jit.structs import Ints, Struct, zeros
 
 TOURNAMENTS = ("tournament", "paired-tournament")
 _SCHEMES = ("uniform", "fair", *TOURNAMENTS)
@@ -34,7 +34,7 @@ def make_entrants(capacity: int) -> Entrants:
 
 @inlined
 def _winner(union: Union, first: int, second: int) -> int:
-    """The two entrants are exchangeable, so the first may win their ties."""
+    """The better of two entrants. They come in random order, so the first may win a tie."""
     if union.tier[first] != union.tier[second]:
         return first if union.tier[first] < union.tier[second] else second
     return first if union.merit[first] >= union.merit[second] else second
@@ -42,7 +42,7 @@ def _winner(union: Union, first: int, second: int) -> int:
 
 @inlined
 def draw_parent(scheme: int, union: Union) -> int:
-    """With replacement."""
+    """Draw a parent's place with replacement: uniformly, or by a tournament."""
     first = below(union.rng, union.parents)
     return (
         _winner(union, first, below(union.rng, union.parents)) if scheme == _TOURNAMENT else first
@@ -51,7 +51,7 @@ def draw_parent(scheme: int, union: Union) -> int:
 
 @inlined
 def start_generation(entrants: Entrants, union: Union) -> None:
-    """Any order will do to shuffle from, as long as no earlier run has left it."""
+    """Begin a new permutation. Its starting order must not come from an earlier run."""
     if union.generation == 1 or entrants.size != union.parents:
         for place in range(union.parents):
             entrants.order[place] = place

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from spea2plus.engine.jit import address_of, call, compiled, inlined
-from spea2plus.engine.structs import Struct
 from spea2plus.engine.union import Union
+from spea2plus.jit.compiling import address_of, call, compiled, inlined
+from spea2plus.jit.structs import Struct
 
 
 class Part(Struct):

@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spea2plus.engine.chains import END, Chains, bucket, link, make_chains, mix, unlink
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.structs import Ints, Struct, WordRows, zeros
 from spea2plus.engine.union import Union
 from spea2plus.engine.vocabulary import clear, remove_copy
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.hash_chains import END, Chains, bucket, link, make_chains, mix, unlink
+from spea2plus.jit.structs import Ints, Struct, WordRows, zeros
 
 
 class Population(Struct):
-    """Each place of the union owns a row of `genes`. Rows change places; they are never copied."""
+    """The bit strings. Each place of the union owns a row of `genes`, and rows are never copied."""
 
     n: int
     words: int
@@ -53,7 +53,7 @@ def view_of(population: Population) -> Population:
 
 @inlined
 def note_births(population: Population, union: Union) -> None:
-    """The first population has survived no generation before the first one."""
+    """Record the generation of each newcomer. The first population counts as born in the first."""
     for place in range(union.parents, union.size):
         population.born[population.row[place]] = max(union.generation, 1)
 

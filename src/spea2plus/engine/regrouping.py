@@ -1,9 +1,9 @@
 """Keeping a union's groups up to date vector by vector, for rules that meet few new ones."""
 
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.lanes import move
-from spea2plus.engine.structs import Floats
 from spea2plus.engine.union import Union
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.lanes import move
+from spea2plus.jit.structs import Floats
 
 
 @inlined

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spea2plus.engine.jit import call, compiled, kernel
 from spea2plus.engine.part import Part
-from spea2plus.engine.rng import reseed
-from spea2plus.engine.structs import FloatRows, Ints, Struct, WordRows, floats, zeros
 from spea2plus.engine.union import Union
 from spea2plus.engine.vocabulary import add_copy, clear
+from spea2plus.jit.compiling import call, compiled, kernel
+from spea2plus.jit.rng import reseed
+from spea2plus.jit.structs import FloatRows, Ints, Struct, WordRows, floats, zeros
 
 
 class Selection(Struct):

@@ -2,11 +2,11 @@
 
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, Values
-from spea2plus.engine.bits import count_ones
-from spea2plus.engine.jit import kernel
 from spea2plus.engine.population import Population
-from spea2plus.engine.structs import FloatRows, IntRows, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union
+from spea2plus.jit.bits import count_ones
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import FloatRows, IntRows, Ints, Struct, floats, zeros
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 

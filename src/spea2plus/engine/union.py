@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from spea2plus.engine.bits import ONE, highest_bit, popcount
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.lanes import WIDTH, lanes, padded, within
-from spea2plus.engine.rng import Rng, below, shuffle_tail
-from spea2plus.engine.sorting import float_key, sort_by_keys
-from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.vocabulary import Vocabulary, forget_unused, make_vocabulary, sort
+from spea2plus.jit.bits import ONE, highest_bit, popcount
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.lanes import WIDTH, lanes, padded, within
+from spea2plus.jit.rng import Rng, below, shuffle_tail
+from spea2plus.jit.sorting import float_key, sort_by_keys
+from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 
 
 class Union(Struct):
-    """An individual is a place, 0..size-1. A group is the individuals with one objective vector."""
+    """Parents and offspring. Each has a place, 0..size-1; those with one vector form a group."""
 
     m: int
     size: int

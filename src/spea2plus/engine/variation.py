@@ -5,8 +5,6 @@ import numpy as np
 from spea2plus.declaration.kinds import Choice, Probability
 from spea2plus.declaration.setting import Setting
 from spea2plus.engine.archive import Archive
-from spea2plus.engine.bits import ALL
-from spea2plus.engine.jit import address_of, call, compiled, inlined, kernel
 from spea2plus.engine.mutation import Mutation, draw_flips, flip, make_mutation
 from spea2plus.engine.parents import (
     FAIR,
@@ -20,9 +18,11 @@ from spea2plus.engine.parents import (
 )
 from spea2plus.engine.part import Part
 from spea2plus.engine.population import Population, admit
-from spea2plus.engine.rng import below, random_word, uniform
-from spea2plus.engine.structs import Floats, Struct, Words
 from spea2plus.engine.union import Union
+from spea2plus.jit.bits import ALL
+from spea2plus.jit.compiling import address_of, call, compiled, inlined, kernel
+from spea2plus.jit.rng import below, random_word, uniform
+from spea2plus.jit.structs import Floats, Struct, Words
 
 CROSSOVER = Setting(
     "crossover",

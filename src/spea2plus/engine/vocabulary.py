@@ -6,11 +6,11 @@ an id when first seen, and keeps that and its sorted position for a while after 
 
 import numpy as np
 
-from spea2plus.engine.bits import float_bits
-from spea2plus.engine.chains import END, Chains, bucket, link, make_chains, mix, unlink
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.sorting import Sorter, float_key, make_sorter, sort_by_keys
-from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
+from spea2plus.jit.bits import float_bits
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.hash_chains import END, Chains, bucket, link, make_chains, mix, unlink
+from spea2plus.jit.sorting import Sorter, float_key, make_sorter, sort_by_keys
+from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 
 
 class Vocabulary(Struct):
@@ -152,7 +152,7 @@ def clear(vocabulary: Vocabulary) -> None:
 
 @kernel
 def sort(vocabulary: Vocabulary) -> None:
-    """The key is the first objective or, of small integers, as many objectives as fit."""
+    """Sort the ids by their vectors. Small integers pack several objectives into one key."""
     order, keys, values = vocabulary.order, vocabulary.sorter.keys, vocabulary.values
     width = (int(np.int64(float_bits(vocabulary.magnitude + 1) >> 52)) - 1023) + 2
     keyed = 1 if vocabulary.fractions else max(min(63 // width, vocabulary.m), 1)

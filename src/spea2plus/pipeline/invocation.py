@@ -9,6 +9,7 @@ from typing import Any
 
 from snakemake.logging import logger
 
+from spea2plus.config import Config
 from spea2plus.pipeline import steps
 from spea2plus.pipeline.batches import Batch, load_batch
 from spea2plus.pipeline.host import Host
@@ -17,8 +18,7 @@ from spea2plus.pipeline.planner import Planner
 from spea2plus.pipeline.progress import Progress
 from spea2plus.pipeline.receipts import Step
 from spea2plus.pipeline.worker import Worker
-from spea2plus.settings.config import Config
-from spea2plus.settings.figures import AUTOMATIC
+from spea2plus.statements.figures import AUTOMATIC
 from spea2plus.store import folder, verdicts
 from spea2plus.support.bundle import BUNDLE
 from spea2plus.support.errors import InputError, unknown

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from snakemake.logging import logger
 
+from spea2plus.config import Config
 from spea2plus.pipeline import batches
 from spea2plus.pipeline.batches import Batch
 from spea2plus.pipeline.host import Host
 from spea2plus.pipeline.receipts import Step
 from spea2plus.pipeline.steps import experiment_steps, report_step
-from spea2plus.settings.config import Config
 from spea2plus.store.blocks import Block, Store, describe_cell
 from spea2plus.support.bundle import study_files
 from spea2plus.support.errors import unknown

@@ -16,7 +16,7 @@ from spea2plus import __version__
 from spea2plus.analysis.layout import figure_names
 from spea2plus.pipeline.receipts import Step, receipt_of
 from spea2plus.settings.design import Design
-from spea2plus.settings.figures import AUTOMATIC
+from spea2plus.statements.figures import AUTOMATIC
 from spea2plus.store.blocks import Block
 from spea2plus.store.collect import code_of, collect
 from spea2plus.store.locations import RESULTS

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.part import Part, make_part
-from spea2plus.engine.structs import Floats, Struct, Words
+from spea2plus.jit.structs import Floats, Struct, Words
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 

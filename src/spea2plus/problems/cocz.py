@@ -1,8 +1,8 @@
 """CountingOnesCountingZeros: OneMinMax on the second half, plus the ones of the first."""
 
-from spea2plus.engine.bits import count_ones
-from spea2plus.engine.jit import kernel
-from spea2plus.engine.structs import Floats, Words
+from spea2plus.jit.bits import count_ones
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import Floats, Words
 from spea2plus.problems.base import Benchmark, M, Shape, block_length
 
 

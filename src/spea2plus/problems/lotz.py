@@ -1,8 +1,8 @@
 """LeadingOnesTrailingZeros, on each block."""
 
-from spea2plus.engine.bits import leading_ones, trailing_zeros
-from spea2plus.engine.jit import kernel
-from spea2plus.engine.structs import Floats, Words
+from spea2plus.jit.bits import leading_ones, trailing_zeros
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import Floats, Words
 from spea2plus.problems.base import Benchmark, M, Shape, block_length, front_of_blocks
 
 

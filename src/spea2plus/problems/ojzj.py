@@ -2,9 +2,9 @@
 
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine.bits import count_ones
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.structs import Floats, Words
+from spea2plus.jit.bits import count_ones
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.structs import Floats, Words
 from spea2plus.problems.base import Benchmark, M, Shape, block_length
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError

@@ -3,9 +3,9 @@
 With three objectives (Wietheger and Doerr, 2023): the zeros, and the ones of each half.
 """
 
-from spea2plus.engine.bits import count_ones
-from spea2plus.engine.jit import kernel
-from spea2plus.engine.structs import Floats, Words
+from spea2plus.jit.bits import count_ones
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import Floats, Words
 from spea2plus.problems.base import Benchmark, M, Shape, block_length, front_of_blocks
 from spea2plus.support.errors import InputError
 

@@ -1,8 +1,8 @@
 """OneTrapZeroTrap: OneMinMax, except that the two ends of the cube dominate all else."""
 
-from spea2plus.engine.bits import count_ones
-from spea2plus.engine.jit import kernel
-from spea2plus.engine.structs import Floats, Words
+from spea2plus.jit.bits import count_ones
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import Floats, Words
 from spea2plus.problems.base import Benchmark, Shape
 
 

@@ -5,20 +5,21 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from spea2plus.custom.calling import Call
-from spea2plus.custom.operators import build_operator, operator_call
-from spea2plus.custom.survival import build_rule, rule_call
+from spea2plus.custom.compiling.calling import Call
+from spea2plus.custom.roles.operators import build_operator, operator_call
+from spea2plus.custom.roles.survival import build_rule, rule_call
 from spea2plus.engine import loop, trace
 from spea2plus.engine.archive import Archive, make_archive, offer
 from spea2plus.engine.parents import PARENTS, TOURNAMENTS
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.population import Population, make_population
-from spea2plus.engine.structs import floats, zeros
+from spea2plus.engine.referee import Referee
 from spea2plus.engine.union import Union, make_union
 from spea2plus.engine.variation import make_variation
+from spea2plus.jit.structs import floats, zeros
+from spea2plus.measures import NUMERIC
 from spea2plus.settings.catalog import OF_ALGORITHMS
 from spea2plus.settings.cells import Cell
-from spea2plus.settings.measures import RECORDED
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 from spea2plus.survival import exemption
@@ -126,27 +127,30 @@ def make_run(
         parents_are_members=cell.archive != "reuse" or cell.equal == "keep",
     )
     problem = calls.get("problem")
-    measured = any(name in cell.record for name in RECORDED)
-    return loop.Run(
-        mu=cell.mu or 1,
-        offspring=cell.offspring,
+    measured = any(name in cell.record for name in NUMERIC)
+    referee = Referee(
+        problem=cell.instance.build(problem) if problem else cell.instance.build(),
         budget=cell.budget,
         goal=cell.front_size if cell.stop == "front" else -1,
         to_extremes=cell.stop == "extremes",
         greatest=cell.instance.greatest if cell.stop == "extremes" else floats(0),
-        patience=patience(cell, variation.attempts),
-        outcomes=outcomes,
-        skips_twins=cell.duplicates == "allow" and (problem is None or problem.is_pure),
-        pending=np.arange(capacity),
         objectives=floats(capacity, cell.m),
         optimal=zeros(capacity),
-        problem=cell.instance.build(problem) if problem else cell.instance.build(),
-        survival=_survival(cell, calls.get("algorithm"), population, union),
-        variation=variation,
-        population=population,
-        union=union,
         archive=make_part(offer, archive) if archive else Part(),
         held=held,
         holders=holders,
         trace=trace.make_trace(cell.trace or 0, capacity, holders.capacity, cell.m * measured),
+        outcomes=outcomes,
+    )
+    return loop.Run(
+        mu=cell.mu or 1,
+        offspring=cell.offspring,
+        patience=patience(cell, variation.attempts),
+        skips_twins=cell.duplicates == "allow" and (problem is None or problem.is_pure),
+        pending=np.arange(capacity),
+        survival=_survival(cell, calls.get("algorithm"), population, union),
+        variation=variation,
+        population=population,
+        union=union,
+        referee=referee,
     )

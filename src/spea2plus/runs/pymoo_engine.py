@@ -22,9 +22,8 @@ from pymoo.operators.selection.rnd import RandomSelection
 from spea2plus.engine.part import Part
 from spea2plus.engine.standalone import evaluate_bits
 from spea2plus.pymoo import SPEA2, SPEA2Plus
-from spea2plus.runs.measures import holds_extremes
 from spea2plus.settings.cells import Cell
-from spea2plus.survival.directions import das_dennis
+from spea2plus.survival.niching.directions import das_dennis
 
 
 class _CompiledProblem(Problem):
@@ -130,6 +129,10 @@ def make_algorithm(cell: Cell) -> Any:
         directions = das_dennis(cell.divisions or 1, cell.m) / cell.divisions
         return NSGA3(directions, **operators(cell))
     return {"nsga2": NSGA2, "sms-emoa": SMSEMOA}[name](**operators(cell))
+
+
+def holds_extremes(optimal: NDArray[np.float64], greatest: NDArray[np.float64]) -> bool:
+    return bool((optimal == greatest).any(axis=0).all())
 
 
 def run_on_pymoo(

@@ -6,17 +6,11 @@ from typing import Any
 import pyarrow as pa
 
 from spea2plus.engine import trace
+from spea2plus.measures import MEASURES, NUMERIC
 from spea2plus.settings.catalog import ORIGINAL, SETTINGS
 from spea2plus.settings.cells import Cell, setting_columns
-from spea2plus.settings.measures import RECORDED
 
 OUTCOME_COLUMNS = ("seed", "success", "evaluations", "generations", "covered", "front_size")
-MEASURES = {
-    "hypervolume": pa.float64(),
-    "final_front": pa.list_(pa.list_(pa.float64())),
-    "largest_gap": pa.float64(),
-    "solutions": pa.list_(pa.string()),
-}
 
 
 def _type(name: str, cells: Collection[Cell]) -> pa.DataType:
@@ -30,7 +24,7 @@ def _type(name: str, cells: Collection[Cell]) -> pa.DataType:
 def _history(cells: Collection[Cell]) -> pa.DataType:
     fields = [*((name, pa.int64()) for name in trace.FIELDS), ("ones", pa.list_(pa.int32()))]
     recorded = {name for cell in cells if cell.trace for name in cell.record}
-    return pa.list_(pa.struct(fields + [(n, MEASURES[n]) for n in RECORDED if n in recorded]))
+    return pa.list_(pa.struct(fields + [(n, MEASURES[n].column) for n in NUMERIC if n in recorded]))
 
 
 def schema(cells: Collection[Cell]) -> pa.Schema:
@@ -40,7 +34,7 @@ def schema(cells: Collection[Cell]) -> pa.Schema:
     if any(cell.trace for cell in cells):
         fields += [("trace", pa.int64()), ("history", _history(cells))]
     measured = {name for cell in cells for name in cell.measures}
-    return pa.schema(fields + [field for field in MEASURES.items() if field[0] in measured])
+    return pa.schema(fields + [(n, m.column) for n, m in MEASURES.items() if n in measured])
 
 
 def _constant(value: Any, column: pa.Field, rows: int) -> pa.Array:

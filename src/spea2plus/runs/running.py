@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from spea2plus.custom.randomness import rewound
+from spea2plus.custom.compiling.randomness import rewound
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
 from spea2plus.runs import rows

@@ -8,16 +8,16 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from spea2plus.custom.randomness import seed_generators
+from spea2plus.custom.compiling.randomness import seed_generators
 from spea2plus.engine import loop, trace
-from spea2plus.engine.jit import compiled
 from spea2plus.engine.population import bits_of
-from spea2plus.engine.structs import zeros
+from spea2plus.engine.referee import DONE, STOPPED
+from spea2plus.jit.compiling import compiled
+from spea2plus.jit.structs import zeros
+from spea2plus.measures import NUMERIC, measure
 from spea2plus.runs.assembly import first_room, make_run, own_calls
-from spea2plus.runs.measures import measure
 from spea2plus.runs.rows import make_rows
 from spea2plus.settings.cells import Cell
-from spea2plus.settings.measures import RECORDED
 
 
 class StoppedError(Exception):
@@ -25,7 +25,7 @@ class StoppedError(Exception):
 
 
 class Simulation:
-    """Another thread may read `finished` and call `stop` while `table` computes."""
+    """The runs of one block. While `table` computes, another thread may watch or stop it."""
 
     def __init__(self, cell: Cell, seeds: range, *, debug: bool = False) -> None:
         self.cell, self.seeds, self._debug = cell, seeds, debug
@@ -39,10 +39,10 @@ class Simulation:
 
     @property
     def finished(self) -> int:
-        return self._run.finished
+        return self._run.referee.finished
 
     def stop(self) -> None:
-        self._stopped = self._run.stop = True
+        self._stopped = self._run.referee.stop = True
 
     def table(self) -> pa.Table:
         try:
@@ -63,7 +63,7 @@ class Simulation:
             self._advance(len(self.seeds))
 
     def _explained(self, setting: str, error: Exception) -> BaseException:
-        """The run is repeated up to the call that failed, which Python then makes."""
+        """Find the line of an error: repeat the run, and make the call that failed in Python."""
         call, seed = self._calls[setting], self.seeds[self.finished]
         where = f"seed {seed} of the cell {self.cell.describe()}"
         if self._debug and call.raised:
@@ -78,15 +78,15 @@ class Simulation:
         return again._calls[setting].explain(error, where)
 
     def _advance(self, stop: int) -> None:
-        """A run does not depend on its room, so one that needs more starts over."""
-        while (status := self._run_seeds(self._run, self.seeds.start, stop)) != loop.DONE:
-            if status == loop.STOPPED or self._stopped:
+        """Run until `stop` seeds are finished. A run that outgrows its room starts over in more."""
+        while (status := self._run_seeds(self._run, self.seeds.start, stop)) != DONE:
+            if status == STOPPED or self._stopped:
                 raise StoppedError
             self._room *= 2
             larger = make_run(self.cell, self._room, self._outcomes, self._calls)
-            larger.finished = self.finished
+            larger.referee.finished = self.finished
             self._run = larger
-            self._run.stop = self._stopped
+            self._run.referee.stop = self._stopped
             self._start_own_code()
 
     def _start_own_code(self) -> None:
@@ -101,13 +101,13 @@ class Simulation:
             self._advance(i + 1)
             if self.cell.trace:
                 self._extras["history"].append(self._history())
-            union, wanted = self._run.held, "solutions" in self.cell.record
-            bits = bits_of(self._run.holders, union.size) if wanted else None
+            union, wanted = self._run.referee.held, "solutions" in self.cell.record
+            bits = bits_of(self._run.referee.holders, union.size) if wanted else None
             self._note_end(union.vocabulary.values[union.vector[: union.size]], bits)
 
     def _history(self) -> list[dict[str, Any]]:
-        record, snapshots = self._run.trace, []
-        names = [name for name in RECORDED if name in self.cell.record]
+        record, snapshots = self._run.referee.trace, []
+        names = [name for name in NUMERIC if name in self.cell.record]
         reference = self.cell.instance.reference
         for row, values in zip(record.snapshots[: record.count], record.vectors, strict=False):
             size, held = row[trace.SIZE], row[trace.HELD]
@@ -130,13 +130,13 @@ class Simulation:
             self._outcomes[i], vectors, bits = run_on_pymoo(
                 make_algorithm(self.cell),
                 self.cell,
-                self._run.problem,
+                self._run.referee.problem,
                 seed,
                 self._run.patience,
                 check_stop,
             )
             self._note_end(vectors, bits)
-            self._run.finished += 1
+            self._run.referee.finished += 1
 
     def _note_end(self, vectors: NDArray[np.float64], bits: Any) -> None:
         instance = self.cell.instance

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spea2plus.custom.randomness import rewound, seed_generators
-from spea2plus.custom.survival import CustomAlgorithm, build_rule, rule_call
+from spea2plus.custom.compiling.randomness import rewound, seed_generators
+from spea2plus.custom.roles.survival import CustomAlgorithm, build_rule, rule_call
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, SettingError
-from spea2plus.engine.jit import compiled
 from spea2plus.engine.part import Part
 from spea2plus.engine.standalone import Selection, select_once
-from spea2plus.engine.structs import floats, zeros
 from spea2plus.engine.union import make_union
+from spea2plus.jit.compiling import compiled
+from spea2plus.jit.structs import floats, zeros
 from spea2plus.selection.objectives import as_floats, without_infinity
 from spea2plus.settings.catalog import ADDED, ALGORITHM, OF_SELECTION
 from spea2plus.settings.names import Finder

@@ -1,1 +1,1 @@
-"""From configs, flags and keywords to cells."""
+"""From the settings of a config, flags or keywords to cells."""

@@ -2,7 +2,8 @@
 
 from spea2plus.declaration.kinds import Choice, Kind, Whole
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine import archive, loop, mutation, parents, trace, variation
+from spea2plus.engine import archive, mutation, parents, referee, trace, variation
+from spea2plus.measures import NUMERIC
 from spea2plus.problems import PROBLEMS
 from spea2plus.problems.base import N
 from spea2plus.support import limits
@@ -32,7 +33,7 @@ PARAMETERS = Setting(
 )
 RECORD = Setting(
     "record",
-    Choice(("solutions", "hypervolume", "largest_gap")),
+    Choice(("solutions", *NUMERIC)),
     "Recorded",
     "further results, all of those listed",
     axis=False,
@@ -70,7 +71,16 @@ SETTINGS = {
         *(PROBLEM, N, *OF_PROBLEMS, ALGORITHM, MU, OFFSPRING),
         *(parents.PARENTS, variation.CROSSOVER, variation.RECOMBINATION),
         *(mutation.MUTATION, mutation.RATE, variation.DUPLICATES, *OF_ALGORITHMS),
-        *(EXEMPT, archive.ARCHIVE, ENGINE, loop.BUDGET, loop.STOP, PARAMETERS, trace.TRACE, RECORD),
+        *(
+            EXEMPT,
+            archive.ARCHIVE,
+            ENGINE,
+            referee.BUDGET,
+            referee.STOP,
+            PARAMETERS,
+            trace.TRACE,
+            RECORD,
+        ),
         *(LABEL, RUNS, FIRST_SEED),
     )
 }

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from spea2plus.custom.base import Bound, OwnCode
+from spea2plus.custom.roles.base import Bound, OwnCode
 from spea2plus.declaration.setting import SettingError, Values
 from spea2plus.engine.parents import TOURNAMENTS
+from spea2plus.measures import MEASURES
 from spea2plus.settings.catalog import ADDED, AXES, OF_ALGORITHMS, OF_PROBLEMS, ORIGINAL, SETTINGS
 from spea2plus.settings.scope import Scope
 from spea2plus.support import limits
@@ -19,7 +20,7 @@ _OF_PARTS = {setting.name for setting in (*OF_PROBLEMS, *OF_ALGORITHMS)}
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """Its settings are attributes too. One that does not apply is None."""
+    """One combination of settings. Each is an attribute, and None if it does not apply."""
 
     values: dict[str, Any]
     added: tuple[str, ...]  # The settings outside `ORIGINAL` that leave their default.
@@ -48,10 +49,12 @@ class Cell:
     @cached_property
     def measures(self) -> frozenset[str]:
         """Its columns of results beyond those that all cells have."""
-        implied = ["final_front"] * ("solutions" in self.record)
-        return frozenset(
-            [*self.record, *implied, *["hypervolume", "final_front"] * (not self.front_size)]
-        )
+        names = set(self.record)
+        if not self.front_size:
+            names |= {"hypervolume", "final_front"}
+        if "solutions" in names:
+            names.add("final_front")
+        return frozenset(names)
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -59,7 +62,7 @@ class Cell:
 
     @cached_property
     def row(self) -> dict[str, Any]:
-        """What it puts into a table."""
+        """Its settings, parameters and label, as a table of runs has them."""
         shown = (self.settings | {"label": self.label}).items()
         return {name: value for name, value in shown if name not in self.hidden} | self.parameters
 
@@ -81,13 +84,13 @@ class Cell:
 
     @cached_property
     def key(self) -> str:
-        """It covers all that determines the stored runs, and no more."""
+        """The name of its stored runs: a digest of all that determines them, and of no more."""
         parts = {name: self.instance if name == "problem" else b for name, b in self.own.items()}
         return self.key_for({name: part.identity for name, part in parts.items()})
 
     @cached_property
     def name(self) -> str:
-        """It also tells apart cells that share their runs but not their rows."""
+        """Its name in a design. Unlike `key`, it tells apart cells that differ only in a label."""
         alike = self.label is None and len(self.parameters) == len(self.arguments)
         return self.key if alike else digest(self.key, self.parameters, self.label)
 
@@ -96,7 +99,7 @@ class Cell:
         return digest(self._keyed, identities)
 
     def describe(self) -> str:
-        """All that it takes to run it again."""
+        """The cell in words, with all that it takes to run it again."""
         usual = {name for name in ADDED if name not in self.added}
         usual |= {
             n
@@ -162,13 +165,13 @@ def _check_sizes(cell: Cell) -> None:
 
 
 def _check_measures(cell: Cell) -> None:
-    if "largest_gap" in cell.record and cell.m != 2:
-        raise SettingError("record", f"`largest_gap` is for two objectives, not {cell.m}")
-    if "hypervolume" in cell.measures and cell.m > limits.HYPERVOLUME_M:
-        cause = f"the hypervolume takes at most {limits.HYPERVOLUME_M} objectives, not {cell.m}"
-        if cell.front_size:
-            raise SettingError("record", cause)
-        raise SettingError("problem", f"{cause}; a problem with more must define `front`")
+    for name in sorted(cell.measures):
+        if cell.m not in (valid := MEASURES[name].objectives):
+            most = f"at most {valid[-1]}" if len(valid) > 1 else valid[0]
+            cause = f"`{name}` takes {most} objectives, not {cell.m}"
+            if name in cell.record:
+                raise SettingError("record", cause)
+            raise SettingError("problem", f"{cause}; a problem with more must define `front`")
     values = (cell.trace or 0) * (cell.mu or 1) * cell.m
     if {*cell.record} - {"solutions"} and values > limits.POPULATION_VALUES:
         raise SettingError(

@@ -4,16 +4,18 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from spea2plus.declaration.setting import SettingError
 from spea2plus.settings.catalog import AXES, SETTINGS
 from spea2plus.settings.cells import Cell, make_cell
-from spea2plus.settings.claims import Claim
-from spea2plus.settings.figures import Plot
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 from spea2plus.survival.exemption import exact_share
+
+if TYPE_CHECKING:
+    from spea2plus.statements.claims import Claim
+    from spea2plus.statements.figures import Plot
 
 
 def merged(ranges: Iterable[range]) -> list[range]:
@@ -29,7 +31,7 @@ def merged(ranges: Iterable[range]) -> list[range]:
 
 @dataclass
 class Design:
-    """Each cell once, by its name. `written` has each way in which one was written."""
+    """An experiment's cells and seeds, by the cell's name. `written` has each way to write one."""
 
     cells: dict[str, Cell] = field(default_factory=dict)
     seeds: dict[str, list[range]] = field(default_factory=dict)
@@ -37,8 +39,8 @@ class Design:
     written: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     declared: set[str] = field(default_factory=set)
-    claims: list[Claim] = field(default_factory=list)
-    figures: dict[str, Plot] = field(default_factory=dict)
+    claims: list["Claim"] = field(default_factory=list)
+    figures: dict[str, "Plot"] = field(default_factory=dict)
 
     @property
     def parameters(self) -> list[str]:
@@ -51,7 +53,7 @@ def grid_size(grid: Any) -> int:
 
 
 def _cells(grid: Any, hidden: frozenset[str]) -> Iterator[tuple[Cell, Any]]:
-    """Each with the m that was asked for."""
+    """The grid's cells, each with the m that was asked for."""
     for values in product(*(getattr(grid, name) for name in AXES)):
         given = dict(zip(AXES, values, strict=True), record=grid.record, label=grid.label)
         for chosen in product(*grid.parameters.values()):
@@ -94,7 +96,7 @@ def add_grid(design: Design, grid: Any) -> None:
 
 
 def _too_small(cells: Iterable[Cell]) -> list[str]:
-    """One that runs on to measure how near it comes to the front is meant to be small."""
+    """Warn of a μ below the front's size, unless the cell measures how near it comes."""
     covering = (c for c in cells if c.stop == "front" or (c.stop == "budget" and not c.record))
     small = [
         cell
@@ -130,7 +132,7 @@ def _noisy(cells: Iterable[Cell]) -> list[str]:
 
 
 def _ignored_defaults(cells: Iterable[Cell]) -> list[str]:
-    """A problem that is given the n, m or k that was written for it is no surprise."""
+    """Warn of a default that a setting overrides, unless it was written for that problem."""
     found = {}
     for cell in cells:
         for setting, bound in cell.own.items():
@@ -154,7 +156,7 @@ def refuse_unused(names: Collection[str]) -> None:
 
 
 def finish(design: Design, excused: Collection[str] = ()) -> None:
-    """What can be judged only once all grids are in. `excused` parameters may go unused."""
+    """Check what needs all grids. `excused` parameters may go unused."""
     refuse_unused(design.declared.difference(design.parameters, excused))
     for warn in (_too_small, _without_selection, _noisy, _ignored_defaults):
         design.warnings += warn(design.cells.values())

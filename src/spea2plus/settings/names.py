@@ -7,11 +7,11 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from spea2plus.custom.base import OwnCode
-from spea2plus.custom.operators import CustomMutation, CustomRecombination
-from spea2plus.custom.problem import CustomProblem
-from spea2plus.custom.source import Source, from_object, load_file, unimported
-from spea2plus.custom.survival import CustomAlgorithm
+from spea2plus.custom.identity.source import Source, from_object, load_file, unimported
+from spea2plus.custom.roles.base import OwnCode
+from spea2plus.custom.roles.operators import CustomMutation, CustomRecombination
+from spea2plus.custom.roles.problem import CustomProblem
+from spea2plus.custom.roles.survival import CustomAlgorithm
 from spea2plus.declaration.setting import Setting
 from spea2plus.declaration.spelling import canonical
 from spea2plus.problems import PROBLEMS
@@ -29,7 +29,7 @@ def built_in(kind: str, written: str) -> Any:
 
 
 class Finder:
-    """It loads each file once, so the parts in one file share what its `prepare` returns.
+    """Finds parts by name. It loads each file once, so its parts share what `prepare` returns.
 
     `folder` is that of a config. Without one, code sees the modules that Python has imported.
     """

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from spea2plus.custom.base import text
+from spea2plus.custom.roles.base import text
 from spea2plus.declaration import arithmetic
 from spea2plus.declaration.kinds import number
 from spea2plus.settings.listing import listed
@@ -43,7 +43,7 @@ def _text(written: str, folder: Path) -> str:
 
 
 def _value(written: Any, others: Collection[str], folder: Path) -> Any:
-    """A formula stays a plain `str`. Anything that is no arithmetic in known variables is text."""
+    """Read one value as a number, a formula (a plain `str`) or, failing those, as `Text`."""
     if isinstance(written, os.PathLike):
         return _text(os.fspath(written), folder)
     if isinstance(written, Integral | np.bool_):

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from spea2plus.custom.base import Text, text
+from spea2plus.custom.roles.base import Text, text
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.cells import Cell, make_cell
 from spea2plus.settings.design import Design

@@ -7,7 +7,7 @@ from math import ceil, inf
 
 from spea2plus.engine.parents import TOURNAMENTS
 from spea2plus.settings.cells import Cell
-from spea2plus.survival.strength import NEIGHBOR
+from spea2plus.survival.density.fitness import NEIGHBOR
 
 _JOB_SECONDS = 120
 _LEAST_BLOCK, _GREATEST_BLOCK = 10, 10_000

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from spea2plus.config import Config
 from spea2plus.settings.catalog import ORIGINAL
 from spea2plus.settings.cells import Cell
-from spea2plus.settings.config import Config
 from spea2plus.settings.design import Design, merged
 from spea2plus.store import folder, revisions
 from spea2plus.store.blocks import CELL_FILE, Block, Store

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
-from spea2plus.custom.former_keys import first_identities, second_identity
+from spea2plus.custom.identity.former_keys import first_identities, second_identity
 from spea2plus.settings.cells import Cell
 from spea2plus.store import revisions
 from spea2plus.support.errors import InputError

@@ -13,8 +13,8 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from spea2plus.custom.fingerprints import Fingerprints
-from spea2plus.custom.integers import RoundedError
+from spea2plus.custom.compiling.integers import RoundedError
+from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.runs.assembly import own_calls
 from spea2plus.settings.cells import Cell
 from spea2plus.support.bundle import PACKAGE
@@ -30,7 +30,7 @@ from spea2plus.support.errors import InputError
 from spea2plus.survival import ALGORITHMS
 
 RECORD = Path(__file__).with_name("verified.json")
-_SHARED = ("engine", "runs/assembly.py", "runs/simulation.py", "runs/measures.py", "runs/rows.py")
+_SHARED = ("jit", "engine", "measures.py", "runs/assembly.py", "runs/simulation.py", "runs/rows.py")
 _PARTS = ("problems", "survival", "custom")
 _PYMOO = ("runs/pymoo_engine.py", "pymoo.py", "selection")
 # The first revision has the names that version 0.1.0 derived from its sources.

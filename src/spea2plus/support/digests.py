@@ -52,7 +52,7 @@ def syntax_tree(path: Path) -> ast.Module:
 
 
 def _meaning(node: Any) -> Any:
-    """Empty fields and empty pieces of f-strings are left out: they differ between Pythons."""
+    """A syntax tree as plain lists, without the empty parts that differ between Pythons."""
     if isinstance(node, list):
         return [meaning for meaning in map(_meaning, node) if meaning]
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):

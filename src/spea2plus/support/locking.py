@@ -13,7 +13,7 @@ _UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 
 def _can_lock(path: Path) -> bool:
-    """filelock would fall back to a lock that outlives a crash, or fail."""
+    """Whether the file system has locks. filelock's fallback would outlive a crash."""
     if sys.platform != "win32":
         import fcntl
 

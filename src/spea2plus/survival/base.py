@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from spea2plus.declaration.kinds import Choice, Whole
 from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.part import Part, make_part
-from spea2plus.engine.structs import Struct
 from spea2plus.engine.union import Union
+from spea2plus.jit.structs import Struct
 from spea2plus.support import limits
 
 MU = Setting(

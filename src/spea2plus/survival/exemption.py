@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from spea2plus.declaration.kinds import Probability
 from spea2plus.declaration.setting import Setting, Values
-from spea2plus.engine.jit import inlined, kernel
 from spea2plus.engine.part import Part, apply
 from spea2plus.engine.population import Population, note_births, view_of
-from spea2plus.engine.rng import below
-from spea2plus.engine.structs import Ints, Struct, zeros
 from spea2plus.engine.union import Union, make_union
 from spea2plus.engine.vocabulary import add_copy, clear, remove_copy
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.rng import below
+from spea2plus.jit.structs import Ints, Struct, zeros
 from spea2plus.support.errors import InputError
 from spea2plus.survival.base import MU
 
@@ -33,7 +33,7 @@ EXEMPT = Setting(
 
 
 class Exemption(Struct):
-    """The draw is made when it is needed, so a rule may look at a few groups and spare the rest."""
+    """Who faces the rule. It is decided as late as possible, so a rule may look at only a few."""
 
     numerator: int
     denominator: int
@@ -53,7 +53,7 @@ class Exemption(Struct):
 
 
 def exact_share(share: float) -> Fraction:
-    """In floats, (1 - 0.9) * 10 is less than 1."""
+    """The share as a fraction, since in floats (1 - 0.9) * 10 is less than 1."""
     return Fraction(share).limit_denominator(10**12)
 
 
@@ -79,7 +79,7 @@ def make_exemption(
 
 @inlined
 def start_draw(state: Exemption, union: Union) -> None:
-    """A union that fits, as the first does, passes through the rule whole."""
+    """Fix how many are to be drawn. A union that fits, as the first does, is drawn whole."""
     spared = max(-(-union.size * state.numerator // state.denominator), 1)
     state.wanted = union.size - min(spared, union.keep) * (union.size > union.keep)
     state.number, state.undecided = state.number + 1, union.size
@@ -103,7 +103,7 @@ def _decide_a_copy(state: Exemption, union: Union, entry: int) -> bool:
 
 @inlined
 def drawn_copies(state: Exemption, union: Union, entry: int) -> int:
-    """Decide the rest of them. That is the last that can be asked of the vector in this draw."""
+    """How many copies of the vector are drawn. Nothing more can be asked of it in this draw."""
     seen = state.seen_in[entry] == state.number
     hits = state.hits[entry] * seen
     for _ in range(state.decided[entry] * seen, union.vocabulary.copies[entry]):

@@ -1,16 +1,19 @@
-"""GSEMO (Giel, 2003): one individual for each non-dominated vector found so far."""
+"""GSEMO (Giel, 2003): one individual for each non-dominated vector found so far.
+
+`spea2plus.reference.gsemo` is the plain version.
+"""
 
 from spea2plus.declaration.kinds import Choice
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine.bits import ONE, highest_bit
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.lanes import WIDTH
 from spea2plus.engine.regrouping import delete_group, insert_group, position
-from spea2plus.engine.structs import Floats, Ints, Struct, zeros
 from spea2plus.engine.union import Union
 from spea2plus.engine.vocabulary import capacity_for
+from spea2plus.jit.bits import ONE, highest_bit
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.lanes import WIDTH
+from spea2plus.jit.structs import Floats, Ints, Struct, zeros
 from spea2plus.survival.base import Algorithm, Setup
-from spea2plus.survival.dominance import dominated, dominators
+from spea2plus.survival.ranking.dominance import dominated, dominators
 
 EQUAL = Setting(
     "equal",
@@ -22,7 +25,7 @@ EQUAL = Setting(
 
 
 class Members(Struct):
-    """The union's groups are the members. A vector that is dominated once is so for ever."""
+    """What is known of each vector: it is held, or dominated and then so for ever."""
 
     keeps_equal: bool
     judged: Ints  # By id: the vocabulary's `learned` of the vector that `held` is about.

@@ -1,17 +1,20 @@
-"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002): fronts, then crowding distance."""
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002): fronts, then crowding distance.
+
+`spea2plus.reference.nsga2` is the plain version.
+"""
 
 from spea2plus.declaration.kinds import Choice
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine.jit import call, kernel
-from spea2plus.engine.ordering import kth_smallest
 from spea2plus.engine.part import Part, make_part
-from spea2plus.engine.rng import shuffle_tail
-from spea2plus.engine.structs import Struct
 from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
+from spea2plus.jit.compiling import call, kernel
+from spea2plus.jit.order_statistics import kth_smallest
+from spea2plus.jit.rng import shuffle_tail
+from spea2plus.jit.structs import Struct
 from spea2plus.survival.base import MU, TIES, Algorithm, Setup
-from spea2plus.survival.crowding import Crowding, crowd, make_crowding, note_turns
-from spea2plus.survival.current import make_current
-from spea2plus.survival.fronts import list_front, sort_into_fronts
+from spea2plus.survival.crowding.classic import Crowding, crowd, make_crowding, note_turns
+from spea2plus.survival.crowding.current import make_current
+from spea2plus.survival.ranking.fronts import list_front, sort_into_fronts
 
 CROWDING = Setting(
     "crowding",
@@ -83,6 +86,7 @@ def _score(state: Crowding, union: Union) -> None:
 
 @kernel
 def survive(state: Nsga2, union: Union) -> int:
+    """Keep whole fronts, and of the one that does not fit the greatest crowding distances."""
     crowding = state.crowding
     sort_into_fronts(crowding.fronts, union, False)
     line_up(union)

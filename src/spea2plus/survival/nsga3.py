@@ -1,4 +1,7 @@
-"""NSGA-III (Deb and Jain, 2014): fronts, then niches around reference directions."""
+"""NSGA-III (Deb and Jain, 2014): fronts, then niches around reference directions.
+
+`spea2plus.reference.nsga3` is the plain version.
+"""
 
 from math import inf
 
@@ -6,16 +9,17 @@ import numpy as np
 
 from spea2plus.declaration.kinds import Choice, Whole
 from spea2plus.declaration.setting import Setting, Values
-from spea2plus.engine.jit import kernel
 from spea2plus.engine.part import Part, apply
-from spea2plus.engine.rng import below
-from spea2plus.engine.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
 from spea2plus.engine.vocabulary import capacity_for, tick
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.rng import below
+from spea2plus.jit.scaling import Scaling, fit, make_scaling, scaled
+from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 from spea2plus.survival.base import MU, TIES, Algorithm, Setup
-from spea2plus.survival.directions import (
+from spea2plus.survival.niching.directions import (
     Directions,
     default_divisions,
     direction_count,
@@ -23,9 +27,8 @@ from spea2plus.survival.directions import (
     nearest,
     squared_distance,
 )
-from spea2plus.survival.fronts import Fronts, make_fronts, sort_into_fronts
-from spea2plus.survival.hyperplane import make_nadir_finder
-from spea2plus.survival.scaling import Scaling, fit, make_scaling, scaled
+from spea2plus.survival.niching.hyperplane import make_nadir_finder
+from spea2plus.survival.ranking.fronts import Fronts, make_fronts, sort_into_fronts
 
 
 def _check_directions(values: Values) -> None:
@@ -202,9 +205,10 @@ def _assign_levels(state: Niches, union: Union) -> None:
 
 @kernel
 def survive(state: Niches, union: Union) -> int:
-    """Always serving a least filled niche fills them level by level, the last level at random.
+    """Keep whole fronts, and fill the remaining places niche by niche.
 
-    O(size + groups) for two objectives.
+    Always serving a least filled niche fills them level by level, the last level at random. That
+    is O(size + groups) for two objectives.
     """
     sort_into_fronts(state.fronts, union, False)
     _normalize(state, union)

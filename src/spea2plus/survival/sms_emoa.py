@@ -1,18 +1,25 @@
-"""SMS-EMOA (Beume, Naujoks and Emmerich, 2007): fronts, then hypervolume contributions."""
+"""SMS-EMOA (Beume, Naujoks and Emmerich, 2007): fronts, then hypervolume contributions.
 
-from spea2plus.engine.bits import lowest_bit, without_lowest
-from spea2plus.engine.jit import inlined, kernel
-from spea2plus.engine.lanes import WIDTH
+`spea2plus.reference.sms_emoa` is the plain version.
+"""
+
 from spea2plus.engine.parents import PARENTS
-from spea2plus.engine.rng import below
-from spea2plus.engine.structs import Struct
 from spea2plus.engine.union import Union, drop_one_of, drop_over_quota, lower_one_quota
+from spea2plus.jit.bits import lowest_bit, without_lowest
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.lanes import WIDTH
+from spea2plus.jit.rng import below
+from spea2plus.jit.structs import Struct
 from spea2plus.survival.base import Algorithm, Setup
-from spea2plus.survival.fronts import Fronts, sort_into_fronts
-from spea2plus.survival.least_volume import Volumes, least_contributor, make_volumes
-from spea2plus.survival.sms_exempting import exempting
-from spea2plus.survival.steady import (
-    Steady,
+from spea2plus.survival.hypervolume.exempting import exempting
+from spea2plus.survival.hypervolume.least_contributor import (
+    Volumes,
+    least_contributor,
+    make_volumes,
+)
+from spea2plus.survival.ranking.fronts import Fronts, sort_into_fronts
+from spea2plus.survival.ranking.incremental_fronts import (
+    IncrementalFronts,
     arrive,
     depart,
     draw_from_crowd,
@@ -34,7 +41,7 @@ def prepare(setup: Setup) -> SmsEmoa:
 
 @kernel
 def _remove_copies(fronts: Fronts, union: Union) -> None:
-    """Copies contribute nothing, so they go first, until each vector has one left."""
+    """Remove copies until each vector has one left. They contribute nothing, so they go first."""
     crowded = 0
     for i in range(fronts.count):
         union.tied[crowded] = fronts.listed[i]
@@ -48,12 +55,12 @@ def _remove_copies(fronts: Fronts, union: Union) -> None:
 
 
 @inlined
-def _guess_a_copy(steady: Steady, union: Union) -> bool:
+def _guess_a_copy(tracked: IncrementalFronts, union: Union) -> bool:
     """Try for a uniform copy on the worst front by rejection. That makes the usual step O(1)."""
     for _ in range(_GUESSES):
         place = below(union.rng, union.size)
         entry = union.vector[place]
-        on_worst = steady.fronts.rank[union.group_of[entry]] == steady.worst
+        on_worst = tracked.fronts.rank[union.group_of[entry]] == tracked.worst
         if on_worst & (union.vocabulary.copies[entry] > 1):
             union.losers[0], union.lost = place, 1
             return True
@@ -63,12 +70,12 @@ def _guess_a_copy(steady: Steady, union: Union) -> bool:
 @kernel
 def _least_of_worst_front(state: Volumes, union: Union) -> int:
     fronts, count = state.fronts, 0
-    if state.steady.worst == 0:
+    if state.tracked.worst == 0:
         count = union.groups
         for g in range(count):
             fronts.listed[g] = g
     for start in range(count, union.groups, WIDTH):
-        word = on_worst_front(state.steady, union, start)
+        word = on_worst_front(state.tracked, union, start)
         while word:
             fronts.listed[count] = start + lowest_bit(word)
             count, word = count + 1, without_lowest(word)
@@ -93,15 +100,16 @@ def _remove_many(state: Volumes, union: Union) -> None:
 
 @kernel
 def survive(state: SmsEmoa, union: Union) -> int:
-    steady, changed = state.volumes.steady, union.vocabulary.changed
+    """Remove the least contributors of the worst front. One offspring takes a quicker way."""
+    tracked, changed = state.volumes.tracked, union.vocabulary.changed
     if not is_steady(union):
-        steady.in_step = False
+        tracked.in_step = False
         _remove_many(state.volumes, union)
-    elif arrive(steady, union):
-        if changed or not state.may_guess or not _guess_a_copy(steady, union):
-            g = draw_from_crowd(steady, union)
+    elif arrive(tracked, union):
+        if changed or not state.may_guess or not _guess_a_copy(tracked, union):
+            g = draw_from_crowd(tracked, union)
             drop_one_of(union, g if g >= 0 else _least_of_worst_front(state.volumes, union))
-        depart(steady, union)
+        depart(tracked, union)
     else:
         below(union.rng, 1)  # Like any loser, it is drawn from its group.
         union.losers[0], union.lost = union.keep, 1

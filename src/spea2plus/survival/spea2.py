@@ -1,14 +1,18 @@
-"""SPEA2 (Zitzler, Laumanns and Thiele, 2001)."""
+"""SPEA2 (Zitzler, Laumanns and Thiele, 2001), compiled.
+
+It keeps the non-dominated points, truncates them if they are too many, and otherwise fills up with
+dominated ones. `spea2plus.reference.spea2` is the plain version.
+"""
 
 from math import inf
 
-from spea2plus.engine.jit import kernel
-from spea2plus.engine.ordering import kth_smallest
 from spea2plus.engine.union import Union, drop_over_quota, drop_tied, group_at, sort_out
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.order_statistics import kth_smallest
 from spea2plus.survival.base import MU, TIES, Algorithm
-from spea2plus.survival.spacing import measure_spacing
-from spea2plus.survival.strength import NEIGHBOR, Strength, cut_by_raw_fitness, prepare
-from spea2plus.survival.truncation import truncate
+from spea2plus.survival.density.fitness import NEIGHBOR, Strength, cut_by_raw_fitness, prepare
+from spea2plus.survival.density.kth_neighbor import measure_spacing
+from spea2plus.survival.density.truncation import truncate
 
 
 @kernel
@@ -30,6 +34,7 @@ def _complete(state: Strength, union: Union) -> None:
 
 @kernel
 def survive(state: Strength, union: Union) -> int:
+    """Keep the points of least raw fitness, and thin out the class that does not fit."""
     cut_by_raw_fitness(state, union)
     if state.worst > 0 and state.excess:
         _complete(state, union)

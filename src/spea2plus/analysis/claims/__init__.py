@@ -11,8 +11,8 @@ from spea2plus.analysis.claims.finding import EVIDENCE_COLUMNS, Finding
 from spea2plus.analysis.claims.rule_texts import RULES
 from spea2plus.analysis.tables import write_csv
 from spea2plus.runs.doubts import misplaced_reference
-from spea2plus.settings.claims import Claim
 from spea2plus.settings.design import Design
+from spea2plus.statements.claims import Claim
 
 COLUMNS = ("experiment", "claim", "kind", "source", "statement", "verdict", "measurement", "rule")
 TESTS = {

@@ -19,7 +19,7 @@ from spea2plus.analysis.claims.finding import (
 from spea2plus.analysis.claims.rules import Outcome
 from spea2plus.analysis.wording import divided, measure_name
 from spea2plus.declaration.arithmetic import is_exponential
-from spea2plus.settings.claims import Claim, Item
+from spea2plus.statements.claims import Claim, Item
 
 _LONGEST_FORMULA = 30  # In a panel's title.
 

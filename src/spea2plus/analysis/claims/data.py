@@ -12,7 +12,7 @@ from spea2plus.analysis import tables
 from spea2plus.analysis.claims import estimate
 from spea2plus.analysis.claims.estimate import Estimate
 from spea2plus.settings.design import Design
-from spea2plus.settings.measures import COUNTS, WAIT
+from spea2plus.statements.measures import COUNTS, WAIT
 
 
 class Data:

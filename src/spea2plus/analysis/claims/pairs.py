@@ -19,7 +19,7 @@ from spea2plus.analysis.summary import name_of_runs
 from spea2plus.analysis.summary.comparisons import rank_test
 from spea2plus.analysis.summary.statistics import censored
 from spea2plus.analysis.wording import measure_name
-from spea2plus.settings.claims import Claim
+from spea2plus.statements.claims import Claim
 from spea2plus.support.bundle import REFERENCE
 
 

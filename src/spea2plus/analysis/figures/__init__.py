@@ -16,7 +16,7 @@ from spea2plus.analysis.figures.trace import draw_trace
 from spea2plus.analysis.frames import Cells
 from spea2plus.analysis.tables import duplicate_rule, read_table
 from spea2plus.settings.design import Design
-from spea2plus.settings.figures import TIME
+from spea2plus.statements.figures import TIME
 from spea2plus.support.files import replacing, write_text
 
 _drawing = threading.Lock()  # matplotlib's settings are global, and jobs are threads.

@@ -16,8 +16,8 @@ from spea2plus.analysis.figures import style
 from spea2plus.analysis.frames import Cells
 from spea2plus.analysis.wording import divided, pretty
 from spea2plus.runs.rows import OUTCOME_COLUMNS
-from spea2plus.settings.figures import TIME, Plot, read_plot
-from spea2plus.settings.where import Row, calculate
+from spea2plus.statements.figures import TIME, Plot, read_plot
+from spea2plus.statements.where import Row, calculate
 from spea2plus.support.errors import InputError
 
 _THEORY = ((0, (6, 2)), (0, (1, 1)), (0, (6, 2, 1, 2)), "-", (0, (3, 3)), (0, (9, 2, 1, 2, 1, 2)))

@@ -1,0 +1,1 @@
+"""Comparing a user's compiled function with its Python."""

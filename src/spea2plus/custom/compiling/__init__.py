@@ -1,0 +1,1 @@
+"""Compiling a user's function, and calling it from a kernel."""

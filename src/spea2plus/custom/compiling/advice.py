@@ -1,0 +1,84 @@
+"""Turning numba's page of text into the user's line, the cause, and what to write instead."""
+
+import inspect
+import re
+
+from spea2plus.custom.identity import reading
+from spea2plus.custom.identity.fingerprints import own_functions
+from spea2plus.custom.identity.source import Place, Source
+from spea2plus.support.errors import InputError
+
+_LOOP = "write it as a loop over numbers and arrays, or compute it beforehand in `prepare`"
+_GENERATOR = (
+    "compiled code cannot use a generator object, which would not follow the run's seed; call "
+    "np.random.random, np.random.randint, np.random.choice and the like directly"
+)
+# What numba says, and what that means. The first that matches is taken.
+_ADVICE = {
+    r"NumPyRandomGenerator|default_rng|RandomState|random\.Random|'Random' of": _GENERATOR,
+    r"setitem\(readonly": "it writes to `data` or to a global array, which all runs share; "
+    "copy that first",
+    r"function _store": "it must return a tuple, list or array of numbers",
+    r"IMPORT_NAME": "a compiled function cannot import; move the import to the top of the file",
+    r"STORE_GLOBAL": "a compiled function cannot change a global; keep what changes in x or in "
+    "local variables",
+    r"Untyped global name '(\w+)'.*(?:class 'dict'|class 'set')": r"`\1` is a global dictionary "
+    "or set; make it an array that you index, or separate global numbers",
+    r"Untyped global name '(\w+)'.*class 'list'": r"the global list `\1` is no table of numbers; "
+    "make it a rectangular numpy array",
+    r"name '(\w+)' is not defined": r"`\1` is not defined",
+    r"Untyped global name '(\w+)'": rf"compiled code cannot use `\1`; {_LOOP}",
+    r"unsupported NumPy function '(?:numpy\.)?([\w.]+)'": rf"numba has no `np.\1`; {_LOOP}",
+    r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'": r"numba has no `\2.\1`; "
+    + _LOOP,
+    r"Unknown attribute '(\w+)' of type (?:readonly )?(\w+)": r"a compiled \2 has no `\1`; use a "
+    "numpy function or a loop",
+    r"(?:keyword argument|named argument).{0,20}'?axis": "numba takes `axis` in few functions, "
+    "such as sum, argmin and argmax; loop over the rows",
+    r"(?:Can't|Cannot) unify return type": "its `return` statements give different types; make "
+    "each the same kind of tuple, for instance with float(...) around every value",
+    r"Cannot unify (.+?) and (.+?) for '([A-Za-z_]\w*)": r"`\3` is \1 in one place and \2 in "
+    "another; give it one type, or use two names",
+    r"Cannot infer the type of variable '([A-Za-z_]\w*)": r"the type of `\1` is unknown; start it "
+    "with an item, or make it an array",
+    r"array\.astype.*Function\(<class '(int|float|bool)'": r"write astype(np.\1_) or "
+    r"astype(np.\g<1>64)",
+    r">>> (\w+)\((.*?)\) There are": r"numba has no `\1` for (\2); pass numpy arrays and "
+    "numbers without further keywords, or write a loop",
+}
+
+
+def _generator_expression(source: Source, role: str) -> Place | None:
+    for function in own_functions(source.function(role)):
+        for code in reading.codes(function.__code__):
+            if code.co_name == "<genexpr>" and code.co_flags & inspect.CO_GENERATOR:
+                return code.co_filename, code.co_firstlineno
+    return None
+
+
+def _first_place(text: str, source: Source, role: str) -> Place:
+    own = {file.rpartition("/")[2]: file for file in source.code_files(role)}
+    cited = re.findall(
+        r'File "(?:[^"]*/)?([^"]*)", line (\d+)|(?: at| from) (?:.*/)?(.*) \((\d+)\)', text
+    )
+    places = [(own[a or b], int(c or d)) for a, c, b, d in cited if (a or b) in own]
+    return places[0] if places else source.place_of(role)
+
+
+def _cause(text: str) -> str:
+    for pattern, advice in _ADVICE.items():
+        if found := re.search(pattern, " ".join(text.split())):
+            return re.sub(r"Literal\[\w+\]\((.*?)\)", r"\1", found.expand(advice))
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    lines = [line for line in lines if not line.startswith("Failed in ")] or ["nothing"]
+    said = " ".join(lines[:2]) if lines[0].endswith(":") else lines[0]
+    return f"numba says {said!r}; {_LOOP}"
+
+
+def explain_failure(error: Exception, source: Source, role: str) -> InputError:
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    if "yield in a closure" in text and (place := _generator_expression(source, role)):
+        cause = "numba has no generator expressions; add brackets, as in sum([... for ...])"
+    else:
+        cause, place = _cause(text), _first_place(text, source, role)
+    return source.error(f"`{role}` cannot be compiled: {cause}", place)

@@ -1,0 +1,128 @@
+"""The compiler for a user's functions: numba's, with one more pass that exchanges some calls.
+
+Teaching numba itself those calls would change it for all other code in the process.
+"""
+
+import operator
+from collections import Counter
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import ir
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.dispatcher import Dispatcher
+from numba.core.ir_utils import build_definitions, get_definition, guard
+from numba.core.untyped_passes import MakeFunctionToJitFunction
+
+from spea2plus.custom.compiling import draws, products
+
+_PRODUCTS = (  # Each with the number of its arguments.
+    (np.dot, 2, products.product),
+    (np.matmul, 2, products.product),
+    (np.vdot, 2, products.vdot),
+    (np.inner, 2, products.inner),
+    (np.linalg.norm, 1, products.norm),
+)
+
+
+def _global_value(body: Any, variable: Any) -> Any:
+    """The value of something like `np.random.choice`, or None if it is only known in a run."""
+    definition = guard(get_definition, body, variable)
+    if isinstance(definition, ir.Global | ir.FreeVar):
+        return definition.value
+    if isinstance(definition, ir.Expr) and definition.op == "getattr":
+        owner = _global_value(body, definition.value)
+        return getattr(owner, definition.attr, None) if isinstance(owner, ModuleType) else None
+    return None
+
+
+@cache
+def _compiled_draw(function: Any) -> Any:
+    return numba.njit(boundscheck=True)(function)
+
+
+def _substitute(body: Any, expression: Any) -> tuple[Any, list[Any], list[Any]] | None:
+    """The function to call in place of the expression, with its arguments and keywords."""
+    if expression.op == "binop" and expression.fn is operator.matmul:
+        return products.product, [expression.lhs, expression.rhs], []
+    if expression.op != "call" or expression.vararg:
+        return None
+    called, arguments, keywords = (
+        _global_value(body, expression.func),
+        expression.args,
+        expression.kws,
+    )
+    if draw := draws.stand_in(called, len(arguments), {*dict(keywords)}):
+        return _compiled_draw(draw), arguments, keywords
+    for theirs, count, ours in _PRODUCTS:
+        if called is theirs and len(arguments) == count and not keywords:
+            return ours, arguments, []
+    method = guard(get_definition, body, expression.func)
+    is_method = called is None and isinstance(method, ir.Expr) and method.op == "getattr"
+    if is_method and method.attr == "dot" and len(arguments) == 1 and not keywords:
+        return products.dot_method, [method.value, *arguments], []
+    return None
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _Substitution(FunctionPass):
+    _name = "spea2plus_substitution"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        body = state.func_ir
+        body._definitions = build_definitions(body.blocks)
+        for block in body.blocks.values():
+            for statement in list(block.find_insts(ir.Assign)):
+                value = statement.value
+                if isinstance(value, ir.Global) and _is_inner_function(value.value):
+                    value.value = compile_lazily(value.value.py_func)
+                elif isinstance(value, ir.Expr) and (found := _substitute(body, value)):
+                    _call_instead(block, statement, *found)
+        body._definitions = build_definitions(body.blocks)
+        _forget_unused_functions(body)
+        return True
+
+
+def _call_instead(block: Any, statement: Any, function: Any, arguments: Any, keywords: Any) -> None:
+    place = statement.loc
+    callee = block.scope.redefine("$substitute", place)
+    position = next(i for i, other in enumerate(block.body) if other is statement)
+    loading = ir.Assign(ir.Global(function.__name__, function, place), callee, place)
+    block.body.insert(position, loading)
+    statement.value = ir.Expr.call(callee, arguments, keywords, place)
+
+
+def _forget_unused_functions(body: Any) -> None:
+    """numba refuses the mere mention of a function that it does not know."""
+    statements = [statement for block in body.blocks.values() for statement in block.body]
+    mentions = Counter(v.name for statement in statements for v in statement.list_vars())
+    for statement in statements:
+        is_unused = isinstance(statement, ir.Assign) and mentions[statement.target.name] == 1
+        if is_unused and callable(_global_value(body, statement.target)):
+            statement.value = ir.Const(None, statement.loc)
+    body._definitions = build_definitions(body.blocks)
+
+
+def _is_inner_function(value: Any) -> bool:
+    """numba has just wrapped such a one for its own compiler. Globals come wrapped for ours."""
+    return isinstance(value, Dispatcher) and value._compiler.pipeline_class is not _Compiler  # type: ignore[attr-defined]
+
+
+class _Compiler(CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.add_pass_after(_Substitution, MakeFunctionToJitFunction)
+        pipeline.finalize()
+        return [pipeline]
+
+
+def compile_lazily(function: Any, **options: Any) -> Any:
+    """Like `numba.njit`, with every index checked."""
+    return numba.njit(boundscheck=True, pipeline_class=_Compiler, **options)(function)

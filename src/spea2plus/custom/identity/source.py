@@ -1,0 +1,172 @@
+"""Loading a user's code, and identifying it."""
+
+import secrets
+import shutil
+import sys
+import tempfile
+import traceback
+import weakref
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numba
+from numba.core.compiler_lock import global_compiler_lock
+
+from spea2plus.custom.identity import reading
+from spea2plus.custom.identity.fingerprints import Fingerprints, own_functions
+from spea2plus.support.digests import digest, meaning_digest, source_digest
+from spea2plus.support.errors import InputError
+
+Place = tuple[str, int]  # A file and a line.
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The functions of a user's file, module or class."""
+
+    name: str
+    namespace: Any
+    path: Path | None = None
+    files: dict[Path, str] = field(default_factory=dict)  # Digests of it and of its neighbors.
+    meanings: set[str] = field(default_factory=set)  # Likewise, without comments and layout.
+    prepared: dict[str, Any] = field(default_factory=dict)  # By the arguments of `prepare`.
+    _identities: dict[str, str] = field(default_factory=dict)
+
+    def function(self, name: str) -> Any:
+        """The function of that name, or None."""
+        function = reading.plain(getattr(self.namespace, name, None))
+        if function is not None and not isinstance(function, FunctionType):
+            raise self.error(f"`{name}` must be a function")
+        return function
+
+    def is_compiled(self, name: str) -> bool:
+        """Whether the user has compiled the function, so that Python itself would run numba's."""
+        return getattr(self.namespace, name) is not self.function(name)
+
+    def place_of(self, name: str) -> Place:
+        code = self.function(name).__code__
+        return code.co_filename, code.co_firstlineno
+
+    def code_files(self, name: str) -> set[str]:
+        """Those of the function and its helpers."""
+        return {function.__code__.co_filename for function in own_functions(self.function(name))}
+
+    def innermost(self, error: BaseException, files: Collection[str]) -> Place | None:
+        frames = traceback.extract_tb(error.__traceback__)
+        places = [
+            (frame.filename, frame.lineno or 0) for frame in frames if frame.filename in files
+        ]
+        return places[-1] if places else None
+
+    def error(self, cause: str, place: Place | None = None) -> InputError:
+        if place is None:
+            return InputError(f"{self.name}: {cause}")
+        other = "" if Path(place[0]) == self.path else f", {Path(place[0]).name}"
+        return InputError(f"{self.name}{other}, line {place[1]}: {cause}")
+
+    @contextmanager
+    def blaming(self, name: str | None = None, remark: str = "") -> Iterator[None]:
+        """Turn an exception of that function, or of the file, into a message with its line."""
+        try:
+            yield
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            place = self.innermost(error, self.code_files(name) if name else [str(self.path)])
+            raise self.error(describe(error) + remark, place) from error
+
+    def identity(self, role: str) -> str:
+        """A digest of the files' code, and of all that compiling this function freezes."""
+        if role not in self._identities:
+            fingerprints = Fingerprints()
+            state = fingerprints(getattr(self.namespace, role))
+            # A module that Python has imported may have been edited since.
+            loaded = [hash(own.__code__) for own in fingerprints.functions if not self.path]
+            self._identities[role] = digest(sorted(self.meanings), state, loaded)
+        return self._identities[role]
+
+    def note_file(self, path: Path) -> None:
+        self.files[path] = source_digest(path)
+        self.meanings.add(
+            meaning_digest(path) if path.suffix.lower() == ".py" else self.files[path]
+        )
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+def _neighbors(names: set[str], folder: Path) -> dict[str, Path | None]:
+    """Those of these imported modules that come from the folder, each with its file if any."""
+    found: dict[str, Path | None] = {}
+    for name in sorted(names):
+        module, home = sys.modules[name], folder / name.split(".")[0]
+        if file := getattr(module, "__file__", None):
+            if Path(file).parent.is_relative_to(home) or file.startswith(f"{home}."):
+                found[name] = Path(file)
+        elif any(Path(path).is_relative_to(home) for path in getattr(module, "__path__", ())):
+            found[name] = None
+    return found
+
+
+@contextmanager
+def unimported(folder: Path) -> Iterator[None]:
+    """Hide what a Snakefile has imported from the folder, so that every process finds one key."""
+    local = {path.name.split(".")[0] for path in folder.iterdir()} - {"spea2plus", "__main__"}
+    imported = _neighbors({name for name in sys.modules if name.split(".")[0] in local}, folder)
+    hidden = {name: sys.modules.pop(name) for name in imported}
+    try:
+        yield
+    finally:
+        sys.modules.update(hidden)
+
+
+@contextmanager
+def _empty_numba_cache(source: Source) -> Iterator[None]:
+    """Give the file's `@njit(cache=True)` functions a cache that lasts as long as the source.
+
+    Their usual one cannot be read without importing the file, and misses edits to their data.
+    """
+    folder = Path(tempfile.gettempdir(), f"spea2plus-{secrets.token_hex(8)}")
+    weakref.finalize(source, shutil.rmtree, folder, ignore_errors=True)
+    with global_compiler_lock:
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            yield
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
+def load_file(name: str, path: Path) -> Source:
+    """Run the file afresh. Neighbors that it imports are forgotten again, so edits are seen."""
+    module = ModuleType(path.stem)
+    module.__file__ = str(path)
+    known, wrote_bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.path.insert(0, str(path.parent))
+    sys.dont_write_bytecode = True
+    source = Source(name, module, path)
+    try:
+        with source.blaming(), _empty_numba_cache(source):
+            code = compile(path.read_bytes(), path, "exec")
+            source.note_file(path)
+            exec(code, module.__dict__)
+    finally:
+        for imported, file in _neighbors(set(sys.modules) - known, path.parent).items():
+            if file:
+                source.note_file(file)
+            del sys.modules[imported]
+        sys.path.remove(str(path.parent))
+        sys.dont_write_bytecode = wrote_bytecode
+    return source
+
+
+def from_object(code: Any, role: str) -> Source:
+    """`code` is the function `role` itself, or a module or class that has it."""
+    name = getattr(code, "__name__", type(code).__name__)
+    if isinstance(reading.plain(code), FunctionType):
+        return Source(name, type(name, (), {role: code}))
+    return Source(name, code)

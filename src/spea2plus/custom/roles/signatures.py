@@ -1,0 +1,72 @@
+"""What a user's function asks for, by the names of its parameters."""
+
+import inspect
+from collections.abc import Collection
+from typing import NamedTuple
+
+from spea2plus.custom.identity.source import Source
+
+SIZES = ("n", "m", "k")
+_COMMON = (*SIZES, "data")
+
+
+class _Role(NamedTuple):
+    leading: tuple[str, ...]  # These go by position, under any name.
+    offered: tuple[str, ...]
+    despite_default: tuple[str, ...]  # Version 0.1.0 left all others at their defaults.
+
+
+_ROLES = {
+    "objectives": _Role(("x",), _COMMON, SIZES),
+    "front": _Role((), _COMMON, SIZES),
+    "reference": _Role((), _COMMON, SIZES),
+    "prepare": _Role((), SIZES, SIZES),
+    "mutate": _Role(("x",), _COMMON, _COMMON),
+    "recombine": _Role(("x", "y"), _COMMON, _COMMON),
+    "survivors": _Role(
+        ("objectives", "keep"),
+        ("rank", "order", "crowding", "bits", "age", *_COMMON),
+        ("rank", "order"),
+    ),
+}
+
+
+class Request(NamedTuple):
+    name: str
+    by_keyword: bool
+
+
+def require(source: Source, name: str, what: str) -> None:
+    function, leading = source.function(name), _ROLES[name].leading
+    if function is None or function.__code__.co_argcount < len(leading):
+        raise source.error(f"{what} must define the function `{name}({', '.join(leading)})`")
+
+
+def requests(source: Source, name: str, parameters: Collection[str]) -> list[Request]:
+    """The arguments of a call. A function that is not defined has none."""
+    if (function := source.function(name)) is None:
+        return []
+    role, skipped = _ROLES[name], False
+    found = [Request(leading, False) for leading in role.leading]
+    for asked in list(inspect.signature(function).parameters.values())[len(found) :]:
+        required = asked.default is asked.empty
+        if asked.name in (*parameters, *(role.offered if required else role.despite_default)):
+            found.append(Request(asked.name, skipped or asked.kind is asked.KEYWORD_ONLY))
+        elif required:
+            own = ", ".join(parameters) or "none yet; they may be formulas, as in {p: 1/n}"
+            known = f"{', '.join(role.offered)} and your `parameters` ({own})"
+            cause = f"`{name}` can be given {known}, not `{asked.name}`"
+            raise source.error(cause, source.place_of(name))
+        else:
+            skipped = True
+    return found
+
+
+def defaults(source: Source, name: str) -> dict[str, object]:
+    """The function's own defaults for `n`, `m`, `k` and `data`, other than None."""
+    declared = inspect.signature(source.function(name)).parameters.values()
+    return {
+        asked.name: asked.default
+        for asked in declared
+        if asked.name in _COMMON and asked.default is not asked.empty and asked.default is not None
+    }

@@ -1,0 +1,196 @@
+"""A user's survival rule: `survivors(objectives, keep)`, and the views that it may ask for."""
+
+from math import inf
+
+import moocore
+import numpy as np
+
+from spea2plus.custom.checking.probing import probe
+from spea2plus.custom.compiling.arguments import ROWS, Length, View
+from spea2plus.custom.compiling.calling import Call
+from spea2plus.custom.compiling.hook import Hook, invoke
+from spea2plus.custom.roles.base import Bound, OwnCode
+from spea2plus.engine.part import Part, make_part
+from spea2plus.engine.population import Population, note_births
+from spea2plus.engine.union import Union, group_at, line_up, sort_groups
+from spea2plus.jit.bits import unpack
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
+from spea2plus.survival.base import MU, TIES, Setup
+from spea2plus.survival.crowding.classic import Crowding, crowd, make_crowding, note_turns
+from spea2plus.survival.ranking.fronts import list_front, sort_into_fronts
+
+_OPTIONAL = ("rank", "order", "crowding", "bits", "age")
+
+
+class Choice(Struct):
+    """The arrays that a user's rule sees, in the order of the union's queue."""
+
+    hook: Hook
+    keep_at: int  # In its table. With `exempt` it differs from call to call.
+    population: Population
+    distances: Crowding
+    wants_rank: bool
+    wants_order: bool
+    wants_crowding: bool
+    wants_bits: bool
+    wants_age: bool
+    objectives: Floats  # Row after row.
+    rank: Ints
+    order: Ints  # For each objective in turn.
+    crowding: Floats
+    bits: Ints  # Row after row.
+    age: Ints
+    chosen: Ints
+
+
+@kernel
+def _sort_turns(union: Union, j: int, order: Ints, offset: int) -> None:
+    """A stable ascending sort by objective j: sort the groups, then count the turns into place."""
+    groups, level, end = union.tied, union.quota, union.weights
+    for g in range(union.groups):
+        groups[g] = g
+    if j > 0:
+        sort_groups(union, groups, union.groups, j)
+    levels, position, previous = 0, offset + union.size, inf
+    for i in range(union.groups):
+        g = groups[i]
+        end[levels] = position
+        levels += union.points[j][g] != previous
+        level[g], previous = levels - 1, union.points[j][g]
+        position -= union.copies[g]
+    for turn in range(union.size - 1, -1, -1):
+        own = level[group_at(union, union.queue[turn])]
+        end[own] -= 1
+        order[end[own]] = turn
+
+
+@kernel
+def _measure_crowding(state: Choice, union: Union) -> None:
+    """Fill `crowding`. `crowd` scales each front by a factor of its own, which is taken out."""
+    distances, fronts = state.distances, state.distances.fronts
+    note_turns(distances, union)
+    worst = 0
+    for g in range(union.groups):
+        worst = max(worst, fronts.rank[g])
+    for rank in range(worst + 1):
+        list_front(fronts, union, rank)
+        crowd(distances, union)
+        union.values[rank] = 1.0
+        for j in range(union.m):
+            if distances.scaling.span[j] > 0:
+                union.values[rank] = distances.scaling.span[j] * distances.scaling.weight[j]
+    for turn in range(union.size):
+        state.crowding[turn] = distances.distance[turn] / union.values[distances.rank[turn]]
+
+
+@kernel
+def _present(state: Choice, union: Union) -> None:
+    population, fronts, size = state.population, state.distances.fronts, union.size
+    state.hook.rows = size
+    state.hook.length = state.hook.table[state.keep_at] = union.keep
+    line_up(union)
+    if state.wants_rank | state.wants_order | state.wants_crowding:
+        sort_into_fronts(fronts, union, state.wants_rank | state.wants_crowding)
+    for j in range(union.m * state.wants_order):
+        _sort_turns(union, j, state.order, j * size)
+    if state.wants_crowding:
+        _measure_crowding(state, union)
+    for turn in range(size):
+        vector = union.vocabulary.values[union.vector[union.queue[turn]]]
+        for j in range(union.m):
+            state.objectives[turn * union.m + j] = vector[j]
+        state.chosen[turn] = 0
+    for turn in range(size * state.wants_rank):
+        state.rank[turn] = fronts.rank[group_at(union, union.queue[turn])]
+    for turn in range(size * state.wants_bits):
+        genes = population.genes[population.row[union.queue[turn]]]
+        unpack(genes, state.bits, turn * population.n, population.n)
+    for turn in range(size * state.wants_age):
+        state.age[turn] = max(
+            union.generation - population.born[population.row[union.queue[turn]]], 0
+        )
+
+
+@kernel
+def survive(state: Choice, union: Union) -> int:
+    """Call the user's rule and check its answer. Survivors listed earlier win tournaments."""
+    if state.wants_age:
+        note_births(state.population, union)
+    if union.size == union.keep and not union.scored:
+        return 0
+    _present(state, union)
+    if invoke(state.hook) != union.keep:
+        raise ValueError("returned another number of survivors than `keep`")
+    for i in range(union.keep):
+        index = state.hook.answer[i]
+        if not 0 <= index < union.size or index != int(index):
+            raise ValueError("returned something that is not the index of a row")
+        if state.chosen[int(index)]:
+            raise ValueError("returned an index twice")
+        state.chosen[int(index)] = 1
+        place = union.queue[int(index)]
+        union.tier[place], union.merit[place] = i, 0.0
+    state.hook.running = False
+    for turn in range(union.size):
+        union.losers[union.lost] = union.queue[turn]
+        union.lost += 1 - state.chosen[turn]
+    return 0
+
+
+class CustomAlgorithm(OwnCode):
+    role, what = "survivors", "an algorithm"
+    settings = (MU, TIES)
+    tournament_settings = ()
+    steady_state = False
+    on_pymoo = exempting = None
+
+
+def rule_call(bound: Bound, setup: Setup, keep: int, n: int, *, debug: bool = False) -> Call:
+    capacity, m, width = setup.capacity, setup.m, n * bound.asks_for("bits")
+    views = {
+        "objectives": View(floats(capacity * m), (ROWS, m)),
+        "rank": View(zeros(capacity), (ROWS,)),
+        "order": View(zeros(capacity * m), (m, ROWS)),
+        "crowding": View(floats(capacity), (ROWS,)),
+        "bits": View(zeros(capacity * width), (ROWS, width)),
+        "age": View(zeros(capacity), (ROWS,)),
+    }
+    call = Call(bound, views | {"keep": Length(keep)}, capacity, debug=debug)
+    call.hook.length = keep
+
+    def fill(number: int) -> None:
+        """Few must go, which keeps Python quick. Even probes are a cloud, odd ones a front."""
+        rng, size = np.random.default_rng(number), min(capacity, keep + 4)
+        points = rng.integers(1, 1000, (size, m)) + rng.random((size, m))
+        if number % 2 and m > 1:
+            points[:, -1] = 1000 * m - points[:, :-1].sum(axis=1)
+        rank = moocore.pareto_rank(np.c_[points, np.zeros(size)], maximise=True)
+        values = {
+            "objectives": points,
+            "rank": rank - rank.min(),
+            "order": np.argsort(points, axis=0, kind="stable").T,
+            "crowding": rng.random(size),
+            "bits": rng.integers(2, size=(size, width)),
+            "age": rng.integers(2 * size, size=size),
+        }
+        call.hook.rows = size
+        for name, view in views.items():
+            view.array(size)[...] = values[name]
+
+    if not debug:
+        probe(call, fill)
+    return call
+
+
+def build_rule(call: Call, setup: Setup, population: Population | None = None) -> Part:
+    state = Choice(
+        hook=call.hook,
+        keep_at=call.word_of("keep"),
+        population=population,
+        distances=make_crowding(setup),
+        chosen=zeros(setup.capacity),
+        **{name: call.offered[name].buffer for name in ("objectives", *_OPTIONAL)},
+        **{f"wants_{name}": call.bound.asks_for(name) for name in _OPTIONAL},
+    )
+    return make_part(survive, state)

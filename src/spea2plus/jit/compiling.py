@@ -1,0 +1,147 @@
+"""How kernels are compiled, cached on disk, and called through pointers."""
+
+import gc
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from pickle import UnpicklingError
+from typing import Any, TypeVar, get_type_hints
+
+import numba
+from numba import types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
+from platformdirs import user_cache_path
+
+from spea2plus.jit.link_once import link_once
+from spea2plus.jit.structs import numba_type
+from spea2plus.support.digests import code_digest, digest, module_file, with_imports
+from spea2plus.support.errors import InputError
+from spea2plus.support.locking import lock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No fastmath: results must not depend on the processor. No runtime: kernels never allocate.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` for other kernels to call. Python calls `compiled(function)`."""
+    return link_once(function, **_OPTIONS)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is always inlined into its callers."""
+    return link_once(function, forceinline=True, **_OPTIONS)
+
+
+def cache_folder(function: Any) -> Path:
+    """A folder for each version of the sources that the function may call, and each processor.
+
+    numba's own cache key misses an edit to a function called from another file, and two
+    processors that share a folder race for its file names.
+    """
+    root = Path(numba.config.CACHE_DIR or user_cache_path()) / "spea2plus"
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    build = (sys.version, numba.__version__, numba.config.BOUNDSCHECK)
+    files = with_imports(module_file(function.__module__))
+    sources = code_digest(*sorted(files or ["jit", "engine", "problems", "survival"]))
+    return root / f"{function.__name__}-{digest(function.__module__, sources, processor, build)}"
+
+
+@cache
+def _announce() -> None:
+    print("spea2plus: compiling for this first use, which takes up to a minute.", file=sys.stderr)
+
+
+def _compile_with_cache(function: Any, signature: tuple[Any, ...]) -> Any:
+    folder, own_setting = cache_folder(function), numba.config.CACHE_DIR
+    folder.mkdir(parents=True, exist_ok=True)
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = own_setting
+    # In a read-only folder numba silently takes another one, which is not keyed on the sources.
+    if not Path(dispatcher.stats.cache_path).is_relative_to(folder):
+        raise PermissionError(folder)
+    if not any(folder.rglob("*.nbc")):
+        _announce()
+    with lock(folder / "lock"):
+        try:
+            dispatcher.compile(signature)
+        except (EOFError, UnpicklingError):
+            dispatcher.recompile()  # Empties the damaged cache.
+            dispatcher.compile(signature)
+    return dispatcher
+
+
+@cache
+def _compile(function: Any) -> Any:
+    hints = get_type_hints(function, include_extras=True)
+    signature = tuple(numba_type(hint) for name, hint in hints.items() if name != "return")
+    with suppress(OSError):  # A full or read-only disk costs only the cache.
+        return _compile_with_cache(function, signature)
+    _announce()
+    return numba.njit([signature], nogil=True, **_OPTIONS)(function)
+
+
+def require_compiler() -> None:
+    if numba.config.DISABLE_JIT:
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, but the engine exists only compiled. Unset it; "
+            "`--debug` or `debug=True` runs your own functions as Python"
+        )
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Compiling makes many objects and little garbage, so looking for that wastes a tenth."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@cache
+def compiled(function: Function) -> Function:
+    """A kernel, compiled for its annotated types, that Python can call. It releases the GIL."""
+    require_compiler()
+    with global_compiler_lock, _without_collections():
+        return _compile(function.py_func)  # type: ignore[attr-defined]
+
+
+@cache
+def address_of(dispatcher: Any) -> int:
+    """Where the code of a compiled function starts, for `call`."""
+    (result,) = dispatcher.overloads.values()
+    with global_compiler_lock:
+        return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+
+
+@intrinsic
+def call(typing: Any, address: Any, arguments: Any) -> Any:
+    """Call the function at `address`, which returns an int, and pass its exceptions on.
+
+    One compiled loop thus serves every problem and algorithm. All structs are pointers alike, so
+    the callee may take an address as the struct that it is.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        convention = context.call_conv
+        kinds = list(arguments)
+        function_type = convention.get_function_type(types.int64, kinds)
+        function = builder.inttoptr(args[0], function_type.as_pointer())
+        values = [builder.extract_value(args[1], i) for i in range(len(kinds))]
+        status, result = convention.call_function(builder, function, types.int64, kinds, values)
+        with builder.if_then(status.is_error, likely=False):
+            convention.return_status_propagate(builder, status)
+        return result
+
+    return types.int64(types.int64, arguments), generate

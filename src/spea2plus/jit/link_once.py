@@ -1,0 +1,87 @@
+"""A compiler for kernels that only other kernels call.
+
+numba optimizes every function twice and makes machine code of it, and then again inside each
+caller. Here that happens once, in the function that Python calls, and a constant argument
+gets no version of its own: LLVM makes that where it inlines.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numba
+from llvmlite.binding import Linkage
+from numba import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+# Kernels have no closures, array expressions, `with` blocks or branches on types.
+_NEEDLESS = (
+    *("inline_closure_likes", "nopython_rewrites", "with_lifting", "dead_branch_prune"),
+    *("inline_overloads", "nopython_supported_feature_validation"),
+)
+
+
+class _ForLinking(JITCodeLibrary):
+    _shared_module: Any
+
+    @property
+    def codegen(self) -> Any:
+        """numba would write the address of an environment into the code, and there is no code."""
+        return SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """Only a caller that makes code asks, so callees are linked once and not on each level."""
+        if self._shared_module is None:
+            module = self._final_module.clone()
+            for callee in _callees(self, {}):
+                own = isinstance(callee, _ForLinking)
+                part = callee._final_module if own else callee._get_module_for_linking()
+                module.link_in(part, preserve=True)
+            for function in module.functions:
+                if not function.is_declaration and function.linkage == Linkage.external:
+                    function.linkage = Linkage.linkonce_odr
+            self._shared_module = module
+        return self._shared_module
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+def _callees(library: Any, found: dict[Any, None]) -> list[Any]:
+    """numba's own functions come last, since the linker takes only those that are called."""
+    for callee in library._linking_libraries:
+        if callee not in found:
+            found[callee] = None
+            if isinstance(callee, _ForLinking):
+                _callees(callee, found)
+    return sorted(found, key=lambda callee: not isinstance(callee, _ForLinking))
+
+
+class _LinkOnceCompiler(Compiler):
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0].name() not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
+
+    def compile_extra(self, func: Any) -> Any:
+        self.state.library = _ForLinking(self.state.targetctx.codegen(), func.__qualname__)
+        return super().compile_extra(func)
+
+
+def link_once(function: Any, **options: Any) -> Any:
+    dispatcher = numba.njit(no_cpython_wrapper=True, pipeline_class=_LinkOnceCompiler, **options)(
+        function
+    )
+    if not numba.config.DISABLE_JIT:
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, keywords: template(
+            tuple(map(types.unliteral, args)), keywords
+        )
+    return dispatcher

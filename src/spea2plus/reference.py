@@ -1,0 +1,280 @@
+"""The six survival rules in plain Python and exact arithmetic, to be read beside their papers.
+
+The compiled rules in `spea2plus.survival` are tested against these. They are slow, and they are
+for reading: this module is no stable interface. "The paper" is Dang, Opris and Sudholt's on SPEA2+.
+
+A rule takes `points`, a list of tuples to maximize, and returns the indices of the `keep`
+survivors. It leaves each tie to `pick(tied, loses=False)`, which returns one of the tied indices:
+a uniform one, or the one that `pick_by_age` gives. `loses` says that the picked one is to go.
+
+>>> points = [(20, 21), (3, 17), (4, 16), (4, 16), (11, 9), (15, 5), (19, 1)]
+>>> sorted(spea2(points, 4, pick_by_age))  # The cluster of points 1 to 3 dies.
+[0, 4, 5, 6]
+>>> sorted(spea2plus(points, 4, pick_by_age))
+[0, 1, 4, 6]
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from math import comb, inf, isqrt, prod
+from typing import Any
+
+Point = Sequence[Any]
+Points = Sequence[Point]
+Pick = Callable[..., int]
+
+
+def pick_by_age(tied: Sequence[int], loses: bool = False) -> int:
+    """Break a tie for the older individual, which has the lower index."""
+    return max(tied) if loses else min(tied)
+
+
+def dominates(a: Point, b: Point) -> bool:
+    return a != b and all(x >= y for x, y in zip(a, b, strict=True))
+
+
+def least(indices: Sequence[int], key: Callable[[int], Any]) -> list[int]:
+    """All indices whose key is least."""
+    keys = {i: key(i) for i in indices}
+    lowest = min(keys.values())
+    return [i for i in indices if keys[i] == lowest]
+
+
+def sample(indices: Sequence[int], count: int, pick: Pick) -> list[int]:
+    """Pick up to `count` of the indices, one after another."""
+    chosen: list[int] = []
+    while len(chosen) < min(count, len(indices)):
+        chosen.append(pick([i for i in indices if i not in chosen]))
+    return chosen
+
+
+# SPEA2 and SPEA2+
+
+
+def distances(points: Points, i: int, among: Sequence[int]) -> list[Any]:
+    """The squared distances from point i to the others of `among`, nearest first."""
+    pairs = (zip(points[i], points[j], strict=True) for j in among if j != i)
+    return sorted(sum((x - y) ** 2 for x, y in pair) for pair in pairs)
+
+
+def raw_fitness(points: Points) -> list[int]:
+    """For each point, the sum of its dominators' strengths: 0 if it is non-dominated.
+
+    A point's strength is the number of points that it dominates (the paper, Section 2).
+    """
+    strength = [sum(dominates(p, q) for q in points) for p in points]
+    return [
+        sum(s for s, q in zip(strength, points, strict=True) if dominates(q, p)) for p in points
+    ]
+
+
+def truncate(points: Points, raw: list[int], rest: list[int], size: int, pick: Pick) -> list[int]:
+    """Remove points from `rest` one at a time, each time measuring the distances anew.
+
+    The one to go has the greatest raw fitness and, among those, the lexicographically least
+    list of distances to the others that remain.
+    """
+    while len(rest) > size:
+        rest.remove(pick(least(rest, lambda i: (-raw[i], distances(points, i, rest))), loses=True))
+    return rest
+
+
+def spea2(points: Points, keep: int, pick: Pick, neighbor: int | None = None) -> list[int]:
+    """SPEA2 (Zitzler, Laumanns and Thiele, 2001): Algorithm 1 in Section 2 of the paper."""
+    raw, everyone = raw_fitness(points), range(len(points))
+    kept = [i for i in everyone if raw[i] == 0]
+    if len(kept) >= keep:
+        return truncate(points, raw, kept, keep, pick)
+    # Fill up by a fitness that is computed once. All points of a cluster look crowded to it, so
+    # all of them can be left out together. Section 3 of the paper shows what that costs.
+    k = min(neighbor or isqrt(len(points)), len(points) - 1)
+    fitness = [(raw[i], -distances(points, i, everyone)[k - 1]) for i in everyone]
+    while len(kept) < keep:
+        kept.append(pick(least([i for i in everyone if i not in kept], fitness.__getitem__)))
+    return kept
+
+
+def spea2plus(points: Points, keep: int, pick: Pick) -> list[int]:
+    """SPEA2+: "An improved algorithm" in Section 2 of the paper, analyzed in Section 4."""
+    raw = raw_fitness(points)
+    kept = [i for i, r in enumerate(raw) if r == 0]
+    if len(kept) >= keep:
+        return truncate(points, raw, kept, keep, pick)
+    # This is the whole difference: the dominated points are truncated too. Each removal makes the
+    # rest of its cluster less crowded, so a cluster is thinned and not wiped out.
+    dominated = [i for i, r in enumerate(raw) if r > 0]
+    return kept + truncate(points, raw, dominated, keep - len(kept), pick)
+
+
+# NSGA-II
+
+
+def fronts(points: Points) -> Iterator[list[int]]:
+    """Non-dominated sorting: the non-dominated points, then those of the rest, and so on."""
+    rest = list(range(len(points)))
+    while rest:
+        front = [i for i in rest if not any(dominates(points[j], points[i]) for j in rest)]
+        rest = [i for i in rest if i not in front]
+        yield front
+
+
+def split(points: Points, keep: int) -> tuple[list[int], list[int]]:
+    """The points of the fronts that fit, and the front that holds the last survivor."""
+    kept: list[int] = []
+    for front in fronts(points):
+        if len(kept) + len(front) >= keep:
+            break
+        kept += front
+    return kept, front
+
+
+def crowding(points: Points, front: list[int]) -> dict[int, Any]:
+    """Each point's crowding distance. Points with equal values stay in the order of `front`."""
+    distance: dict[int, Any] = dict.fromkeys(front, 0)
+    for j in range(len(points[0])):
+        order = sorted(front, key=lambda i: points[i][j])
+        span = points[order[-1]][j] - points[order[0]][j]
+        if span:
+            distance[order[0]] = distance[order[-1]] = inf
+            for before, i, after in zip(order, order[1:], order[2:], strict=False):
+                distance[i] += Fraction(points[after][j] - points[before][j]) / span
+    return distance
+
+
+def nsga2(points: Points, keep: int, pick: Pick) -> list[int]:
+    """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, IEEE Trans. Evol. Comput., 2002)."""
+    kept, front = split(points, keep)
+    shuffled = sample(front, len(front), pick)
+    distance = crowding(points, shuffled)
+    return kept + sorted(shuffled, key=lambda i: -distance[i])[: keep - len(kept)]
+
+
+def nsga2_current(points: Points, keep: int, pick: Pick) -> list[int]:
+    """NSGA-II with the distances computed anew after each removal (Zheng and Doerr, 2022)."""
+    kept, front = split(points, keep)
+    rest = sample(front, len(front), pick)
+    while len(kept) + len(rest) > keep:
+        rest.remove(pick(least(rest, crowding(points, rest).get), loses=True))
+    return kept + rest
+
+
+def nsga2_balanced(points: Points, keep: int, pick: Pick) -> list[int]:
+    """NSGA-II that shares the last places evenly among vectors (Doerr, Ivan and Krejca, 2025)."""
+    kept, front = split(points, keep)
+    distance = crowding(points, sample(front, len(front), pick))
+    critical = sorted(distance.values(), reverse=True)[keep - len(kept) - 1]
+    kept += [i for i in front if distance[i] > critical]
+    tied = [i for i in front if distance[i] == critical]
+    vectors = {tuple(points[i]) for i in tied}
+    share = (keep - len(kept)) // len(vectors)
+    for vector in sorted(vectors):
+        kept += sample([i for i in tied if points[i] == vector], share, pick)
+    return kept + sample([i for i in tied if i not in kept], keep - len(kept), pick)
+
+
+# NSGA-III
+
+
+def by_range(points: Points) -> Points:
+    """The points with each objective scaled to [0, 1]. A constant objective becomes 0."""
+    ends = [(min(column), max(column)) for column in zip(*points, strict=True)]
+    return [
+        [Fraction(x - a) / (b - a) if b > a else 0 for x, (a, b) in zip(p, ends, strict=True)]
+        for p in points
+    ]
+
+
+def most_divisions(mu: int, m: int) -> int:
+    """The most divisions that give at most mu directions, but at least 1."""
+    return max((p for p in range(1, mu + 1) if comb(p + m - 1, m - 1) <= mu), default=1)
+
+
+def niches(normalized: Points, divisions: int) -> tuple[list[int], list[Any]]:
+    """For each point, the nearest of Das and Dennis's directions and its squared distance."""
+    grid = product(range(divisions + 1), repeat=len(normalized[0]))
+    directions = [w for w in grid if sum(w) == divisions]
+    niche, gap = [], []
+    for point in normalized:
+        along = [
+            Fraction(sum(x * y for x, y in zip(point, w, strict=True)) ** 2) / sum(y * y for y in w)
+            for w in directions
+        ]
+        niche.append(along.index(max(along)))
+        gap.append(sum(x * x for x in point) - max(along))
+    return niche, gap
+
+
+def nsga3(
+    points: Points,
+    keep: int,
+    pick: Pick,
+    divisions: int | None = None,
+    normalized: Points | None = None,
+) -> list[int]:
+    """NSGA-III (Deb and Jain, IEEE Trans. Evol. Comput., 2014).
+
+    In a run, `normalized` has the points scaled by all that the run has seen so far.
+    """
+    divisions = divisions or most_divisions(keep, len(points[0]))
+    niche, gap = niches(normalized or by_range(points), divisions)
+    kept, front = split(points, keep)
+    while len(kept) < keep:
+        # A least filled niche takes its closest point if it is empty, and otherwise any.
+        filled, offers = Counter(niche[i] for i in kept), {}
+        for direction in least(sorted({niche[i] for i in front}), filled.__getitem__):
+            members = [i for i in front if niche[i] == direction]
+            members = members if filled[direction] else least(members, gap.__getitem__)
+            offers[members[0]] = members
+        kept.append(pick(offers[pick(list(offers))]))
+        front.remove(kept[-1])
+    return kept
+
+
+# SMS-EMOA
+
+
+def hypervolume(points: Points, reference: Point) -> Any:
+    """The volume between the points and the reference, slice by slice along the last objective."""
+    if not points or not reference:
+        return bool(points)
+    levels = sorted({p[-1] for p in points})
+    return sum(
+        (top - bottom) * hypervolume([p[:-1] for p in points if p[-1] >= top], reference[:-1])
+        for bottom, top in zip([reference[-1], *levels], levels, strict=False)
+    )
+
+
+def contribution(points: Points, front: list[int], i: int) -> Any:
+    """The volume that point i alone dominates. With two objectives it is infinite at the ends."""
+    others: list[Any] = [points[j] for j in front if j != i]
+    if points[i] in others:
+        return 0
+    vectors: list[Any] = [*others, points[i]]
+    if len(points[i]) == 2 and points[i] in (min(vectors), max(vectors)):
+        return inf
+    reference = [min(column) - 1 for column in zip(*vectors, strict=True)]
+    shared = [tuple(map(min, points[i], other)) for other in others]
+    box = prod(x - r for x, r in zip(points[i], reference, strict=True))
+    return box - hypervolume(shared, reference)
+
+
+def sms_emoa(points: Points, keep: int, pick: Pick) -> list[int]:
+    """SMS-EMOA (Beume, Naujoks and Emmerich, Eur. J. Oper. Res., 2007)."""
+    kept, front = split(points, keep)
+    while len(kept) + len(front) > keep:
+        front.remove(pick(least(front, lambda i: contribution(points, front, i)), loses=True))
+    return kept + front
+
+
+# GSEMO
+
+
+def gsemo(points: Points, keeps_equal: bool = False) -> list[int]:
+    """GSEMO (Giel, CEC 2003). The points are offered in turn, and no fixed number is kept."""
+    kept: list[int] = []
+    for i, new in enumerate(points):
+        if not any(dominates(points[j], new) or (keeps_equal and points[j] == new) for j in kept):
+            kept = [j for j in kept if points[j] != new and not dominates(new, points[j])] + [i]
+    return kept

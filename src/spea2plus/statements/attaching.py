@@ -1,0 +1,78 @@
+"""Attaching a config's claims and figures to its experiments."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from spea2plus.declaration.setting import SettingError
+from spea2plus.settings.design import Design
+from spea2plus.settings.reader import Section
+from spea2plus.statements import claims, figures
+from spea2plus.statements.claims import Claim
+from spea2plus.statements.measures import columns_of, measures_over_time
+from spea2plus.support.errors import InputError, unknown
+
+KEYS = {"claims": ["experiment", *claims.KEYS], "figures": ["experiment", *figures.KEYS]}
+
+
+class Statement(NamedTuple):
+    """A claim or a figure as it was written."""
+
+    name: str
+    keys: Section
+    folder: Path
+
+
+@contextmanager
+def blaming(what: str, statement: Statement) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        place = statement.keys.places.get(getattr(error, "setting", ""), statement.keys.place)
+        raise InputError(f"{place}: {what} {statement.name!r}: {error}") from None
+
+
+def experiment_of(statement: Statement, own: list[str], exists: Callable[[str], object]) -> str:
+    """It need not be named if there is only one."""
+    name = statement.keys.get("experiment") or (own[0] if len(own) == 1 else None)
+    if name is None:
+        raise SettingError("experiment", "is required")
+    if not exists(str(name)):
+        raise SettingError("experiment", unknown("experiment", name, own))
+    return str(name)
+
+
+def add_figure(statement: Statement, design: Design) -> None:
+    figures.check_name(statement.name)
+    if statement.name.casefold() in map(str.casefold, design.figures):
+        raise InputError("another figure's name differs only in case")
+    cells = list(design.cells.values())
+    design.figures[statement.name] = figures.read_plot(
+        statement.keys,
+        [cell.row | {"front_size": cell.front_size} for cell in cells],
+        lambda i, over_time: measures_over_time(cells[i]) if over_time else columns_of(cells[i]),
+    )
+
+
+def _read(statement: Statement, design: Design) -> list[Claim]:
+    return claims.read_claim(
+        statement.name, statement.keys, list(design.cells.values()), statement.folder
+    )
+
+
+def add_claim(statement: Statement, design: Design, as_written: Design | None) -> None:
+    """`as_written` is the experiment without overrides, if there are any.
+
+    A user's own claim follows those where it can. Any other keeps to the cells that it was made
+    about, so that an edited experiment cannot pass for a paper's.
+    """
+    found = _read(statement, as_written or design)
+    if as_written:
+        found = [claim.among(design.cells) for claim in found]
+        if found[0].kind == "own":
+            try:
+                found = _read(statement, design)
+            except InputError as error:
+                design.warnings.append(f"with the overrides, claim {statement.name!r}: {error}")
+    design.claims += found

@@ -1,0 +1,42 @@
+"""What a claim or a figure can ask of a cell's runs."""
+
+from collections.abc import Collection
+
+from spea2plus.declaration.spelling import canonical
+from spea2plus.engine import trace
+from spea2plus.measures import NUMERIC
+from spea2plus.settings.cells import Cell
+from spea2plus.support.errors import InputError
+
+COUNTS = ("extreme_losses", "exposed", "wipeouts")  # Of a trace, over the whole run.
+WAIT = "exposed_per_wipeout"
+
+
+def columns_of(cell: Cell) -> set[str]:
+    known = ["success_rate", "covered"] * bool(cell.front_size)
+    return {"evaluations", "generations", *known, *cell.measures.intersection(NUMERIC)}
+
+
+def measures_at_the_end(cell: Cell) -> set[str]:
+    """Without success to end them, runs spend their budget, which is nothing to claim."""
+    spent = set() if cell.is_timed else {"evaluations"}
+    return columns_of(cell) - spent | ({*COUNTS, WAIT} if cell.trace else set())
+
+
+def measures_over_time(cell: Cell) -> set[str]:
+    fields = {*trace.FIELDS, *(name for name in NUMERIC if name in cell.record)}
+    return fields - {"evaluations", *["covered"] * (not cell.front_size)} if cell.trace else set()
+
+
+def find_measure(name: str, known: Collection[str]) -> str:
+    if name in known:
+        return name
+    if name == "evaluations":
+        raise InputError("evaluations are the budget, or the axis, and so no measure here")
+    if name in NUMERIC:
+        raise InputError(f"{name} was not recorded; add `record: {name}`")
+    if name in (*COUNTS, WAIT):
+        raise InputError(f"{name} was not recorded; add `trace: 2`")
+    if name in ("success_rate", "covered"):
+        raise InputError(f"{name} needs a problem with a known front")
+    return canonical("measure", name, sorted(known))

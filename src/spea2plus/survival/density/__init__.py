@@ -1,0 +1,1 @@
+"""The fitness, the distances and the truncation of SPEA2 and SPEA2+."""

@@ -1,0 +1,82 @@
+"""Squared Euclidean distances within a set of groups.
+
+With two objectives, mutually non-dominated points in sorted order form a chain: the farther along
+it, the farther away. A point's sorted distances are then a merge of its left and right side.
+"""
+
+from math import inf
+
+from spea2plus.engine.union import Union
+from spea2plus.jit.bits import scale_to
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.lanes import Lanes, lanes, padded, spread
+from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
+
+SCATTERED, CHAIN, EXACT_CHAIN = range(3)  # On the last, no two distances to one side round alike.
+
+
+class Neighbors(Struct):
+    """The points 1..count. Points 0 and count + 1 are infinitely far, and end every walk."""
+
+    m: int
+    count: int
+    shape: int
+    scale: float  # A power of two, so that squares neither overflow nor underflow.
+    group: Ints
+    weight: Ints
+    coordinates: FloatRows
+    distances: Floats
+
+
+def make_neighbors(capacity: int, m: int) -> Neighbors:
+    length = padded(capacity + 2)
+    return Neighbors(
+        m=m,
+        group=zeros(length),
+        weight=zeros(length),
+        coordinates=floats(m, length),
+        distances=floats(length),
+    )
+
+
+@inlined
+def distance_scale(union: Union) -> float:
+    return scale_to(union.vocabulary.magnitude, 500)
+
+
+@kernel
+def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float) -> None:
+    """Take the groups whose key is from `least` to `most`, each weighted by its quota."""
+    end = 1
+    for g in range(union.groups):
+        near.group[end], near.weight[end] = g, union.quota[g]
+        end += (key[g] >= least) & (key[g] <= most)
+    near.count, near.scale = end - 1, distance_scale(union)
+    near.weight[0] = near.weight[end] = 0
+    for j in range(union.m):
+        row = near.coordinates[j]
+        for i in range(1, end):
+            row[i] = union.points[j][near.group[i]] * near.scale
+        row[0] = row[end] = inf
+    chain = union.m == 2
+    if chain and least < most:  # Groups of one raw fitness never dominate each other.
+        for i in range(2, end):
+            chain &= near.coordinates[1][i - 1] < near.coordinates[1][i]
+    exact = not union.vocabulary.fractions and union.vocabulary.magnitude < 2.0**25
+    near.shape = (EXACT_CHAIN if exact else CHAIN) if chain else SCATTERED
+
+
+@inlined
+def in_plane(near: Neighbors, a: int, b: int) -> float:
+    x, y = near.coordinates[0], near.coordinates[1]
+    return (x[a] - x[b]) * (x[a] - x[b]) + (y[a] - y[b]) * (y[a] - y[b])
+
+
+@inlined
+def squared_distances(rows: FloatRows, m: int, start: int, own: int, scale: float) -> Lanes:
+    """From point `own` to the 64 from `start` on."""
+    total = spread(0.0)
+    for j in range(m):
+        gap = lanes(rows[j], start) * scale - rows[j][own] * scale
+        total = total + gap * gap
+    return total

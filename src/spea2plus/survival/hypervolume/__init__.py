@@ -1,0 +1,1 @@
+"""SMS-EMOA's hypervolume contributions."""

@@ -1,0 +1,1 @@
+"""NSGA-III's directions and normalization."""
