@@ -12,32 +12,52 @@ import pyarrow.parquet as pq
 import pytest
 from studies import TINY
 
-from spea2plus.analysis import summary as summarizing
-from spea2plus.analysis import tables
-from spea2plus.analysis.figures.curves import arranged, draw_measure
-from spea2plus.analysis.layout import figure_names, make_layout
-from spea2plus.analysis.summary import statistics
-from spea2plus.analysis.summary.comparisons import compare, holm, rank_test
-from spea2plus.pipeline.steps import experiment_steps, report_step
+from spea2plus import compare, run, summarize
+from spea2plus.analysis import statistics
+from spea2plus.analysis.claims.judging import judge_all, write_verdicts
+from spea2plus.analysis.curves import arrange, points_of
+from spea2plus.analysis.digests import outcome_digest
+from spea2plus.analysis.figures.files import write_figure
+from spea2plus.analysis.figures.fronts import attainment_surfaces
+from spea2plus.analysis.figures.over_settings import draw_measure
+from spea2plus.analysis.layout import make_layout
+from spea2plus.analysis.report.page import write_report
+from spea2plus.analysis.summary import readable
+from spea2plus.analysis.summary.comparisons import holm, rank_test
+from spea2plus.analysis.summary.files import FILES, write_tables
+from spea2plus.analysis.summary.per_cell import least_mu
+from spea2plus.analysis.wording import PLAIN
+from spea2plus.pipeline.experiment import Experiment, for_report
 from spea2plus.runs.running import make_design, run_design
-from spea2plus.runs.simulation import Simulation
-from spea2plus.settings.design import Design, add_grid
-from spea2plus.settings.grid import parse_grid
-from spea2plus.store.blocks import Store
+from spea2plus.runs.table import Runs, read_table
 
 INF = np.inf
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def analyse(**settings):
-    design, store = make_design(TINY | settings), Store()
-    pieces = store.cover_design(design)
-    for block, _ in pieces:
-        block.write(Simulation(block.cell, block.seeds).table())
-    steps = list(experiment_steps("e", design, pieces).values())
-    for step in (*steps, report_step({"e": design}, steps)):
-        step.run()
-        assert step.is_current()
-    return design, pd.read_csv("results/e/summary.csv")
+    """What the workflow's scripts do, in the present folder."""
+    experiment, folder = Experiment(design := make_design(TINY | settings)), Path("results/e")
+    folder.mkdir(parents=True, exist_ok=True)
+    pq.write_table(run_design(design, 1), file := folder / "runs.parquet")
+    paths = {n: folder / (n.replace("_tex", ".tex") if "_tex" in n else f"{n}.csv") for n in FILES}
+    write_tables(runs := read_table(file, fronts=True), experiment.for_summary().value, paths)
+    verdicts = judge_all("e", file, **experiment.for_verdicts().value)
+    write_verdicts(verdicts, {"verdicts": folder / "verdicts.json"})
+    images = [folder / f"{name}.png" for name in experiment.figures]
+    for image in images:
+        fronts = experiment.for_figure(image.stem).value["fronts"]
+        write_figure(image.stem, {"runs": file}, {"png": image}, keys=None, known_fronts=fronts)
+    page = {"page": Path("results/report.html")}
+    write_report(
+        for_report({"e": experiment}).value, [file], [folder / "verdicts.json"], images, page
+    )
+    return runs, pd.read_csv("results/e/summary.csv")
+
+
+def layout_of(table):
+    layout = make_layout(points_of(Runs(table).cells))
+    return layout.x, layout.hues, layout.panels
 
 
 def test_wilson():
@@ -78,9 +98,8 @@ def test_rank_test_ties_the_unfinished():
 
 
 def test_comparisons_pair_what_is_otherwise_equal():
-    design = make_design(TINY | {"algorithm": ["spea2", "nsga2", "gsemo"], "neighbor": [1, 2]})
-    losses = [np.arange(6.0) + 10 * i for i in range(len(design.cells))]
-    table = compare(design, losses)
+    runs = run(**TINY | {"algorithm": ["spea2", "nsga2", "gsemo"], "neighbor": [1, 2]})
+    table = compare(runs.assign(success=True, evaluations=np.arange(len(runs))))
     assert table.groupby(["first", "second"]).size().to_dict() == {
         ("spea2", "nsga2"): 4,
         ("spea2", "gsemo"): 4,
@@ -90,40 +109,86 @@ def test_comparisons_pair_what_is_otherwise_equal():
     assert table.p_holm.tolist() == pytest.approx(10 * table.p)
 
 
+def test_variants_without_labels_are_curves_and_pairs():
+    runs = run(
+        **TINY | {"algorithm": "nsga2", "crowding": ["classic", "balanced"], "crossover": [0, 1]}
+    )
+    assert layout_of(runs) == ("mu", ["crowding"], ["crossover"])
+    assert compare(runs)[["first", "second"]].values.tolist() == [["classic", "balanced"]] * 4
+    both = run(**TINY | {"algorithm": ["spea2", "nsga2"], "crowding": ["classic", "balanced"]})
+    assert "nsga2, crowding = balanced" in set(compare(both).second)
+
+
+def test_without_any_success_the_hypervolume_is_compared(here):
+    runs, _ = analyse(problem="omm", record="hypervolume")
+    assert set(pd.read_csv("results/e/comparisons.csv").measure) == {"hypervolume"}
+    assert not len(draw_measure(runs, "ert").axes[0].get_yticks())
+
+
 @pytest.mark.parametrize(
     ("settings", "x", "hue", "panels"),
     [
         ({"mu": [3, 4, 5], "crossover": [0, 0.5]}, "mu", "algorithm", ["crossover"]),
         ({"n": [9, 12], "mu": "n+1"}, "n", "algorithm", []),
         ({"n": [9, 12], "mu": ["n", "2*n"], "algorithm": "nsga2"}, "n", "mu", []),
+        ({"mu": 3, "offspring": [1, 3, 9]}, "offspring", "algorithm", []),
         ({"mu": 3}, None, "algorithm", []),
     ],
 )
 def test_layout_follows_what_varies(settings, x, hue, panels):
-    layout = make_layout(make_design(TINY | settings))
-    assert (layout.x, layout.hue, layout.panels) == (x, hue, panels)
+    assert layout_of(run(**TINY | settings)) == (x, [hue], panels)
 
 
 def test_figure_shows_the_summary_in_curves_that_differ_without_color(here):
     algorithms = ["nsga2", "nsga3", "sms-emoa", "spea2", "spea2plus"]
-    design, summary = analyse(algorithm=algorithms, mu=range(3, 19), runs=3)
-    lines = draw_measure("success", design, summary).axes[0].lines
+    runs, summary = analyse(algorithm=algorithms, mu=range(3, 19), runs=3)
+    lines = draw_measure(runs, "success_rate").axes[0].lines
     assert [y for line in lines for y in line.get_ydata()] == summary.success_rate.tolist()
     assert len({line.get_marker() for line in lines}) == 5
-    assert len({line.get_markevery() for line in lines}) == 5
+    assert all(lines[3].get_markevery())
+    assert not any(np.logical_and(lines[0].get_markevery(), lines[4].get_markevery()))
 
 
 @pytest.mark.parametrize(
     ("settings", "figures"),
     [
-        ({"algorithm": "gsemo", "mu": None, "runs": 1, "trace": 9}, {"trace", "success"}),
+        ({"algorithm": "gsemo", "mu": None, "runs": 1, "trace": 9}, {"trace", "progress"}),
         ({"n": [20, 21, 22], "mu": [3, 4, 5], "budget": 9}, {"map", "runtime"}),
+        ({"algorithm": ["gsemo", "nsga2"], "record": "solutions"}, {"fronts", "distribution"}),
     ],
 )
 def test_one_run_or_no_success_still_gives_figures(here, settings, figures):
-    design, _ = analyse(**settings)
-    assert figures <= set(figure_names(design))
-    assert Path("results/report.html").read_text().count("<img") == len(figure_names(design))
+    analyse(**settings)
+    drawn = {path.stem for path in Path("results/e").glob("*.png")}
+    assert figures <= drawn
+    assert Path("results/report.html").read_text().count("<img") == len(drawn)
+
+
+@pytest.mark.parametrize("runs", [1, 4, 7])
+def test_attainment_surfaces_bound_what_enough_runs_dominate(runs):
+    table = run(problem="lotz", n=9, algorithm="gsemo", budget=40, record="solutions", runs=runs)
+    surfaces = attainment_surfaces(Runs(table).cells[0])
+    for point in np.ndindex(10, 10):
+        count = sum((np.stack(front) >= point).all(axis=1).any() for front in table.final_front)
+        attained = [(corners >= point).all(axis=1).any() for corners in surfaces]
+        assert attained == [count > 0, 2 * count >= runs, count == runs]
+
+
+@pytest.mark.parametrize("label", ["1.0", "None", "007", "NA", "+archive"])
+def test_a_label_stays_text(here, label):
+    analyse(label=label)
+    assert f"<td>{label}</td>" in Path("results/report.html").read_text()
+
+
+def test_settings_are_never_rounded_together_and_latex_sets_math(here):
+    given = {"problem": "omm", "n": 4, "algorithm": "nsga2", "mu": "4*front", "duplicates": "allow"}
+    runs, _ = analyse(**given, crossover=[0.9995, 0.9999, 1], budget=9999)
+    summary, settings = (Path(f"results/e/{n}.tex").read_text() for n in ("summary", "settings"))
+    for text in (readable.printed_summary(runs), summary, Path("results/report.html").read_text()):
+        assert {"0.9995", "0.9999"} <= set(re.findall(r"[\d.]+", text))
+    assert "& success rate" not in summary
+    assert r"Parents $\mu$ & $4\,\mathrm{front}$" in settings
+    assert "Engine" not in settings
 
 
 def test_names_stay_text(here):
@@ -139,13 +204,14 @@ def test_names_stay_text(here):
     assert "&lt;b&gt;" in page
     assert not {"b", "script", "link"} & set(tags)
     assert not re.search(r'(src|href)="(?!data:|#)', page)
-    escaped = r"=\textless{}b\textgreater{}\$x\_\{1\textasciicircum{}\}\%\&\#.py"
+    escaped = r"=$<$b$>$\$x\_\{1\textasciicircum{}\}\%\&\#.py"
     assert escaped in Path("results/e/summary.tex").read_text()
 
 
 def test_the_summary_of_a_cell_with_unfinished_runs():
-    runs = {"evaluations": np.array([10, 20, 60, 100, 100]), "covered": np.array([2, 2, 2, 1, 0])}
-    row = statistics.describe_cell(runs | {"success": runs["covered"] == 2}, known=True, timed=True)
+    runs = run(**TINY | {"algorithm": "spea2", "mu": 3, "runs": 5})
+    runs = runs.assign(evaluations=[10, 20, 60, 100, 100], covered=[2, 2, 2, 1, 0])
+    row = summarize(runs.assign(success=runs.covered == 2)).iloc[0]
     found = [
         row[f"{name}_evaluations"]
         for name in ("q1", "median", "q3", "mean_successful", "sd_successful")
@@ -164,31 +230,34 @@ def test_the_greater_hypervolume_is_the_better(here):
 
 
 def two_grids(**second):
-    design = Design()
-    for grid in ({"algorithm": "spea2"}, {"algorithm": "nsga2"} | second):
-        add_grid(design, parse_grid(TINY | {"n": [12, 13], "mu": 3, "budget": 100} | grid))
-    return design
+    both = TINY | {"n": [12, 13], "mu": 3, "budget": 100}
+    return pd.concat(
+        run(**both | g) for g in ({"algorithm": "spea2"}, {"algorithm": "nsga2"} | second)
+    )
 
 
 def test_formulas_on_different_sizes_are_different_curves():
-    layout = make_layout(two_grids(algorithm="spea2", n=[14, 15], mu="n"))
-    assert (layout.x, layout.hue) == ("n", "mu")
+    assert layout_of(two_grids(algorithm="spea2", n=[14, 15], mu="n"))[:2] == ("n", ["mu"])
 
 
 def test_runs_are_compared_up_to_the_smaller_budget():
-    losses = [np.full(6, INF)] * 2 + [np.full(6, 500.0)] * 2
-    assert compare(two_grids(budget=1000), losses).a12.tolist() == [0.5, 0.5]
+    runs = two_grids(budget=1000)
+    later = runs.algorithm == "nsga2"
+    assert (
+        compare(runs.assign(success=later, evaluations=100 + 400 * later)).a12.tolist() == [0.5] * 2
+    )
 
 
 def test_nothing_hides_a_setting_that_differs():
-    design = two_grids(mu="n+1", parents="fair")
-    assert set(arranged(design)[1].series) == {
+    table = two_grids(mu="n+1", parents="fair")
+    (panel,) = arrange(points_of(Runs(table).cells), "n")
+    assert PLAIN.names(curve.name for curve in panel.curves) == [
         "SPEA2, μ = 3, parents = uniform",
         "NSGA-II, μ = n+1, parents = fair",
-    }
-    row = compare(design, [np.arange(6.0)] * 4).iloc[0]
+    ]
+    row = compare(table).iloc[0]
     assert (row.first_mu, row.second_mu, row.second_parents) == (3, "n+1", "fair")
-    words = tables.settings_table(design).set_index("Configuration").Setting
+    words = readable.settings_table(Runs(table)).set_index("Configuration").Setting
     assert words["Parents μ"] == "3 (SPEA2); n+1 (NSGA-II)"
     assert words["Bits n"] == "12, 13"
 
@@ -197,14 +266,14 @@ def test_nothing_hides_a_setting_that_differs():
     ("rates", "least"), [([0, 1, 1, 1], 4), ([1, 0.94, 0.95, 1], 5), ([0, 1, 0, 0], None)]
 )
 def test_least_mu_is_where_success_stays(rates, least):
-    design = make_design(TINY | {"algorithm": "spea2", "mu": [3, 4, 5, 6]})
-    made_up = pd.DataFrame({"mu": [3, 4, 5, 6], "success_rate": rates})
-    assert summarizing.least_mu(design, made_up).least_mu.tolist() == [least]
+    runs = run(**TINY | {"algorithm": "spea2", "mu": [3, 4, 5, 6], "runs": 100, "budget": 9})
+    made_up = runs.assign(success=runs.seed < 100 * np.repeat(rates, 100))
+    assert least_mu(Runs(made_up)).least_mu.tolist() == [least]
 
 
-def test_runtime_over_n_is_log_log_on_shared_axes(here):
-    design, summary = analyse(n=[10, 12, 14], algorithm="spea2plus", crossover=[0, 0.5])
-    first, second = draw_measure("runtime", design, summary).axes
+def test_runtime_over_n_is_log_log_on_shared_axes():
+    runs = run(**TINY | {"n": [10, 12, 14], "algorithm": "spea2plus", "crossover": [0, 0.5]})
+    first, second = draw_measure(Runs(runs), "ert").axes
     assert (first.get_xscale(), second.get_yscale()) == ("log", "log")
     assert first.get_ylim() == second.get_ylim()
 
@@ -226,8 +295,6 @@ def test_digests_cover_the_front_and_its_volume(here):
     for point, second in [(0, 1), (-1, 1), (0, -1), (0, -2)]:
         code = f"def objectives(x): return 1, {second}\ndef reference(): return {point}, 0"
         Path("own.py").write_text(code)
-        design = make_design({"problem": "own.py", "n": 4, "algorithm": "gsemo", "runs": 2})
-        pq.write_table(run_design(design, 1), "runs.parquet")
-        summarizing.make(design, here)
-        digests.add(pd.read_csv("digests.csv").digest[0])
+        runs = Runs(run(problem="own.py", n=4, algorithm="gsemo", runs=2))
+        digests.add(outcome_digest(runs.cells[0]))
     assert len(digests) == 4

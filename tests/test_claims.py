@@ -8,11 +8,13 @@ import pandas as pd
 import pytest
 from studies import REPOSITORY
 
-from spea2plus.analysis import claims, summary
-from spea2plus.analysis.claims import pairs
+from spea2plus.analysis.claims.judging import judge_all
+from spea2plus.analysis.summary.files import write_tables
 from spea2plus.config import Config
 from spea2plus.engine.trace import FIELDS
+from spea2plus.pipeline import experiment
 from spea2plus.runs import rows
+from spea2plus.runs.table import read_table
 from spea2plus.store.parquet import write_runs
 from spea2plus.support.bundle import study_files
 
@@ -27,7 +29,7 @@ def config(path=SHIPPED, **overrides):
 
 def judged(folder, design, made_up):
     """`made_up(cell)` gives a mean time, or a dict of `time`, `share` and trace fields."""
-    columns, tables = rows.schema(design.cells.values()), []
+    (columns, constants), tables = rows.table_of(design), []
     for name, cell in design.cells.items():
         runs, data = design.runs[name], made_up(cell)
         data = {"time": 500, "share": 1} | (data if isinstance(data, dict) else {"time": data})
@@ -46,11 +48,11 @@ def judged(folder, design, made_up):
         ]
         extras = {"history": snapshots, "hypervolume": data.get("volume", 0) * NOISE[:runs]}
         block = rows.make_rows(cell, range(runs), outcomes, extras)
-        tables.append(rows.widen(block, columns, cell))
+        tables.append(rows.widen(block, columns, constants[name]))
     write_runs(folder / "runs.parquet", columns, tables)
-    summary.make(design, folder)
-    claims.make("e", design, folder)
-    table = pd.read_csv(folder / "claims.csv").set_index("claim")
+    told, file = experiment.Experiment(design).for_verdicts().value, folder / "runs.parquet"
+    write_tables(read_table(file), told["names"], {"digests": folder / "digests.csv"})
+    table = pd.DataFrame(judge_all("e", file, **told)).set_index("claim")
     assert table.measurement.str.contains("have shown|not ruled out|at odds").all()
     return table.verdict
 
@@ -189,10 +191,10 @@ def test_published(tmp_path):
 
 
 def test_paper_and_reference(tmp_path, monkeypatch):
-    monkeypatch.setattr(pairs, "REFERENCE", tmp_path / "reference")
+    monkeypatch.setattr(experiment, "REFERENCE", tmp_path / "reference")
     assert verdicts(tmp_path, "paper", like_the_paper)["equals-reference"] == "inconclusive"
-    pairs.REFERENCE.mkdir()
-    shutil.copy(tmp_path / "digests.csv", pairs.REFERENCE)
+    experiment.REFERENCE.mkdir()
+    shutil.copy(tmp_path / "digests.csv", experiment.REFERENCE)
     assert set(verdicts(tmp_path, "paper", like_the_paper)) == {"consistent"}
     assert set(verdicts(tmp_path, "quick", like_the_paper)) == {"consistent"}
     found = verdicts(tmp_path, "quick", lambda c: {"share": 0.5})

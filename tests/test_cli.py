@@ -54,7 +54,7 @@ def test_run_names_the_duplicate_rule_and_a_budget_that_ends_most_runs(here):
 
 def test_run(call):
     status, printed = call(f"{RUN} --output out/runs.parquet")
-    expected = spea2plus.run(**TINY | {"algorithm": "spea2plus"})
+    expected = spea2plus.run(**TINY | {"algorithm": "spea2plus", "mu": [3, "n/2"]})
     pd.testing.assert_frame_equal(pd.read_parquet("out/runs.parquet"), expected)
     assert (status, printed.count("1 (0.61, 1)")) == (0, 2)
     assert set(signature(cli.run).parameters) == {*SETTINGS, "cores", "output", "debug"}

@@ -46,7 +46,7 @@ def test_the_documented_new_setting_takes_one_file(study):
         "    return SmsEmoa(": "    return SmsEmoa(guesses=setup.value(GUESSES),",
         "union: Union) -> bool": "union: Union, guesses: int) -> bool",
         "range(_GUESSES)": "range(guesses)",
-        "_guess_a_copy(steady, union)": "_guess_a_copy(steady, union, state.guesses)",
+        "_guess_a_copy(tracked, union)": "_guess_a_copy(tracked, union, state.guesses)",
         "steady_state=True": "(MU, TIES, GUESSES), steady_state=True",
     }.items():
         assert code.count(old) == 1

@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 from studies import REPOSITORY
 
-from spea2plus.analysis.summary import statistics
+from spea2plus.analysis.summary import per_cell
 from spea2plus.config import Config
 from spea2plus.engine import trace
+from spea2plus.measures import MEASURES
 from spea2plus.runs import rows
 from spea2plus.statements import claims, figures
 
@@ -72,9 +73,9 @@ def test_example_config(here):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("outputs", [*rows.OUTCOME_COLUMNS, *rows.MEASURES, *trace.FIELDS, *figures.AUTOMATIC]),
+        ("outputs", [*rows.OUTCOME_COLUMNS, *MEASURES, *trace.FIELDS, *figures.AUTOMATIC]),
         ("own-claims", [*sorted(claims.TESTS.keys() - {"equals"}), *figures.KEYS]),
-        ("outputs", [*statistics.KNOWN_FRONT, *statistics.HYPERVOLUME]),
+        ("outputs", [*per_cell.KNOWN_FRONT, *per_cell.columns_of("hypervolume")]),
     ],
 )
 def test_reference_is_complete(page, names):

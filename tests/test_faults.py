@@ -56,15 +56,16 @@ def test_interrupt_ends_an_endless_run(study, program):
     process = study.start(
         *(["run", *flags] if program == "spea2plus" else []),
         module=program,
+        start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     )
     try:
         seen = ""
-        while "runs to do" not in seen and "0/1" not in seen:
+        while "rule simulate" not in seen and "0/1" not in seen:
             assert process.poll() is None, seen
             seen += process.stdout.read(1)
-        time.sleep(2)
-        process.send_signal(signal.SIGINT)
+        time.sleep(6)
+        os.killpg(process.pid, signal.SIGINT)  # As a terminal does.
         assert "Traceback" not in process.communicate(timeout=30)[0]
     finally:
         process.kill()
@@ -91,7 +92,7 @@ def test_damaged_files_are_named_and_computed_again(study):
     flipped.write_bytes(data)
     output = study.run(TARGET, succeeds=False)
     assert all(str(path.relative_to(study.folder)) in output for path in (cut, foreign, flipped))
-    assert 'File "' not in output
+    assert "Traceback" not in output
     assert not (study.folder / TARGET).exists()
     same(study.collect(), expected)
     assert len(study.written("store/*/*/*.suspect-1")) == 3

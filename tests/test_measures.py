@@ -8,8 +8,9 @@ import plain_run
 import pytest
 
 from spea2plus import InputError, reference, run
-from spea2plus.analysis.summary import printed_summary
+from spea2plus.analysis.summary.readable import printed_summary
 from spea2plus.runs.running import make_design, run_design
+from spea2plus.runs.table import Runs
 from spea2plus.support import limits
 
 ALL = ["solutions", "hypervolume", "largest_gap"]
@@ -105,7 +106,7 @@ def test_budget_runs_on_and_judges_the_end():
     assert table.success.tolist() == (table.covered == 3).tolist()
     assert 0 < table.success.sum() < 60
     design = make_design(grid | {"stop": "budget"})
-    assert "time" not in printed_summary(design, run_design(design, 1))
+    assert "time" not in printed_summary(Runs(run_design(design, 1).to_pandas()))
 
 
 @pytest.mark.parametrize(

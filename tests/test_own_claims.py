@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from studies import TINY
 
 from spea2plus import InputError
-from spea2plus.analysis import claims, summary
+from spea2plus.analysis.claims.judging import judge_all
 from spea2plus.config import Config
+from spea2plus.pipeline.experiment import Experiment
 from spea2plus.runs.running import run_design
 
 SIZES = {"problem": "omm", "n": [40, 80, 160], "algorithm": "gsemo", "duplicates": "allow"}
@@ -28,9 +28,8 @@ def configured(grids, **claims):
 
 def verdicts(design):
     pq.write_table(run_design(design, 2), "runs.parquet")
-    summary.make(design, Path())
-    claims.make("e", design, Path())
-    return pd.read_csv("claims.csv").verdict.tolist()
+    judged = judge_all("e", "runs.parquet", **Experiment(design).for_verdicts().value)
+    return [claim["verdict"] for claim in judged]
 
 
 def test_real_runs_tell_a_logarithm(here):

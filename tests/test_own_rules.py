@@ -3,16 +3,12 @@
 import os
 import signal
 import time
-from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-from snakemake.api import SnakemakeApi
-from snakemake.settings.types import ResourceSettings
 from studies import TINY
 
 import spea2plus
-from spea2plus.pipeline import host
 
 pytestmark = pytest.mark.workflow
 RUNS = "results/tiny/runs.parquet"
@@ -102,26 +98,6 @@ def test_configfile_and_keys_of_ones_own(study, place):
     pd.testing.assert_frame_equal(rows, spea2plus.run(**other | {"trace": None}))
     assert (study.folder / "mine.txt").read_text() == "1 2\n"
     assert "results/other/summary.csv" in study.run("other", "--dry-run", "--config", "foo=1")
-
-
-def test_snakemake_has_the_internals_that_are_used(study, monkeypatch):
-    monkeypatch.chdir(study.folder)
-    with SnakemakeApi() as api:
-        dag = api.workflow(ResourceSettings(cores=1), snakefile=study.folder / "Snakefile").dag()
-        dag.execute_workflow(executor="dryrun")
-        workflow = dag.workflow_api._workflow
-        for name in host.WHILE_READING + host.WHILE_PLANNING:
-            host.Host(workflow)._get(name)
-        for rule in workflow.rules:
-            assert (rule.shellcmd == host.IN_THREAD) != rule.norun
-    with pytest.raises(spea2plus.InputError, match=r"this Snakemake has no `workflow\.basedir`"):
-        host.Host(SimpleNamespace())
-
-
-def test_the_workflows_jobs_start_no_process(study):
-    study.extend('shell("echo >> readings")\n')
-    study.collect()
-    assert (study.folder / "readings").read_text() == "\n"
 
 
 @pytest.mark.slow

@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 from studies import TINY
 
-from spea2plus import InputError, run
-from spea2plus.analysis.summary import least_mu, statistics
+from spea2plus import InputError, run, summarize
+from spea2plus.analysis.summary.per_cell import KNOWN_FRONT, least_mu
 from spea2plus.config import Config
 from spea2plus.custom.compiling import compiler
 from spea2plus.runs import rows
 from spea2plus.runs.running import make_design
+from spea2plus.runs.table import Runs
 from spea2plus.settings import reserved
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.store.blocks import Block, describe_cell, load_block
@@ -152,6 +153,7 @@ def test_a_parameter_keeps_its_name_against_a_later_setting(here, name):
     grid = ONE | {"problem": ["own.py", "omm"], "budget": f"4*{name}", "parameters": {name: [1, 2]}}
     table = run(**grid)
     assert table[name].tolist() == [1, 2, 1, 2]
+    assert summarize(table)[name].tolist() == [1, 2, 1, 2]
     assert found(table[:2]) == [(1, 1), (2, 1)]
     plain = run(**ONE | {"problem": "omm", "budget": [4, 8]})
     assert table.covered[2:].tolist() == plain.covered.tolist()
@@ -175,13 +177,22 @@ def test_sizes_may_be_formulas():
 
 
 def test_only_reserved_names_are_columns_without_being_asked_for():
-    columns = {
-        *rows.OUTCOME_COLUMNS,
-        *rows.MEASURES,
-        *statistics.KNOWN_FRONT,
-        *statistics.HYPERVOLUME,
-    }
-    assert columns <= set(reserved.COLUMNS)
+    assert {*rows.OUTCOME_COLUMNS, *KNOWN_FRONT} <= set(reserved.COLUMNS)
+
+
+def test_a_parameter_keeps_its_name_and_its_text_against_later_formulas():
+    class Problem:
+        def prepare(b):
+            return len(b)
+
+        def objectives(x, a, data):
+            return a, data
+
+    given = {"a": "1/e", "b": "exp(1)"}
+    assert found(run(problem=Problem, parameters=given, **ONE)) == [(pytest.approx(1 / np.e), 6)]
+    hiding = {"a": "exp*e + binomial(4, 2)", "b": "x", "e": 2, "exp": 5}
+    assert found(run(problem=Problem, parameters=hiding | {"a": "exp*e"}, **ONE)) == [(10, 1)]
+    assert found(run(problem=Problem, parameters=hiding, **ONE)) == [(16, 1)]
 
 
 def test_files_are_relative_to_the_config_and_their_content_is_in_the_key(here):
@@ -236,9 +247,9 @@ def test_what_is_no_part_of_a_run_is_no_part_of_its_key():
 
 
 def test_least_mu_follows_a_parameter_that_sets_mu():
-    design = make_design(TINY | {"mu": "c*n", "parameters": {"c": [1, 2, 3]}})
-    made_up = pd.DataFrame({"mu": [12, 24, 36] * 2, "success_rate": [0, 1, 1, 0, 0, 1]})
-    assert least_mu(design, made_up).values.tolist() == [["spea2", 24], ["spea2plus", 36]]
+    runs = run(**TINY | {"mu": "c*n", "parameters": {"c": [1, 2, 3]}})
+    made_up = Runs(runs.assign(success=np.repeat([0, 1, 1, 0, 0, 1], 6) > 0))
+    assert least_mu(made_up).values.tolist() == [["spea2", 24], ["spea2plus", 36]]
 
 
 @pytest.mark.workflow

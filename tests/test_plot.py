@@ -1,6 +1,7 @@
 """`figures:`, `plot` and `summarize`."""
 
 import re
+import shutil
 from pathlib import Path
 
 import matplotlib
@@ -34,19 +35,82 @@ def lines(figure):
 
 
 def legend(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
-
-
-def test_the_legend_names_the_duplicate_rule_once(runs):
-    def words(figure):
-        return " ".join([figure.legends[0].get_title().get_text(), *legend(figure)])
-
-    assert words(plot(runs, "n", "evaluations")) == "duplicates = resample GSEMO NSGA-II"
-    both = run(**SIZES | {"algorithm": "nsga2"}, duplicates=["allow", "drop"])
-    assert re.findall(r"duplicates = (\w+)", words(plot(both, "n", "evaluations"))) == [
-        "allow",
-        "drop",
+    return [
+        text.get_text()
+        for box in (*figure.legends, figure.axes[0].get_legend())
+        if box
+        for text in box.get_texts()
     ]
+
+
+def test_a_legend_names_only_what_differs(runs):
+    assert legend(plot(runs, "n", "evaluations")) == ["GSEMO", "NSGA-II"]
+    assert legend(plot(runs, "n", "evaluations", where={"algorithm": "gsemo"})) == []
+
+
+def test_a_cell_without_x_is_a_baseline():
+    grid = {"problem": "ojzj", "n": 6, "algorithm": "gsemo", "budget": 10**6, "runs": 5}
+    table = run(**grid, mutation=["standard", "heavy-tailed"], rate=[0.1, 0.2, 0.3])
+    drawn = lines(plot(table, "rate", "evaluations"))
+    assert list(drawn) == ["mutation = standard", "mutation = heavy-tailed"]
+    assert (
+        drawn["mutation = heavy-tailed"].get_ydata().tolist() == [table.evaluations[-5:].mean()] * 3
+    )
+
+
+def test_formulas_are_curves_also_from_files(here):
+    table = run(problem="omm", n=[5, 10, 20], algorithm="gsemo", rate=["1/n", "2/n"], runs=3)
+    table.to_parquet("a.parquet")
+    table.to_csv("a.csv")
+    for form in (table, pd.read_parquet("a.parquet"), pd.read_csv("a.csv")):
+        assert legend(plot(form, "n", "covered")) == ["rate = $1/n$", "rate = $2/n$"]
+    assert len(lines(plot(table.drop(columns="as written"), "n", "covered"))) == 2
+
+
+def test_the_keys_for_print(runs):
+    keys = {
+        "xlabel": "Bits $n$",
+        "ylabel": "",
+        "height": "4cm",
+        "curves": {"Mine": "e*binomial(n, 2)"},
+    }
+    figure = plot(runs, "n", "median_evaluations", legend="below", **keys)
+    medians = runs.groupby(["algorithm", "n"]).evaluations.median()
+    assert lines(figure)["GSEMO"].get_ydata().tolist() == medians["gsemo"].tolist()
+    assert lines(figure)["Mine"].get_ydata()[0] == pytest.approx(28 * np.e)
+    assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("Bits $n$", "")
+    assert (figure.get_figheight(), len(figure.legends)) == (pytest.approx(4 / 2.54), 1)
+    assert legend(plot(runs, "n", "ert", legend="none")) == []
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"font.family": "serif", "font.serif": "cmr10", "axes.formatter.use_mathtext": True},
+        pytest.param(
+            {"text.usetex": True},
+            marks=[
+                pytest.mark.slow,
+                pytest.mark.skipif(not shutil.which("dvipng"), reason="needs LaTeX"),
+            ],
+        ),
+    ],
+)
+def test_other_fonts_set_every_sign(runs, here, settings):
+    labeled = runs.assign(label=runs.algorithm.map({"gsemo": "τ ≤ 5% of $x_1", "nsga2": "a & b²"}))
+    with matplotlib.rc_context(settings | {"figure.figsize": (4, 3), "legend.loc": "center"}):
+        figure = plot(
+            labeled, "n", "evaluations", divide_by="sqrt(n)*ln(n)", curves="n^2/2", log="y"
+        )
+    figure.savefig("a.png")
+    assert (*figure.get_size_inches(), figure.legends) == (4, 3, [])
+
+
+def test_a_trace_that_csv_has_made_text_is_refused(here):
+    run(problem="omm", n=4, algorithm="gsemo", trace=5, runs=2).to_csv("a.csv")
+    with pytest.raises(InputError, match="keep traces in Parquet"):
+        plot(pd.read_csv("a.csv"), "evaluations", "covered")
 
 
 def test_a_ratio_with_its_interval(runs):
@@ -59,7 +123,7 @@ def test_a_ratio_with_its_interval(runs):
     expected = [stats.ttest_1samp(ratio, 0).confidence_interval() for _, ratio in ratios]
     np.testing.assert_allclose([bar[:, 1] for bar in panel.collections[0].get_segments()], expected)
     assert (panel.get_xscale(), panel.get_yscale()) == ("log", "log")
-    assert panel.get_ylabel() == "Mean evaluations / (n² ln n)"
+    assert panel.get_ylabel() == r"Mean evaluations / $(n^{2}\,\ln\,n)$"
 
 
 def test_curves_on_ones_own_axes_and_column(runs):
@@ -67,6 +131,7 @@ def test_curves_on_ones_own_axes_and_column(runs):
     assert plot(runs.assign(twice=2 * runs.seed), "n", "twice", panel, curves=["2*n^2"]) is figure
     assert lines(figure)["NSGA-II"].get_ydata().tolist() == [11] * 3
     assert panel.lines[-1].get_ydata().tolist() == [128, 288, 512]
+    assert panel.legend().get_texts()[-1].get_text() == "$2n^{2}$"
 
 
 def test_unfinished_runs_give_a_lower_bound():
@@ -75,7 +140,7 @@ def test_unfinished_runs_give_a_lower_bound():
         "n",
         "evaluations",
     )
-    assert legend(figure) == ["GSEMO", "Lower bound (unfinished runs)"]
+    assert legend(figure) == ["Lower bound"]
     assert lines(figure)["GSEMO"].get_markevery() == [True, False]
 
 
@@ -84,9 +149,9 @@ def test_legends_name_all_that_differs():
     parts = [run(**grid | {"algorithm": "nsga2", "mu": ["2*n", "4*n"]})]
     parts += [run(**grid | {"algorithm": "spea2", "mu": 20, "parents": "fair", "rate": 0.2})]
     assert legend(plot(pd.concat(parts), "n", "success_rate")) == [
-        "NSGA-II, μ = 16/24, parents = uniform, rate = default",
-        "NSGA-II, μ = 32/48, parents = uniform, rate = default",
-        "SPEA2, μ = 20, parents = fair, rate = 0.2",
+        r"NSGA-II, $\mu$ = $2n$, parents = uniform, rate = $1/n$",
+        r"NSGA-II, $\mu$ = $4n$, parents = uniform, rate = $1/n$",
+        r"SPEA2, $\mu$ = 20, parents = fair, rate = 0.2",
     ]
 
 
@@ -110,7 +175,9 @@ def test_sparse_snapshots_give_the_mean_that_a_budget_would():
 
 
 def test_sizes_are_never_joined_along_another_axis(runs):
-    assert list(lines(plot(runs, "mu", "evaluations"))) == ["n = 8", "n = 12", "n = 16"]
+    assert [name for name in lines(plot(runs, "mu", "evaluations")) if "NSGA" in name] == [
+        f"NSGA-II, $n$ = {n}" for n in (8, 12, 16)
+    ]
 
 
 def assert_fit_for_print(path, inches):
@@ -158,6 +225,7 @@ def test_where(runs, where, sizes):
         ({"divide_by": "n-8"}, "divide_by: .*is 0"),
         ({"curves": "nn"}, "curves: unknown variable"),
         ({"log": "z"}, "log: unknown"),
+        ({"legend": "top"}, "legend: unknown"),
         ({"width": "8,5"}, "width: expected"),
     ],
 )

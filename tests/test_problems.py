@@ -5,7 +5,7 @@ from itertools import product
 import moocore
 import numpy as np
 import pytest
-from plain_run import objectives
+from plain_run import front_of, objectives
 
 from spea2plus.engine.standalone import evaluate_bits
 from spea2plus.problems import PROBLEMS
@@ -41,3 +41,9 @@ def test_across_word_boundaries(name, n, m):
     bits = np.vstack([steps, ~steps, steps ^ noise])
     expected = [list(objectives(name, x, m, 3)) for x in bits.tolist()]
     assert evaluate(name, bits, m, 3)[0].tolist() == expected
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_the_listed_front_is_the_front(name):
+    instance = PROBLEMS[name].bind({"n": 8, "m": 2, "k": 3})
+    assert sorted(map(tuple, instance.front.tolist())) == sorted(front_of(name, 8, 2, 3))

@@ -15,7 +15,7 @@ from spea2plus import InputError, run
 from spea2plus.runs.running import make_design, run_design
 from spea2plus.store import costs
 from spea2plus.store.blocks import Block, Store, describe_cell, load_block
-from spea2plus.store.collect import collect
+from spea2plus.store.collect import collect, contents_of
 from spea2plus.store.parquet import read_runs
 
 FIXTURE = Path(__file__).parent / "data/format-1.parquet"
@@ -136,5 +136,5 @@ def test_a_failing_read_is_no_damage(here, monkeypatch, owner, name, error):
 
     monkeypatch.setattr(owner, name, fail)
     with pytest.raises(InputError, match=r"cannot read .*(output error|failed)"):
-        collect(design, pieces, Path("runs.parquet"))
+        collect(contents_of(design, pieces), Path("runs.parquet"))
     assert list(block.path.parent.iterdir()) == [block.path]

@@ -1,6 +1,5 @@
 """Snakemake's other flags, odd clocks and file systems, and what the screen shows."""
 
-import logging
 import os
 import pty
 import re
@@ -37,13 +36,10 @@ def test_files_from_the_future(study):
 
 
 @pytest.mark.slow
-def test_until_report_and_deleting_all_output(study):
+def test_until_and_deleting_all_output(study):
     assert "The report is" not in study.run("--until", "simulate")
     assert len(blocks := study.blocks()) == 4
     assert "The report is" in study.run()
-    assert "out of date" not in study.run("--report", "current.html")
-    study.configure(tiny=TINY | {"runs": 5})
-    assert "out of date" in study.run("--report", "old.html")
     study.run("--delete-all-output")
     assert not (study.folder / "results/tiny/summary.csv").exists()
     assert study.blocks() == blocks
@@ -73,7 +69,7 @@ def test_unwritable_home_and_the_notice_of_compiling(study):
     assert ("compiling" in result.stdout, "compiling" in result.stderr) == (False, True)
 
 
-def test_a_terminal_gets_one_bar_and_no_line_for_a_job(study):
+def test_a_terminal_gets_a_bar(study):
     study.configure("block_size: 1", tiny=TINY)
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
@@ -85,15 +81,12 @@ def test_a_terminal_gets_one_bar_and_no_line_for_a_job(study):
     os.close(screen)
     process.communicate()
     assert process.returncode == 0
-    lines = shown.decode().split("\n")
-    assert sum("of 24 runs" in line for line in lines) == 1
-    assert re.search(r"24 of 24 runs, \d\d:\d\d left", shown.decode())
-    assert len(lines) < 24
+    assert re.search(r"24 of 24 runs, \S+ left", shown.decode())
 
 
-def test_a_log_gets_a_line_now_and_then(monkeypatch, caplog):
+def test_a_log_gets_a_line_now_and_then(monkeypatch, capsys):
     monkeypatch.setattr(progress, "_LINE_SECONDS", 0)
-    monkeypatch.setattr(progress, "logger", logging.getLogger("test"))
-    with caplog.at_level(logging.INFO, "test"):
-        progress.Progress()._write(9, iter([0, 3, 9]).__next__)
-    assert caplog.messages == ["0 of 9 runs done", "3 of 9 runs done, about 00:00 left"]
+    watcher = progress.Progress()
+    watcher._total, watcher._done = 9, iter([0, 3, 9]).__next__
+    watcher._write()
+    assert capsys.readouterr().err == "0 of 9 runs done\n3 of 9 runs done, about 00:00 left\n"

@@ -120,7 +120,7 @@ def test_hyperplane_normalization_follows_pymoo_over_generations(m, monkeypatch)
 def test_hypervolume_contributions_equal_moocore(m):
     values = np.random.default_rng(m).dirichlet(np.ones(m), 40)
     boxes = make_boxes(40, m)
-    boxes.points[:40], boxes.worst[:] = values, -1
+    boxes.points[:40], boxes.worst[:], boxes.unit[:] = values, 0, 1
     found = [compiled(contribution)(boxes, 40, i, np.inf) for i in range(40)]
     expected = moocore.hv_contributions(values, ref=[-1] * m, maximise=True)
     assert found == pytest.approx(expected, rel=1e-7, abs=1e-14)

@@ -49,7 +49,6 @@ def test_what_an_edit_redoes(study):
         assert study.blocks() == blocks
         return {file.name for file, _ in study.written("tiny/*").items() - before.items()}
 
-    shutil.rmtree(study.folder / ".snakemake")
     study.configure("# A comment.", tiny=dict(reversed(TINY.items())))
     assert redone() == set()
 
@@ -58,7 +57,7 @@ def test_what_an_edit_redoes(study):
     figures = {f"{n}.{s}" for n in ("success", "runtime", "distribution") for s in ("png", "pdf")}
     assert redone() == figures
 
-    with (package / "analysis/summary/statistics.py").open("a") as file:
+    with (package / "analysis/statistics.py").open("a") as file:
         file.write("CONFIDENCE = 0.5\n")
     assert "runs.parquet" not in redone("results/tiny/summary.csv")
     assert (pd.read_csv(results / "tiny/summary.csv").success_low > summary.success_low).any()

@@ -4,7 +4,7 @@
 scheduler: greedy
 
 # After a crash the same command goes on. Snakemake's lock would outlive the crash, so the workflow
-# holds one that dies with its process, for your own rules too.
+# holds one that dies with its process, and that the next call waits for.
 rerun-incomplete: true
 nolock: true
 

@@ -12,7 +12,7 @@ import typer
 
 from spea2plus import __version__
 from spea2plus.support.bundle import SCHEMA
-from spea2plus.support.errors import InputError
+from spea2plus.support.errors import InputError, counted
 
 app = typer.Typer(
     add_completion=False,
@@ -100,9 +100,10 @@ def run(
 
     Repeat an option to run every combination. A formula is arithmetic such as 4*(n+1).
     """
-    from spea2plus.analysis.summary import printed_summary
-    from spea2plus.runs.doubts import result_warnings, split_by_cell
+    from spea2plus.analysis.summary.readable import printed_summary
+    from spea2plus.runs.doubts import references_of, result_warnings
     from spea2plus.runs.running import make_design, run_design
+    from spea2plus.runs.table import Runs
     from spea2plus.store.collect import code_of
     from spea2plus.store.parquet import write_runs
     from spea2plus.support.files import check_writable
@@ -117,8 +118,9 @@ def run(
     for warning in design.warnings:
         _warn(warning)
     table = run_design(design, cores, debug=debug, always_show_progress=True)
-    print(printed_summary(design, table))
-    for warning in result_warnings(design, split_by_cell(design, table)):
+    runs = Runs(table.to_pandas())
+    print(printed_summary(runs))
+    for warning in result_warnings(runs, references_of(design)):
         _warn(warning)
     if output:
         write_runs(output, table.schema, [table], code=code_of(design))
@@ -175,7 +177,8 @@ def plan(
         for warning in (*designs[0].warnings, *count.warnings) if len(designs) == 1 else ():
             _warn(f"experiment {name!r}: {warning}")
         print(
-            f"{name}: {count.cells:,} cells, {count.runs:,} runs, {count.stored:,} stored, "
+            f"{name}: {counted(count.cells, 'cell')}, {counted(count.runs, 'run')}, "
+            f"{count.stored:,} stored, "
             f"at most {count.evaluations_left:,} evaluations left"
         )
 

@@ -172,6 +172,7 @@ class Config:
     `files` replace those that the Snakefile has `declared`, and those `default`, if they have
     experiments. Settings outside an experiment, which `--config` or a file without experiments may
     give, override those of every experiment. A `shared` config may have keys for a user's rules.
+    A `mapping` stands in for all files, as if it were written beside `default`.
     """
 
     def __init__(
@@ -182,6 +183,8 @@ class Config:
         *,
         declared: Iterable[Path] = (),
         shared: bool = False,
+        mapping: Mapping[str, Any] | None = None,
+        names_only: bool = False,
     ) -> None:
         self.block_size: int | None = None
         self.warnings: list[str] = []
@@ -193,11 +196,13 @@ class Config:
         self._unchanged: dict[str, Design | None] = {}
         self._studies: dict[str, dict[str, Design]] = {}
         sources: list[tuple[Path, Section]] = []
+        if mapping is not None:
+            sources = [(default, _as_section(_with_nulls(mapping), "config", "settings"))]
         for layer in (files, declared, [default]):
             if not any(_has_experiments(top) for _, top in sources):
                 sources = [(path, read_yaml(path)) for path in layer] + sources
         for path, top in sources:
-            alone = _has_experiments(top) or path == default
+            alone = top.place != "config" and (_has_experiments(top) or path == default)
             self._take(top, _TOP_LEVEL if alone else (*_TOP_LEVEL, *SETTINGS), path.parent)
         if command_line:
             top = _as_section(_with_nulls(command_line), "--config", "settings")
@@ -205,6 +210,11 @@ class Config:
         if not self._drafts:
             raise InputError(f"{default}: there is no `experiments:`")
         self._check_names()
+        self.names, self.figure_names = list(self._drafts), list(self._statements["figures"])
+        if not names_only:  # That runs none of the user's code.
+            self._resolve()
+
+    def _resolve(self) -> None:
         self.experiments = self._designs(self._drafts)
         used = {name for design in self.experiments.values() for name in design.parameters}
         try:
@@ -220,10 +230,6 @@ class Config:
                 attaching.add_claim(statement, self._design_of(statement), self._as_written(name))
         if not self._has_claims and "paper" in self.experiments:
             self._add_papers_claims()
-
-    @property
-    def figure_names(self) -> list[str]:
-        return list(self._statements["figures"])
 
     def _design_of(self, statement: Statement) -> Design:
         design = self.find(attaching.experiment_of(statement, list(self.experiments), self.find))

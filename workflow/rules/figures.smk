@@ -1,20 +1,51 @@
 rule draw:
-    """One figure. Which ones an experiment has follows from what it varies."""
+    """Draw an automatic figure. Which ones an experiment has follows from its settings."""
     input:
-        _study.inputs("draw"),
+        runs="results/{experiment}/runs.parquet",
+        verdicts=_study.figure_needs,
     output:
-        report(
+        png=report(
             "results/{experiment}/{figure}.png",
             caption="../captions/figure.rst",
             category="{experiment}",
             labels={"figure": "{figure}"},
         ),
-        "results/{experiment}/{figure}.pdf",
+        pdf="results/{experiment}/{figure}.pdf",
     log:
         "results/.work/logs/{experiment}/{figure}.log",
     wildcard_constraints:
         experiment="[^/]+",
-        figure="|".join(_study.FIGURES),
+        figure="|".join(_study.AUTOMATIC_FIGURES),
     localrule: True
-    run:
-        _study.run("draw", wildcards, log)
+    params:
+        figure=_study.figure,
+        digest=lambda wildcards: _study.figure(wildcards).digest,
+    script:
+        f"{_SCRIPTS}/draw.py"
+
+
+rule draw_described:
+    """Draw one of the config's `figures`, and write the numbers that it shows."""
+    input:
+        runs="results/{experiment}/runs.parquet",
+        verdicts=_study.figure_needs,
+    output:
+        png=report(
+            "results/{experiment}/{figure}.png",
+            caption="../captions/figure.rst",
+            category="{experiment}",
+            labels={"figure": "{figure}"},
+        ),
+        pdf="results/{experiment}/{figure}.pdf",
+        csv="results/{experiment}/{figure}.csv",
+    log:
+        "results/.work/logs/{experiment}/{figure}.log",
+    wildcard_constraints:
+        experiment="[^/]+",
+        figure="|".join(_study.described_figures) or "(?!)",
+    localrule: True
+    params:
+        figure=_study.figure,
+        digest=lambda wildcards: _study.figure(wildcards).digest,
+    script:
+        f"{_SCRIPTS}/draw.py"

@@ -1,27 +1,25 @@
-rule judge:
-    """Verdicts on the claims that an experiment bears on."""
-    input:
-        _study.inputs("judge"),
-    output:
-        expand("results/{{experiment}}/{file}", file=_study.VERDICT_FILES),
-    log:
-        "results/.work/logs/{experiment}/judge.log",
-    wildcard_constraints:
-        experiment="[^/]+",
-    localrule: True
-    run:
-        _study.run("judge", wildcards, log)
-
-
 rule write_report:
-    """One page for the experiments of the targets that were asked for."""
+    """Make one page for the experiments of the targets that were asked for."""
     input:
-        _study.inputs("write_report"),
+        unpack(_study.report_inputs),
     output:
-        report("results/report.html", category="Verdicts"),
-        report("results/claims.csv", category="Verdicts"),
+        page=report("results/report.html", category="Verdicts"),
+        claims=report("results/claims.csv", category="Verdicts"),
     log:
         "results/.work/logs/report.log",
     localrule: True
-    run:
-        _study.run("write_report", wildcards, log)
+    params:
+        experiments=_study.report,
+        digest=lambda wildcards: _study.report(wildcards).digest,
+    script:
+        f"{_SCRIPTS}/write_report.py"
+
+
+# A target for each experiment of the config and each named study.
+for _target in _study.targets:
+
+    rule:
+        name:
+            _target
+        input:
+            _study.results_of(_target),

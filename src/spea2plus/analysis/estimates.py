@@ -1,66 +1,73 @@
-"""The mean of a measure in a cell, with its 95% interval: at the end of the runs, or over time."""
+"""A measure in one cell, with its 95% interval: at the end of the runs, or over time."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from scipy import stats
 
-from spea2plus.analysis.frames import Cells
-from spea2plus.analysis.summary.statistics import CONFIDENCE, wilson
-
-_TIMES = ("evaluations", "generations")
-
-
-def _with_interval(total: Any, squares: Any, runs: int) -> dict[str, Any]:
-    """From the sum, and that of the squared deviations."""
-    half = np.nan
-    if runs > 1:
-        half = stats.t.isf((1 - CONFIDENCE) / 2, runs - 1) * np.sqrt(squares / (runs - 1) / runs)
-    return {"estimate": total / runs, "low": total / runs - half, "high": total / runs + half}
+from spea2plus.analysis import statistics
+from spea2plus.runs.table import CellRuns
+from spea2plus.statements.measures import OF_TIMES
+from spea2plus.support.errors import InputError
 
 
-def at_the_end(cells: Cells, number: int, measure: str) -> pd.DataFrame:
-    """With an unfinished run, a mean time is only a lower bound: it is `censored`."""
-    success = cells.column(number, "success")
+class Shown(NamedTuple):
+    estimate: float
+    low: float = np.nan
+    high: float = np.nan
+    censored: bool = False  # Unfinished runs make it only a lower bound.
+
+
+def measures_at_the_end(cell: CellRuns) -> set[str]:
+    columns = cell.runs.select_dtypes(["number", "bool"]).columns.difference(["seed", "success"])
+    names = {name for name in columns if cell.has(name)}
+    if cell.settings["front_size"]:
+        names.add("success_rate")
+    return names | ({*OF_TIMES} if cell.is_timed else set())
+
+
+def at_the_end(cell: CellRuns, measure: str) -> Shown:
+    success, evaluations = cell.column("success"), cell.column("evaluations")
     if measure == "success_rate":
-        low, high = wilson(int(success.sum()), len(success))
-        return pd.DataFrame(
-            [{"estimate": success.mean(), "low": low, "high": high, "censored": False}]
-        )
-    values = cells.column(number, measure)
-    found = _with_interval(values.sum(), values.var() * len(values), len(values))
-    censored = measure in _TIMES and cells.is_timed(number) and not success.all()
-    return pd.DataFrame(
-        [found | {"censored": censored} | ({"low": np.nan, "high": np.nan} if censored else {})]
-    )
+        return Shown(success.mean(), *statistics.wilson(int(success.sum()), len(success)))
+    if measure == "ert":
+        return Shown(*statistics.expected_running_time(evaluations, success))
+    if measure == "median_evaluations":
+        times = statistics.censored(evaluations, success)
+        if np.isnan(median := statistics.quartiles(times)[1]):
+            return Shown(float(np.median(evaluations)), censored=True)
+        return Shown(median, *statistics.median_interval(times))
+    if measure in ("evaluations", "generations") and cell.is_timed and not success.all():
+        return Shown(cell.column(measure).mean(), censored=True)
+    return Shown(*statistics.mean_with_interval(cell.column(measure)))
 
 
-def _histories(cells: Cells, number: int) -> Any:
-    found = pa.array(cells.runs["history"].iloc[cells.places[number]])
-    return found.combine_chunks() if isinstance(found, pa.ChunkedArray) else found
+def snapshots(cell: CellRuns, *fields: str) -> tuple[Any, list[Any]]:
+    """Where each run's snapshots start and the last one's end, and these fields of them all."""
+    histories = pa.array(cell.runs["history"])
+    if isinstance(histories, pa.ChunkedArray):
+        histories = histories.combine_chunks()
+    starts = np.cumsum([0, *histories.value_lengths().to_pylist()])
+    return starts, [np.asarray(histories.flatten().field(name), float) for name in fields]
 
 
-def snapshot_fields(cells: Cells, number: int) -> set[str]:
-    if not cells.has(number, "history"):
+def measures_over_time(cell: CellRuns) -> set[str]:
+    if not cell.has("history"):
         return set()
-    first = cells.runs["history"].iloc[cells.places[number][0]][0]
-    absent = {"ones", "evaluations", *["covered"] * (not cells.rows[number]["front_size"])}
-    return {name for name, value in first.items() if value is not None} - absent
+    if isinstance(history := cell.runs["history"].iloc[0], str):
+        raise InputError("`history` is text, as a CSV file leaves it; keep traces in Parquet")
+    absent = {"ones", "evaluations", *(() if cell.settings["front_size"] else ["covered"])}
+    return {name for name, value in history[0].items() if value is not None} - absent
 
 
-def over_time(cells: Cells, number: int, measure: str) -> pd.DataFrame:
-    """At the snapshots of the longest run, which are the sparsest, so that all runs know them.
+def over_time(cell: CellRuns, measure: str) -> pd.DataFrame:
+    """The mean at the snapshots of the longest run, which are the sparsest.
 
     Between its own snapshots a run is interpolated, and after its end it keeps its last value.
     """
-    histories = _histories(cells, number)
-    starts = np.cumsum([0, *histories.value_lengths().to_pylist()])
-    times, values = (
-        np.asarray(histories.flatten().field(name), float) for name in ("evaluations", measure)
-    )
+    starts, (times, values) = snapshots(cell, "evaluations", measure)
     longest = times[starts[1:] - 1].argmax()
     moments = np.unique(times[starts[longest] : starts[longest + 1]])
     total, squares, origin = np.zeros((3, len(moments)))
@@ -69,5 +76,11 @@ def over_time(cells: Cells, number: int, measure: str) -> pd.DataFrame:
         origin = origin if start else held  # Sums about one run lose no digits.
         total, squares = total + (held - origin), squares + (held - origin) ** 2
     runs = len(starts) - 1
-    found = _with_interval(total + runs * origin, np.maximum(squares - total**2 / runs, 0), runs)
-    return pd.DataFrame(found | {"x": moments, "censored": False})
+    mean, variance = (
+        origin + total / runs,
+        np.maximum(squares - total**2 / runs, 0) / max(runs - 1, 1),
+    )
+    half = statistics.half_width(np.sqrt(variance), runs)
+    return pd.DataFrame(
+        {"x": moments, "estimate": mean, "low": mean - half, "high": mean + half, "censored": False}
+    )

@@ -1,32 +1,230 @@
-"""Formulas and measures as they are called in print."""
+"""How settings, formulas and measures are written: as plain text, in LaTeX, or for matplotlib."""
 
+import ast
 import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
-_MEASURE_NAMES = {
+from spea2plus.declaration import arithmetic
+from spea2plus.problems import PROBLEMS
+from spea2plus.runs.table import Formula
+from spea2plus.settings.catalog import SETTINGS
+from spea2plus.survival import ALGORITHMS
+
+Name = Mapping[str, Sequence[Any]]  # Settings, each with the values that it takes in a curve.
+
+TITLES = {name: part.title for name, part in (PROBLEMS | ALGORITHMS).items()}
+_MEASURES = {
     "success_rate": "Success rate",
+    "ert": "Expected running time",
+    "median_evaluations": "Median evaluations",
     "exposed_per_wipeout": "Exposed generations for each wipeout",
-    "covered": "Mean vectors of the front held",
+    "covered": "Mean front vectors held",
 }
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_COMMANDS = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True))
+_COMMANDS |= {"µ": "mu", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "→": "to"}
+_COMMANDS |= {"∞": "infty", "·": "cdot", "×": "times", "…": "ldots"}
+_AS_MATH = {symbol: rf"$\{name}$" for symbol, name in _COMMANDS.items()}
+_AS_MATH |= {raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_AS_MATH |= {"−": "$-$", "₂": "$_2$", "√": r"$\sqrt{\,}$", "<": "$<$", ">": "$>$", "|": "$|$"}
+_FOR_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "[": "{[}",  # At the start of a row, \\ would take these as its argument.
+    "*": "{*}",
+    "–": "--",
+    "\xa0": "~",
+}
+_SYMBOLS = {"mu": "μ", "offspring": "λ"}
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_BINDING = {ast.Add: 1, ast.Sub: 1, ast.USub: 1, ast.UAdd: 1, ast.Pow: 4}
 
 
-def pretty(formula: str) -> str:
+def _tex_name(name: str) -> str:
+    name = {"offspring": "lambda", "epsilon": "varepsilon", "phi": "varphi"}.get(name, name)
+    if (name := _COMMANDS.get(name, name)) in _GREEK.split():
+        return f"\\{name} "
+    return name if len(name) == 1 else r"\mathrm{" + name.replace("_", r"\_") + "}"
+
+
+def _tex(node: Any, spelled: Mapping[str, str], least: float = 0) -> str:
+    """A formula's node in TeX, in brackets if it binds less tightly than `least`."""
+
+    def part(child: Any, needed: float = 0) -> str:
+        return _tex(child, spelled, needed)
+
+    binding: float = _BINDING.get(type(getattr(node, "op", None)), 2)  # type: ignore[arg-type]
+    if isinstance(node, ast.Constant):
+        return re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", repr(node.value))
+    if isinstance(node, ast.Name):
+        return _tex_name(spelled.get(node.id, node.id))
+    if isinstance(node, ast.Call):
+        name, inner = ast.unparse(node.func), ", ".join(map(part, node.args))
+        fences = {
+            "floor": (r"\lfloor ", r"\rfloor "),
+            "ceil": (r"\lceil ", r"\rceil "),
+            "sqrt": (r"\sqrt{", "}"),
+        }
+        if name in fences:
+            return inner.join(fences[name])
+        command = {"log2": r"\log_2", "binomial": r"\mathrm{C}"}.get(name, f"\\{name}")
+        is_bare = name in ("ln", "log2") and isinstance(node.args[0], ast.Name)
+        text, binding = (rf"{command}\,{inner}", 3) if is_bare else (f"{command}({inner})", 5)
+    elif isinstance(node, ast.UnaryOp):
+        text = ("-" if isinstance(node.op, ast.USub) else "") + part(node.operand, 2)
+    elif isinstance(node.op, ast.Pow):
+        text = f"{part(node.left, 5)}^{{{part(node.right)}}}"
+    elif isinstance(node.op, ast.Mult):
+        is_quotient = isinstance(getattr(node.left, "op", None), ast.Div)
+        left, right = part(node.left, 3 if is_quotient else 2), part(node.right, 2)
+        gap = (
+            r"\," if re.match(r"\\(ln|log|exp|min|max|mathrm)", right) or "\\mathrm" in left else ""
+        )
+        text = left + (r"\cdot " if right[0].isdigit() else gap) + right
+    elif isinstance(node.op, ast.Div | ast.FloorDiv):
+        text = f"{part(node.left, 2)}/{part(node.right, 3)}"
+        if isinstance(node.op, ast.FloorDiv):
+            return rf"\lfloor {text}\rfloor "
+    else:
+        text = (
+            part(node.left, 1)
+            + ("+" if isinstance(node.op, ast.Add) else "-")
+            + part(node.right, 2)
+        )
+    return f"({text})" if binding < least else text
+
+
+def _pretty(formula: str) -> str:
     """Such as "2 n² ln n"."""
     text = formula.replace("**", "^").replace(" ", "")
     text = re.sub(r"\^(\d+)(?![\d.])", lambda power: power[1].translate(_SUPERSCRIPTS), text)
     text = re.sub(r"\b(ln|log2)\((\w+)\)$", r"\1 \2", text).replace("log2", "log₂")
     text = re.sub(r"\*(?=\d)", "·", text).replace("*", " ")
-    return re.sub(
-        r"\b(mu|offspring)(?![a-z_])", lambda word: {"mu": "μ", "offspring": "λ"}[word[0]], text
-    )
+    return re.sub(r"\b(mu|offspring)(?![a-z_])", lambda word: _SYMBOLS[word[0]], text)
+
+
+def is_formula(name: str, value: Any) -> bool:
+    """Whether a setting's or a parameter's value, as it was written, is arithmetic."""
+    if not isinstance(value, str) or value == "default":
+        return False
+    return isinstance(value, Formula) or (name in SETTINGS and SETTINGS[name].kind.formula)
+
+
+def exact(values: Sequence[Any]) -> list[str]:
+    """A setting's values, with the digits that keep them apart, and apart from integers."""
+    numbers = {v for v in values if isinstance(v, float)}
+    numbers |= {float(round(v)) for v in numbers}
+    digits = next(d for d in range(4, 18) if len({f"{v:.{d}g}" for v in numbers}) == len(numbers))
+
+    def text(value: Any) -> str:
+        if not isinstance(value, float):
+            return "–" if value is None else str(value)
+        return f"{value:.6g}" if float(f"{value:.6g}") == value else f"{value:.{digits}g}"
+
+    return list(map(text, values))
+
+
+def readable(value: Any) -> str:
+    """An estimate, to three digits."""
+    if value is None or value != value:
+        return "–"
+    if not isinstance(value, float):
+        return str(value)
+    if abs(value) == float("inf"):
+        return "∞"
+    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"
 
 
 def measure_name(measure: str) -> str:
-    return _MEASURE_NAMES.get(measure, f"Mean {measure.replace('_', ' ')}")
+    return _MEASURES.get(measure, f"Mean {measure.replace('_', ' ')}")
 
 
-def divided(measure: str, formula: str | None) -> str:
-    if formula in (None, "1"):
-        return measure_name(measure)
-    text = pretty(formula or "")
-    return f"{measure_name(measure)} / {text if text.isalnum() else f'({text})'}"
+@dataclass(frozen=True)
+class Writer:
+    """Writes for one medium. Whatever a user has named stays text in each."""
+
+    escapes: Mapping[str, str]
+    sets_math: bool = True
+
+    def text(self, text: str) -> str:
+        escaped = "".join(self.escapes.get(character, character) for character in text)
+        return re.sub(r"(?<!\\)\$\$", "{}", escaped) if self.sets_math else escaped
+
+    def formula(self, formula: str, *, as_divisor: bool = False) -> str:
+        if not self.sets_math:
+            return (
+                f"({_pretty(formula)})"
+                if as_divisor and not _pretty(formula).isalnum()
+                else _pretty(formula)
+            )
+        spelled = {
+            word.casefold(): word
+            for word in re.findall(r"\w+", formula)
+            if word.casefold() not in arithmetic.VARIABLES
+        }
+        return f"${_tex(arithmetic.parse(formula), spelled, 4 if as_divisor else 0).strip()}$"
+
+    def symbol(self, name: str) -> str:
+        """A setting's or a parameter's name."""
+        if self.sets_math and (len(name) == 1 or name in _SYMBOLS or name in _GREEK.split()):
+            return f"${_tex_name(name).strip()}$"
+        if self.sets_math and name == "crossover":
+            return "$p_c$"
+        return self.text(_SYMBOLS.get(name, name))
+
+    def values(self, name: str, values: Sequence[Any]) -> list[str]:
+        if name in ("problem", "algorithm"):
+            return [self.text(TITLES.get(value, value)) for value in values]
+        return [
+            self.formula(value) if self.sets_math and is_formula(name, value) else self.text(text)
+            for value, text in zip(values, exact(values), strict=True)
+        ]
+
+    def listing(self, name: str, values: Sequence[Any]) -> str:
+        """Such as "5, 10, …, 180"."""
+        shown = self.values(name, values)
+        if len(values) > 4 and all(isinstance(value, int) for value in values):
+            if len({b - a for a, b in pairwise(values)}) == 1:
+                shown[2:-1] = [self.text("…")]
+            elif len(values) > 20:
+                shown[19:-1] = [self.text("…")]
+        return ", ".join(shown)
+
+    def names(self, names: Iterable[Name]) -> list[str]:
+        """Such as "SPEA2, μ = 10". They are written together, so that none are rounded alike."""
+        names, texts = list(names), {}
+        for setting in {setting for name in names for setting in name}:
+            values = list(dict.fromkeys(v for name in names for v in name.get(setting, ())))
+            texts[setting] = dict(zip(values, self.values(setting, values), strict=True))
+
+        def part(setting: str, values: Sequence[Any]) -> str:
+            shown = [texts[setting][value] for value in values]
+            joined = "/".join(shown) if len(shown) <= 3 else f"{shown[0]} to {shown[-1]}"
+            is_title = setting in ("problem", "algorithm", "label") and isinstance(values[0], str)
+            return joined if is_title else f"{self.symbol(setting)} = {joined}"
+
+        return [", ".join(part(*item) for item in name.items()) for name in names]
+
+    def measure(self, measure: str, divisor: str | None = None) -> str:
+        name = self.text(measure_name(measure))
+        return (
+            name
+            if divisor in (None, "1")
+            else f"{name} / {self.formula(divisor or '', as_divisor=True)}"
+        )
+
+
+PLAIN = Writer({}, sets_math=False)
+LATEX = Writer(_AS_MATH | _FOR_LATEX)
+MATHTEXT = Writer({"$": r"\$"})
+# matplotlib's Computer Modern has neither Greek letters nor these signs.
+MATHTEXT_IN_CM = Writer(
+    _AS_MATH | {"$": r"\$", "_": r"$\_$", "–": "-", "{": r"$\{$", "}": r"$\}$", "\xa0": " "}
+)

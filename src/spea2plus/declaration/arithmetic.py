@@ -13,6 +13,7 @@ from spea2plus.support import limits
 from spea2plus.support.errors import InputError, unknown
 
 VARIABLES = ("n", "m", "k", "front", "mu", "offspring")
+CONSTANTS = {"e": math.e}  # A parameter of the same name hides one.
 _SPELLINGS = {
     "^": "**",
     "²": "**2",
@@ -30,6 +31,14 @@ def _power(base: Fraction, exponent: Fraction) -> Fraction | float:
     if exponent.denominator == 1 and abs(exponent) <= 128:
         return base**exponent.numerator
     return math.pow(base, exponent)
+
+
+def _binomial(n: Fraction, k: Fraction) -> int:
+    if n.denominator != 1 or k.denominator != 1:
+        raise ValueError
+    if min(k, n - k) > 128:
+        raise OverflowError
+    return math.comb(int(n), int(k))
 
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
@@ -50,12 +59,14 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "log2": math.log2,
     "min": min,
     "max": max,
+    "exp": math.exp,
+    "binomial": _binomial,
 }
 _ALLOWED = (ast.BinOp, ast.UnaryOp, ast.Call, ast.Name, ast.Load, ast.Constant, *_OPERATORS)
 
 
 @cache
-def _parse(text: str) -> ast.expr:
+def parse(text: str) -> ast.expr:
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"arithmetic may have at most {limits.EXPRESSION_LENGTH} characters")
     source = " ".join(text.casefold().split())
@@ -85,21 +96,29 @@ def _parse(text: str) -> ast.expr:
 @cache
 def variables(text: str) -> frozenset[str]:
     """The names that the formula reads and does not call, in lower case."""
-    nodes = list(ast.walk(_parse(text)))
+    nodes = list(ast.walk(parse(text)))
     called = [node.func for node in nodes if isinstance(node, ast.Call)]
     return frozenset(n.id for n in nodes if isinstance(n, ast.Name) and n not in called)
 
 
+def functions(text: str) -> frozenset[str]:
+    nodes = ast.walk(parse(text))
+    return frozenset(ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call))
+
+
 def is_exponential(text: str) -> bool:
     """Whether n stands in an exponent."""
-    powers = (
-        node for node in ast.walk(_parse(text)) if isinstance(getattr(node, "op", None), ast.Pow)
-    )
-    return any("n" in variables(ast.unparse(power.right)) for power in powers)  # type: ignore[attr-defined]
+    exponents = []
+    for node in ast.walk(parse(text)):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
+            exponents.append(node.right)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) == "exp":
+            exponents += node.args
+    return any("n" in variables(ast.unparse(exponent)) for exponent in exponents)
 
 
 def check_variables(text: str, further: Iterable[str] = ()) -> None:
-    known = dict.fromkeys([*VARIABLES, *(name.casefold() for name in further)])
+    known = dict.fromkeys([*VARIABLES, *CONSTANTS, *(name.casefold() for name in further)])
     if strangers := variables(text).difference(known):
         raise unknown("variable", min(strangers), known)
 
@@ -122,10 +141,10 @@ def _value(node: Any, values: Mapping[str, float]) -> Fraction:
 
 
 def evaluate(text: str, values: Mapping[str, float]) -> Fraction:
-    tree = _parse(text)
+    tree = parse(text)
     check_variables(text, values)
     try:
-        return _value(tree, values)
+        return _value(tree, {**CONSTANTS, **values})
     except KeyError as error:
         raise InputError(f"{text!r} uses {error.args[0]}, which has no value here") from None
     except OverflowError:

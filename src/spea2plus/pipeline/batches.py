@@ -1,25 +1,24 @@
-"""Batches: the blocks that one job computes.
+"""Batches: the blocks that one `simulate` job computes.
 
-A job's output is only a mark. Snakemake deletes the outputs of a failed job and compares their
-times with the clock, and neither must ever befall a block.
+The job's input lists the blocks, and its output is only a mark. Snakemake deletes the outputs of a
+failed job and of one that it reruns, and that must never befall a block.
 """
 
 import json
+import sys
+from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from spea2plus import __version__
 from spea2plus.store import costs
 from spea2plus.store.blocks import Block
-from spea2plus.store.folder import WORK
-from spea2plus.support.digests import digest
 from spea2plus.support.errors import InputError
 from spea2plus.support.files import write_text
 
-FOLDER = WORK / "batches"
+FOLDER = Path(".work", "simulated")  # In results/.
 SHORT_BLOCKS = 15  # In one submission.
-_JOBS_FOR_A_CORE = 32  # So many keep all cores busy to the end, and Snakemake's share small.
 
 
 def _stamp(path: Path) -> list[int] | None:
@@ -32,57 +31,55 @@ def _stamp(path: Path) -> list[int] | None:
 @dataclass(frozen=True)
 class Batch:
     blocks: dict[str, list[int] | None]  # By path, the stamp of a file that is to be replaced.
+    threads: int
     minutes: int
     megabytes: int
-
-    @cached_property
-    def name(self) -> str:
-        return digest(self.blocks)
-
-    @property
-    def mark(self) -> Path:
-        return FOLDER / f"{self.name}.done"
+    import_path: list[str]  # A Snakefile may have extended it for the user's code.
+    version: str = __version__
 
     def unfinished(self) -> list[Path]:
+        """The blocks that are left, since an earlier attempt may have stored some."""
         return [Path(p) for p, old in self.blocks.items() if _stamp(Path(p)) in (None, old)]
 
-    def save(self) -> None:
-        write_text(self.mark.with_suffix(".json"), json.dumps([self.blocks, *self.request]))
-
-    @property
-    def request(self) -> tuple[int, int]:
-        return self.minutes, self.megabytes
+    def save(self, path: Path) -> None:
+        write_text(path, json.dumps(asdict(self), indent=1))
 
 
-def load_batch(name: str) -> Batch:
+def load_batch(path: Path) -> Batch:
     try:
-        return Batch(*json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8")))
-    except (OSError, ValueError):
-        raise InputError(f"no experiment has asked for the batch {name}") from None
+        return Batch(**json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        raise InputError(f"no experiment has asked for the batch {path}") from None
 
 
-def _batch(blocks: list[Block]) -> Batch:
+def _batch(blocks: list[Block], threads: int = 1) -> Batch:
     sizes = [(block.cell, len(block.seeds)) for block in blocks]
     return Batch(
         {block.path.as_posix(): _stamp(block.path) for block in blocks},
+        threads,
         costs.minutes(sizes),
         max(costs.megabytes(*size) for size in sizes),
+        list(map(str, sys.path)),
     )
 
 
 def _deal(blocks: list[Block], jobs: int) -> list[Batch]:
-    """As cards are dealt, since neighbors in a grid cost much the same."""
+    """Share the blocks out as cards are dealt, since neighbors in a grid cost much the same."""
     return [_batch(blocks[i::jobs]) for i in range(min(jobs, len(blocks)))]
 
 
 def for_cores(blocks: list[Block], cores: int) -> list[Batch]:
-    return _deal(blocks, _JOBS_FOR_A_CORE * cores)
+    """One job with threads. pymoo holds the interpreter's lock, so its blocks need processes."""
+    on_pymoo = [block for block in blocks if block.cell.engine == "pymoo"]
+    compiled = [block for block in blocks if block.cell.engine != "pymoo"]
+    threaded = [_batch(compiled, min(cores, len(compiled)))] if compiled else []
+    return threaded + _deal(on_pymoo, 3 * cores)
 
 
 def for_cluster(blocks: list[Block], size: int) -> list[Batch]:
     """Short blocks go `size` to a submission, and long ones alone."""
-    kinds: dict[bool, list[Block]] = {True: [], False: []}
+    by_length = defaultdict(list)
     for block in blocks:
-        kinds[costs.is_short(block.cell, len(block.seeds))].append(block)
-    short, long = kinds.values()
+        by_length[costs.is_short(block.cell, len(block.seeds))].append(block)
+    short, long = by_length[True], by_length[False]
     return _deal(short, -(-len(short) // size)) + _deal(long, len(long))

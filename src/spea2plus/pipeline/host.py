@@ -1,153 +1,72 @@
-"""Snakemake's `workflow` object. All use of what its manual does not promise is in this file."""
+"""What is read of Snakemake's `workflow` object beyond its manual. Nothing is ever written to it.
+
+A test checks that the installed Snakemake has each of these attributes.
+"""
 
 import os
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
-
-from spea2plus.support.errors import InputError
-
-# Of `workflow`, while a Snakefile is read...
-WHILE_READING = (
-    "basedir",
-    "check",  # Wrapped, to act once the user's part of the Snakefile is known.
-    "config_settings.config",
-    "config_settings.configfiles",
-    "configfiles",
-    "execute",  # Wrapped, to hold the folder's lock from before the plan until the end.
-    "globals",
-    "include",
-    "is_main_process",
-    "is_rule",
-    "main_snakefile",
-    "onstart",
-    "output_settings.dryrun",
-    "output_settings.quiet",
-    "output_settings.verbose",
-    "rules",
-)
-# ...and once it plans. Besides these, each rule's `name`, `norun`, `snakefile` and `shellcmd`.
-WHILE_PLANNING = (
-    "dag.forcefiles",  # Added to, for the outputs whose receipts are out of date.
-    "dag_settings.forceall",
-    "dag_settings.forcerun",
-    "dag_settings.targets",
-    "execution_settings.ignore_incomplete",
-    "execution_settings.keep_metadata",
-    "group_settings.group_components",
-    "local_exec",
-    "resource_settings.cores",
-)
-IN_THREAD = "# spea2plus does this inside Snakemake's process"
 
 
 class Host:
     def __init__(self, workflow: Any) -> None:
+        """Make it while the Snakefile is read. Its properties are for input functions."""
         self._workflow = workflow
-        self.executes = False  # Unlike --report, --dag and the like. A dry run counts.
-        for name in WHILE_READING:
-            self._get(name)
-        self.is_main: bool = self._get("is_main_process")
-        self.is_dry_run: bool = self._get("output_settings.dryrun")
-        self.is_verbose: bool = self._get("output_settings.verbose")
-        self.basedir = Path(self._get("basedir"))
-        self.snakefile = Path(self._get("main_snakefile"))
+        self.is_main: bool = workflow.is_main_process
+        module = workflow.modifier.base_snakefile
+        self.is_module = module is not None
+        self.snakefile = (
+            Path(str(workflow.basedir), module) if module else Path(workflow.main_snakefile)
+        )
+        self.given_files = list(map(Path, workflow.config_settings.configfiles))
+        self.overrides = dict(workflow.config_settings.config)
 
-    def _get(self, name: str) -> Any:
-        assert name in WHILE_READING + WHILE_PLANNING, name
-        try:
-            return attrgetter(name)(self._workflow)
-        except AttributeError:
-            cause = f"this Snakemake has no `workflow.{name}`, which spea2plus needs"
-            raise InputError(f"{cause}; version 9.27 has") from None
+    @property
+    def declared_files(self) -> list[Path]:
+        """Those of the `configfile:` directives so far."""
+        return list(map(Path, self._workflow.configfiles[len(self.given_files) :]))
+
+    @property
+    def executes(self) -> bool:
+        """Whether jobs are run or shown in a dry run, unlike for --summary, --dag or --report."""
+        return self._workflow.execution_settings is not None
 
     @property
     def writes(self) -> bool:
-        return self.executes and not self.is_dry_run
+        return self.is_main and self.executes and not self._workflow.output_settings.dryrun
 
     @property
-    def is_local(self) -> bool:
-        return self._get("local_exec")
-
-    @property
-    def cores(self) -> int:
-        return self._get("resource_settings.cores") or 1
-
-    @property
-    def shows_progress(self) -> bool:
-        quiet = {part.name for part in self._get("output_settings.quiet") or ()}
-        return not quiet & {"ALL", "PROGRESS"}
+    def is_quiet(self) -> bool:
+        return any(
+            part.name in ("ALL", "PROGRESS") for part in self._workflow.output_settings.quiet or ()
+        )
 
     @property
     def keeps_records(self) -> bool:
-        ignores = self._get("execution_settings.ignore_incomplete")
-        return self._get("execution_settings.keep_metadata") and not ignores
+        """Whether Snakemake notes a job's inputs and params, and reruns it when they change."""
+        triggers = {trigger.name for trigger in self._workflow.dag_settings.rerun_triggers}
+        keeps = not self.executes or self._workflow.execution_settings.keep_metadata
+        return keeps and {"PARAMS", "INPUT"} <= triggers
 
-    def config(self) -> tuple[list[Path], list[Path], dict[str, Any]]:
-        """The files of `configfile:` so far, those of --configfile, and --config."""
-        given = list(self._get("config_settings.configfiles"))
-        declared = [Path(file) for file in self._get("configfiles")[len(given) :]]
-        return declared, given, dict(self._get("config_settings.config"))
+    @property
+    def targets(self) -> list[str]:
+        return list(map(os.fspath, self._workflow.dag_settings.targets))
 
-    def targets(self) -> set[str]:
-        return set(map(os.fspath, self._get("dag_settings.targets")))
+    @property
+    def forces_simulation(self) -> bool:
+        settings = self._workflow.dag_settings
+        named = any(str(rule).endswith("simulate") for rule in settings.forcerun)
+        return self.executes and (settings.forceall or named)
 
-    def group_size(self, group: str) -> int | None:
-        return self._get("group_settings.group_components").get(group)
+    @property
+    def local_cores(self) -> int | None:
+        """The cores for jobs on this machine, or None if jobs are submitted."""
+        is_local = not self.executes or self._workflow.local_exec
+        return (self._workflow.resource_settings.cores or 1) if is_local else None
 
-    def is_forced(self, rule: str) -> bool:
-        return self._get("dag_settings.forceall") or rule in self._get("dag_settings.forcerun")
-
-    def force(self, outputs: Iterable[Path]) -> None:
-        self._get("dag.forcefiles").update(path.as_posix() for path in outputs)
-
-    def is_rule(self, name: str) -> bool:
-        return self._get("is_rule")(name)
-
-    def include(self, path: Path) -> None:
-        self._get("include")(str(path))
-
-    def rules_with_work(self) -> set[str]:
-        return {rule.name for rule in self._get("rules") if not rule.norun}
-
-    def run_in_threads(self, folder: Path) -> set[str]:
-        """Keep the rules from this folder in Snakemake's process, and return their names.
-
-        A process for each job would cost as much as its work. Snakemake starts one for every `run:`
-        unless the rule has a shell command; --force-use-threads would break users' shadow rules.
-        """
-        rules = [r for r in self._get("rules") if folder in Path(r.snakefile).parents]
-        for rule in rules:
-            rule.shellcmd = None if rule.norun else IN_THREAD
-        return {rule.name for rule in rules}
-
-    def after_reading(self, act: Callable[[], None]) -> None:
-        check = self._get("check")
-
-        def checking() -> None:
-            act()
-            check()
-
-        self._workflow.check = checking
-
-    def around_executing(self, context: Callable[[], AbstractContextManager[Any]]) -> None:
-        execute = self._get("execute")
-
-        def executing(*arguments: Any, **keywords: Any) -> Any:
-            self.executes = True
-            with context():
-                return execute(*arguments, **keywords)
-
-        self._workflow.execute = executing
-
-    def before_jobs(self, act: Callable[[], None]) -> None:
-        """A Snakefile has one `onstart:`, which must stay the user's."""
-        users = self._get("globals").get("onstart", lambda: None)
-
-        def starting(log: Any) -> None:
-            users()
-            act()
-
-        self._get("onstart")(starting)
+    @property
+    def short_blocks(self) -> int | None:
+        """The N of `--group-components short=N`."""
+        return (
+            self._workflow.group_settings.group_components.get("short") if self.executes else None
+        )

@@ -40,6 +40,7 @@ class Benchmark:
     else 0, so no front is ever enumerated. The fields of its `shape`, and the parameters of the
     other two functions, are filled with the settings of their names. `front_size` refuses a shape
     that cannot be. `greatest` is the front's greatest value in all objectives, or in each.
+    `front` lists the vectors of the front for two objectives, to be drawn.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Benchmark:
     evaluate: Callable[[Any, Words, Floats], int]
     front_size: Callable[..., int]
     greatest: Callable[..., int | tuple[int, ...]]
+    front: Callable[..., list[tuple[int, int]]]
     settings: tuple[Setting, ...] = ()
     aliases: tuple[str, ...] = ()
 
@@ -76,6 +78,10 @@ class Instance:
         return np.full(self.m, self._ask(self._benchmark.greatest), float)
 
     @property
+    def front(self) -> NDArray[np.float64]:
+        return np.array(self._ask(self._benchmark.front), float)
+
+    @property
     def reference(self) -> NDArray[np.float64]:
         return np.full(self.m, -1.0)
 
@@ -103,3 +109,7 @@ def block_length(n: int, m: int, *, parts: int = 1) -> int:
 def front_of_blocks(n: int, m: int) -> int:
     """Its size if every count from 0 to the length is optimal in each block."""
     return (block_length(n, m) + 1) ** (m // 2)
+
+
+def diagonal(n: int) -> list[tuple[int, int]]:
+    return [(i, n - i) for i in range(n + 1)]

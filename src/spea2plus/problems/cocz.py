@@ -26,6 +26,7 @@ COCZ = Benchmark(
     evaluate,
     front_size,
     lambda n, m: n // 2 + n // m,
+    lambda n: [(n // 2 + i, n - i) for i in range(n // 2 + 1)],
     (M,),
     ("CountingOnesCountingZeroes",),
 )

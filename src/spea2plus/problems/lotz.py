@@ -3,7 +3,7 @@
 from spea2plus.jit.bits import leading_ones, trailing_zeros
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import Floats, Words
-from spea2plus.problems.base import Benchmark, M, Shape, block_length, front_of_blocks
+from spea2plus.problems.base import Benchmark, M, Shape, block_length, diagonal, front_of_blocks
 
 
 @kernel
@@ -24,6 +24,7 @@ LOTZ = Benchmark(
     evaluate,
     front_of_blocks,
     block_length,
+    diagonal,
     (M,),
     ("LeadingOnesTrailingZeroes",),
 )

@@ -40,6 +40,16 @@ def front_size(n: int, m: int, k: int) -> int:
     return (length - 2 * k + 3) ** (m // 2)
 
 
+def front(n: int, k: int) -> list[tuple[int, int]]:
+    return [(k + i, k + n - i) for i in (0, *range(k, n - k + 1), n)]
+
+
 OJZJ = Benchmark(
-    "ojzj", "OneJumpZeroJump", evaluate, front_size, lambda n, m, k: block_length(n, m) + k, (M, K)
+    "ojzj",
+    "OneJumpZeroJump",
+    evaluate,
+    front_size,
+    lambda n, m, k: block_length(n, m) + k,
+    front,
+    (M, K),
 )

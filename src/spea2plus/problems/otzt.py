@@ -15,4 +15,11 @@ def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
     return int(ones == 0 or ones == n)
 
 
-OTZT = Benchmark("otzt", "OneTrapZeroTrap", evaluate, lambda: 2, lambda n: n + 1)
+OTZT = Benchmark(
+    "otzt",
+    "OneTrapZeroTrap",
+    evaluate,
+    lambda: 2,
+    lambda n: n + 1,
+    lambda n: [(n, n + 1), (n + 1, n)],
+)

@@ -1,52 +1,65 @@
 """Warnings about results that may mislead: times cut off by the budget, and empty hypervolumes."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
-import pyarrow as pa
 
-from spea2plus.settings.cells import Cell
+from spea2plus.runs.table import CellRuns, Runs
 from spea2plus.settings.design import Design
+from spea2plus.support.errors import counted
 
+GIVEN, ORIGIN, ABOVE_FRONT = "given", "origin", "origin, above the front"
 _MOST_NAMED = 3
 
 
-def misplaced_reference(cell: Cell, runs: Mapping[str, Any]) -> str:
+def references_of(design: Design) -> dict[str, str]:
+    """Where each of the user's problems has its reference point, which its runs do not tell."""
+    found: dict[str, str] = {}
+    for cell in (cell for cell in design.cells.values() if "problem" in cell.own):
+        if cell.problem.source.function("reference"):
+            found[cell.problem.name] = GIVEN
+        elif cell.front_size and cell.instance.front.min() < 0:
+            found[cell.problem.name] = ABOVE_FRONT
+        else:
+            found.setdefault(cell.problem.name, ORIGIN)
+    return found
+
+
+def misplaced_reference(cell: CellRuns, references: Mapping[str, str]) -> str:
     """Why the cell's hypervolumes say nothing of its fronts, or ""."""
-    if "problem" not in cell.own or "hypervolume" not in cell.measures:
+    problem = cell.row["problem"]
+    if problem not in references or not cell.has("hypervolume"):
         return ""
-    fronts = runs["final_front"] if "final_front" in cell.measures else [cell.instance.front]
-    if cell.problem.source.function("reference"):
-        cause = "" if runs["hypervolume"].any() else "no vector lies above its `reference`"
-    elif not runs["hypervolume"].any() or any(np.stack(front).min() < 0 for front in fronts):
-        cause = (
-            "the hypervolume counts only what lies above the origin, and its vectors do not; "
-            "define `reference()` to return a point below them"
+    is_empty = not cell.column("hypervolume").any()
+    if references[problem] == GIVEN:
+        return f"{problem}: no vector lies above its `reference`" if is_empty else ""
+    fronts = cell.runs["final_front"] if cell.has("final_front") else []
+    if is_empty or references[problem] == ABOVE_FRONT or any(np.stack(f).min() < 0 for f in fronts):
+        return (
+            f"{problem}: the hypervolume counts only what lies above the origin, and its vectors "
+            "do not; define `reference()` to return a point below them"
         )
-    else:
-        cause = ""
-    return cause and f"{cell.problem.name}: {cause}"
+    return ""
 
 
-def result_warnings(design: Design, by_cell: Iterable[Mapping[str, Any]]) -> list[str]:
-    """`by_cell` has the columns of each cell's runs."""
-    cut_off, misplaced = [], dict[str, None]()
-    for cell, runs in zip(design.cells.values(), by_cell, strict=True):
-        cut = int((~runs["success"] & (runs["evaluations"] == cell.budget)).sum())
-        if cell.is_timed and 2 * cut > len(runs["success"]):
-            cut_off.append(
-                f"{cut:,} of {len(runs['success']):,} runs hit the budget of {cell.budget:,} "
+def cutoff_warnings(runs: Runs) -> list[str]:
+    found = []
+    for cell in (cell for cell in runs.cells if cell.is_timed):
+        budget = cell.row["budget"]
+        cut = int((~cell.column("success") & (cell.column("evaluations") == budget)).sum())
+        if 2 * cut > len(cell.runs):
+            found.append(
+                f"{cut:,} of {len(cell.runs):,} runs hit the budget of {budget:,} "
                 f"evaluations, so their times are only lower bounds, in the cell {cell.describe()}"
             )
-        misplaced[misplaced_reference(cell, runs)] = None
-    if (more := len(cut_off) - _MOST_NAMED) > 0:
-        cut_off[_MOST_NAMED:] = [f"most runs hit the budget in {more:,} more cells"]
-    return [*filter(None, misplaced), *cut_off]
+    if (more := len(found) - _MOST_NAMED) > 0:
+        found[_MOST_NAMED:] = [f"most runs hit the budget in {counted(more, 'more cell')}"]
+    return found
 
 
-def split_by_cell(design: Design, table: pa.Table) -> list[dict[str, Any]]:
-    ends = np.cumsum(list(design.runs.values()))[:-1]
-    names = {"success", "evaluations", "hypervolume", "final_front"} & {*table.schema.names}
-    columns = {name: np.split(table[name].to_numpy(), ends) for name in names}
-    return [{name: parts[i] for name, parts in columns.items()} for i in range(len(design.cells))]
+def reference_warnings(runs: Runs, references: Mapping[str, str]) -> list[str]:
+    return list(filter(None, dict.fromkeys(misplaced_reference(c, references) for c in runs.cells)))
+
+
+def result_warnings(runs: Runs, references: Mapping[str, str]) -> list[str]:
+    return reference_warnings(runs, references) + cutoff_warnings(runs)

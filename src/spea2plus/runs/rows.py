@@ -1,5 +1,7 @@
 """The table of runs: its columns, and a block of it for one cell."""
 
+import json
+from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
@@ -9,7 +11,11 @@ from spea2plus.engine import trace
 from spea2plus.measures import MEASURES, NUMERIC
 from spea2plus.settings.catalog import ORIGINAL, SETTINGS
 from spea2plus.settings.cells import Cell, setting_columns
+from spea2plus.settings.defaults import FOLLOWING, is_default
+from spea2plus.settings.design import Design
 
+# How a row's settings were written, as JSON. With its space, the name can be no parameter's.
+AS_WRITTEN = "as written"
 OUTCOME_COLUMNS = ("seed", "success", "evaluations", "generations", "covered", "front_size")
 
 
@@ -68,12 +74,55 @@ def make_rows(cell: Cell, seeds: range, outcomes: Any, extras: dict[str, list[An
     return pa.Table.from_arrays(arrays, schema=columns)
 
 
-def widen(table: pa.Table, columns: pa.Schema, cell: Cell) -> pa.Table:
-    """A block of the cell with these columns, null where it has no value."""
+def _note(cell: Cell, spellings: list[dict[str, Any]], varying: set[str]) -> str | None:
+    """The cell's entry in the column `AS_WRITTEN`, if its row does not say it all."""
+
+    def is_news(name: str, value: Any) -> bool:
+        if name in cell.parameters:
+            return type(value) is str  # A formula; text has a type of its own.
+        if not SETTINGS[name].kind.formula or value in ("default", SETTINGS[name].default):
+            return False
+        # A number that equals the default here would be taken for the default.
+        return isinstance(value, str) or (name in varying and is_default(name, cell.settings))
+
+    written = [{n: v for n, v in spelling.items() if is_news(n, v)} for spelling in spellings]
+    of_problem = cell.own["problem"].used if "problem" in cell.own else {}
+    uses = {
+        name: "problem" if name in of_problem else "code" if name in cell.arguments else "formula"
+        for name in cell.parameters
+    }
+    note = {"written": written if any(written) else None, "parameters": uses}
+    return json.dumps({k: v for k, v in note.items() if v}) if uses or any(written) else None
+
+
+def table_of(design: Design) -> tuple[pa.Schema, dict[str, dict[str, Any]]]:
+    """The columns of the design's runs and, by cell, the values that no block holds."""
+    spellings, varying = defaultdict(list), set()
+    for name, written in design.written:
+        spellings[name].append(written)
+        settings = design.cells[name].settings
+        varying |= {
+            n
+            for n in FOLLOWING
+            if written.get(n, "default") not in ("default", SETTINGS[n].default)
+            and not is_default(n, settings)
+        }
+    constants = {}
+    for name, cell in design.cells.items():
+        constants[name] = {n: value for n, value in cell.row.items() if n not in ORIGINAL}
+        constants[name][AS_WRITTEN] = _note(cell, spellings[name], varying)
+    columns = schema(design.cells.values())
+    if any(values[AS_WRITTEN] for values in constants.values()):
+        columns = columns.append(pa.field(AS_WRITTEN, pa.string()))
+    return columns, constants
+
+
+def widen(table: pa.Table, columns: pa.Schema, constants: dict[str, Any]) -> pa.Table:
+    """A block with these columns, null where it has no value."""
 
     def array(column: pa.Field) -> Any:
-        if column.name in cell.row and column.name not in ORIGINAL:
-            return _constant(cell.row[column.name], column, len(table))
+        if column.name in constants:
+            return _constant(constants[column.name], column, len(table))
         if column.name in table.schema.names:
             return table[column.name].cast(column.type)
         return pa.nulls(len(table), column.type)

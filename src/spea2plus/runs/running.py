@@ -2,18 +2,21 @@
 
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+from tqdm import tqdm
 
 from spea2plus.custom.compiling.randomness import rewound
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
 from spea2plus.runs import rows
-from spea2plus.runs.doubts import result_warnings, split_by_cell
+from spea2plus.runs.doubts import references_of, result_warnings
 from spea2plus.runs.simulation import Simulation
-from spea2plus.runs.threads import run_blocks
+from spea2plus.runs.table import Runs
+from spea2plus.runs.threads import Workers
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.design import Design, add_grid, finish
 from spea2plus.settings.grid import Grid, parse_grid
@@ -42,14 +45,25 @@ def run_design(
         for seeds in design.seeds[name]:
             size = len(seeds) if cores == 1 or debug else -(-len(seeds) // (4 * cores))
             blocks += [(cell, seeds[start : start + size]) for start in range(0, len(seeds), size)]
+    tables: dict[int, pa.Table] = {}
+    workers = Workers()
+
+    def compute(number: int) -> None:
+        tables[number] = workers.compute(Simulation(*blocks[number], debug=debug))
+
+    tasks = [partial(compute, number) for number in range(len(blocks))]
     if debug:  # A debugger follows only its own thread.
         with rewound():
-            tables = [Simulation(cell, seeds, debug=True).table() for cell, seeds in blocks]
+            for task in tasks:
+                task()
     else:
-        tables = run_blocks(blocks, cores, always_show_progress)
-    columns = rows.schema(design.cells.values())
-    pairs = zip(tables, blocks, strict=True)
-    return pa.concat_tables(rows.widen(table, columns, cell) for table, (cell, _) in pairs)
+        shown: Any = {"disable": False} if always_show_progress else {"disable": None, "delay": 2}
+        with tqdm(total=sum(design.runs.values()), unit="run", **shown) as bar:
+            workers.run(tasks, min(cores, len(tasks)), lambda: bar.update(workers.finished - bar.n))
+    columns, constants = rows.table_of(design)
+    return pa.concat_tables(
+        rows.widen(tables[i], columns, constants[cell.name]) for i, (cell, _) in enumerate(blocks)
+    )
 
 
 def run(
@@ -108,10 +122,10 @@ def run(
     design = make_design(settings, debug=debug)
     for warning in design.warnings:
         warnings.warn(warning, stacklevel=2)
-    table = run_design(design, cores, debug=debug)
-    for warning in result_warnings(design, split_by_cell(design, table)):
+    table = run_design(design, cores, debug=debug).to_pandas()
+    for warning in result_warnings(Runs(table), references_of(design)):
         warnings.warn(warning, stacklevel=2)
-    return table.to_pandas()
+    return table
 
 
 run.__doc__ = (run.__doc__ or "").rstrip(" ") + "".join(

@@ -1,65 +1,66 @@
-"""Running blocks on several cores, with a bar."""
+"""Running blocks on several cores. The kernels release the interpreter's lock, so threads do."""
 
 import threading
-from collections import deque
+from collections.abc import Callable, Iterable
 
 import pyarrow as pa
-from tqdm import tqdm
 
 from spea2plus.runs.simulation import Simulation
-from spea2plus.settings.cells import Cell
 
 
-class _Workers:
-    """Daemon threads: the main one stays free for Ctrl-C, whatever a kernel is doing."""
+class Workers:
+    """Threads that compute blocks. The main one stays free for Ctrl-C, whatever a kernel does."""
 
-    def __init__(self, blocks: list[tuple[Cell, range]], cores: int) -> None:
-        self.waiting = deque(enumerate(blocks))
-        self.active: dict[int, Simulation] = {}
-        self.tables: dict[int, pa.Table] = {}
-        self.errors: list[BaseException] = []
-        self.stopped = False
-        self.threads = [threading.Thread(target=self._work, daemon=True) for _ in range(cores)]
+    def __init__(self) -> None:
+        self._active: set[Simulation] = set()
+        self._done: list[int] = []
+        self._stopped = False
 
-    def _work(self) -> None:
-        while not self.stopped:
-            try:
-                index, (cell, seeds) = self.waiting.popleft()
-            except IndexError:
-                return
-            try:
-                self.active[index] = simulation = Simulation(cell, seeds)
-                if not self.stopped:
-                    self.tables[index] = simulation.table()
-                del self.active[index]
-            except BaseException as error:
-                self.errors.append(error)
-                self.stop()
-
+    @property
     def finished(self) -> int:
-        counts = {index: simulation.finished for index, simulation in self.active.copy().items()}
-        return sum((counts | {i: len(table) for i, table in self.tables.copy().items()}).values())
+        """The number of runs so far."""
+        return sum(self._done) + sum(simulation.finished for simulation in self._active.copy())
 
-    def stop(self) -> None:
-        self.stopped = True
-        for simulation in self.active.copy().values():
-            simulation.stop()
+    def compute(self, simulation: Simulation) -> pa.Table:
+        """For a task to call, so that its runs are counted and can be stopped."""
+        self._active.add(simulation)
+        try:
+            if self._stopped:
+                simulation.stop()
+            return simulation.table()
+        finally:
+            self._active.remove(simulation)
+            self._done.append(simulation.finished)
 
+    def run(
+        self, tasks: Iterable[Callable[[], None]], cores: int, watch: Callable[[], object]
+    ) -> None:
+        """Do the tasks, calling `watch` five times a second. The first error ends them all."""
+        waiting, errors = iter(list(tasks)), list[BaseException]()
 
-def run_blocks(blocks: list[tuple[Cell, range]], cores: int, always_show: bool) -> list[pa.Table]:
-    workers = _Workers(blocks, min(cores, len(blocks)))
-    shown = {"disable": False} if always_show else {"disable": None, "delay": 2}
-    try:
-        with tqdm(total=sum(len(seeds) for _, seeds in blocks), unit="run", **shown) as bar:
-            for thread in workers.threads:
+        def work() -> None:
+            try:
+                while not self._stopped and (task := next(waiting, None)):
+                    task()
+            except BaseException as error:
+                errors.append(error)
+                self._stop()
+
+        threads = [threading.Thread(target=work, daemon=True) for _ in range(cores)]
+        try:
+            for thread in threads:
                 thread.start()
-            for thread in workers.threads:
+            for thread in threads:
                 while thread.is_alive():
                     thread.join(0.2)
-                    bar.update(workers.finished() - bar.n)
-            bar.update(workers.finished() - bar.n)
-    finally:
-        workers.stop()
-    if workers.errors:
-        raise workers.errors[0]
-    return [workers.tables[i] for i in range(len(blocks))]
+                    watch()
+            watch()
+        finally:
+            self._stop()
+        if errors:
+            raise errors[0]
+
+    def _stop(self) -> None:
+        self._stopped = True
+        for simulation in self._active.copy():
+            simulation.stop()

@@ -10,12 +10,11 @@ from spea2plus.declaration.setting import SettingError
 from spea2plus.settings.catalog import AXES, SETTINGS
 from spea2plus.settings.cells import Cell, make_cell
 from spea2plus.support import limits
-from spea2plus.support.errors import InputError
+from spea2plus.support.errors import InputError, counted
 from spea2plus.survival.exemption import exact_share
 
 if TYPE_CHECKING:
     from spea2plus.statements.claims import Claim
-    from spea2plus.statements.figures import Plot
 
 
 def merged(ranges: Iterable[range]) -> list[range]:
@@ -40,7 +39,7 @@ class Design:
     warnings: list[str] = field(default_factory=list)
     declared: set[str] = field(default_factory=set)
     claims: list["Claim"] = field(default_factory=list)
-    figures: dict[str, "Plot"] = field(default_factory=dict)
+    figures: dict[str, dict[str, Any]] = field(default_factory=dict)  # The keys of each.
 
     @property
     def parameters(self) -> list[str]:
@@ -105,7 +104,7 @@ def _too_small(cells: Iterable[Cell]) -> list[str]:
     ]
     if not small:
         return []
-    first, others = small[0], f" and {len(small) - 1} more cells" * (len(small) > 1)
+    first, others = small[0], f" and {counted(len(small) - 1, 'more cell')}" if small[1:] else ""
     return [
         f"mu = {first.mu} can never hold the {first.front_size} vectors of the front of "
         f"{first.problem.name}, n = {first.n}: no run of this cell{others} can succeed"

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from spea2plus.custom.roles.base import text
+from spea2plus.custom.roles.base import Text, text
 from spea2plus.declaration import arithmetic
 from spea2plus.declaration.kinds import number
 from spea2plus.settings.listing import listed
-from spea2plus.settings.reserved import RESERVED
+from spea2plus.settings.reserved import IN_FORMULAS, RESERVED
 from spea2plus.support.errors import InputError
 
 _DECIMAL = re.compile(r"[+-]?(\d+\.\d*|\.\d+|\d+(?=e))(e[+-]?\d+)?", re.IGNORECASE)
@@ -36,7 +36,7 @@ def _check_name(name: Any, earlier: Collection[str]) -> None:
             raise InputError(f"the name {name!r} clashes with {what}{case}; choose another")
 
 
-def _text(written: str, folder: Path) -> str:
+def _text(written: str, folder: Path) -> Text:
     path = folder / written
     names_file = os.path.isfile(path) or ("/" in written and os.path.isdir(path))  # noqa: PTH112, PTH113 (Path's raise on a name too long)
     return text(written, str(path) if names_file and folder != Path() else None)
@@ -61,6 +61,12 @@ def _value(written: Any, others: Collection[str], folder: Path) -> Any:
         arithmetic.check_variables(written, others)
     except InputError:
         return _text(written, folder)
+    names = arithmetic.variables(written) | arithmetic.functions(written)
+    if names.difference(arithmetic.VARIABLES, IN_FORMULAS, map(str.casefold, others)):
+        # Formulas gained one of its names later, so it must stay text for a `prepare`.
+        ambiguous = _text(written, folder)
+        ambiguous.may_be_formula = True
+        return ambiguous
     if arithmetic.variables(written):
         return written
     return float(number(written)) if _DECIMAL.fullmatch(written) else as_number(number(written))

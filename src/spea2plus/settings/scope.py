@@ -22,13 +22,19 @@ class _Parameters(Mapping[str, Any]):
     """The values of a user's parameters. Kept apart, as one may be named like a setting."""
 
     def __init__(self, written: Values, work_out: Callable[[str], Any]) -> None:
-        self.written, self._work_out = written, work_out
+        self.written, self._work_out = dict(written), work_out
         self._known: dict[str, Any] = {}
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._known:
             self._known[name] = self._work_out(name)
         return self._known[name]
+
+    def require_number(self, name: str) -> None:
+        """Read the parameter as a formula, if it can be one as well as text."""
+        if getattr(self.written[name], "may_be_formula", False):
+            self.written[name] = str(self.written[name])
+            self._known.pop(name, None)
 
     def __contains__(self, name: object) -> bool:
         return name in self.written
@@ -110,9 +116,12 @@ class Scope(dict[str, Any]):
         return setting.derive(self) if setting.derive else self._read(setting, setting.default)
 
     def _variables(self, formula: str) -> list[str]:
-        return sorted(self._spelled.get(name, name) for name in arithmetic.variables(formula))
+        names = arithmetic.variables(formula) - (arithmetic.CONSTANTS.keys() - self._spelled.keys())
+        return sorted(self._spelled.get(name, name) for name in names)
 
     def _calculate(self, formula: str) -> Any:
+        for name in filter(self.parameters.__contains__, self._variables(formula)):
+            self.parameters.require_number(name)
         known = {
             name: self.parameters[name] if name in self.parameters else self[name]
             for name in self._variables(formula)

@@ -1,5 +1,6 @@
 """Attaching a config's claims and figures to its experiments."""
 
+import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +11,7 @@ from spea2plus.settings.design import Design
 from spea2plus.settings.reader import Section
 from spea2plus.statements import claims, figures
 from spea2plus.statements.claims import Claim
-from spea2plus.statements.measures import columns_of, measures_over_time
+from spea2plus.statements.measures import drawable, measures_over_time
 from spea2plus.support.errors import InputError, unknown
 
 KEYS = {"claims": ["experiment", *claims.KEYS], "figures": ["experiment", *figures.KEYS]}
@@ -48,11 +49,12 @@ def add_figure(statement: Statement, design: Design) -> None:
     if statement.name.casefold() in map(str.casefold, design.figures):
         raise InputError("another figure's name differs only in case")
     cells = list(design.cells.values())
-    design.figures[statement.name] = figures.read_plot(
+    figures.read_plot(
         statement.keys,
         [cell.row | {"front_size": cell.front_size} for cell in cells],
-        lambda i, over_time: measures_over_time(cells[i]) if over_time else columns_of(cells[i]),
+        lambda i, over_time: measures_over_time(cells[i]) if over_time else drawable(cells[i]),
     )
+    design.figures[statement.name] = json.loads(json.dumps(statement.keys, default=list))
 
 
 def _read(statement: Statement, design: Design) -> list[Claim]:

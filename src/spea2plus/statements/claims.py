@@ -1,6 +1,6 @@
 """A claim as a config states it, resolved to the cells that it is about."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
@@ -71,9 +71,9 @@ class Claim:
             return bool(arithmetic.variables(self.formula.removesuffix("%")))
         return self.test not in ("identical_to", "equals")
 
-    def among(self, cells: Mapping[str, Cell]) -> "Claim":
+    def among(self, cells: Container[str]) -> "Claim":
         items = tuple(i for i in self.items if i.cell in cells and (i.rival or i.cell) in cells)
-        return replace(self, items=items, absent=len(self.items) - len(items))
+        return replace(self, items=items, absent=self.absent + len(self.items) - len(items))
 
 
 def _row(cell: Cell) -> Row:

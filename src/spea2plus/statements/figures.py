@@ -1,26 +1,38 @@
 """A figure that a user describes, in a config or by the keywords of `plot`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+from spea2plus.declaration.kinds import Kind
 from spea2plus.declaration.setting import SettingError, reading
 from spea2plus.declaration.spelling import canonical
+from spea2plus.measures import NUMERIC
+from spea2plus.settings.design import Design
 from spea2plus.statements.measures import find_measure
 from spea2plus.statements.where import Row, calculate, chosen, column_name
 from spea2plus.support.errors import InputError
 
 KEYS = {
     "x": "A setting, a parameter, or `evaluations` for a trace.",
-    "y": "success_rate, or a numeric column of the runs or of a trace, whose mean is shown.",
+    "y": "success_rate, ert, median_evaluations, or a column or traced field whose mean is shown.",
     "divide_by": "A formula that y is divided by.",
-    "curves": "Formulas that are drawn beside the data.",
+    "curves": "Formulas that are drawn beside the data: a list, or names with their formulas.",
     "log": "The logarithmic axes: x, y or xy.",
     "where": "The cells to show: a value, a list or a range for any setting.",
     "width": "Such as 8.5cm or 3.3in.",
+    "height": "Likewise.",
+    "xlabel": "Text, with math between dollar signs.",
+    "ylabel": "Likewise.",
+    "legend": "A location of matplotlib's, such as `upper left`; or `below` or `none`.",
 }
+_LEGENDS = (
+    *("below", "none", "best", "right", "center"),
+    *(f"{row} {side}" for row in ("upper", "lower") for side in ("left", "center", "right")),
+    *("center left", "center right"),
+)
 AUTOMATIC = (
     "success",
     "runtime",
@@ -42,10 +54,14 @@ class Plot:
     x: str
     y: str
     divide_by: str | None
-    curves: tuple[str, ...]
+    curves: tuple[tuple[str | None, str], ...]  # Each formula after its name, if it has one.
     log: str
     shown: tuple[bool, ...]  # For each cell.
     width: float | None  # Inches.
+    height: float | None
+    xlabel: str | None
+    ylabel: str | None
+    legend: str | None
 
 
 def check_name(name: str) -> None:
@@ -64,50 +80,101 @@ def _inches(written: Any) -> float:
     return inches
 
 
-def _formulas(written: Any, rows: list[Row], *, dividing: bool) -> tuple[str, ...]:
-    formulas = tuple(
-        map(str, written if isinstance(written, list | tuple) and not dividing else [written])
-    )
-    for formula in formulas:
-        if 0 in [calculate(formula, row) for row in rows] and dividing:
-            raise InputError(f"{formula!r} is 0 in a cell")
-    return formulas
+def _curves(written: Any) -> tuple[tuple[str | None, str], ...]:
+    if isinstance(written, Mapping):
+        return tuple((str(name), Kind().read(formula)) for name, formula in written.items())
+    listed = written if isinstance(written, list | tuple) else [written]
+    return tuple((None, Kind().read(formula)) for formula in listed)
 
 
-def read_plot(keys: Mapping[str, Any], rows: list[Row], measures: Any) -> Plot:
-    """`measures(number, over_time)` gives those that the cell of that number has."""
+def _check_formula(formula: str, rows: list[Row], *, divides: bool = False) -> None:
+    if 0 in [calculate(formula, row) for row in rows] and divides:
+        raise InputError(f"{formula!r} is 0 in a cell")
+
+
+def _legend(written: Any) -> str:
+    return canonical("value", "none" if written is False else written, _LEGENDS)
+
+
+def read_plot(
+    keys: Mapping[str, Any], rows: list[Row], measures: Callable[[int, bool], set[str]]
+) -> Plot:
+    """Check a figure's keys against its cells.
+
+    `measures(number, over_time)` gives the measures that the cell of that number has.
+    """
     given = {key: value for key, value in keys.items() if value is not None}
     for key in sorted({"x", "y"} - given.keys()):
         raise SettingError(key, "is required")
-    with reading("where"):
-        shown = chosen(given.get("where", {}), rows)
+
+    def read(key: str, reader: Callable[[Any], Any], default: Any = None) -> Any:
+        with reading(key):
+            return reader(given[key]) if key in given else default
+
+    shown = read("where", lambda where: chosen(where, rows), [True] * len(rows))
     with reading("x"):
         x = TIME if given["x"] == TIME else column_name(str(given["x"]), rows)
-        numbers = [
+        along = [
             i
             for i, row in enumerate(rows)
             if shown[i] and (x == TIME or isinstance(row.get(x), Real))
         ]
-        if not numbers:
+        if not along:
             raise InputError(f"{x} is a number in no cell that is shown")
     with reading("y"):
-        known = {name for i in numbers for name in measures(i, x == TIME)}
-        if not known:
+        if not (known := {name for i in along for name in measures(i, x == TIME)}):
             raise InputError("a figure over evaluations needs runs with `trace`")
         y = find_measure(str(given["y"]), known)
-    numbers = [i for i in numbers if y in measures(i, x == TIME)]
-    used = [{**rows[i], TIME: 2} if x == TIME else rows[i] for i in numbers]
+    along = [i for i in along if y in measures(i, x == TIME)]
+    used = [{**rows[i], TIME: 2} if x == TIME else rows[i] for i in along]
+    divide_by, curves = read("divide_by", Kind().read), read("curves", _curves, ())
     with reading("divide_by"):
-        divide_by = (
-            _formulas(given["divide_by"], used, dividing=True)[0] if "divide_by" in given else None
-        )
+        _check_formula(divide_by or "1", used, divides=True)
     with reading("curves"):
-        curves = _formulas(given.get("curves", []), used, dividing=False)
-    with reading("log"):
-        log = canonical("value", given["log"], ("x", "y", "xy")) if "log" in given else ""
-        if "x" in log and x != TIME and min(row[x] for row in used) <= 0:
-            raise InputError(f"{x} is not positive in every cell")
-    with reading("width"):
-        width = _inches(given["width"]) if "width" in given else None
-    kept = set(numbers)
-    return Plot(x, y, divide_by, curves, log, tuple(i in kept for i in range(len(rows))), width)
+        for _, formula in curves:
+            _check_formula(formula, used)
+    log = read("log", lambda axes: canonical("value", axes, ("x", "y", "xy")), "")
+    if "x" in log and x != TIME and min(row[x] for row in used) <= 0:
+        raise SettingError("log", f"{x} is not positive in every cell")
+
+    def is_baseline(i: int) -> bool:
+        """Whether the cell lacks x, and has all else that the figure needs."""
+        if x == TIME or not shown[i] or rows[i].get(x) is not None or y not in measures(i, False):
+            return False
+        try:
+            _check_formula(divide_by or "1", [{**rows[i], x: row[x]} for row in used], divides=True)
+        except InputError:
+            return False
+        return True
+
+    on_axis = set(along)
+    return Plot(
+        *(x, y, divide_by, curves, log),
+        shown=tuple(i in on_axis or is_baseline(i) for i in range(len(rows))),
+        width=read("width", _inches),
+        height=read("height", _inches),
+        xlabel=read("xlabel", str),
+        ylabel=read("ylabel", str),
+        legend=read("legend", _legend),
+    )
+
+
+def automatic_figures(design: Design, *, on_request: bool = False) -> list[str]:
+    """The figures that suit the experiment or, `on_request`, all that can be drawn."""
+    cells = design.cells.values()
+    traced = [cell for cell in cells if (cell.trace or 0) > 2]
+    known = [cell for cell in cells if cell.front_size]
+    sizes = [{written.get(name) for _, written in design.written} - {None} for name in ("n", "mu")]
+    suits = {
+        "evidence": any(claim.has_evidence for claim in design.claims),
+        # The number of ones says nothing about most problems of one's own.
+        "trace": any(on_request or "problem" not in cell.own for cell in traced),
+        "map": known and all(len(v) > 2 and all(isinstance(s, int) for s in v) for v in sizes),
+        "success": known,
+        "runtime": any(cell.is_timed for cell in known),
+        "distribution": any(cell.is_timed for cell in known),
+        "quality": any("hypervolume" in cell.measures for cell in cells),
+        "progress": any(cell.front_size or {*cell.record} & {*NUMERIC} for cell in traced),
+        "fronts": any("final_front" in cell.measures and cell.m == 2 for cell in cells),
+    }
+    return [name for name, is_drawn in suits.items() if is_drawn]

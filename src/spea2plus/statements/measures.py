@@ -9,12 +9,17 @@ from spea2plus.settings.cells import Cell
 from spea2plus.support.errors import InputError
 
 COUNTS = ("extreme_losses", "exposed", "wipeouts")  # Of a trace, over the whole run.
+OF_TIMES = ("ert", "median_evaluations")  # Estimates that are no mean of a column.
 WAIT = "exposed_per_wipeout"
 
 
 def columns_of(cell: Cell) -> set[str]:
     known = ["success_rate", "covered"] * bool(cell.front_size)
     return {"evaluations", "generations", *known, *cell.measures.intersection(NUMERIC)}
+
+
+def drawable(cell: Cell) -> set[str]:
+    return columns_of(cell) | ({*OF_TIMES} if cell.is_timed else set())
 
 
 def measures_at_the_end(cell: Cell) -> set[str]:
@@ -37,6 +42,6 @@ def find_measure(name: str, known: Collection[str]) -> str:
         raise InputError(f"{name} was not recorded; add `record: {name}`")
     if name in (*COUNTS, WAIT):
         raise InputError(f"{name} was not recorded; add `trace: 2`")
-    if name in ("success_rate", "covered"):
+    if name in ("success_rate", "covered") or (name in OF_TIMES and "success_rate" not in known):
         raise InputError(f"{name} needs a problem with a known front")
     return canonical("measure", name, sorted(known))

@@ -1,6 +1,5 @@
 """Measurements that others have published: one in a config, or a CSV file of them."""
 
-import csv
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,11 +8,12 @@ from typing import Any, NamedTuple
 from spea2plus.declaration.kinds import Whole, number
 from spea2plus.declaration.setting import reading
 from spea2plus.declaration.spelling import canonical
-from spea2plus.settings.reader import read_text
+from spea2plus.statements.spreadsheet import read_rows
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
 _NUMBERS = ("mean", "sd", "runs", "generations")
+_NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?"
 _WORDS = ("measure", "what", "source", "note")
 
 
@@ -38,6 +38,8 @@ class Row(NamedTuple):
 def _reported(values: Mapping[str, Any], family: int) -> Reported:
     if missing := [name for name in ("mean", "runs") if name not in values]:
         raise InputError(f"`{missing[0]}` is required")
+    if re.search(r"\+ */? *-|±", str(values["mean"])):
+        raise InputError(f"mean: expected one number, not {values['mean']!r}; `sd` has the spread")
     mean, sd = (
         float(number(values["mean"])),
         float(number(values["sd"])) if "sd" in values else None,
@@ -57,25 +59,19 @@ def read(written: Any, folder: Path) -> list[Row]:
     if isinstance(written, Mapping):
         values = {canonical("key", key, _NUMBERS): v for key, v in written.items() if v is not None}
         return [Row(_reported(values, 1), {})]
-    lines = read_text(folder / str(written)).splitlines(keepends=True) or [""]
-    table = csv.reader(lines, delimiter=max(",;\t", key=lines[0].count))
-    header, found = [name.strip() for name in next(table, [])], []
-    header = [
-        name.casefold() if name.casefold() in (*_NUMBERS, *_WORDS) else name for name in header
+    known = (*_NUMBERS, *_WORDS)
+    found = [
+        (place, {n.casefold() if n.casefold() in known else n: v for n, v in values.items()})
+        for place, values in read_rows(folder / str(written), str(written), "mean", _WORDS)
     ]
-    for fields in table:
-        if any(map(str.strip, fields)):
-            place = f"{written}, line {table.line_num}"
-            if any(map(str.strip, fields[len(header) :])):
-                raise InputError(f"{place}: there are more fields than names in the first line")
-            found.append(
-                (place, {n: f.strip() for n, f in zip(header, fields, strict=False) if f.strip()})
-            )
     if not found:
         raise InputError(f"{written} has no rows")
     rows = []
     for place, values in found:
         with reading("published", place):
+            for name in ("mean", "sd", "runs"):
+                if name in values and not re.fullmatch(_NUMBER, values[name], re.IGNORECASE):
+                    raise InputError(f"{name}: expected one number, not {values[name]!r}")
             where = {name: v for name, v in values.items() if name not in (*_NUMBERS, *_WORDS)}
             words = [values.get(name, "") for name in _WORDS]
             rows.append(Row(_reported(values, len(found)), where, place, *words))

@@ -1,7 +1,9 @@
 """Joining an experiment's blocks into one file."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
@@ -9,27 +11,41 @@ from spea2plus.runs import rows
 from spea2plus.settings.design import Design
 from spea2plus.store import revisions
 from spea2plus.store.blocks import Block
-from spea2plus.store.parquet import DamagedError, write_runs
+from spea2plus.store.parquet import DamagedError, read_block, seeds_of, set_aside, write_runs
 from spea2plus.support.errors import InputError
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What goes into an experiment's table of runs. It has none of the user's code."""
+
+    columns: pa.Schema
+    pieces: list[tuple[Path, range, dict[str, Any]]]  # A block, its wanted seeds, its constants.
+    code: str
 
 
 def code_of(design: Design) -> str:
     return ",".join(sorted(set(map(revisions.code_of, design.cells.values()))))
 
 
-def _tables(pieces: list[tuple[Block, range]], columns: pa.Schema) -> Iterator[pa.Table]:
+def contents_of(design: Design, pieces: list[tuple[Block, range]]) -> Contents:
+    columns, constants = rows.table_of(design)
+    listed = [(block.path, seeds, constants[block.cell.name]) for block, seeds in pieces]
+    return Contents(columns, listed, code_of(design))
+
+
+def _tables(contents: Contents) -> Iterator[pa.Table]:
     faults = []
-    for block, seeds in pieces:
+    for path, seeds, constants in contents.pieces:
         try:
-            table = block.read().slice(seeds.start - block.seeds.start, len(seeds))
-            yield rows.widen(table, columns, block.cell)
+            table = read_block(path).slice(seeds.start - seeds_of(path).start, len(seeds))
+            yield rows.widen(table, contents.columns, constants)
         except DamagedError as error:
-            faults.append(f"{str(error).rstrip('.')}. It is set aside as {block.set_aside().name}")
+            faults.append(f"{str(error).rstrip('.')}. It is set aside as {set_aside(path).name}")
     if faults:
         raise InputError("\n".join([*faults, "The same command computes those runs again."]))
 
 
-def collect(design: Design, pieces: list[tuple[Block, range]], path: Path) -> None:
-    """Rows come cell by cell in the design's order, and seed by seed."""
-    columns = rows.schema(list(design.cells.values()))
-    write_runs(path, columns, _tables(pieces, columns), code=code_of(design))
+def collect(contents: Contents, path: Path) -> None:
+    """Write the runs, cell by cell in the design's order and seed by seed."""
+    write_runs(path, contents.columns, _tables(contents), code=contents.code)

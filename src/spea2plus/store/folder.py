@@ -3,11 +3,12 @@
 import json
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from spea2plus.config import Config
 from spea2plus.support import locking
 from spea2plus.support.bundle import BUNDLE
 from spea2plus.support.digests import digest
@@ -33,10 +34,10 @@ def create(folder: Path) -> list[Path]:
     return targets
 
 
-def lock(announce: Callable[[str], object]) -> ExitStack:
-    """Wait to be the only writer of results/."""
-    waiting = "Another invocation is writing to results/; waiting for it to end."
-    return locking.lock(WORK / "lock", lambda: announce(waiting))
+def lock(announce: Callable[[str], object], results: Path = WORK.parent) -> ExitStack:
+    """Wait to be the only writer of the results."""
+    waiting = f"Another invocation is writing to {results}/; waiting for it to end."
+    return locking.lock(results / WORK.name / "lock", lambda: announce(waiting))
 
 
 def _statements(snakefile: Path) -> list[str]:
@@ -53,10 +54,15 @@ def is_extended(snakefile: Path = SNAKEFILE) -> bool:
     return any(not line.startswith("configfile:") for line in own)
 
 
-def declared_configs() -> list[Path]:
-    """Those that the Snakefile names literally."""
-    found = (re.match(r"""configfile:\s*(["'])(.+?)\1""", line) for line in _statements(SNAKEFILE))
+def declared_configs(snakefile: Path = SNAKEFILE) -> list[Path]:
+    """The files that the Snakefile names literally in a `configfile:`."""
+    found = (re.match(r"""configfile:\s*(["'])(.+?)\1""", line) for line in _statements(snakefile))
     return [Path(match[2]) for match in found if match and Path(match[2]).is_file()]
+
+
+def declared_rules(snakefile: Path) -> set[str]:
+    found = (re.match(r"(?:rule|checkpoint) +(\w+) *:", line) for line in _statements(snakefile))
+    return {match[1] for match in found if match}
 
 
 class Call(NamedTuple):
@@ -66,14 +72,26 @@ class Call(NamedTuple):
     given: Sequence[Path] = ()  # By --configfile.
     default: Path = CONFIG  # With --directory, it is beside a Snakefile elsewhere.
     snakefile: Path = SNAKEFILE
+    mapping: dict[str, Any] | None = None  # From a `module`, or from Python in the Snakefile.
+
+    def config(self, overrides: Mapping[str, Any] | None = None, **options: Any) -> Config:
+        if self.mapping is not None:
+            return Config(self.default, mapping=self.mapping, shared=True, **options)
+        shared = is_extended(self.snakefile)
+        return Config(
+            self.default, self.given, overrides, declared=self.declared, shared=shared, **options
+        )
 
 
 def remember(call: Call) -> None:
-    """Note the config files of a call, wherever they are, so that their runs are not pruned."""
+    """Note the config of a call, wherever it is, so that its runs are not pruned."""
     lists = [[os.path.relpath(path) for path in paths] for paths in (call.declared, call.given)]
     noted = [*lists, os.path.relpath(call.default), os.path.relpath(call.snakefile)]
-    if not (note := _CALLS / f"{digest(noted)}.json").exists():
-        write_text(note, json.dumps(noted))
+    experiments = call.mapping and list(call.mapping.get("experiments") or ())
+    text = json.dumps(
+        [*noted, call.mapping], default=lambda v: list(v) if isinstance(v, range) else str(v)
+    )
+    write_text(_CALLS / f"{digest(noted, experiments)}.json", text)
 
 
 def remembered() -> list[Call]:
@@ -81,8 +99,12 @@ def remembered() -> list[Call]:
     calls = []
     for note in sorted(_CALLS.glob("*.json")):
         declared, given, *rest = json.loads(note.read_bytes())
-        call = Call(list(map(Path, declared)), list(map(Path, given)), *map(Path, rest))
-        if all(path.is_file() for path in [*call.declared, *call.given] or [call.default]):
+        files: Any = [list(map(Path, declared)), list(map(Path, given)), *map(Path, rest[:2])]
+        call = Call(*files, *rest[2:])
+        needed = (
+            [call.snakefile] if call.mapping else [*call.declared, *call.given] or [call.default]
+        )
+        if all(path.is_file() for path in needed):
             calls.append(call)
     return calls
 

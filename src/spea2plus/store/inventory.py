@@ -58,9 +58,10 @@ def configs_here(named: Iterable[Path] = ()) -> dict[str, Config]:
         files = [*call.declared, *call.given]
         default = [call.default] if call.default != folder.CONFIG else []
         name = " + ".join(map(str, [*default, *files]))
+        if call.mapping is not None:
+            name = f"{call.snakefile} with {sorted(call.mapping.get('experiments') or ())}"
         if name and name not in configs:
-            shared = folder.is_extended(call.snakefile)
-            configs[name] = Config(call.default, call.given, declared=call.declared, shared=shared)
+            configs[name] = call.config()
     return configs
 
 

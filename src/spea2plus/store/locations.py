@@ -17,7 +17,7 @@ from spea2plus.support.files import write_text
 
 RESULTS = Path("results")
 STORE = RESULTS / "store"
-_found: WeakKeyDictionary[Cell, Path] = WeakKeyDictionary()
+_found: WeakKeyDictionary[Cell, dict[Path, Path]] = WeakKeyDictionary()
 
 
 def _has_runs(folder: Path) -> bool:
@@ -40,34 +40,35 @@ def _former_keys(cell: Cell) -> dict[str, str]:
     return found
 
 
-def _former_folders(cell: Cell) -> dict[Path, str]:
+def _former_folders(cell: Cell, store: Path) -> dict[Path, str]:
     """Other folders with runs of this cell, each with why they cannot be trusted, if so."""
     found, keys = {}, _former_keys(cell)
     for code, reason in reversed(revisions.history(cell)):
-        if reason and _has_runs(STORE / code / cell.key):
-            found[STORE / code / cell.key] = reason
+        if reason and _has_runs(store / code / cell.key):
+            found[store / code / cell.key] = reason
         for key, fault in keys.items():
-            if _has_runs(STORE / code / key):
-                found[STORE / code / key] = reason or fault or revisions.fault_in_own_code(cell)
+            if _has_runs(store / code / key):
+                found[store / code / key] = reason or fault or revisions.fault_in_own_code(cell)
     return found
 
 
-def distrusted_folders(cell: Cell) -> dict[Path, str]:
-    return {folder: reason for folder, reason in _former_folders(cell).items() if reason}
+def reason_to_recompute(cell: Cell, store: Path) -> str:
+    """Why the runs that the store has of this cell cannot be used, or "" if it has none."""
+    return next(filter(None, _former_folders(cell, store).values()), "")
 
 
-def note_of(cell: Cell) -> Path:
+def note_of(cell: Cell, store: Path = STORE) -> Path:
     """The file that names the former key under which the cell's runs are, if they are."""
-    return STORE / revisions.code_of(cell) / cell.key / "stored_as.txt"
+    return store / revisions.code_of(cell) / cell.key / "stored_as.txt"
 
 
-def _find(cell: Cell) -> Path:
-    note = note_of(cell)
+def _find(cell: Cell, store: Path) -> Path:
+    note = note_of(cell, store)
     with suppress(FileNotFoundError):
         if (key := note.read_text(encoding="ascii", errors="replace").strip()).isalnum():
             return note.parent.with_name(key)
-    if not _has_runs(note.parent) and STORE.is_dir():
-        for folder, reason in _former_folders(cell).items():
+    if not _has_runs(note.parent) and store.is_dir():
+        for folder, reason in _former_folders(cell, store).items():
             if not reason:
                 with suppress(InputError):  # A read-only store still opens.
                     write_text(note, f"{folder.name}\n")
@@ -75,9 +76,9 @@ def _find(cell: Cell) -> Path:
     return note.parent
 
 
-def cell_folder(cell: Cell) -> Path:
+def cell_folder(cell: Cell, store: Path = STORE) -> Path:
     if not cell.own:
-        return STORE / revisions.code_of(cell) / cell.key
-    if cell not in _found:
-        _found[cell] = _find(cell)
-    return _found[cell]
+        return store / revisions.code_of(cell) / cell.key
+    if store not in (known := _found.setdefault(cell, {})):
+        known[store] = _find(cell, store)
+    return known[store]

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable
+from importlib.metadata import version
+from itertools import count
 from pathlib import Path
 
 import pyarrow as pa
@@ -14,6 +16,7 @@ from spea2plus.support.files import replacing
 FORMAT = 1
 _PREFIX = "spea2plus."
 _ROW_GROUP_BYTES = 2**24
+_BLOCK_NAME = re.compile(r"(0|[1-9]\d*)-([1-9]\d*)\.parquet")
 
 
 def write_runs(path: Path, columns: pa.Schema, tables: Iterable[pa.Table], **origin: str) -> None:
@@ -79,3 +82,36 @@ def looks_whole(path: Path) -> bool:
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 4, 4))
         return file.read() == b"PAR1"
+
+
+def seeds_of(block: Path) -> range:
+    """The seeds that a block's name promises; none if it is no block's name."""
+    match = _BLOCK_NAME.fullmatch(block.name)
+    return range(int(match[1]), int(match[2])) if match else range(0)
+
+
+def _origin_of(block: Path) -> dict[str, str]:
+    return {"code": block.parents[1].name, "cell": block.parent.name}
+
+
+def set_aside(block: Path) -> Path:
+    """Give a damaged block a name under which it is no longer read, and return that."""
+    names = (block.with_name(f"{block.name}.suspect-{number}") for number in count(1))
+    return block.rename(next(name for name in names if not name.exists()))
+
+
+def write_block(path: Path, table: pa.Table) -> None:
+    if path.exists() and not looks_whole(path):
+        set_aside(path)
+    helpers = {"moocore": version("moocore")} if "hypervolume" in table.schema.names else {}
+    write_runs(path, table.schema, [table], **_origin_of(path), **helpers)
+
+
+def read_block(path: Path) -> pa.Table:
+    """A block's runs, if they are those that its path promises."""
+    table, origin = read_runs(path)
+    if not _origin_of(path).items() <= origin.items():
+        raise DamagedError(path, "it holds the runs of other settings or other code")
+    if "seed" not in table.schema.names or table["seed"].to_pylist() != list(seeds_of(path)):
+        raise DamagedError(path, "it holds other seeds than its name says")
+    return table

@@ -1,18 +1,21 @@
 """The verdicts of the last call of the workflow, for a terminal."""
 
 import csv
+import re
+from pathlib import Path
 
-from spea2plus.store.folder import WORK
 from spea2plus.support.errors import InputError
 
-FILE = WORK.parent / "claims.csv"
+FILE = Path("results", "claims.csv")
 
 
-def read_verdicts() -> list[dict[str, str]]:
-    if not FILE.exists():
-        raise InputError(f"there is no {FILE}; run the workflow first")
-    with FILE.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+def read_verdicts(path: Path = FILE) -> list[dict[str, str]]:
+    if not path.exists():
+        raise InputError(f"there is no {path}; run the workflow first")
+    with path.open(encoding="utf-8", newline="") as file:
+        # Text that a spreadsheet would run as a formula has an apostrophe in front.
+        rows = csv.DictReader(file)
+        return [{key: re.sub(r"^'(?=[-=+@])", "", v) for key, v in row.items()} for row in rows]
 
 
 def line(row: dict[str, str]) -> str:

@@ -1,4 +1,4 @@
-"""The one error that users are meant to read."""
+"""The one error that users are meant to read, and help in wording messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -17,3 +17,8 @@ def unknown(kind: str, written: object, valid: Iterable[str]) -> InputError:
     if "," in text:
         hint = "; for several values write a list, or repeat the flag"
     return InputError(f"unknown {kind} {written!r}{hint} (valid: {', '.join(names)})")
+
+
+def counted(count: int, what: str) -> str:
+    """Such as "1 cell" and "1,200 cells"."""
+    return f"{count:,} {what}" if count == 1 else f"{count:,} {what}s"

@@ -8,7 +8,6 @@ from spea2plus.analysis.claims.estimate import FEWEST_RUNS, Estimate, of_logarit
 from spea2plus.analysis.claims.finding import (
     Finding,
     conclude,
-    counted,
     curves,
     interval,
     names,
@@ -17,9 +16,10 @@ from spea2plus.analysis.claims.finding import (
     telling,
 )
 from spea2plus.analysis.claims.rules import Outcome
-from spea2plus.analysis.wording import divided, measure_name
+from spea2plus.analysis.wording import PLAIN, measure_name
 from spea2plus.declaration.arithmetic import is_exponential
 from spea2plus.statements.claims import Claim, Item
+from spea2plus.support.errors import counted
 
 _LONGEST_FORMULA = 30  # In a panel's title.
 
@@ -28,7 +28,7 @@ def _ratio_evidence(
     claim: Claim, data: Data, estimates: list[Estimate], target: float
 ) -> list[tuple[object, ...]]:
     divisor = claim.formula if len(claim.formula) <= _LONGEST_FORMULA else "bound"
-    title = f"{claim.name}: {divided(claim.measure, divisor)}"
+    title = f"{claim.name}: {PLAIN.measure(claim.measure, divisor)}"
     rows = []
     for name, places in curves(data, [item.cell for item in claim.items], "n").items():
         for i in places:
@@ -36,7 +36,7 @@ def _ratio_evidence(
                 np.array([estimates[i].mean, *estimates[i].bounds(rules.ALPHA)])
                 / claim.items[i].value
             )
-            rows.append((title, name, data.design.cells[claim.items[i].cell].n, *values, target))
+            rows.append((title, name, data.cells[claim.items[i].cell].row["n"], *values, target))
     return rows
 
 
@@ -89,7 +89,7 @@ def _fit(estimate: float, low: float, high: float) -> str:
 def _one_curve(claim: Claim, data: Data, items: list[Item], family: int) -> tuple[Outcome, str]:
     sign = 1 if claim.test == "grows_at_most" else -1
     exponential = sign < 0 and is_exponential(claim.formula)
-    sizes, formula = [data.design.cells[i.cell].n for i in items], [i.value for i in items]
+    sizes, formula = [data.cells[i.cell].row["n"] for i in items], [i.value for i in items]
     means = [data.estimate(item.cell, claim.measure) for item in items]
     outcome = rules.growth(sizes, means, formula, sign, family, exponential)
     if np.isnan(outcome.estimate):
@@ -121,7 +121,9 @@ def growth(claim: Claim, data: Data) -> Finding:
     ratios = [estimate.mean / item.value for estimate, item in zip(estimates, items, strict=True)]
     worst = telling(outcomes, [o.estimate if is_upper else -o.estimate for o in outcomes])
     which = f"In the worst curve ({list(groups)[worst]})," if len(groups) > 1 else "Here,"
-    text = f"{divided(claim.measure, claim.formula)}: {_at_least(estimates)}{spread(ratios)}. "
+    text = (
+        f"{PLAIN.measure(claim.measure, claim.formula)}: {_at_least(estimates)}{spread(ratios)}. "
+    )
     text += f"{which} {fits[worst][1]}."
     text += " Larger sizes may yet behave otherwise." * bool(outcomes[worst].refutes)
     error = f"{'An excess' if is_upper else 'A shortfall'} of a factor ln n"

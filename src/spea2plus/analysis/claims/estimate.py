@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from spea2plus.analysis.statistics import student
 
-@cache
+
 def quantile(level: float, runs: int) -> float:
     """Student's, at half the level: times are skewed, which makes one tail heavier than his."""
-    return float(stats.t.isf(level / 2, runs - 1))
+    return student(level / 2, runs)
 
 
 @cache

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from spea2plus.analysis import series
 from spea2plus.analysis.claims import rules
 from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.claims.rules import Outcome
-from spea2plus.analysis.tables import readable
+from spea2plus.analysis.curves import curves_of, full_name, points_of
+from spea2plus.analysis.wording import PLAIN, readable
 
 EVIDENCE_COLUMNS = ("measure", "series", "x", "estimate", "low", "high", "target")
 
@@ -33,20 +33,20 @@ def spread(values: Sequence[float], measure: str = "") -> str:
     return " to ".join(ends)
 
 
-def counted(count: int, what: str) -> str:
-    return f"{count:,} {what}{'s' * bool(count != 1)}"
-
-
 def curves(data: Data, cells: Sequence[str], x: str | None) -> dict[str, list[int]]:
     """Positions in `cells`, under names that tell them apart. Without `x`, each is alone."""
-    found = [data.design.cells[name] for name in cells]
-    places = {i: cell.row[x] if x else 0 for i, cell in enumerate(found)}
-    return series.curves({i: cell.written for i, cell in enumerate(found)}, places, x or "")
+    runs = [data.cells[name] for name in cells]
+    points = list({point.cell: point for point in reversed(points_of(runs))}.values())[::-1]
+    found, position = curves_of(points, x), {cell: i for i, cell in enumerate(runs)}
+    titles = PLAIN.names(map(full_name, found))
+    return {
+        title: [position[p.cell] for p in c.points] for title, c in zip(titles, found, strict=True)
+    }
 
 
 def names(data: Data, cells: Sequence[str]) -> list[str]:
     by_place = {i: name for name, places in curves(data, cells, None).items() for i in places}
-    return [by_place[i] for i in range(len(cells))]
+    return [by_place.get(i, "") for i in range(len(cells))]
 
 
 def telling(outcomes: Sequence[Outcome], badness: Sequence[float]) -> int:

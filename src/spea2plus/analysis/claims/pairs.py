@@ -1,5 +1,7 @@
 """Tests of cells against other cells."""
 
+from io import StringIO
+
 import numpy as np
 import pandas as pd
 
@@ -8,19 +10,18 @@ from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.claims.finding import (
     Finding,
     conclude,
-    counted,
     interval,
     names,
     shown,
     spread,
     telling,
 )
-from spea2plus.analysis.summary import name_of_runs
+from spea2plus.analysis.digests import outcome_digest
+from spea2plus.analysis.statistics import censored
 from spea2plus.analysis.summary.comparisons import rank_test
-from spea2plus.analysis.summary.statistics import censored
 from spea2plus.analysis.wording import measure_name
 from spea2plus.statements.claims import Claim
-from spea2plus.support.bundle import REFERENCE
+from spea2plus.support.errors import counted
 
 
 def _pairs(claim: Claim) -> list[tuple[str, str]]:
@@ -59,8 +60,8 @@ def compared(claim: Claim, data: Data) -> Finding:
 def distributed_alike(claim: Claim, data: Data) -> Finding:
     outcomes, least = [], 1.0
     for pair in _pairs(claim):
-        horizon = min(data.design.cells[name].budget for name in pair)
-        runs = [data.runs[name] for name in pair]
+        horizon = min(data.cells[name].row["budget"] for name in pair)
+        runs = [data.cells[name].runs for name in pair]
         first, second = (
             censored(r["evaluations"], r["success"] & (r["evaluations"] <= horizon)) for r in runs
         )
@@ -96,7 +97,7 @@ def _exactly(text: str, different: int, *, complete: bool) -> Finding:
 def identical(claim: Claim, data: Data) -> Finding:
     counts, different = [], 0
     for pair in _pairs(claim):
-        first, second = (pd.DataFrame(data.runs[name]).set_index("seed") for name in pair)
+        first, second = (data.cells[name].runs.set_index("seed") for name in pair)
         columns = ["evaluations", "generations", "covered", "hypervolume"]
         first, second = (t.filter(columns).dropna(axis=1) for t in (first, second))
         first, second = first.align(second, join="inner")
@@ -107,12 +108,16 @@ def identical(claim: Claim, data: Data) -> Finding:
 
 
 def equals_reference(claim: Claim, data: Data) -> Finding:
-    if not (REFERENCE / "digests.csv").exists():
+    if data.reference is None:
         return _exactly("There is no reference.", 0, complete=False)
-    reference, fresh = (pd.read_csv(f / "digests.csv", dtype=str) for f in (REFERENCE, data.folder))
-    wanted = {name_of_runs(data.design, data.design.cells[item.cell]) for item in claim.items}
-    both = reference.merge(fresh[fresh.cell.isin(wanted)].drop_duplicates(), on=["cell", "runs"])
-    different = int((both.digest_x != both.digest_y).sum())
+    known = pd.read_csv(StringIO(data.reference), dtype={"cell": str, "digest": str})
+    digests = dict(zip(zip(known.cell, known.runs, strict=True), known.digest, strict=True))
+    wanted = {
+        (data.names_of_runs[i.cell], len(data.cells[i.cell].runs)): data.cells[i.cell]
+        for i in claim.items
+    }
+    both = wanted.keys() & digests.keys()
+    different = sum(outcome_digest(wanted[key]) != digests[key] for key in both)
     text = (
         f"{len(both)} of {counted(len(wanted), 'cell')} have the reference's settings and seeds, "
         f"and {different} of those differ from it."

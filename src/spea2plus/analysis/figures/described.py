@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import matplotlib
@@ -11,123 +12,129 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from spea2plus.analysis import estimates, series
+from spea2plus.analysis import estimates
+from spea2plus.analysis.curves import curves_of, points_of
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.frames import Cells
-from spea2plus.analysis.wording import divided, pretty
-from spea2plus.runs.rows import OUTCOME_COLUMNS
-from spea2plus.statements.figures import TIME, Plot, read_plot
-from spea2plus.statements.where import Row, calculate
+from spea2plus.analysis.figures.legends import add_legend, handles_of
+from spea2plus.analysis.figures.lines import LOWER_BOUND, draw_curves, looks_of, points_table
+from spea2plus.runs.table import Runs
+from spea2plus.statements.figures import TIME, read_plot
+from spea2plus.statements.where import calculate
 from spea2plus.support.errors import InputError
 
-_THEORY = ((0, (6, 2)), (0, (1, 1)), (0, (6, 2, 1, 2)), "-", (0, (3, 3)), (0, (9, 2, 1, 2, 1, 2)))
-_ARROW = [(0, 0), (0, 0.6), (0.25, 0.6), (0, 1), (-0.25, 0.6), (0, 0.6)]
-_BOUND: Any = {"marker": _ARROW, "linestyle": "", "markersize": 16, "markeredgewidth": 0.5}
+_DASHES = ((0, (6, 2)), (0, (1, 1)), (0, (6, 2, 1, 2)), "-", (0, (3, 3)), (0, (9, 2, 1, 2, 1, 2)))
 _SIZES = ["estimate", "low", "high"]
 
 
-def numbers(cells: Cells, plot: Plot, written: Mapping[int, Row]) -> pd.DataFrame:
-    """A row for each point: `series`, `x`, `estimate`, `low`, `high`, `censored` and each curve."""
-    shown = [number for number, is_shown in enumerate(plot.shown) if is_shown]
-    xs = {number: 0 if plot.x == TIME else cells.rows[number][plot.x] for number in shown}
-    parts = []
-    for name, members in series.curves({n: written[n] for n in shown}, xs, plot.x).items():
-        for number in members:
-            if plot.x == TIME:
-                part = estimates.over_time(cells, number, plot.y)
+class Described:
+    """A figure's keys applied to runs. `table` has its points, and a column for each formula."""
+
+    def __init__(self, runs: Runs, keys: Mapping[str, Any]) -> None:
+        def measures(number: int, over_time: bool) -> set[str]:
+            find = estimates.measures_over_time if over_time else estimates.measures_at_the_end
+            return find(runs.cells[number])
+
+        self._runs = runs
+        self.plot = plot = read_plot(keys, [cell.row for cell in runs.cells], measures)
+        cells = [cell for cell, is_shown in zip(runs.cells, plot.shown, strict=True) if is_shown]
+        curves = curves_of(points_of(cells), None if plot.x == TIME else plot.x)
+        names, self._looks = looks_of(curves)
+        self.table = table = points_table(curves, names, plot.x, plot.y)
+        rows = [
+            cell.row | {plot.x: x} for cell, x in zip(table.cell, table.x.tolist(), strict=True)
+        ]
+        divisor = np.array([calculate(plot.divide_by or "1", row) for row in rows])
+        table[_SIZES] = table[_SIZES].div(divisor, axis=0)
+        for i, (_, formula) in enumerate(plot.curves, 1):
+            values = np.full(len(rows), np.nan)
+            for j, row in enumerate(rows):
+                with suppress(InputError):  # A baseline may lack one of its variables.
+                    values[j] = calculate(formula, row)
+            table[f"curve_{i}"] = values / divisor
+
+    def _formulas(self) -> dict[tuple[int, str], pd.Series]:
+        """Each formula's values by its number and its series, or "" where all series share them."""
+        found = {}
+        for i in range(len(self.plot.curves)):
+            table = self.table.dropna(subset=(column := f"curve_{i + 1}"))
+            if ((values := table.groupby("x")[column]).nunique() == 1).all():
+                found[i, ""] = values.first()
             else:
-                part = estimates.at_the_end(cells, number, plot.y).assign(x=xs[number])
-            rows = [{**cells.rows[number], plot.x: x} for x in part.x.tolist()]
-            divisor = np.array([calculate(plot.divide_by or "1", row) for row in rows])
-            part[_SIZES] = part[_SIZES].div(divisor, axis=0)
-            for i, formula in enumerate(plot.curves):
-                part[f"curve_{i + 1}"] = [calculate(formula, row) for row in rows] / divisor
-            parts.append(part.assign(series=name, duplicates=cells.rows[number]["duplicates"]))
-    return pd.concat(parts, ignore_index=True)
+                for name, part in table.groupby("series", sort=False):
+                    found[i, name] = part.set_index("x")[column]
+        return found
 
+    def for_pgfplots(self) -> pd.DataFrame:
+        """A column for each line, under a name that needs no quoting."""
+        words: dict[str, str] = {}
+        for name in self.table.series.unique():
+            text = name.replace("+", "plus").replace("μ", "mu").replace("λ", "offspring").lower()
+            word = re.sub(r"[^a-z0-9.]+", "_", text).strip("_") or "series"
+            is_taken = word in (self.plot.x, *words.values())
+            words[name] = f"{word}_{len(words) + 1}" if is_taken else word
+        columns: dict[str, Any] = {}
+        for name, part in self.table.groupby("series", sort=False):
+            part, word = part.set_index("x"), words[name]
+            columns |= {word: part.estimate, f"{word}_low": part.low, f"{word}_high": part.high}
+            if self.table.censored.any():
+                columns[f"{word}_censored"] = part.censored.astype(int)
+        for (i, name), values in self._formulas().items():
+            columns[f"curve_{i + 1}_{words[name]}" if name else f"curve_{i + 1}"] = values
+        return pd.DataFrame(columns).sort_index().rename_axis(self.plot.x).reset_index()
 
-def _theory(table: pd.DataFrame, plot: Plot) -> dict[tuple[int, str], pd.Series]:
-    """Each curve by its number and its series, or "" where all series share it."""
-    found = {}
-    for i in range(len(plot.curves)):
-        values = table.groupby("x")[f"curve_{i + 1}"]
-        if (values.nunique() == 1).all():
-            found[i, ""] = values.first()
-        else:
-            for name, part in table.groupby("series", sort=False):
-                found[i, name] = part.set_index("x")[f"curve_{i + 1}"]
-    return found
+    def _draw_formulas(self, panel: Any) -> list[Any]:
+        handles = {}
+        for (i, series), values in self._formulas().items():
+            name, formula = self.plot.curves[i]
+            look: Any = {"color": "0.35", "linewidth": 0.8, "linestyle": _DASHES[i % len(_DASHES)]}
+            label = name or style.writer().formula(formula)
+            color = {"color": self._looks[series]["color"]} if series else {}
+            panel.plot(values.index, values, label=None if i in handles else label, **look | color)
+            handles[i] = Line2D([], [], label=label, **look)
+        return list(handles.values())
 
-
-def for_pgfplots(table: pd.DataFrame, plot: Plot) -> pd.DataFrame:
-    """A column for each line, under a name that needs no quoting."""
-    words: dict[str, str] = {}
-    for name in table.series.unique():
-        text = name.replace("+", "plus").replace("μ", "mu").replace("λ", "offspring").lower()
-        word = re.sub(r"[^a-z0-9.]+", "_", text).strip("_") or "series"
-        is_taken = word in (plot.x, *words.values())
-        words[name] = f"{word}_{len(words) + 1}" if is_taken else word
-    columns: dict[str, Any] = {}
-    for name, part in table.groupby("series", sort=False):
-        part, word = part.drop_duplicates("x").set_index("x"), words[name]
-        columns |= {word: part.estimate, f"{word}_low": part.low, f"{word}_high": part.high}
+    def draw(self, panel: Any) -> list[Any]:
+        """Draw into the panel, and return the legend's handles."""
+        plot, table = self.plot, self.table
+        if "y" in plot.log and not (table.estimate > 0).any():
+            raise InputError(f"log: {plot.y} is positive in no cell")
+        draw_curves(panel, table, self._looks, dense=plot.x == TIME)
+        formulas = self._draw_formulas(panel)
+        handles = [
+            *(handles_of(self._looks) if len(self._looks) > 1 or formulas else ()),
+            *formulas,
+        ]
         if table.censored.any():
-            columns[f"{word}_censored"] = part.censored.astype(int)
-    for (i, name), values in _theory(table, plot).items():
-        columns[f"curve_{i + 1}" + f"_{words.get(name)}" * bool(name)] = values
-    return pd.DataFrame(columns).sort_index().rename_axis(plot.x).reset_index()
-
-
-def draw_lines(panel: Any, table: pd.DataFrame, looks: dict[str, Any], *, dense: bool) -> None:
-    for i, (name, part) in enumerate(table.groupby("series", sort=False)):
-        look, bounds = looks[name], part[part.censored]
-        if dense:
-            panel.fill_between(
-                part.x, part.low, part.high, color=look["color"], alpha=0.18, linewidth=0
-            )
-            panel.plot(
-                part.x, part.estimate, markevery=(0.03 * (1 + i % 6), 0.2), label=name, **look
-            )
-        else:
-            panel.vlines(part.x, part.low, part.high, color=look["color"], linewidth=0.8)
-            panel.plot(
-                part.x, part.estimate, markevery=(~part.censored).tolist(), label=name, **look
-            )
-            panel.plot(bounds.x, bounds.estimate, color=look["color"], **_BOUND)
-
-
-def draw(panel: Any, table: pd.DataFrame, plot: Plot, *, alone: bool) -> None:
-    """A figure that has the panel `alone` gets its legend beneath, where it covers nothing."""
-    looks = style.looks(table.series.unique())
-    draw_lines(panel, table, looks, dense=plot.x == TIME)
-    handles = {name: Line2D([], [], **look) for name, look in looks.items()}
-    for (i, name), values in _theory(table, plot).items():
-        look: Any = {"color": "0.35", "linewidth": 0.9, "linestyle": _THEORY[i % len(_THEORY)]}
-        panel.plot(values.index, values, **look | ({"color": looks[name]["color"]} if name else {}))
-        handles[pretty(plot.curves[i]) + ", in each color" * bool(name)] = Line2D([], [], **look)
-    if table.censored.any():
-        handles["Lower bound (unfinished runs)"] = Line2D([], [], color="0.35", **_BOUND)
-    style.set_scale(panel, "x", table.x, logarithmic="x" in plot.log, strictly=True)
-    if "y" in plot.log and not (table.estimate > 0).any():
-        raise InputError(f"log: {plot.y} is positive in no cell")
-    style.set_scale(panel, "y", table.estimate, logarithmic="y" in plot.log, strictly=True)
-    if plot.divide_by:
-        if "y" not in plot.log and (table.estimate >= 0).all():
+            handles.append(Line2D([], [], color="0.35", label="Lower bound", **LOWER_BOUND))
+        style.set_scale(panel, "x", table.x, logarithmic="x" in plot.log, strictly=True)
+        heights = table.filter(regex=r"^(estimate|curve_\d+)$").to_numpy(float)
+        style.set_scale(panel, "y", heights, logarithmic="y" in plot.log, strictly=True)
+        if plot.divide_by and "y" not in plot.log and (table.estimate >= 0).all():
             panel.set_ylim(0, 1.1 * panel.get_ylim()[1])  # Or a level ratio would look steep.
-    elif plot.y == "success_rate":
-        panel.yaxis.set_major_formatter(PercentFormatter(1))
-    panel.set(xlabel=style.axis_name(plot.x), ylabel=divided(plot.y, plot.divide_by))
-    rule = f"duplicates = {'/'.join(table.duplicates.unique())}"
-    title = None if table.series.str.contains("duplicates = ").all() else rule
-    if alone:
-        style.legend_beneath(panel.figure, handles, title)
-    else:
-        panel.legend(list(handles.values()), list(handles), frameon=False, title=title)
+        elif plot.y == "success_rate" and not plot.divide_by:
+            panel.yaxis.set_major_formatter(PercentFormatter(1))
+        usual = (
+            style.axis_name(plot.x, self._runs.parameters),
+            style.writer().measure(plot.y, plot.divide_by),
+        )
+        panel.set_xlabel(usual[0] if plot.xlabel is None else plot.xlabel)
+        panel.set_ylabel(usual[1] if plot.ylabel is None else plot.ylabel)
+        return handles
 
+    def size(self) -> tuple[float, float]:
+        width, height = matplotlib.rcParams["figure.figsize"]
+        if self.plot.width:
+            width, height = (
+                self.plot.width,
+                min(self.plot.width * height / width, 1.6 + 0.25 * self.plot.width),
+            )
+        return width, self.plot.height or height
 
-def size(plot: Plot) -> tuple[float, float]:
-    width = plot.width or matplotlib.rcParams["figure.figsize"][0]
-    return width, min(0.68 * width, 1.6 + 0.25 * width)
+    def fill(self, figure: Figure) -> Figure:
+        add_legend(
+            figure, self.draw(figure.subplots()), self.plot.legend, grows=not self.plot.height
+        )
+        return figure
 
 
 def plot(
@@ -137,41 +144,40 @@ def plot(
     ax: Any = None,
     *,
     divide_by: str | None = None,
-    curves: str | list[str] | None = None,
+    curves: str | list[str] | Mapping[str, str] | None = None,
     log: str | None = None,
     where: Mapping[str, Any] | None = None,
     width: str | None = None,
+    height: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    legend: str | None = None,
 ) -> Figure:
-    """Draw the mean of `y` against `x`, with 95% intervals, and return the figure.
+    """Draw `y` against `x`, with 95% intervals, and return the figure.
 
-    `x` is a setting, a parameter, or "evaluations" for traced runs. `y` is "success_rate" or a
-    numeric column, your own too. The other keywords are the keys of a figure in a config. Given an
-    `ax`, it draws there in your style. Raises `InputError` for what the runs do not have.
+    `x` is a setting, a parameter, or "evaluations" for traced runs. `y` is "success_rate", "ert",
+    "median_evaluations", or a numeric column whose mean is shown, your own too. The other keywords
+    are the keys of a figure in a config. Given an `ax`, it draws there in your style. Raises
+    `InputError` for what the runs do not have.
     """
-    keys = {"x": x, "y": y, "divide_by": divide_by, "curves": curves, "log": log, "where": where}
-    cells = Cells(runs)
-    numeric = runs.select_dtypes(["number", "bool"]).columns.difference(
-        [*cells.settings, *OUTCOME_COLUMNS]
-    )
-
-    def measures(number: int, over_time: bool) -> set[str]:
-        if over_time:
-            return estimates.snapshot_fields(cells, number)
-        names = {
-            n for n in ("evaluations", "generations", "covered", *numeric) if cells.has(number, n)
-        }
-        return names | ({"success_rate"} if cells.rows[number]["front_size"] else set())
-
-    described = read_plot(keys | {"width": width}, list(cells.rows), measures)
-    table = numbers(cells, described, dict(enumerate(map(series.as_written, cells.rows))))
+    keys = {name: value for name, value in locals().items() if name not in ("runs", "ax")}
     if ax is not None:
-        draw(ax, table, described, alone=False)
+        described = Described(Runs(runs), keys)
+        handles, place = described.draw(ax), described.plot.legend
+        if handles and place != "none":
+            beneath = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
+            ax.legend(
+                handles,
+                [h.get_label() for h in handles],
+                **beneath if place == "below" else {"loc": place},
+            )
         return ax.figure
     from matplotlib import pyplot  # It chooses a backend, which the workflow does without.
 
-    with style.applied(in_print=bool(described.width)):
-        figure = pyplot.figure(
-            figsize=size(described), layout="constrained", FigureClass=style.StyledFigure
+    with style.applied():
+        described = Described(Runs(runs), keys)
+        return described.fill(
+            pyplot.figure(
+                figsize=described.size(), layout="constrained", FigureClass=style.StyledFigure
+            )
         )
-        draw(figure.subplots(), table, described, alone=True)
-    return figure

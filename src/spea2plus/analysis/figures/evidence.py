@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from spea2plus.analysis.claims.finding import EVIDENCE_COLUMNS
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.figures.curves import draw_curves, list_rows, list_size
+from spea2plus.analysis.figures.lines import draw_curves
+from spea2plus.analysis.figures.listing import list_rows, list_size
 from spea2plus.analysis.figures.published import draw_ratios, ratios_size
 
-_ROW_HEIGHT = 3.4
+_ROW_HEIGHT = 2.6
 _MOST_LISTED = 30
 
 
 def _draw_over_n(panel: Any, title: str, group: pd.DataFrame) -> None:
-    looks = style.looks(group.series.unique())
-    draw_curves(panel, group, looks, stagger=len(looks) <= 3)
+    looks = style.looks(list(group.series.unique()))
+    draw_curves(panel, group.assign(censored=False), looks)
     style.set_scale(
         panel, "x", group.x, logarithmic=group.x.max() > 4 * group.x.min() - 1, strictly=True
     )
@@ -27,12 +29,8 @@ def _draw_over_n(panel: Any, title: str, group: pd.DataFrame) -> None:
         panel.axhline(target, color="black", linewidth=1)
     if not is_wide:
         panel.set_ylim(0, (1.5 if len(looks) > 5 else 1.1) * panel.get_ylim()[1])
-    if np.isinf(group.high).any():  # Such a band must be seen to leave the panel.
-        panel.set_ylim(top=panel.dataLim.y1)
-    panel.set(xlabel=style.axis_name("n"), title=title.replace(": ", "\n", 1))
-    panel.legend(
-        panel.lines[: len(looks)], list(looks), fontsize="x-small", ncols=1 + len(looks) // 6
-    )
+    panel.set(xlabel=style.axis_name("n"), title=style.text(title.replace(": ", "\n", 1)))
+    panel.legend(fontsize="x-small", ncols=1 + len(looks) // 6)
 
 
 def _shortened(title: str, group: pd.DataFrame) -> tuple[str, pd.DataFrame]:
@@ -42,17 +40,24 @@ def _shortened(title: str, group: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     return f"{title}\n(the {len(largest)} largest of {len(group)})", group.loc[sorted(largest)]
 
 
-def draw_evidence(evidence: pd.DataFrame, published: list[str]) -> Figure:
+def draw_evidence(verdicts: list[dict[str, Any]]) -> Figure:
     """Ratios over n come first, a panel for each claim, then lists, then the `published` claims."""
+    evidence = pd.DataFrame(
+        [
+            verdict | dict(zip(EVIDENCE_COLUMNS, row, strict=True))
+            for verdict in verdicts
+            for row in verdict["evidence"]
+        ]
+    )
     if evidence.empty:
         return style.panels(["There is nothing to draw for these claims"])[0]
-    repeated = evidence[is_published := evidence.claim.isin(published)]
+    repeated = evidence[is_published := evidence.test == "published"]
     groups = list(evidence[~is_published].groupby("measure", sort=False))[: style.MOST_PANELS]
     ratios = [(title, group) for title, group in groups if group.x.notna().all()]
     lists = [_shortened(title, group) for title, group in groups if group.x.isna().any()]
     columns = min(len(ratios), 3)
     rows = ceil(len(ratios) / 3)
-    sizes = [(1.5 + 4 * columns, _ROW_HEIGHT * rows)] * bool(ratios) + [
+    sizes = [(0.3 + 3.2 * columns, _ROW_HEIGHT * rows)] * bool(ratios) + [
         list_size(g) for _, g in lists
     ]
     sizes += [ratios_size(repeated)] if len(repeated) else []
@@ -66,6 +71,7 @@ def draw_evidence(evidence: pd.DataFrame, published: list[str]) -> Figure:
     if len(repeated):
         draw_ratios(parts.pop(), repeated)
     for part, (title, group) in zip(parts, lists, strict=True):
-        list_rows(panel := part.subplots(), group, title)
+        labeled = group.assign(series=group.series.map(style.text))
+        list_rows(panel := part.subplots(), labeled, style.text(title))
         panel.axvline(group.target.iloc[0], color="black", linewidth=1)
     return figure

@@ -8,6 +8,8 @@ import pandas as pd
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, NullLocator
 
+from spea2plus.analysis.figures import style
+
 _LOOKS: dict[str, dict[str, Any]] = {
     "consistent": {"color": "#0072B2", "marker": "o"},
     "inconclusive": {"color": "0.35", "marker": "s", "markerfacecolor": "white"},
@@ -45,13 +47,17 @@ def draw_ratios(part: Any, rows: pd.DataFrame) -> None:
             if isinstance(line, str):
                 panel.axhspan(y - 0.5, y + 0.5, color="0.92", zorder=3)
                 heading = {"va": "center", "ha": "right", "weight": "bold", "size": 8, "zorder": 4}
-                panel.text(0.99, y, line, transform=panel.get_yaxis_transform(), **heading)
+                panel.text(
+                    0.99, y, style.text(line), transform=panel.get_yaxis_transform(), **heading
+                )
             else:
                 look = {"markersize": 4} | _LOOKS[line.verdict]
                 span = np.clip([line.low, line.high], 1 / reach, reach)
                 panel.plot(span, [y, y], color=look["color"])
                 panel.plot(np.clip(line.estimate, 1 / reach, reach), y, **look)
-            names.append("" if isinstance(line, str) else textwrap.shorten(line.series, 90))
+            names.append(
+                "" if isinstance(line, str) else style.text(textwrap.shorten(line.series, 90))
+            )
         panel.axvline(1, color="black", linewidth=1)
         panel.set(xscale="log", xlim=(1 / reach, reach), xlabel=rows.measure.iloc[0])
         panel.set_ylim(max(map(len, columns)) - 0.5, -0.5)
@@ -60,6 +66,6 @@ def draw_ratios(part: Any, rows: pd.DataFrame) -> None:
             [0.25, 0.5, 0.67, 0.8, 1, 1.25, 1.5, 2, 4] if reach > 1.3 else [0.8, 0.9, 1, 1.1, 1.2]
         )
         panel.xaxis.set(major_locator=FixedLocator(ticks), minor_locator=NullLocator())
-        panel.xaxis.set_major_formatter("{x:g}")
+        panel.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
     handles = [Line2D([], [], **look) for look in _LOOKS.values()]
     part.legend(handles, list(_LOOKS), loc="outside lower center", ncols=3, frameon=False)

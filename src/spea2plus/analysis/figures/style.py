@@ -1,5 +1,6 @@
-"""The look that all figures share. Series differ in marker and dashes, never in color alone."""
+"""The look that all figures share: sized for print, and legible without color."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -9,33 +10,44 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
+from spea2plus.analysis import wording
 from spea2plus.settings.catalog import SETTINGS
 
 MOST_PANELS = 24
+COLUMN, PAGE = 8.4 / 2.54, 7.0  # Widths in a two-column paper, in inches.
 _SETTINGS: Any = {
-    **sns.axes_style("whitegrid"),
-    **sns.plotting_context("paper", font_scale=1.15),
-    "font.sans-serif": ["DejaVu Sans"],
-    "grid.color": "0.9",
-    "lines.linewidth": 1.3,
-    "text.parse_math": False,  # Users' names stay text.
-    "savefig.dpi": 130,
+    "font.size": 8,
+    "axes.titlesize": "medium",
+    "axes.linewidth": 0.6,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.linewidth": 1,
+    "lines.markersize": 4,
+    "legend.fontsize": "small",
+    "legend.frameon": False,
+    "legend.handlelength": 2.4,
+    "legend.labelspacing": 0.3,
+    "legend.columnspacing": 1.0,
+    "figure.figsize": (COLUMN, 0.68 * COLUMN),
+    "savefig.dpi": 200,
 }
-_RELATIVE_SIZES = (
-    "axes.labelsize",
-    "axes.titlesize",
-    "xtick.labelsize",
-    "ytick.labelsize",
-    "legend.fontsize",
-)
-_IN_PRINT = {"font.size": 8, "lines.markersize": 4, "lines.linewidth": 1, "savefig.dpi": 300}
-_IN_PRINT |= dict.fromkeys(_RELATIVE_SIZES, 8)
-_AXIS_NAMES = {"mu": "Population size μ", "n": "Problem size n", "evaluations": "Evaluations"}
+# Journals refuse Type 3 fonts, and a tight box would change the width.
+_FIXED: Any = {
+    "pdf.fonttype": 42,
+    "ps.fonttype": 42,
+    "savefig.bbox": "standard",
+    "text.parse_math": True,
+}
+_AXIS_NAMES = {
+    "mu": "Population size",
+    "n": "Problem size",
+    "k": "Gap",
+    "m": "Objectives",
+    "offspring": "Offspring",
+}
 # Okabe and Ito's colors, which readers with a color deficiency can tell apart.
 _COLORS = ("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#000000", "#E69F00", "#56B4E9")
 _MARKERS = "os^vDPX<>h*"
@@ -43,22 +55,19 @@ _DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (8, 3), (2, 2))
 _PLACES = {"NSGA-II": 0, "NSGA-III": 1, "SMS-EMOA": 2, "SPEA2": 3, "SPEA2+": 4, "GSEMO": 5}
 
 
-def _keys_in_users_file() -> set[str]:
-    """It may ask for a default, such as no grid."""
+def is_users(key: Any) -> bool:
+    """Whether the user has set it. A matplotlibrc may also ask for a default."""
     file = matplotlib.matplotlib_fname()
-    if Path(file).is_relative_to(matplotlib.get_data_path()):
-        return set()
-    return set(matplotlib.rc_params_from_file(file, use_default_template=False))
+    is_own_file = not Path(file).is_relative_to(matplotlib.get_data_path())
+    if is_own_file and key in matplotlib.rc_params_from_file(file, use_default_template=False):
+        return True
+    return bool(matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key])
 
 
-def applied(*, in_print: bool = False) -> AbstractContextManager[None]:
-    """Our settings, where the user's are matplotlib's defaults. Journals refuse Type 3 fonts."""
-    now, defaults = matplotlib.rcParams, matplotlib.rcParamsDefault
-    ours = _SETTINGS | (_IN_PRINT if in_print else {})
-    changed = {key for key in ours if now[key] != defaults[key]} | _keys_in_users_file()
-    changed |= {*_RELATIVE_SIZES} if "font.size" in changed else set()
-    kept = {key: value for key, value in ours.items() if key not in changed}
-    return matplotlib.rc_context(kept | {"pdf.fonttype": 42, "ps.fonttype": 42})
+def applied() -> AbstractContextManager[None]:
+    """Our settings, wherever the user has none."""
+    ours = {key: value for key, value in _SETTINGS.items() if not is_users(key)}
+    return matplotlib.rc_context(ours | _FIXED)
 
 
 class StyledFigure(Figure):
@@ -66,59 +75,81 @@ class StyledFigure(Figure):
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
-        keys = [*_SETTINGS, "pdf.fonttype", "ps.fonttype"]
-        now: Any = matplotlib.rcParams
-        self._settings: Any = {key: now[key] for key in keys}
+        self._settings: Any = {k: v for k, v in matplotlib.rcParams.items() if k != "backend"}
 
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
         with matplotlib.rc_context(self._settings):
             super().savefig(*arguments, **keywords)
 
 
-def axis_name(name: str) -> str:
-    return _AXIS_NAMES.get(name) or (SETTINGS[name].title if name in SETTINGS else name)
+def writer() -> wording.Writer:
+    """The one that suits the present settings of matplotlib."""
+    now: Any = matplotlib.rcParams
+    if now["text.usetex"]:
+        return wording.LATEX
+    family = now["font.family"][0]
+    font = now[f"font.{family}"][0] if f"font.{family}" in now else family
+    return wording.MATHTEXT_IN_CM if re.match(r"cm[a-z]+10", font) else wording.MATHTEXT
 
 
-def _colors() -> Sequence[Any]:
-    cycle = matplotlib.rcParams["axes.prop_cycle"]
-    is_users = cycle != matplotlib.rcParamsDefault["axes.prop_cycle"]
-    return cycle.by_key().get("color", _COLORS) if is_users else _COLORS
+def text(plain: str) -> str:
+    return writer().text(plain)
 
 
-def looks(labels: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """Line properties by label. A built-in algorithm looks the same in every figure."""
-    heads, colors = [label.partition(", ")[0] for label in labels], _colors()
+def axis_name(name: str, parameters: Sequence[str] = ()) -> str:
+    if name in _AXIS_NAMES:
+        return f"{_AXIS_NAMES[name]} {writer().symbol(name)}"
+    if name in SETTINGS and name not in parameters:
+        return text(SETTINGS[name].title)
+    return "Evaluations" if name == "evaluations" else writer().symbol(name)
+
+
+def looks(names: Sequence[str], labels: Sequence[str] | None = None) -> dict[str, dict[str, Any]]:
+    """Line properties by plain name. A built-in algorithm looks the same in every figure."""
+    cycle = matplotlib.rcParams["axes.prop_cycle"].by_key()
+    colors = cycle.get("color", _COLORS) if is_users("axes.prop_cycle") else _COLORS
+    labeled = dict(zip(names, labels or map(text, names), strict=True))
+    heads = [name.partition(", ")[0] for name in labeled]
     fixed = {head: _PLACES[head] for head in heads if head in _PLACES and heads.count(head) == 1}
     fixed = fixed if colors is _COLORS else {}
-    free = (place for place in range(len(labels) + len(_PLACES)) if place not in fixed.values())
-    places = {
-        name: fixed[h] if h in fixed else next(free) for name, h in zip(labels, heads, strict=True)
-    }
+    free = (place for place in range(len(heads) + len(_PLACES)) if place not in fixed.values())
+    places = [fixed[head] if head in fixed else next(free) for head in heads]
     return {
-        label: {
+        name: {
+            "label": label,
             "color": colors[place % len(colors)],
             "marker": _MARKERS[place % len(_MARKERS)],
             "linestyle": (0, _DASHES[place % len(_DASHES)]),
-            "markeredgecolor": colors[place % len(colors)],
             "markerfacecolor": "white",
-            "markeredgewidth": 0.9 * matplotlib.rcParams["lines.linewidth"],
+            "markeredgewidth": 0.8 * matplotlib.rcParams["lines.linewidth"],
         }
-        for label, place in places.items()
+        for (name, label), place in zip(labeled.items(), places, strict=True)
     }
 
 
+def wrapped(label: str, characters: int) -> str:
+    """The label on several lines, broken after commas or else at spaces, and never within math."""
+    lines = [""]
+    for part in re.split(r"(?<=[,:]) (?=(?:[^$]*\$[^$]*\$)*[^$]*$)", label):
+        if lines[-1] and len(re.sub(r"\\[a-z]+|[${}]", "", f"{lines[-1]} {part}")) > characters:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {part}".strip()
+    return "\n".join(line if "$" in line else textwrap.fill(line, characters) for line in lines)
+
+
 def panels(titles: Sequence[str], columns: int | None = None, **sharing: Any) -> tuple[Figure, Any]:
-    """A figure with a titled panel for each of the first `MOST_PANELS` titles."""
+    """A panel for each title, up to `MOST_PANELS`. One is a column wide, and several a page."""
     shown = titles[:MOST_PANELS]
     columns = columns or (2 if len(shown) in (2, 4) else min(len(shown), 3))
     rows = ceil(len(shown) / columns)
-    size = (min(2 + 4.2 * columns, 12.5), 0.7 + (3.3 if rows == 1 else 2.8) * rows)
+    width, height = matplotlib.rcParams["figure.figsize"]
+    size = (width * PAGE / COLUMN if columns > 1 else width, height * max(0.85 * rows, 1))
     figure = Figure(size, layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
     for unused in axes[len(shown) :]:
         unused.remove()
     for panel, title in zip(axes, shown, strict=False):
-        panel.set_title(textwrap.fill(title.replace(" = ", "\xa0=\xa0"), 46))
+        panel.set_title(wrapped(title, 50 if columns < 3 else 34))
     if len(titles) > len(shown):
         figure.suptitle(
             f"The first {len(shown)} of {len(titles)} panels; the tables have all cells"
@@ -126,75 +157,51 @@ def panels(titles: Sequence[str], columns: int | None = None, **sharing: Any) ->
     return figure, axes[: len(shown)]
 
 
-def add_note(figure: Figure, note: str) -> None:
-    text = "; ".join(filter(None, [figure.get_suptitle(), note]))
-    figure.suptitle(
-        textwrap.fill(text, int(12 * figure.get_figwidth())), x=0.99, ha="right", size="small"
-    )
-
-
-def add_legend(figure: Figure, styles: dict[str, dict[str, Any]]) -> None:
-    if any(styles):
-        handles = {name: Line2D([], [], markersize=7, **look) for name, look in styles.items()}
-        legend_beneath(figure, handles)
-
-
-def legend_beneath(figure: Figure, handles: dict[str, Any], title: str | None = None) -> None:
-    """In as many columns as fit. The figure grows by its height, so the panel keeps its own."""
-    for columns in range(len(handles), 0, -1):
-        options = {"frameon": False, "handlelength": 2.8, "columnspacing": 1.2, "borderaxespad": 0}
-        legend = figure.legend(
-            list(handles.values()),
-            list(handles),
-            loc="outside lower center",
-            ncols=columns,
-            title=title,
-            title_fontsize=matplotlib.rcParams["legend.fontsize"],
-            **options,
-        )
-        box = legend.get_window_extent()
-        if box.width <= figure.bbox.width or columns == 1:
-            break
-        legend.remove()
-    if box.width > figure.bbox.width:
-        room = int(0.75 * max(map(len, handles)) * figure.bbox.width / box.width)
-        for text in legend.get_texts():
-            text.set_text(textwrap.fill(text.get_text(), room))
-    figure.set_figheight(figure.get_figheight() + legend.get_window_extent().height / figure.dpi)
-
-
 def _plain_number(value: float, position: int) -> str:
+    if value < 0:
+        return f"$-${_plain_number(-value, position)}"
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if value >= size and round(value / size, 1) == value / size:
             return f"{value / size:g}{suffix}"
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:g}"
+    return f"{value:,.0f}" if value >= 1e4 else f"{value:g}"
+
+
+def _power_of_ten(value: float, position: int) -> str:
+    factor, exponent = f"{value:.0e}".split("e")
+    return (
+        f"$10^{{{int(exponent)}}}$"
+        if factor == "1"
+        else rf"${factor}{{\cdot}}10^{{{int(exponent)}}}$"
+    )
 
 
 def set_scale(
     panel: Any, side: str, values: Any, *, logarithmic: bool | None = None, strictly: bool = False
 ) -> None:
-    """By default logarithmic if the values spread widely and not evenly.
+    """Set an axis's scale: by default logarithmic if the values spread widely and unevenly.
 
     Unless `strictly`, values that spread less than fivefold stay linear.
     """
     values = np.unique(np.asarray(values, float))
     values = values[np.isfinite(values)]
-    axis = getattr(panel, f"{side}axis")
+    axis, formatter = getattr(panel, f"{side}axis"), _plain_number
     if logarithmic is None:
         wide = len(values) > 2 and values[0] > 0 and values[-1] >= 8 * values[0]
         logarithmic = bool(wide and values[-1] - values[-2] >= 8 * (values[1] - values[0]))
     values = values[values > 0] if logarithmic else values
-    if logarithmic and len(values) and (strictly or values[-1] >= 5 * values[0]):
+    if not len(values):
+        axis.set_major_locator(NullLocator())
+    elif logarithmic and (strictly or values[-1] >= 5 * values[0]):
         panel.set(**{f"{side}scale": "log"})
         spread, gaps = values[-1] / values[0], np.diff(np.log(values))
         if strictly and side == "x" and 1 < len(values) <= 8 and gaps.min() > np.log(spread) / 12:
             axis.set_major_locator(FixedLocator(values.tolist()))
         else:
-            subs = (1,) if spread > 300 else (1, 2, 5) if spread >= 5 else tuple(range(1, 10))
+            subs = (1,) if spread > 30 else (1, 2, 5) if spread >= 5 else tuple(range(1, 10))
             axis.set_major_locator(LogLocator(subs=subs))
+            formatter = _power_of_ten if spread > 30 else _plain_number
         axis.set_minor_locator(NullLocator())
     else:
-        axis.set_major_locator(
-            MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=not (values % 1).any())
-        )
-    axis.set_major_formatter(_plain_number)
+        is_whole = not (values % 1).any() and (side == "x" or values[-1] - values[0] > 2)
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=is_whole))
+    axis.set_major_formatter(formatter)

@@ -1,43 +1,49 @@
 """The success rate over n and mu."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
+from spea2plus.analysis.curves import arrange
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.layout import RELIABLE, named_points, points, reliable_from, varied
-from spea2plus.settings.design import Design
+from spea2plus.analysis.figures.legends import add_legend
+from spea2plus.analysis.figures.over_settings import points_with
+from spea2plus.analysis.layout import RELIABLE, reliable_from, varied
+from spea2plus.runs.table import Runs
 
 
-def draw_map(design: Design, summary: pd.DataFrame) -> Figure:
-    axes = varied(design)
-    table = pd.DataFrame(named_points(design, axes, ["n", "mu"], None))
-    table[["n", "mu"]] = [[point["n"], point["mu"]] for point in points(design, axes, spread=True)]
-    table["rate"] = summary.success_rate.to_numpy()[table.cell]
-    groups = dict(list(table.dropna(subset="rate").groupby("panel", sort=False)))
-    figure, panels = style.panels(list(groups))
-    figure.set_figheight(1.3 * figure.get_figheight())
-    mark = {"color": "#D55E00", "marker": "o", "markerfacecolor": "white"}
-    for panel, group in zip(panels, groups.values(), strict=False):
-        rates = group.pivot_table("rate", "mu", "n")
-        bar = {"format": PercentFormatter(1), "label": "Success rate"}
+def draw_map(runs: Runs) -> Figure:
+    import seaborn as sns  # It takes a second, and no other figure needs it.
+
+    points = points_with(runs, lambda cell: cell.settings["front_size"] and cell.row["mu"], "a μ")
+    panels = arrange(points, None, [name for name in varied(points) if name not in ("n", "mu")])
+    figure, axes = style.panels(style.writer().names(panel.name for panel in panels))
+    figure.set_figheight(1.2 * figure.get_figheight())
+    mark: Any = {"color": "#D55E00", "marker": "o", "markerfacecolor": "white"}
+    for ax, panel in zip(axes, panels, strict=False):
+        cells = [curve.points[0].cell for curve in panel.curves]
+        rows = [(c.row["n"], c.row["mu"], c.column("success").mean()) for c in cells]
+        rates = pd.DataFrame(rows, columns=["n", "mu", "rate"]).pivot_table("rate", "mu", "n")
         sns.heatmap(
             rates,
             vmin=0,
             vmax=1,
             cmap="cividis",
-            cbar_kws=bar,
-            ax=panel,
-            xticklabels=1 + len(rates.columns) // 12,
-            yticklabels=1 + len(rates) // 15,
+            cbar_kws={"format": PercentFormatter(1), "label": "Success rate"},
+            ax=ax,
+            xticklabels=1 + len(rates.columns) // 10,
+            yticklabels=1 + len(rates) // 12,
         )
-        found = [reliable_from(*rates[n].dropna().reset_index().T.values) for n in rates]
+        found = [reliable_from(list(rates[n].dropna().items())) for n in rates]
         least = np.array([np.nan if mu is None else rates.index.get_loc(mu) for mu in found])
-        panel.plot(np.arange(len(least)) + 0.5, least + 0.5, **mark)
-        panel.invert_yaxis()
-        panel.tick_params(labelrotation=0)
-        panel.set(xlabel="Problem size n", ylabel="Population size μ")
-    style.add_legend(figure, {f"The least μ from which on {RELIABLE:.0%} of runs succeed": mark})
+        ax.plot(np.arange(len(least)) + 0.5, least + 0.5, **mark)
+        ax.invert_yaxis()
+        ax.tick_params(labelrotation=0)
+        ax.set(xlabel=style.axis_name("n"), ylabel=style.axis_name("mu"))
+    label = style.text(f"The least μ from which on {RELIABLE:.0%} of runs succeed")
+    add_legend(figure, [Line2D([], [], label=label, **mark)], "below")
     return figure

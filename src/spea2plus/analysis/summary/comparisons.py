@@ -1,4 +1,4 @@
-"""Each algorithm against each other one, at otherwise equal settings."""
+"""Each algorithm or variant against each other one, at otherwise equal settings."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 
-from spea2plus.analysis.layout import differing, points, varied
-from spea2plus.analysis.summary.statistics import censored
-from spea2plus.settings.cells import Cell
-from spea2plus.settings.design import Design
+from spea2plus.analysis.curves import Point, differing, points_of
+from spea2plus.analysis.layout import variants, varied
+from spea2plus.analysis.statistics import censored
+from spea2plus.runs.table import CellRuns, Runs
 
 RESULT_COLUMNS = ("first", "second", "measure", "a12", "p", "p_holm")
 _BATCH_VALUES = 2**18
@@ -38,88 +38,118 @@ def rank_test(first: NDArray[np.float64], second: NDArray[np.float64]) -> tuple[
     return test.statistic / (first.shape[-1] * second.shape[-1]), np.nan_to_num(test.pvalue, nan=1)
 
 
-def _measure(cell: Cell) -> str:
-    if cell.is_timed:
-        return "evaluations"
-    return "hypervolume" if "hypervolume" in cell.measures else "success"
-
-
-def loss(cell: Cell, runs: dict[str, Any]) -> NDArray[np.float64]:
-    """What each run is ranked by; less is better."""
-    if cell.is_timed:
-        return censored(runs["evaluations"], runs["success"])
-    return -runs[_measure(cell)].astype(float)
-
-
 def qualified(names: list[str], taken: Collection[str]) -> list[str]:
     """A parameter such as `p` gives way to a table's own column."""
     return [f"parameter_{name}" if name in taken else name for name in names]
 
 
-def _pairs(
-    design: Design, axes: dict[str, list[Any]], rival: str
-) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
-    """Cells of two rivals that agree on every varied setting that applies to both."""
-    kinds = defaultdict(list)
-    for point in (
-        points(design, axes, also=differing(design).keys() - axes.keys()) if rival in axes else ()
+def _measure(one: CellRuns, other: CellRuns) -> str:
+    """What a pair's runs are ranked by. Times tell nothing if no run has finished."""
+    has_volumes = one.has("hypervolume") and other.has("hypervolume")
+    if one.is_timed and (
+        one.column("success").any() or other.column("success").any() or not has_volumes
     ):
-        settings = tuple(name for name in axes if name != rival and point[name] is not None)
-        kinds[point[rival], settings].append(point)
+        return "evaluations"
+    return "hypervolume" if has_volumes else "success"
+
+
+def _losses(cell: CellRuns, rival: CellRuns, measure: str) -> NDArray[np.float64]:
+    """A number for each run; less is better. Times count up to the smaller budget."""
+    if measure != "evaluations":
+        return -cell.column(measure).astype(float)
+    times, horizon = cell.column("evaluations"), min(cell.row["budget"], rival.row["budget"])
+    return censored(times, cell.column("success") & (times <= horizon))
+
+
+def _task(cell: CellRuns) -> list[Any]:
+    """Only runs at one task can be compared, whatever their labels hide."""
+    of_problem = {
+        name: v for name, v in cell.parameters.items() if cell.uses.get(name) == "problem"
+    }
+    return [
+        *(cell.settings[name] for name in ("problem", "n", "m", "front_size", "stop")),
+        of_problem,
+    ]
+
+
+def _pairs(
+    points: list[Point], axes: dict[str, list[Any]], rival: str
+) -> Iterator[tuple[Point, Point]]:
+    """Points that differ in `rival`, and agree on every other axis that applies to both."""
+    kinds = defaultdict(list)
+    for point in (point for point in points if rival in point.written):
+        settings = tuple(name for name in axes if name != rival and name in point.written)
+        kinds[point.written[rival], settings].append(point)
     for one, other in combinations(sorted(kinds, key=lambda k: axes[rival].index(k[0])), 2):
         shared = [name for name in one[1] if name in other[1]]
         partners = defaultdict(list)
         for point in kinds[other] if one[0] != other[0] else ():
-            partners[tuple(point[name] for name in shared)].append(point)
+            partners[tuple(map(point.written.get, shared))].append(point)
         for point in kinds[one]:
-            yield from ((point, p) for p in partners[tuple(point[name] for name in shared)])
+            for partner in partners[tuple(map(point.written.get, shared))]:
+                gaps = {point.cell.row["k"], partner.cell.row["k"]} - {None}
+                if _task(point.cell) == _task(partner.cell) and len(gaps) < 2:
+                    yield point, partner
 
 
-def _task(cell: Cell) -> tuple[Any, ...]:
-    """Only runs at one task can be compared, whatever their labels hide."""
-    asked = cell.own["problem"].used if "problem" in cell.own else {}
-    of_problem = [cell.values[setting.name] for setting in cell.problem.settings]
-    return cell.problem.name, cell.n, of_problem, asked, cell.stop, _measure(cell)
-
-
-def compare(design: Design, losses: list[NDArray[np.float64]]) -> pd.DataFrame:
-    """The rivals are the algorithms or, where labels stand for those, the labels."""
-    cells, axes = list(design.cells.values()), varied(design)
-    rival = "algorithm" if "algorithm" in axes else "label"
-    pairs = [
-        (one, other)
-        for one, other in _pairs(design, axes, rival)
-        if _task(cells[one["cell"]]) == _task(cells[other["cell"]])
-    ]
-    alike = defaultdict(list)
-    for i, (one, other) in enumerate(pairs):
-        alike[len(losses[one["cell"]]), len(losses[other["cell"]])].append(i)
-
-    def side(own: int, rival: int) -> NDArray[np.float64]:
-        horizon = min(cells[own].budget, cells[rival].budget) if cells[own].is_timed else np.inf
-        return np.where(losses[own] <= horizon, losses[own], np.inf)
-
-    a12, p = np.empty(len(pairs)), np.empty(len(pairs))
-    for sizes, indices in alike.items():
+def _tests(pairs: list[tuple[CellRuns, CellRuns, str]]) -> tuple[Any, Any]:
+    """`rank_test` of each pair. Many at once are far quicker."""
+    by_size, (a12, p) = defaultdict(list), np.empty((2, len(pairs)))
+    for i, (one, other, _) in enumerate(pairs):
+        by_size[len(one.runs), len(other.runs)].append(i)
+    for sizes, indices in by_size.items():
         step = max(_BATCH_VALUES // sum(sizes), 1)
         for batch in (indices[start : start + step] for start in range(0, len(indices), step)):
-            numbers = [(pairs[i][0]["cell"], pairs[i][1]["cell"]) for i in batch]
-            first, second = [side(a, b) for a, b in numbers], [side(b, a) for a, b in numbers]
+            chosen = [pairs[i] for i in batch]
+            first = [_losses(one, other, measure) for one, other, measure in chosen]
+            second = [_losses(other, one, measure) for one, other, measure in chosen]
             a12[batch], p[batch] = rank_test(np.array(first), np.array(second))
-    further = [name for name in differing(design) if name not in axes]
-    apart = [n for n in further if any(len({a[n], b[n]} - {None}) > 1 for a, b in pairs)]
-    settings = [name for name in (*axes, *further) if name not in (rival, *apart)]
-    rows = [
-        [other[name] if one[name] is None else one[name] for name in settings]
-        + [one[rival], other[rival], _measure(cells[one["cell"]])]
-        for one, other in pairs
+    return a12, p
+
+
+def comparisons_of(runs: Runs) -> pd.DataFrame:
+    points = points_of(runs.cells)
+    axes = varied(points)
+    rivals = variants(axes)
+    if (
+        "algorithm" in rivals and "label" in rivals
+    ):  # The labels then name settings, not algorithms.
+        rivals.remove("label")
+    pairs = [(one, other, rival) for rival in rivals for one, other in _pairs(points, axes, rival)]
+    followers = [name for name in differing(points) if name not in axes]
+    apart = [
+        name
+        for name in followers
+        if any(len({a.written.get(name), b.written.get(name)} - {None}) > 1 for a, b, _ in pairs)
     ]
-    table = pd.DataFrame(
-        rows, columns=[*qualified(settings, RESULT_COLUMNS), *RESULT_COLUMNS[:3]], dtype=object
-    )
+    settings = [name for name in (*axes, *followers) if name not in (*rivals[:1], *apart)]
+
+    def side(point: Point, rival: str) -> Any:
+        main = point.written.get(rivals[0])
+        return main if rival == rivals[0] else f"{main}, {rival} = {point.written[rival]}"
+
+    rows, tested = [], []
+    for one, other, rival in pairs:
+        shared = other.written | one.written | {rival: None}
+        tested.append((one.cell, other.cell, _measure(one.cell, other.cell)))
+        rows.append(
+            [*map(shared.get, settings), side(one, rival), side(other, rival), tested[-1][2]]
+        )
+    columns = [*qualified(settings, RESULT_COLUMNS), *RESULT_COLUMNS[:3]]
+    a12, p = _tests(tested)
     sides = {
-        f"{side}_{name}": pd.Series([pair[i][name] for pair in pairs], dtype=object)
+        f"{which}_{name}": pd.Series([pair[i].written.get(name) for pair in pairs], dtype=object)  # type: ignore[union-attr]
         for name in apart
-        for i, side in enumerate(RESULT_COLUMNS[:2])
+        for i, which in enumerate(RESULT_COLUMNS[:2])
     }
-    return table.assign(a12=a12, p=p, p_holm=holm(p), **sides)
+    return pd.DataFrame(rows, columns=columns, dtype=object).assign(
+        a12=a12, p=p, p_holm=holm(p), **sides
+    )
+
+
+def compare(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each pair of algorithms or variants at otherwise equal settings, as in comparisons.csv.
+
+    `runs` is what `run` returns or runs.parquet holds, or any selection or concatenation of those.
+    """
+    return comparisons_of(Runs(runs)).infer_objects()

@@ -1,55 +1,40 @@
 """LaTeX tables in the style of booktabs."""
 
-from pathlib import Path
+import re
+from collections.abc import Iterable
 
 import pandas as pd
 
-from spea2plus.analysis.tables import readable
-from spea2plus.support.files import write_text
-
 _ONE_PAGE = 40
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-)
-_MATH = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True))
-_MATH |= {"µ": "mu", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "√": "surd", "→": "to"}
-_ESCAPES = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",  # At the start of a row, \\ would take these as its argument.
-        "*": "{*}",
-        "\n": " ",
-        "–": "--",
-        "−": "$-$",
-        "…": r"\ldots{}",
-        "∞": r"$\infty$",
-    }
-    | {symbol: rf"$\{name}$" for symbol, name in _MATH.items()}
-)
+_LONG_LINE = 40  # Characters, beyond which a column wraps.
 
 
-def write_latex(table: pd.DataFrame, path: Path) -> None:
-    def row(values: tuple[object, ...]) -> str:
-        return " & ".join(readable(value).translate(_ESCAPES) for value in values) + r" \\"
+def _alignment(column: pd.Series, *, wraps: bool) -> str:
+    if wraps and column.str.len().max() > _LONG_LINE:
+        return r"p{0.5\linewidth}"
+    return "r" if all(re.match(r"\d|--|\$(\d|\\infty)", text) for text in column) else "l"
 
-    long = len(table) > _ONE_PAGE
-    environment = "longtable" if long else "tabular"
-    alignment = "".join("r" if pd.api.types.is_numeric_dtype(t) else "l" for t in table.dtypes)
+
+def as_latex(table: pd.DataFrame, remark: str = "", *, wraps: bool = False) -> str:
+    """The fields are LaTeX already. The `remark` becomes a comment, for the caption's author."""
+
+    def row(fields: Iterable[str]) -> str:
+        return " & ".join(fields).replace("\n", " ") + r" \\"
+
+    is_long = len(table) > _ONE_PAGE
+    environment, packages = (
+        ("longtable", "booktabs,longtable") if is_long else ("tabular", "booktabs")
+    )
+    alignment = "".join(_alignment(column, wraps=wraps) for _, column in table.items())
     lines = [
-        r"% Needs \usepackage{booktabs" + ",longtable" * long + "}",
-        rf"\begin{{{environment}}}{{{alignment}}}",
+        rf"% Needs \usepackage{{{packages}}}",
+        *(f"% {line}" for line in remark.splitlines()),
+        rf"\begin{{{environment}}}{{@{{}}{alignment}@{{}}}}",
         r"\toprule",
-        row(tuple(table.columns)),
-        r"\midrule" + r"\endhead" * long,
+        row(table.columns),
+        r"\midrule\endhead" if is_long else r"\midrule",
         *map(row, table.itertuples(index=False)),
         r"\bottomrule",
         rf"\end{{{environment}}}",
     ]
-    write_text(path, "\n".join(lines) + "\n")
+    return "\n".join(lines) + "\n"

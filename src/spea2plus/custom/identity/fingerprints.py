@@ -4,6 +4,7 @@ import ast
 import hashlib
 import inspect
 import marshal
+import os
 import pickle
 import secrets
 from collections.abc import Set
@@ -18,6 +19,9 @@ import numpy as np
 
 from spea2plus.custom.identity import reading
 from spea2plus.support.digests import meaning_digest, syntax_tree
+
+# A call of Snakemake sets it anew, so that its jobs agree with it on what cannot be identified.
+CALL_VARIABLE = "SPEA2PLUS_CALL"
 
 
 def array_digest(array: np.ndarray) -> str:
@@ -130,7 +134,7 @@ class Fingerprints:
         try:
             return hashlib.sha256(pickle.dumps(value, 5)).hexdigest()
         except Exception:
-            return secrets.token_hex()
+            return os.environ.get(CALL_VARIABLE) or secrets.token_hex()
 
 
 def own_functions(function: FunctionType) -> list[FunctionType]:

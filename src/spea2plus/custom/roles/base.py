@@ -18,6 +18,7 @@ class Text(str):
     """A parameter's text as written. Functions get `passed`, which locates a file that it names."""
 
     passed: str
+    may_be_formula = False  # Such as `1/e`: it is one wherever a number is needed.
 
 
 def text(written: str, passed: str | None = None) -> Text:
@@ -83,6 +84,9 @@ class OwnCode:
             self._requests[declared] = {f: requests(self.source, f, declared) for f in functions}
         asked = self._requests[declared]
         names = [name for function in asked.values() for name, _ in function]
+        for name, _ in asked[self.role]:
+            if name in declared:
+                values["parameters"].require_number(name)
         used = {name: _value(values, name) for name in names if name in (*SIZES, *declared)}
         data = None
         if "data" in names:

@@ -1,0 +1,19 @@
+"""A digest of each cell's outcomes, by which runs on different machines are compared."""
+
+import hashlib
+
+import numpy as np
+
+from spea2plus.runs.table import CellRuns
+
+
+def outcome_digest(cell: CellRuns) -> str:
+    """The hypervolume is rounded, since its last digits are moocore's affair."""
+    outcomes = [
+        np.nan_to_num(cell.column(name)) for name in ("evaluations", "generations", "covered")
+    ]
+    found = hashlib.sha256(np.array(outcomes, "<i8").tobytes())
+    if cell.settings["front_size"] is None:
+        for front, volume in zip(cell.runs["final_front"], cell.column("hypervolume"), strict=True):
+            found.update(np.stack(front).astype("<f8").tobytes() + f"{volume:.9g}".encode())
+    return found.hexdigest()[:32]

@@ -1,0 +1,81 @@
+"""Writing one of an experiment's figures."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from spea2plus.analysis.figures import style
+from spea2plus.analysis.figures.described import Described
+from spea2plus.analysis.figures.evidence import draw_evidence
+from spea2plus.analysis.figures.fronts import draw_fronts
+from spea2plus.analysis.figures.over_settings import MEASURES, draw_measure
+from spea2plus.analysis.figures.over_time import PROGRESS, draw_distribution, draw_progress
+from spea2plus.analysis.figures.success_map import draw_map
+from spea2plus.analysis.figures.trace import draw_trace
+from spea2plus.declaration.spelling import fold
+from spea2plus.engine.trace import FIELDS
+from spea2plus.measures import NUMERIC
+from spea2plus.runs.table import Identity, read_table
+from spea2plus.statements.figures import TIME
+from spea2plus.support.errors import InputError
+from spea2plus.support.files import replacing, write_text
+
+
+def draw_automatic(
+    name: str, inputs: Mapping[str, Path], known_fronts: Mapping[Identity, Any]
+) -> Figure:
+    if name == "evidence":
+        return draw_evidence(json.loads(inputs["verdicts"].read_bytes()))
+    traced = (TIME, *PROGRESS) if name == "progress" else ()
+    runs = read_table(inputs["runs"], fronts=name == "fronts", traced=traced)
+    if name in MEASURES:
+        return draw_measure(runs, MEASURES[name])
+    if name == "fronts":
+        return draw_fronts(runs, known_fronts)
+    if name == "trace":
+        return draw_trace(runs, inputs["runs"])
+    return {"map": draw_map, "progress": draw_progress, "distribution": draw_distribution}[name](
+        runs
+    )
+
+
+def _draw_described(keys: Mapping[str, Any], runs_file: Path, numbers: Path | None) -> Figure:
+    traced = [name for name in (*FIELDS, *NUMERIC) if name == TIME or fold(name) == fold(keys["y"])]
+    described = Described(read_table(runs_file, traced=traced if keys["x"] == TIME else ()), keys)
+    if numbers:
+        write_text(
+            numbers, described.for_pgfplots().to_csv(index=False, na_rep="nan", lineterminator="\n")
+        )
+    return described.fill(Figure(described.size(), layout="constrained"))
+
+
+def write_figure(
+    name: str,
+    inputs: Mapping[str, Path],
+    outputs: Mapping[str, Path],
+    *,
+    keys: Mapping[str, Any] | None,
+    known_fronts: Mapping[Identity, Any],
+) -> None:
+    """Draw the figure that `keys` describe, or else the automatic one of that name."""
+    try:
+        with style.applied():
+            if keys:
+                figure = _draw_described(keys, inputs["runs"], outputs.get("csv"))
+            else:
+                figure = draw_automatic(name, inputs, known_fronts)
+            for path in (path for kind, path in outputs.items() if kind != "csv"):
+                undated = {"metadata": {"CreationDate": None}} if path.suffix == ".pdf" else {}
+                with replacing(path) as partial:
+                    figure.savefig(partial, format=path.suffix[1:], **undated)  # type: ignore[arg-type]
+                figure.set_layout_engine("none")  # Laying out takes as long as drawing.
+    except (ValueError, RuntimeError) as error:
+        # That is how matplotlib reports faulty math, and a LaTeX that is missing or fails.
+        if not any(word in str(error).lower() for word in ("parse", "latex", "dvipng")):
+            raise
+        raise InputError(
+            f"figure {name!r}: a label cannot be set: {str(error).strip()[:600]}"
+        ) from None

@@ -1,0 +1,69 @@
+"""The automatic figure `fronts`: what the runs attain with two objectives."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import moocore
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from spea2plus.analysis.figures import style
+from spea2plus.analysis.figures.over_settings import finish, make_panels, points_with
+from spea2plus.analysis.figures.over_time import cell_by_cell
+from spea2plus.runs.table import CellRuns, Identity, Runs, identity
+
+_KNOWN: Any = {"color": "black", "marker": ".", "markersize": 3, "linestyle": "", "zorder": 3}
+
+
+def attainment_surfaces(cell: CellRuns) -> list[Any]:
+    """The corners of what the best run, half the runs and all runs dominate, in order."""
+    fronts = [np.stack(front) for front in cell.runs["final_front"]]
+    sets = np.repeat(np.arange(len(fronts)), list(map(len, fronts)))
+    surfaces = []
+    for percent in (50 / len(fronts), 50, 100):
+        corners = -moocore.eaf(-np.concatenate(fronts), sets, percentiles=[percent])[:, :2]
+        surfaces.append(corners[np.argsort(corners[:, 0])])
+    return surfaces
+
+
+def _staircase(corners: Any, floor: Any) -> Any:
+    """The boundary of the region that the corners dominate, down to `floor`."""
+    x, y = (
+        np.r_[floor[0], np.repeat(corners[:, 0], 2)],
+        np.r_[np.repeat(corners[:, 1], 2), floor[1]],
+    )
+    return np.c_[x, y]
+
+
+def draw_fronts(runs: Runs, known: Mapping[Identity, Any]) -> Figure:
+    """The median attainment surface, a band from the worst to the best, and the `known` fronts."""
+    points = points_with(
+        runs, lambda cell: cell.has("final_front") and cell.row["m"] == 2, "a front"
+    )
+    figure, drawn, looks = make_panels(cell_by_cell(points))
+    keys = [Patch(color="0.5", alpha=0.25, linewidth=0, label="Worst to best run")]
+    for ax, panel, names in drawn:
+        cells = [curve.points[0].cell for curve in panel.curves]
+        surfaces = list(map(attainment_surfaces, cells))
+        fronts = [np.array(known[key]) for cell in cells if (key := identity(cell.row)) in known]
+        everything = np.concatenate(
+            [*(corners for three in surfaces for corners in three), *fronts]
+        )
+        margin = 0.05 * np.ptp(everything, axis=0) + (np.ptp(everything, axis=0) == 0)
+        floor, ceiling = everything.min(axis=0) - margin, everything.max(axis=0) + margin
+        for name, three in zip(names, surfaces, strict=True):
+            best, median, worst = (_staircase(corners, floor) for corners in three)
+            looks[name]["marker"] = ""
+            ax.fill(
+                *np.r_[best, worst[::-1]].T, color=looks[name]["color"], alpha=0.18, linewidth=0
+            )
+            ax.plot(*median.T, **looks[name])
+        if fronts:
+            ax.plot(*np.unique(np.concatenate(fronts), axis=0).T, **_KNOWN)
+            keys[1:] = [Line2D([], [], label="Pareto front", **_KNOWN)]  # type: ignore[list-item]
+        for j, side in enumerate("xy"):
+            style.set_scale(ax, side, everything[:, j], logarithmic=False)
+        ax.set(xlabel="First objective", xlim=(floor[0], ceiling[0]), ylim=(floor[1], ceiling[1]))
+    return finish(figure, looks, "Second objective", keys)

@@ -1,0 +1,69 @@
+"""Placing a legend where it covers nothing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from spea2plus.analysis.figures import style
+
+_CORNERS = ("upper left", "upper right", "lower right", "lower left")
+
+
+def handles_of(looks: dict[str, dict[str, Any]]) -> list[Any]:
+    return [Line2D([], [], **look) for look in looks.values() if look["label"]]
+
+
+def _covers_data(panel: Any, legend: Any) -> bool:
+    box = legend.get_window_extent()
+    if not all(panel.bbox.contains(*corner) for corner in box.corners()):
+        return True
+    paths = [line.get_transform().transform_path(line.get_path()) for line in panel.lines]
+    paths += [
+        c.get_transform().transform_path(path) for c in panel.collections for path in c.get_paths()
+    ]
+    return any(len(path) and path.intersects_bbox(box.padded(3), filled=False) for path in paths)
+
+
+def _beneath(figure: Figure, handles: Sequence[Any], *, grows: bool) -> None:
+    """In as few rows as fit. A figure that `grows` keeps the height of its panels."""
+    labels = [handle.get_label() for handle in handles]
+    for rows in range(1, len(handles) + 1):
+        columns = -(-len(handles) // rows)
+        legend = figure.legend(
+            handles, labels, loc="outside lower center", ncols=columns, borderaxespad=0
+        )
+        box = legend.get_window_extent()
+        if box.width <= figure.bbox.width or columns == 1:
+            break
+        legend.remove()
+    if box.width > figure.bbox.width:
+        for label in legend.get_texts():
+            label.set_text(style.wrapped(label.get_text(), int(14 * figure.get_figwidth())))
+    if grows:
+        figure.set_figheight(
+            figure.get_figheight() + legend.get_window_extent().height / figure.dpi
+        )
+
+
+def add_legend(
+    figure: Figure, handles: Sequence[Any], where: str | None = None, *, grows: bool = True
+) -> None:
+    """Put it `where` it is asked for, else in a free corner of a single panel, else beneath."""
+    if not handles or where == "none":
+        return
+    panel: Any = figure.axes[0]
+    labels = [handle.get_label() for handle in handles]
+    where = where or (matplotlib.rcParams["legend.loc"] if style.is_users("legend.loc") else None)
+    if where not in (None, "below"):
+        panel.legend(handles, labels, loc=where)
+        return
+    if where is None and len(figure.axes) == 1:
+        figure.draw_without_rendering()
+        for corner in _CORNERS:
+            if not _covers_data(panel, legend := panel.legend(handles, labels, loc=corner)):
+                return
+            legend.remove()
+    _beneath(figure, handles, grows=grows)

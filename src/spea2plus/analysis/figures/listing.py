@@ -1,0 +1,35 @@
+"""Estimates that form no curves, listed row by row."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spea2plus.analysis.figures import style
+
+_MOST_ROWS = 120
+_COLOR = "#0072B2"
+
+
+def list_rows(panel: Any, table: pd.DataFrame, measure: str) -> None:
+    """A row for each `series`, which is a finished label: its estimate and its interval."""
+    shown = table.head(_MOST_ROWS).replace([np.inf, -np.inf], np.nan)
+    rows, edges = np.arange(len(shown)), panel.get_yaxis_transform()
+    panel.hlines(
+        rows, shown.low.fillna(shown.estimate), shown.high.fillna(shown.estimate), color=_COLOR
+    )
+    for side, marker, edge in (("low", "<", 0.01), ("high", ">", 0.99)):
+        is_open = np.isinf(table[side].head(_MOST_ROWS)).to_numpy()  # An arrow at the panel's edge.
+        panel.plot([edge] * is_open.sum(), rows[is_open], marker, color=_COLOR, transform=edges)
+    panel.plot(shown.estimate, rows, "o", color=_COLOR)
+    for row in rows[shown.estimate.isna()]:
+        panel.text(0.01, row, "No run succeeded", va="center", transform=edges)
+    panel.set(yticks=rows, yticklabels=shown.series, ylim=(len(shown) - 0.5, -0.5), xlabel=measure)
+    if len(shown) < len(table):
+        panel.set_title(f"The first {len(shown)} of {len(table)} cells")
+
+
+def list_size(table: pd.DataFrame) -> tuple[float, float]:
+    shown = table.head(_MOST_ROWS)
+    longest = shown.series.str.replace(r"\\[a-z]+|[${}]", "", regex=True).str.len().max()
+    return max(2.2 + 0.06 * longest, style.COLUMN), 0.7 + 0.17 * len(shown)

@@ -1,0 +1,100 @@
+"""The automatic figures `success`, `runtime` and `quality`: a measure over a setting."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from spea2plus.analysis import estimates
+from spea2plus.analysis.curves import Panel, Point, arrange, curves_of, full_name, points_of
+from spea2plus.analysis.figures import style
+from spea2plus.analysis.figures.legends import add_legend, handles_of
+from spea2plus.analysis.figures.lines import draw_curves, looks_of, points_table
+from spea2plus.analysis.figures.listing import list_rows, list_size
+from spea2plus.analysis.layout import make_layout
+from spea2plus.runs.table import Runs
+from spea2plus.support.errors import InputError
+
+MEASURES = {"success": "success_rate", "runtime": "ert", "quality": "hypervolume"}
+
+
+def points_with(runs: Runs, has_it: Any, what: str) -> list[Point]:
+    if points := [point for point in points_of(runs.cells) if has_it(point.cell)]:
+        return points
+    raise InputError(f"no cell of these runs has {what}")
+
+
+def make_panels(
+    panels: Sequence[Panel], columns: int | None = None, **sharing: Any
+) -> tuple[Figure, list[tuple[Any, Panel, list[str]]], dict[str, Any]]:
+    """The figure; its axes, each with its panel and its curves' names; and the looks by name."""
+    figure, axes = style.panels(style.writer().names(p.name for p in panels), columns, **sharing)
+    shown = panels[: len(axes)]
+    names, looks = looks_of([curve for panel in shown for curve in panel.curves])
+    remaining = iter(names)
+    return (
+        figure,
+        [(ax, p, [next(remaining) for _ in p.curves]) for ax, p in zip(axes, shown, strict=True)],
+        looks,
+    )
+
+
+def finish(
+    figure: Figure, looks: dict[str, Any], ylabel: str | None, more: Sequence[Any] = ()
+) -> Figure:
+    """Name the vertical axis of each row, and add a legend unless there is just one curve."""
+    for panel in figure.axes:
+        if ylabel and panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            panel.set_ylabel(ylabel)
+    add_legend(figure, [*(handles_of(looks) if len(looks) > 1 else ()), *more])
+    return figure
+
+
+def _scale(
+    panel: Any, side: str, values: pd.Series, measure: str, *, strictly: bool = False
+) -> None:
+    if measure == "success_rate":
+        panel.set(**{f"{side}lim": (-0.04, 1.05)})
+        getattr(panel, f"{side}axis").set_major_formatter(PercentFormatter(1))
+        return
+    style.set_scale(panel, side, values, logarithmic=measure == "ert", strictly=strictly)
+    if measure == "ert" and len(finite := values[np.isfinite(values)]):
+        low, high = getattr(panel, f"get_{side}lim")()  # One lucky run must not flatten all else.
+        panel.set(**{f"{side}lim": (max(low, finite.min() / 5), min(high, finite.max() * 5))})
+
+
+def _draw_list(points: list[Point], measure: str) -> Figure:
+    curves = curves_of(points, None)
+    table = pd.DataFrame([estimates.at_the_end(curve.points[0].cell, measure) for curve in curves])
+    table["series"] = style.writer().names(map(full_name, curves))
+    figure = Figure(list_size(table), layout="constrained")
+    list_rows(panel := figure.subplots(), table, style.writer().measure(measure))
+    _scale(panel, "x", table.estimate, measure)
+    return figure
+
+
+def draw_measure(runs: Runs, measure: str) -> Figure:
+    points = points_with(runs, lambda cell: measure in estimates.measures_at_the_end(cell), measure)
+    layout = make_layout(points)
+    if layout.x is None:
+        return _draw_list(points, measure)
+    figure, drawn, looks = make_panels(arrange(points, layout.x, layout.panels), sharey=True)
+    log_log, tables = measure == "ert" and layout.x == "n", []
+    places = sorted({x for point in points if (x := point.cell.row.get(layout.x)) is not None})
+    for ax, panel, names in drawn:
+        table = points_table(panel.curves, names, layout.x, measure, places)
+        if (
+            measure == "success_rate"
+        ):  # Many curves lie at 100%, where their intervals would pile up.
+            table.loc[table.estimate.isin([0, 1]), ["low", "high"]] = np.nan
+        draw_curves(ax, table, looks)
+        style.set_scale(ax, "x", table.x, logarithmic=log_log or None, strictly=log_log)
+        ax.set_xlabel(style.axis_name(layout.x, runs.parameters))
+        if np.isinf(table.estimate).all():
+            ax.text(0.5, 0.5, "No run succeeded", ha="center", transform=ax.transAxes)
+        tables.append(table)
+    _scale(figure.axes[0], "y", pd.concat(tables).estimate, measure, strictly=log_log)
+    return finish(figure, looks, style.writer().measure(measure))

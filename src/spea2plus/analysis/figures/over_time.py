@@ -1,0 +1,93 @@
+"""The automatic figures `progress` and `distribution`: how the runs get on over time."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from spea2plus.analysis.curves import Panel, Point, arrange, grouped
+from spea2plus.analysis.estimates import measures_over_time
+from spea2plus.analysis.figures import style
+from spea2plus.analysis.figures.lines import draw_curves, points_table
+from spea2plus.analysis.figures.over_settings import finish, make_panels, points_with
+from spea2plus.analysis.layout import make_layout
+from spea2plus.measures import NUMERIC
+from spea2plus.runs.table import Runs
+from spea2plus.statements.figures import TIME
+
+PROGRESS = ("covered", *NUMERIC)
+_MOST_STEPS = 500
+
+
+def cell_by_cell(points: list[Point]) -> list[Panel]:
+    """A curve for each cell. What would go on the horizontal axis makes panels too."""
+    layout = make_layout(points)
+    on_axis = [layout.x] if layout.x and (layout.hues or layout.x == "n") else []
+    return arrange(points, None, [*layout.panels, *on_axis])
+
+
+def draw_progress(runs: Runs) -> Figure:
+    """A row of panels for each choice of the other settings, and a column for each measure."""
+    known = {cell: measures_over_time(cell) for cell in runs.cells if (cell.row["trace"] or 0) > 2}
+    measures = [name for name in PROGRESS if any(name in names for names in known.values())]
+    points = points_with(runs, lambda cell: known.get(cell, set()) & {*measures}, "a trace")
+    panels = [
+        Panel(panel.name, [curve for curve in panel.curves if name in known[curve.points[0].cell]])
+        for panel in cell_by_cell(points)
+        for name in measures
+    ]
+    columns = len(measures) if len(measures) > 1 else None
+    figure, drawn, looks = make_panels(panels, columns, sharey="col" if columns else True)
+    for i, (ax, panel, names) in enumerate(drawn):
+        measure = measures[i % len(measures)]
+        if panel.curves:
+            draw_curves(
+                ax, table := points_table(panel.curves, names, TIME, measure), looks, dense=True
+            )
+            style.set_scale(ax, "x", table.x, logarithmic=False)
+            style.set_scale(ax, "y", table.estimate, logarithmic=False)
+        ax.set(xlabel="Evaluations", ylabel=style.writer().measure(measure))
+    return finish(figure, looks, None)
+
+
+def _three_along_the_axis(points: list[Point]) -> list[Point]:
+    """Of a long range of a setting, the points at its first, middle and last value."""
+    layout, kept = make_layout(points), []
+    for panel in grouped(points, lambda point: tuple(map(point.written.get, layout.panels))):
+        values = sorted({point.cell.row.get(layout.x or "") for point in panel} - {None})
+        chosen = (None, *values[:1], *values[(len(values) - 1) // 2 :][:1], *values[-1:])
+        kept += [point for point in panel if point.cell.row.get(layout.x or "") in chosen]
+    return kept
+
+
+def draw_distribution(runs: Runs) -> Figure:
+    """The share of runs that have finished, which unfinished ones never join."""
+    points = points_with(runs, lambda cell: cell.is_timed, "a running time")
+    layout = make_layout(points)
+    panels = arrange(
+        _three_along_the_axis(points), None, [*layout.panels, *filter(None, [layout.x])]
+    )
+    figure, drawn, looks = make_panels(panels, sharey=True)
+    for ax, panel, names in drawn:
+        cells = [curve.points[0].cell for curve in panel.curves]
+        times = [np.sort(cell.column("evaluations")[cell.column("success")]) for cell in cells]
+        ends = [
+            t[-1] if len(t) == len(c.runs) else c.row["budget"]
+            for c, t in zip(cells, times, strict=True)
+        ]
+        start, end = 0.8 * min(t.min(initial=max(ends) / 5) for t in times), 1.2 * max(ends)
+        for i, (cell, name, own) in enumerate(zip(cells, names, times, strict=True)):
+            steps = np.unique(np.linspace(0, len(own) - 1, min(len(own), _MOST_STEPS)).astype(int))
+            shares = (steps + 1) / len(cell.runs)
+            x = np.r_[start, own[steps], min(cell.row["budget"], end)]
+            marks = (0.05 + 0.04 * (i % 6), 0.25)
+            ax.plot(
+                x,
+                np.r_[0, shares, shares.max(initial=0)],
+                drawstyle="steps-post",
+                markevery=marks,
+                **looks[name],
+            )
+        style.set_scale(ax, "x", [start, end], logarithmic=True)
+        ax.set(xlabel="Evaluations", ylim=(-0.04, 1.05))
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    return finish(figure, looks, "Runs finished")

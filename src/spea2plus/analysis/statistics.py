@@ -1,0 +1,75 @@
+"""Statistics of one cell. An unfinished run is censored: it never counts as done at the budget."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+CONFIDENCE = 0.95
+
+
+@cache
+def student(tail: float, runs: int) -> float:
+    """The multiple of the standard error that a mean of so many runs passes with this chance."""
+    return float(stats.t.isf(tail, runs - 1))
+
+
+def half_width(sd: Any, runs: int) -> Any:
+    """Of Student's interval for a mean."""
+    return student((1 - CONFIDENCE) / 2, runs) * sd / np.sqrt(runs)
+
+
+def mean_and_sd(values: NDArray[Any]) -> tuple[float, float]:
+    mean = values.mean() if len(values) else np.nan
+    return mean, values.std(ddof=1) if len(values) > 1 else np.nan
+
+
+def mean_with_interval(values: NDArray[Any]) -> tuple[float, float, float]:
+    mean, sd = mean_and_sd(values)
+    half = half_width(sd, len(values))
+    return mean, mean - half, mean + half
+
+
+@cache
+def wilson(successes: int, runs: int) -> tuple[float, float]:
+    low, high = stats.binomtest(successes, runs).proportion_ci(CONFIDENCE, method="wilson")
+    return float(low), float(high)
+
+
+def censored(evaluations: NDArray[Any], success: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """Runtimes, with infinity for "later than the budget"."""
+    return np.where(success, evaluations, np.inf)
+
+
+def quartiles(times: NDArray[np.float64]) -> list[float]:
+    """A quartile that depends on an unfinished run is unknown."""
+    ordered, places = np.sort(times), np.array([0.25, 0.5, 0.75]) * (len(times) - 1)
+    known = np.isfinite(ordered[np.ceil(places).astype(int)])
+    values = np.interp(places, np.arange(len(times)), np.where(np.isfinite(ordered), ordered, 0))
+    return np.where(known, values, np.nan).tolist()
+
+
+def expected_running_time(
+    evaluations: NDArray[Any], success: NDArray[np.bool_]
+) -> tuple[float, float, float]:
+    """All evaluations over the successes, and Student's interval for its logarithm.
+
+    The standard error is the delta method's for a ratio of two means.
+    """
+    if not success.any():
+        return np.inf, np.nan, np.nan
+    spent, runs = evaluations.astype(float), len(evaluations)
+    estimate = spent.sum() / success.sum()
+    if runs < 2:
+        return estimate, np.nan, np.nan
+    factor = np.exp(half_width((spent - estimate * success).std(ddof=1) / spent.mean(), runs))
+    return estimate, estimate / factor, estimate * factor
+
+
+def median_interval(times: NDArray[np.float64]) -> tuple[float, float]:
+    """Two of the times that hold the median between them, whatever its distribution."""
+    outside = int(stats.binom.ppf((1 - CONFIDENCE) / 2, len(times), 0.5))
+    ordered = np.sort(times)
+    return (ordered[outside - 1], ordered[-outside]) if outside else (np.nan, np.nan)

@@ -1,0 +1,62 @@
+"""Writing an experiment's tables."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from spea2plus.analysis.csv_files import as_csv
+from spea2plus.analysis.digests import outcome_digest
+from spea2plus.analysis.summary import readable
+from spea2plus.analysis.summary.comparisons import comparisons_of
+from spea2plus.analysis.summary.latex import as_latex
+from spea2plus.analysis.summary.per_cell import least_mu, summary_of
+from spea2plus.analysis.wording import LATEX
+from spea2plus.runs.table import Identity, Runs
+from spea2plus.support.files import write_text
+
+FILES = (
+    *("summary", "summary_tex", "settings_tex", "comparisons", "comparisons_tex", "least_mu"),
+    "digests",
+)
+
+
+def _with_whole_numbers(summary: pd.DataFrame, runs: Runs) -> pd.DataFrame:
+    """pandas would write the counts in a column with gaps as 5.0."""
+    counts = [
+        n
+        for n in (*runs.columns, "front_size")
+        if all(type(c.row.get(n)) in (int, type(None)) for c in runs.cells)
+    ]
+    counts = [name for name in counts if name not in ("crossover", "rate", "exempt")]
+    return summary.astype(dict.fromkeys([*counts, "successes"], "Int64"))
+
+
+def _digests(runs: Runs, names: Mapping[Identity, str]) -> pd.DataFrame:
+    rows = [
+        (names.get(identity) or cell.describe(), len(cell.runs), outcome_digest(cell))
+        for identity, cell in runs.by_identity.items()
+    ]
+    return pd.DataFrame(rows, columns=["cell", "runs", "digest"])
+
+
+def write_tables(runs: Runs, names: Mapping[Identity, str], paths: Mapping[str, Path]) -> None:
+    """Write those of `FILES` that have a path. `names` are those of the cells' stored runs."""
+    summary, comparisons = cache(lambda: summary_of(runs)), cache(lambda: comparisons_of(runs))
+    remark = f"For the caption: {readable.duplicate_rule(runs)}. settings.tex has all settings."
+    texts = {
+        "summary": lambda: as_csv(_with_whole_numbers(summary(), runs)),
+        "summary_tex": lambda: as_latex(
+            readable.brief(runs, summary(), LATEX, compact=True),
+            f"{remark}\nTimes are in evaluations, and intervals at 95%.\n"
+            "Where times stand without a success rate, all runs succeeded.",
+        ),
+        "settings_tex": lambda: as_latex(readable.settings_table(runs, LATEX), wraps=True),
+        "comparisons": lambda: as_csv(comparisons()),
+        "comparisons_tex": lambda: as_latex(readable.as_text(comparisons(), LATEX), remark),
+        "least_mu": lambda: as_csv(least_mu(runs)),
+        "digests": lambda: as_csv(_digests(runs, names)),
+    }
+    for name, path in paths.items():
+        write_text(path, texts[name]())

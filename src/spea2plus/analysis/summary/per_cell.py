@@ -1,0 +1,94 @@
+"""The summary: a row for each cell."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spea2plus.analysis import statistics
+from spea2plus.analysis.curves import differing, grouped, points_of, values_of
+from spea2plus.analysis.estimates import at_the_end
+from spea2plus.analysis.layout import reliable_from, varied
+from spea2plus.analysis.summary.comparisons import qualified
+from spea2plus.declaration.arithmetic import variables
+from spea2plus.measures import MEASURES, NUMERIC
+from spea2plus.runs.table import CellRuns, Runs
+
+_SUCCESS = ("successes", "success_rate", "success_low", "success_high")
+_TIMES = (
+    *("ert", "ert_low", "ert_high", "q1_evaluations", "median_evaluations", "q3_evaluations"),
+    *("mean_successful_evaluations", "sd_successful_evaluations"),
+)
+KNOWN_FRONT = (*_SUCCESS, *_TIMES, "mean_covered")
+
+
+def columns_of(measure: str) -> list[str]:
+    bounds = [f"{measure}_low", f"{measure}_high"] if MEASURES[measure].has_interval else []
+    return [f"mean_{measure}", *bounds]
+
+
+def _results(cell: CellRuns) -> dict[str, Any]:
+    success, evaluations = cell.column("success"), cell.column("evaluations")
+    row: dict[str, Any] = {"runs": len(success)}
+    if cell.settings["front_size"]:
+        rate = int(success.sum()), *at_the_end(cell, "success_rate")[:3]
+        row |= dict(zip(_SUCCESS, rate, strict=True), mean_covered=cell.column("covered").mean())
+    if cell.is_timed:
+        quartiles = statistics.quartiles(statistics.censored(evaluations, success))
+        times = (
+            *at_the_end(cell, "ert")[:3],
+            *quartiles,
+            *statistics.mean_and_sd(evaluations[success]),
+        )
+        row |= zip(_TIMES, times, strict=True)
+    for name in filter(cell.has, NUMERIC):
+        row |= zip(columns_of(name), at_the_end(cell, name), strict=False)
+    return row
+
+
+def summary_of(runs: Runs) -> pd.DataFrame:
+    measured = [name for name in NUMERIC if name in runs.cells[0].runs]
+    columns = [*runs.columns, "front_size", "runs", *KNOWN_FRONT]
+    columns += [column for name in measured for column in columns_of(name)]
+    rows = [cell.row | _results(cell) for cell in runs.cells]
+    table = pd.DataFrame(
+        [[np.nan if row.get(n) is None else row[n] for n in columns] for row in rows],
+        columns=columns,
+    )
+    shares = [n for n in ("crossover", "rate", "exempt") if n in table and n not in runs.parameters]
+    return table.astype(dict.fromkeys(shares, float))
+
+
+def summarize(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each cell of `runs`, in the order of their first runs: the table of summary.csv.
+
+    `runs` is what `run` returns or runs.parquet holds, or any selection or concatenation of those.
+    """
+    return summary_of(Runs(runs))
+
+
+def least_mu(runs: Runs) -> pd.DataFrame:
+    """For each combination of the other settings, the least mu from which on all are reliable."""
+    points = points_of(runs.cells)
+    axes = varied(points)
+    in_mu = {
+        name for mu in values_of(points, "mu") if isinstance(mu, str) for name in variables(mu)
+    }
+
+    def only_sets_mu(name: str) -> bool:
+        """Whether it is a parameter like the c of `mu: c*n`."""
+        uses = {cell.uses.get(name) for cell in runs.cells} - {None}
+        return uses == {"formula"} and name.casefold() in in_mu
+
+    others = [name for name in axes if name != "mu" and not only_sets_mu(name)]
+    groups = grouped(
+        points if len(others) < len(axes) else [], lambda p: tuple(map(p.written.get, others))
+    )
+    followers = [name for name in differing(points) if name not in (*axes, "mu")]
+    others += [n for n in followers if all(len({p.written.get(n) for p in g}) == 1 for g in groups)]
+    rows = []
+    for group in groups:
+        cells = [cell for cell, _ in group if cell.row["mu"] and cell.settings["front_size"]]
+        least = reliable_from([(cell.row["mu"], cell.column("success").mean()) for cell in cells])
+        rows.append([*map(group[0].written.get, others), least])
+    return pd.DataFrame(rows, columns=[*qualified(others, ["least_mu"]), "least_mu"], dtype=object)

@@ -1,0 +1,73 @@
+"""Which config a Snakefile means, and Snakemake's `config` filled with it.
+
+Snakemake's `config` decides. As long as it holds just what the config files and the command line
+say, those are read again, since only they can give an error its line.
+"""
+
+from contextlib import suppress
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError
+from snakemake.common.configfile import load_configfile
+from snakemake.utils import update_config
+
+from spea2plus.config import Config
+from spea2plus.pipeline.host import Host
+from spea2plus.settings.reader import read_text, read_yaml
+from spea2plus.store import folder
+from spea2plus.support.errors import InputError
+
+_PARTS = ("experiments", "claims", "figures", "block_size")
+
+
+class Configuration:
+    def __init__(self, host: Host, config: dict[str, Any]) -> None:
+        self._host, self._config = host, config
+        beside = host.snakefile.parent / folder.CONFIG
+        self._default = folder.CONFIG if folder.CONFIG.exists() and not host.is_module else beside
+        self._base: dict[str, Any] = {}
+        files = self._merged(overrides=False)
+        self._is_given = self._is_altered() or (host.is_module and config != self._merged())
+        if "experiments" not in (config if self._is_given else files):
+            self._fill_in_default()
+
+    def _fill_in_default(self) -> None:
+        with suppress(InputError, YAMLError):  # `Config` reports a fault, with its line.
+            read_yaml(self._default)  # It refuses a file that is too large to be loaded.
+            self._base = YAML(typ="safe", pure=True).load(read_text(self._default))
+            merged = deepcopy(self._base)
+            update_config(merged, self._config)
+            self._config.update(merged)
+
+    def _merged(self, *, overrides: bool = True) -> dict[str, Any]:
+        """What `config` holds if no Python in a Snakefile has had a hand in it."""
+        merged = deepcopy(self._base)
+        for path in (*self._host.declared_files, *self._host.given_files):
+            update_config(merged, load_configfile(path))
+        update_config(merged, self._host.overrides if overrides else {})
+        return merged
+
+    def _is_altered(self) -> bool:
+        expected = self._merged()
+        return any(self._config.get(part) != expected.get(part) for part in _PARTS)
+
+    def call(self, still_to_come: list[Path] | None = None) -> folder.Call:
+        host = self._host
+        is_module_default = self._is_given and self._config == self._base
+        if is_module_default:
+            return folder.Call(default=self._default, snakefile=host.snakefile)
+        if self._is_given or self._is_altered():
+            return folder.Call((), (), self._default, host.snakefile, dict(self._config))
+        declared = list(dict.fromkeys([*host.declared_files, *(still_to_come or ())]))
+        return folder.Call(declared, host.given_files, self._default, host.snakefile)
+
+    def read(self) -> Config:
+        """The config, with all its cells. Call it once the whole Snakefile has been read."""
+        return self.call().config(None if self._is_given else self._host.overrides)
+
+    def read_names(self) -> Config:
+        """The names of its experiments and figures, also those of a `configfile:` further down."""
+        call = self.call(folder.declared_configs(self._host.snakefile))
+        return call.config(None if self._is_given else self._host.overrides, names_only=True)

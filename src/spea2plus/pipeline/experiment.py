@@ -1,0 +1,104 @@
+"""All that the jobs of one experiment are told: plain data, so that they need no config."""
+
+import os
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_config_path
+
+from spea2plus import __version__
+from spea2plus.runs.doubts import references_of
+from spea2plus.runs.table import Identity, identity
+from spea2plus.settings.cells import Cell
+from spea2plus.settings.design import Design
+from spea2plus.statements.figures import automatic_figures
+from spea2plus.support.bundle import REFERENCE
+from spea2plus.support.digests import code_digest, digest, source_digest
+
+_ANALYSIS = (
+    *("runs/table.py", "analysis/curves.py", "analysis/layout.py", "analysis/statistics.py"),
+    *(
+        "analysis/estimates.py",
+        "analysis/wording.py",
+        "analysis/digests.py",
+        "analysis/csv_files.py",
+    ),
+)
+_MOST_DRAWN = 10**4  # Vectors of a known front.
+
+
+@dataclass(frozen=True)
+class Told:
+    """The `params` of a job. Snakemake records an object as nothing, and its `digest` instead."""
+
+    value: Any = None
+    code: tuple[str, ...] = ()  # The package's files that the job runs.
+
+    @property
+    def digest(self) -> str:
+        return digest(repr(self.value), code_digest(*self.code), __version__)
+
+
+@cache
+def _users_style() -> list[str]:
+    """Digests of the files where matplotlib looks for its settings. Importing it would be slow."""
+    homes = [Path(), Path.home() / ".matplotlib", user_config_path() / "matplotlib"]
+    named = [Path(path) for name in ("MATPLOTLIBRC", "MPLCONFIGDIR") if (path := os.getenv(name))]
+    files = [*named, *(home / "matplotlibrc" for home in (*homes, *named))]
+    return [source_digest(file) for file in files if os.path.isfile(file)]  # noqa: PTH113 (Path.is_file raises without permission)
+
+
+class Experiment:
+    """With an empty design, it serves a table of runs that no config describes."""
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self._identities = {name: identity(cell.row) for name, cell in design.cells.items()}
+        self.figures = [*design.figures, *automatic_figures(design)]
+
+    def _name_of_runs(self, cell: Cell) -> str:
+        """The key, with the seeds unless they count from 0, so that equal names mean equal runs."""
+        seeds = self.design.seeds[cell.name]
+        ranges = [f"{part.start}-{part.stop}" for part in seeds]
+        return "/".join([cell.key, *ranges]) if seeds[-1].start else cell.key
+
+    def _names(self) -> dict[Identity, str]:
+        return {self._identities[n]: self._name_of_runs(c) for n, c in self.design.cells.items()}
+
+    def for_summary(self) -> Told:
+        return Told(self._names(), (*_ANALYSIS, "analysis/summary"))
+
+    def for_verdicts(self) -> Told:
+        reference = REFERENCE / "digests.csv"
+        value = {
+            "claims": self.design.claims,
+            "identities": self._identities,
+            "names": self._names(),
+            "references": references_of(self.design),
+            "reference": reference.read_text(encoding="utf-8") if reference.exists() else None,
+        }
+        return Told(value, (*_ANALYSIS, "analysis/claims", "runs/doubts.py"))
+
+    def for_figure(self, name: str) -> Told:
+        fronts = {
+            self._identities[key]: cell.instance.front.tolist()
+            for key, cell in self.design.cells.items()
+            if name == "fronts" and cell.m == 2 and 0 < (cell.front_size or 0) <= _MOST_DRAWN
+        }
+        value = {"keys": self.design.figures.get(name), "fronts": fronts, "style": _users_style()}
+        return Told(value, (*_ANALYSIS, "analysis/figures"))
+
+
+def for_report(experiments: dict[str, Experiment]) -> Told:
+    value = [
+        {
+            "name": name,
+            "figures": experiment.figures,
+            "warnings": experiment.design.warnings,
+            "references": references_of(experiment.design),
+        }
+        for name, experiment in experiments.items()
+    ]
+    return Told(value, (*_ANALYSIS, "analysis/summary", "analysis/report", "runs/doubts.py"))

@@ -1,0 +1,261 @@
+"""A study as its rules see it: their input functions and their params.
+
+Snakemake calls those after it has read the whole Snakefile, and only for the jobs that it needs.
+So the config is read, and each experiment planned, on demand.
+"""
+
+import atexit
+import os
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from snakemake.io import ancient
+from snakemake.logging import logger
+
+from spea2plus.config import Config
+from spea2plus.custom.identity.fingerprints import CALL_VARIABLE
+from spea2plus.pipeline import batches, ending, records
+from spea2plus.pipeline.batches import Batch, load_batch
+from spea2plus.pipeline.configuration import Configuration
+from spea2plus.pipeline.experiment import Experiment, Told, for_report
+from spea2plus.pipeline.host import Host
+from spea2plus.pipeline.planner import Planner
+from spea2plus.settings.design import Design
+from spea2plus.statements.figures import AUTOMATIC, automatic_figures
+from spea2plus.store import folder
+from spea2plus.support.bundle import BUNDLE, study_files
+from spea2plus.support.errors import InputError, unknown
+
+_RULES = (
+    "all",
+    "simulate",
+    "collect",
+    "summarize",
+    "judge",
+    "draw",
+    "draw_described",
+    "write_report",
+)
+_TABLES = (
+    *("summary.csv", "summary.tex", "settings.tex", "comparisons.csv", "comparisons.tex"),
+    *("least_mu.csv", "digests.csv", "claims.csv", "evidence.csv"),
+)
+_COLLECTING = ("store/collect.py", "store/parquet.py", "runs/rows.py")
+_TARGETS_VARIABLE = "SPEA2PLUS_TARGETS"  # Tells a job that reads the Snakefile again.
+
+
+@contextmanager
+def _planning() -> Iterator[None]:
+    """End the call with one message. Snakemake would add a traceback, or try another rule."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        logger.error(f"Error: {error}")
+        raise SystemExit(1) from None
+
+
+@cache
+def _lock_until_exit(results: Path) -> object:
+    return folder.lock(logger.warning, Path(os.path.relpath(results)))
+
+
+class Study:
+    AUTOMATIC_FIGURES = AUTOMATIC
+    SCRIPTS = BUNDLE / "workflow" / "scripts"
+
+    def __init__(self, workflow: Any, config: dict[str, Any], rules: Any) -> None:
+        self._host, self._rules = Host(workflow), rules
+        self._configuration = Configuration(self._host, config)
+        self._experiments: dict[str, Experiment] = {}
+        self._plans: dict[str, tuple[Told, list[str]]] = {}
+        self._asked: list[str] = []
+        if self._host.is_main:
+            os.environ[CALL_VARIABLE] = secrets.token_hex()
+        names, self.described_figures = self._read_names()
+        taken = {*_RULES, *folder.declared_rules(self._host.snakefile)}
+        self.targets = [
+            name for name in dict.fromkeys([*names, *study_files()]) if name not in taken
+        ]
+
+    def _read_names(self) -> tuple[list[str], list[str]]:
+        with _planning():
+            try:
+                config = self._configuration.read_names()
+            except InputError:
+                if self._host.is_main and not folder.is_extended(self._host.snakefile):
+                    raise
+                return [], []  # The rest of the Snakefile may yet supply a config.
+        return config.names, config.figure_names
+
+    @cached_property
+    def _results(self) -> Path:
+        """results/, under the prefix of a `module` if there is one."""
+        rule = getattr(self._rules, "simulate", None)
+        return Path(str(rule.output[0])).parents[2] if rule else Path("results")
+
+    @cached_property
+    def _config(self) -> Config:
+        with _planning():
+            config = self._configuration.read()
+            if self._host.writes:
+                _lock_until_exit(self._results.absolute())
+                folder.remember(self._configuration.call())
+        for warning in config.warnings:
+            logger.warning(f"Warning: {warning}")
+        if self._host.writes and (self._host.is_module or folder.is_extended(self._host.snakefile)):
+            atexit.register(ending.fail_if_stale, config, self._configuration, Path.cwd())
+            if not self._host.keeps_records:
+                logger.warning(
+                    "Warning: Snakemake keeps no records, so your own rules are not redone after "
+                    "an edit. If profiles/default/config.yaml says so, replace it with "
+                    f"{BUNDLE / 'profiles/default/config.yaml'}"
+                )
+        return config
+
+    @cached_property
+    def _planner(self) -> Planner:
+        return Planner(self._host, self._results, self._config.block_size)
+
+    def _experiment(self, name: str | None) -> Experiment:
+        """It has no cells if the config has no experiment of that name."""
+        if (name := name or "") not in self._experiments:
+            with _planning():
+                self._experiments[name] = Experiment(self._config.find(name) or Design())
+        return self._experiments[name]
+
+    # The rule `simulate`.
+
+    def _batch_file(self, name: str) -> Path:
+        return self._results / batches.FOLDER / f"{name}.json"
+
+    def batch_file(self, wildcards: Any) -> list[str]:
+        """A dry run has not written it."""
+        exists = self._batch_file(wildcards.batch).exists()
+        return [ancient(f"results/{batches.FOLDER}/{wildcards.batch}.json")] if exists else []
+
+    def batch(self, wildcards: Any) -> Batch:
+        planned = self._planner.planned if self._plans else {}
+        with _planning():
+            return planned.get(wildcards.batch) or load_batch(self._batch_file(wildcards.batch))
+
+    # The rules of one experiment.
+
+    def _plan(self, name: str) -> tuple[Told, list[str]]:
+        if name not in self._plans:
+            with _planning():
+                contents, names = self._planner.plan(name, self._experiment(name).design)
+            self._plans[name] = Told(contents, _COLLECTING), names
+        return self._plans[name]
+
+    def marks(self, wildcards: Any) -> list[str]:
+        """The marks of the jobs that have stored the experiment's runs, or are to."""
+        name, experiment = wildcards.experiment, self._experiment(wildcards.experiment)
+        if not experiment.design.cells:
+            # A missing input makes Snakemake try other rules, and it names it if there is none.
+            return [f"({str(unknown('experiment', name, self._config.names))[:200]})"]
+        if not self._host.is_main:
+            return []
+        contents, names = self._plan(name)
+        marks = [f"{batches.FOLDER}/{batch}.done" for batch in names]
+        told = [contents, experiment.for_summary(), experiment.for_verdicts()]
+        told += map(experiment.for_figure, experiment.figures)
+        output = self._results / name / "runs.parquet"
+        if self._host.writes:
+            old = [*output.parent.glob("*"), *Path(".snakemake", "spea2plus").glob("*")]
+            records.out_of_the_future([*old, *(self._results / mark for mark in marks)])
+        with _planning():
+            witness = records.witness(self._host, output, [marks, *(t.digest for t in told)])
+        return [*(f"results/{mark}" for mark in marks), *witness]
+
+    def contents(self, wildcards: Any) -> Told:
+        return self._plan(wildcards.experiment)[0]
+
+    def run_names(self, wildcards: Any) -> Told:
+        return self._experiment(wildcards.get("experiment")).for_summary()
+
+    def claims(self, wildcards: Any) -> Told:
+        return self._experiment(wildcards.get("experiment")).for_verdicts()
+
+    def figure(self, wildcards: Any) -> Told:
+        return self._experiment(wildcards.get("experiment")).for_figure(wildcards.figure)
+
+    def figure_needs(self, wildcards: Any) -> list[str]:
+        """The verdicts for `evidence`, and a missing input for a figure that cannot be drawn."""
+        name, figure = wildcards.experiment, wildcards.figure
+        design = self._experiment(name).design
+        possible = [*design.figures, *automatic_figures(design, on_request=True)]
+        if figure not in (possible if design.cells else AUTOMATIC):
+            return [f"(experiment {name!r} has no figure {figure!r})"]
+        return [f"results/{name}/verdicts.json"] if figure == "evidence" else []
+
+    # The targets and the report.
+
+    def _experiments_of(self, target: str) -> list[str]:
+        if target == "all":
+            return self._config.names
+        if target in self._config.names:
+            return [target]
+        if target not in study_files():
+            raise unknown("experiment", target, self._config.names)
+        return list(self._config.study(target))
+
+    @cached_property
+    def _reported(self) -> dict[str, Experiment]:
+        """The experiments of this call's targets, or else all of the config."""
+        asked = self._host.targets if not self._host.is_module else []
+        if not self._host.is_main:
+            asked = os.environ.get(_TARGETS_VARIABLE, "").split("/")
+        targets = [name for name in ("all", *self.targets) if name in (*asked, *self._asked)]
+        os.environ[_TARGETS_VARIABLE] = "/".join(targets)
+        if self._host.writes:
+            atexit.register(ending.announce, self._results.absolute(), time.time())
+        with _planning():
+            names = [name for target in targets or ["all"] for name in self._experiments_of(target)]
+        return {name: self._experiment(name) for name in names}
+
+    def report(self, wildcards: Any) -> Told:
+        return for_report(self._reported)
+
+    def report_inputs(self, wildcards: Any) -> dict[str, list[str]]:
+        reported, state = self._reported, self.report(wildcards).digest
+        with _planning():
+            witness = records.witness(self._host, self._results / "report.html", state)
+        return {
+            "runs": [f"results/{name}/runs.parquet" for name in reported],
+            "verdicts": [f"results/{name}/verdicts.json" for name in reported],
+            "figures": [
+                f"results/{name}/{f}.png" for name, e in reported.items() for f in e.figures
+            ],
+            "witness": witness,
+        }
+
+    def _files_of(self, names: list[str]) -> list[str]:
+        files = []
+        for name in names:
+            experiment = self._experiment(name)
+            own = ["runs.parquet", *_TABLES]
+            for figure in experiment.figures:
+                own += [f"{figure}.png", f"{figure}.pdf"]
+                if figure in experiment.design.figures:
+                    own.append(f"{figure}.csv")
+            files += [f"results/{name}/{file}" for file in own]
+        return [*files, "results/report.html", "results/claims.csv"]
+
+    def results(self, wildcards: Any) -> list[str]:
+        """All results of this call's targets."""
+        return self._files_of(list(self._reported))
+
+    def results_of(self, target: str) -> Callable[[Any], list[str]]:
+        """The input function of the rule that is named after an experiment or a study."""
+
+        def results(wildcards: Any) -> list[str]:
+            self._asked.append(target)  # In a module the rule may have another name.
+            with _planning():
+                return self._files_of(self._experiments_of(target))
+
+        return results

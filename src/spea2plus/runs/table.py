@@ -1,0 +1,266 @@
+"""From a table of runs to its cells. All statistics and figures start here.
+
+The table is all that is needed: its rows may be shuffled, selected or concatenated, have further
+columns, or have been through a CSV file.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from spea2plus.measures import MEASURES, NUMERIC
+from spea2plus.problems import PROBLEMS
+from spea2plus.problems.base import M
+from spea2plus.runs.rows import AS_WRITTEN, OUTCOME_COLUMNS
+from spea2plus.settings.catalog import AXES, ORIGINAL, SETTINGS
+from spea2plus.settings.defaults import is_default, with_defaults
+from spea2plus.support.errors import InputError
+
+_RESULTS = (*OUTCOME_COLUMNS, *MEASURES, "history")
+_SETTINGS = (*AXES, "label")
+Identity = tuple[tuple[str, str], ...]
+
+
+class Formula(str):
+    """A parameter's formula, as opposed to its text."""
+
+
+def _plain(value: Any) -> Any:
+    """A Python value. pandas makes floats of integers beside a null."""
+    if pd.isna(value):
+        return None
+    value = value.item() if isinstance(value, np.generic) else value
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def identity(row: Mapping[str, Any]) -> Identity:
+    """What tells a cell from all others, whichever types a table has given its values."""
+
+    def text(name: str, value: Any) -> str:
+        if name not in SETTINGS and isinstance(value, str) and value.endswith(".0"):
+            return value.removesuffix(".0")  # A column of both text and numbers is all text.
+        return f"{value:.12g}" if isinstance(value := _plain(value), float) else str(value)
+
+    named = ((name, v) for name, v in sorted(row.items()) if v is not None and name != "front_size")
+    return tuple((name, text(name, value)) for name, value in named)
+
+
+@dataclass(eq=False)
+class CellRuns:
+    """One cell's runs. Settings that do not apply are None."""
+
+    settings: dict[str, Any]  # With `label` and `front_size`.
+    parameters: dict[str, Any]
+    hidden: frozenset[str]  # The names of all parameters of the table.
+    notes: list[dict[str, Any]] = field(default_factory=list)  # From the column `AS_WRITTEN`.
+    runs: pd.DataFrame = None  # The results, by seed.
+
+    @cached_property
+    def row(self) -> dict[str, Any]:
+        return {n: v for n, v in self.settings.items() if n not in self.hidden} | self.parameters
+
+    @cached_property
+    def uses(self) -> dict[str, str]:
+        """Whether each parameter serves the "problem", other "code", or only a "formula"."""
+        return {n: use for note in self.notes for n, use in note.get("parameters", {}).items()}
+
+    @cached_property
+    def spellings(self) -> list[dict[str, Any]]:
+        """Each way in which the cell was written: `mu: n+1` is one choice for all n."""
+        plain = {n: v for n, v in self.row.items() if v is not None and n != "front_size"}
+        for name in plain.keys() - self.parameters.keys():
+            if is_default(name, self.settings):
+                plain[name] = SETTINGS[name].default or "default"
+        if plain["m"] == 2 and M not in getattr(PROBLEMS.get(plain["problem"]), "settings", ()):
+            del plain["m"]  # There was no choice.
+        found = [
+            plain | {n: Formula(v) if isinstance(v, str) else v for n, v in written.items()}
+            for note in self.notes
+            for written in note.get("written", [{}])
+        ]
+        return list({repr(spelling): spelling for spelling in found}.values()) or [plain]
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether its runs end when they succeed."""
+        return bool(self.settings["front_size"]) and self.settings["stop"] != "budget"
+
+    def has(self, name: str) -> bool:
+        return name in self.runs and bool(self.runs[name].notna().all())
+
+    def column(self, name: str) -> Any:
+        values = self.runs[name]
+        return (
+            values.to_numpy(bool) if name == "success" else values.to_numpy(float, na_value=np.nan)
+        )
+
+    def describe(self) -> str:
+        """The settings that leave their default, and the duplicate rule."""
+        usual: dict[str, Any] = {
+            name: ("default", setting.default) for name, setting in SETTINGS.items()
+        }
+        usual |= dict.fromkeys(["duplicates", *self.parameters], ()) | {"m": (2,)}
+        shown = [name for name, value in self.spellings[0].items() if value not in usual[name]]
+        return ", ".join(f"{name} = {self.row[name]}" for name in shown)
+
+
+def _numbered(runs: pd.DataFrame, columns: list[str]) -> Any:
+    """A number for each row, equal where these columns are, in the order of first appearance."""
+    numbers = np.zeros(len(runs), np.int64)
+    for name in columns:
+        codes, values = pd.factorize(runs[name])
+        if len(values) + (codes < 0).any() > 1:
+            numbers = pd.factorize(numbers * (len(values) + 1) + codes + 1)[0]
+    return numbers
+
+
+def _undeclared_parameters(runs: pd.DataFrame, known: list[str]) -> list[str]:
+    """The parameters of a table from before `AS_WRITTEN`, and a user's own marks on its cells.
+
+    They are the columns without which a cell would have a seed twice, and those that stand where
+    parameters are put and are the same in all runs of a cell. An index or a measure is neither.
+    """
+    names = list(runs.columns)
+    others = [
+        name
+        for name in names
+        if name not in (*known, *_RESULTS)
+        and str(name).isidentifier()
+        and name != "index"
+        and pd.api.types.is_scalar(runs[name].iloc[0])
+    ]
+    found: list[str] = []
+
+    def count(*columns: str) -> int:
+        return _numbered(runs, [*known, *found, *columns]).max() + 1
+
+    for name in sorted(others, key=lambda name: runs[name].nunique()):
+        leaves_single_runs = count(name) == count(name, "seed") and count() < count("seed")
+        if count(name, "seed") > count("seed") and not leaves_single_runs:
+            found.append(name)
+    if AS_WRITTEN not in runs and [n for n in names if n in ORIGINAL][:17] == list(ORIGINAL[:17]):
+        usual_place = names[names.index("budget") : names.index("seed")]
+        found += [n for n in others if n in usual_place and n not in found and count(n) == count()]
+    return sorted(found, key=names.index)
+
+
+class Runs:
+    """The `cells` of a table, in the order of their first rows."""
+
+    def __init__(self, table: Any) -> None:
+        if not isinstance(table, pd.DataFrame):
+            raise InputError("expected a table with a row for each run, as `run` returns it")
+        if table.empty:
+            raise InputError("the table has no runs")
+        for name in (*ORIGINAL, *OUTCOME_COLUMNS):
+            if name not in table and name != "trace":
+                raise InputError(f"the runs lack the column {name!r}")
+        notes = _read_notes(table)
+        declared = dict.fromkeys(n for note in notes.values() for n in note.get("parameters", ()))
+        present = [name for name in (*_SETTINGS, *declared) if name in table]
+        self.parameters = [name for name in declared if name in table]
+        self.parameters += _undeclared_parameters(table, present)
+        settings = [name for name in _SETTINGS if name in table and name not in self.parameters]
+        # As in a table of runs: the settings, the parameters, the label and the trace.
+        self.columns = sorted(
+            [*settings, *self.parameters],
+            key=lambda name: (name in settings) * {"label": 1, "trace": 2}.get(name, 0),
+        )
+        self.cells: list[CellRuns] = []
+        self._add_runs(table, self._find_cells(table, notes))
+
+    def _find_cells(self, table: pd.DataFrame, notes: dict[str, Any]) -> Any:
+        """Fill `cells`, and return the number of each row's cell."""
+        columns = [name for name in (*self.columns, "front_size", AS_WRITTEN) if name in table]
+        groups = _numbered(table, columns)
+        firsts = table[columns].iloc[np.unique(groups, return_index=True)[1]]
+        known: dict[Identity, int] = {}
+        numbers = []
+        for first in firsts.astype(object).to_dict("records"):
+            row = {name: _plain(value) for name, value in first.items()}
+            note = notes.get(row.pop(AS_WRITTEN, None), {})
+            own = {name: value for name in self.parameters if (value := row.pop(name)) is not None}
+            if row.get("label") is not None:
+                row["label"] = str(first["label"])
+            settings = with_defaults(dict.fromkeys(_SETTINGS) | row)
+            cell = CellRuns(settings, own, frozenset(self.parameters))
+            numbers.append(known.setdefault(identity(cell.row), len(known)))
+            if numbers[-1] == len(self.cells):
+                self.cells.append(cell)
+            self.cells[numbers[-1]].notes.append(note)
+        return np.array(numbers)[groups]
+
+    def _add_runs(self, table: pd.DataFrame, numbers: Any) -> None:
+        results = table.drop(columns=[*self.columns, "front_size", AS_WRITTEN], errors="ignore")
+        seeds = results["seed"].to_numpy()
+        order = np.lexsort((seeds, numbers))
+        is_repeat = (np.diff(numbers[order]) == 0) & (np.diff(seeds[order]) == 0)
+        if is_repeat.any():  # Experiments share their runs, so a concatenation may repeat some.
+            order = np.lexsort((results.isna().sum(axis=1), seeds, numbers))
+            self._check_repeats(results, numbers, order[:-1][is_repeat], order[1:][is_repeat])
+            order = order[np.r_[True, ~is_repeat]]
+        if not np.array_equal(order, np.arange(len(results))):
+            results = results.iloc[order]
+        ends = np.cumsum(np.bincount(numbers[order]))
+        for cell, start, stop in zip(self.cells, [0, *ends], ends, strict=False):
+            cell.runs = results.iloc[start:stop]
+
+    def _check_repeats(self, results: pd.DataFrame, numbers: Any, first: Any, again: Any) -> None:
+        outcomes = results.filter(["success", "evaluations", "generations", "covered", *NUMERIC])
+        one, other = (
+            outcomes.iloc[rows].to_numpy(float, na_value=np.nan) for rows in (first, again)
+        )
+        if (differ := (abs(one - other) > 1e-12 * abs(one)).any(axis=1)).any():
+            row = first[differ.argmax()]
+            raise InputError(
+                f"two runs with seed {results['seed'].iloc[row]} differ in the cell "
+                f"{self.cells[numbers[row]].describe()}. If different functions share a name, tell "
+                "their tables apart, for instance by .assign(label=...)"
+            )
+
+    @cached_property
+    def by_identity(self) -> dict[Identity, CellRuns]:
+        return {identity(cell.row): cell for cell in self.cells}
+
+
+def _read_notes(table: pd.DataFrame) -> dict[str, Any]:
+    try:
+        return {
+            text: json.loads(text) for text in table.get(AS_WRITTEN, pd.Series()).dropna().unique()
+        }
+    except (TypeError, ValueError):
+        raise InputError(f"the column {AS_WRITTEN!r} has been altered; drop it") from None
+
+
+def read_table(path: Path | str, *, fronts: bool = False, traced: Iterable[str] = ()) -> Runs:
+    """The cells of a Parquet file. Of its lists it reads only `fronts` and `traced` fields."""
+    try:
+        file = pq.ParquetFile(path)
+    except pa.ArrowException as error:
+        raise InputError(f"{path} is no table of runs: {error}") from None
+    columns = {}
+    for column in file.schema_arrow:
+        wanted = [column.name]
+        if column.name == "history":
+            fields = [name for name in traced if name in column.type.value_type.names]
+            wanted = [f"history.list.element.{name}" for name in fields]
+        elif pa.types.is_list(column.type) and not (fronts and column.name == "final_front"):
+            wanted = []
+        if wanted:
+            values = file.read(wanted, use_threads=False)[column.name]
+            if pa.types.is_list(column.type):
+                columns[column.name] = values.to_pandas(types_mapper=pd.ArrowDtype)
+            else:  # As categories, settings take a byte for each run.
+                is_setting = column.name in (*_SETTINGS, AS_WRITTEN, "front_size")
+                columns[column.name] = (
+                    values.dictionary_encode() if is_setting else values
+                ).to_pandas()
+    return Runs(pd.DataFrame(columns, copy=False))

@@ -1,0 +1,44 @@
+"""Defaults in a row of a table, where all that is left of a cell is its values."""
+
+from collections.abc import Mapping
+from math import isclose
+from typing import Any
+
+from spea2plus.custom.roles.survival import CustomAlgorithm
+from spea2plus.declaration import arithmetic
+from spea2plus.settings.catalog import ADDED, OF_ALGORITHMS, SETTINGS
+from spea2plus.survival import ALGORITHMS
+
+# The settings whose default follows from other settings, as `n^3` does.
+FOLLOWING = tuple(name for name, s in SETTINGS.items() if s.derive or s.kind.is_formula(s.default))
+
+
+def _with_algorithm(row: Mapping[str, Any]) -> dict[str, Any]:
+    return {**row, "algorithm": ALGORITHMS.get(row["algorithm"], CustomAlgorithm)}
+
+
+def default_of(name: str, row: Mapping[str, Any]) -> Any:
+    setting = SETTINGS[name]
+    if setting.derive:
+        return setting.derive(_with_algorithm(row))
+    if setting.kind.is_formula(setting.default):
+        return float(arithmetic.evaluate(setting.default, {"n": row["n"]}))
+    return setting.default
+
+
+def is_default(name: str, row: Mapping[str, Any]) -> bool:
+    """Whether one of `FOLLOWING` has its default. A CSV file may have rounded the last digit."""
+    known = name in FOLLOWING and row[name] is not None
+    return known and isclose(row[name], default_of(name, row), rel_tol=1e-12)
+
+
+def with_defaults(row: Mapping[str, Any]) -> dict[str, Any]:
+    """The row with the newer settings, which have no column while they keep their default."""
+    complete = dict(row)
+    for setting in (SETTINGS[name] for name in ADDED if row.get(name) is None):
+        complete[setting.name] = None
+        values = _with_algorithm(complete) | {"front": row["front_size"]}
+        is_others = setting in OF_ALGORITHMS and setting not in values["algorithm"].settings
+        if not is_others and (not setting.applies or setting.applies(values)):
+            complete[setting.name] = default_of(setting.name, complete)
+    return complete

@@ -1,0 +1,42 @@
+rule summarize:
+    """Write a row for each cell, comparisons of the algorithms, and LaTeX tables."""
+    input:
+        runs="results/{experiment}/runs.parquet",
+    output:
+        summary="results/{experiment}/summary.csv",
+        summary_tex="results/{experiment}/summary.tex",
+        settings_tex="results/{experiment}/settings.tex",
+        comparisons="results/{experiment}/comparisons.csv",
+        comparisons_tex="results/{experiment}/comparisons.tex",
+        least_mu="results/{experiment}/least_mu.csv",
+        digests="results/{experiment}/digests.csv",
+    log:
+        "results/.work/logs/{experiment}/summarize.log",
+    wildcard_constraints:
+        experiment="[^/]+",
+    localrule: True
+    params:
+        run_names=_study.run_names,
+        digest=lambda wildcards: _study.run_names(wildcards).digest,
+    script:
+        f"{_SCRIPTS}/summarize.py"
+
+
+rule judge:
+    """Give each of the experiment's claims a verdict."""
+    input:
+        runs="results/{experiment}/runs.parquet",
+    output:
+        claims="results/{experiment}/claims.csv",
+        evidence="results/{experiment}/evidence.csv",
+        verdicts="results/{experiment}/verdicts.json",
+    log:
+        "results/.work/logs/{experiment}/judge.log",
+    wildcard_constraints:
+        experiment="[^/]+",
+    localrule: True
+    params:
+        claims=_study.claims,
+        digest=lambda wildcards: _study.claims(wildcards).digest,
+    script:
+        f"{_SCRIPTS}/judge.py"

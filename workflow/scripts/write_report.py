@@ -1,0 +1,11 @@
+from spea2plus.analysis.report.page import write_report
+from spea2plus.pipeline.jobs import by_name, job
+
+with job(snakemake):
+    write_report(
+        snakemake.params.experiments.value,
+        snakemake.input.runs,
+        snakemake.input.verdicts,
+        snakemake.input.figures,
+        by_name(snakemake.output, "page", "claims"),
+    )
