@@ -5,7 +5,7 @@ READY := .venv/.ready
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 SNAKEFILES := Snakefile workflow/main.smk workflow/rules
 
-.PHONY: reproduce quick claims test lint benchmark reference verified generated install
+.PHONY: reproduce quick claims test lint benchmark reference verified generated dag install
 
 ## The paper's experiment, with verdicts in results/report.html.
 reproduce: $(READY)
@@ -47,6 +47,10 @@ verified: $(READY)
 ## Renew the schema, the keywords and the docs' table from the declared settings.
 generated: $(READY)
 	$(BIN)/python -m spea2plus.generated
+
+## Renew the picture of the rules.
+dag: $(READY)
+	$(SNAKEMAKE) --config first_seed=1000000 --rulegraph | dot -Tsvg -Grankdir=LR > docs/rules.svg
 
 install: $(READY)
 

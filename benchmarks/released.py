@@ -1,4 +1,4 @@
-"""The present code against version 0.1.0, which is unpacked from git into .venv/released."""
+"""The present code against the last release, which is unpacked from git into .venv."""
 
 import compileall
 import json
@@ -12,9 +12,9 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
-COMMIT = "83ea8f1"
+COMMIT = "bf86516"
 HERE = Path(__file__).parent
-_FOLDER = Path(sys.prefix) / "released"
+_FOLDER = Path(sys.prefix) / "released" / COMMIT
 _ROUNDS = 3
 _PATIENCE = 10  # Seconds. A measurement that long is not repeated.
 

@@ -66,9 +66,9 @@ def _until_first_run(folder: Path, environment: dict[str, str]) -> float:
 
 
 def first_start() -> pd.DataFrame:
-    """seconds from an empty cache, here and with version 0.1.0"""
+    """seconds from an empty cache, here and with the last release"""
     columns = {}
-    for name, variables in (("present", {}), ("0.1.0", released_environment())):
+    for name, variables in (("present", {}), ("released", released_environment())):
         with TemporaryDirectory() as place:
             root = Path(place)
             cold = [variables | {"NUMBA_CACHE_DIR": str(root / f"cache-{i}")} for i in range(3)]
@@ -84,22 +84,27 @@ def first_start() -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index(names="what")
 
 
+def _paper(root: Path, variables: dict[str, str]) -> dict[str, tuple[float, int]]:
+    variables = variables | {"NUMBA_CACHE_DIR": str(root / "cache")}
+    found = {
+        what: measure(root, "-c", FIRST_USE, **variables)
+        for what in ("first start, which compiles", "a later start")
+    }
+    measure(root, "-m", "spea2plus", "init", "study", **variables)
+    for what in ("the paper on two cores", "nothing to do"):
+        found[what] = measure(root / "study", "-m", "snakemake", "--cores", "2", **variables)
+    logs = "".join(path.read_text() for path in root.glob("study/results/store/*/*/*.log"))
+    simulating = sum(map(float, re.findall(r"simulated in ([\d.]+) s", logs))) / 2
+    rest = round(found["the paper on two cores"][0] - simulating, 1)
+    return found | {"of the paper, all but simulation": (rest, 0)}
+
+
 def paper() -> pd.DataFrame:
-    """the paper's experiment, compiled beforehand"""
-    with TemporaryDirectory() as name:
-        root, rows = Path(name), []
-        cache = {"NUMBA_CACHE_DIR": str(root / "cache")}
-        for what in ("first start, which compiles", "a later start"):
-            rows.append((what, *measure(root, "-c", FIRST_USE, **cache)))
-        for cores in (1, 2):
-            folder, command = root / str(cores), ("-m", "snakemake", "--cores", str(cores))
-            create(folder)
-            rows.append((f"--cores {cores}", *measure(folder, *command, **cache)))
-            logs = "".join(path.read_text() for path in folder.glob("results/store/*/*/*.log"))
-            simulating = sum(map(float, re.findall(r"simulated in ([\d.]+) s", logs))) / cores
-            rows.append(("  of that not simulating", round(rows[-1][1] - simulating, 1), None))
-        rows.append(("nothing to do", *measure(folder, *command, **cache)))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    """the paper's experiment, compiled beforehand, here and with the last release"""
+    with TemporaryDirectory() as first, TemporaryDirectory() as second:
+        released, present = _paper(Path(first), released_environment()), _paper(Path(second), {})
+    rows = [(what, *found, released[what][0]) for what, found in present.items()]
+    return pd.DataFrame(rows, columns=[*COLUMNS, "seconds, released"])
 
 
 def planning() -> pd.DataFrame:

@@ -20,7 +20,7 @@ def test_a_finished_study_is_up_to_date(study):
     for what in ("code", "input"):  # For `params`, Snakemake lists the files of every job.
         assert "results/" not in study.run("--list-changes", what)
     graph = study.run("--filegraph")
-    assert graph.count("results/{experiment}/runs.parquet") >= 4
+    assert graph.count("results/{experiment}/runs.parquet") >= 3  # Made once, and read.
     study.configure(tiny=TINY | {"runs": 5})
     assert "params changed" in study.run("--summary")
 

@@ -21,6 +21,11 @@ FOLDER = Path(".work", "simulated")  # In results/.
 SHORT_BLOCKS = 15  # In one submission.
 
 
+def batch_file(results: Path, name: str) -> Path:
+    """Each has a folder of its own: Snakemake lists a folder once, and misses what comes later."""
+    return results / FOLDER / name / "blocks.json"
+
+
 def _stamp(path: Path) -> list[int] | None:
     with suppress(FileNotFoundError):
         status = path.stat()

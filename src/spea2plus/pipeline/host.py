@@ -1,6 +1,6 @@
 """What is read of Snakemake's `workflow` object beyond its manual. Nothing is ever written to it.
 
-A test checks that the installed Snakemake has each of these attributes.
+The tests of the workflow use each of these attributes.
 """
 
 import os

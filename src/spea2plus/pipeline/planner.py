@@ -7,7 +7,7 @@ from snakemake.logging import logger
 
 from spea2plus import __version__
 from spea2plus.pipeline import batches
-from spea2plus.pipeline.batches import Batch, load_batch
+from spea2plus.pipeline.batches import Batch, batch_file, load_batch
 from spea2plus.pipeline.host import Host
 from spea2plus.pipeline.progress import Progress
 from spea2plus.settings.design import Design
@@ -24,16 +24,16 @@ class Planner:
     """
 
     def __init__(self, host: Host, results: Path, block_size: int | None) -> None:
-        self._host, self._folder = host, results / batches.FOLDER
+        self._host, self._results = host, results
         self._store = Store(block_size, results / "store", again=host.forces_simulation)
         self._progress = Progress()
         self.planned: dict[str, Batch] = {}
         self._batch_of: dict[Path, str] = {}
-        finished = sorted(mark.stem for mark in self._folder.glob("*.done"))
+        finished = sorted(mark.stem for mark in (results / batches.FOLDER).glob("*.done"))
         self._number = int(finished[-1][:8], 16) if finished else 0
         for name in finished:
             with suppress(InputError):
-                batch = load_batch(self._folder / f"{name}.json")
+                batch = load_batch(batch_file(results, name))
                 if batch.version == __version__:  # Snakemake would start the others again, in vain.
                     self._batch_of |= dict.fromkeys(map(Path, batch.blocks), name)
 
@@ -70,6 +70,6 @@ class Planner:
             self.planned[name] = batch
             self._batch_of |= dict.fromkeys(map(Path, batch.blocks), name)
             if host.writes:
-                batch.save(self._folder / f"{name}.json")
+                batch.save(path := batch_file(self._results, name))
                 if not host.is_quiet:
-                    self._progress.watch(self._folder / f"{name}.json", batch)
+                    self._progress.watch(path, batch)

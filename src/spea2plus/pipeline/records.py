@@ -11,6 +11,8 @@ from spea2plus.pipeline.host import Host
 from spea2plus.support.digests import digest
 from spea2plus.support.files import write_text
 
+WITNESSES = Path(".snakemake", "spea2plus")
+
 
 def witness(host: Host, output: Path, state: object) -> list[str]:
     """An input for the job of `output` that is newer than it whenever Snakemake has no record.
@@ -19,7 +21,8 @@ def witness(host: Host, output: Path, state: object) -> list[str]:
     The file lives in .snakemake/, so it is new when the records are gone. Under a profile that
     keeps none, it is rewritten when `state` changes.
     """
-    path, text = Path(".snakemake", "spea2plus", digest(output.as_posix())), digest(repr(state))
+    # A folder for each, since Snakemake lists a folder once, and misses what comes later.
+    path, text = WITNESSES / digest(output.as_posix()) / "state", digest(repr(state))
     if host.writes and (not path.exists() or (not host.keeps_records and path.read_text() != text)):
         write_text(path, text)
     return [flag(path.as_posix(), "local")] if path.exists() else []  # No module's prefix applies.

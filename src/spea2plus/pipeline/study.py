@@ -20,7 +20,7 @@ from snakemake.logging import logger
 from spea2plus.config import Config
 from spea2plus.custom.identity.fingerprints import CALL_VARIABLE
 from spea2plus.pipeline import batches, ending, records
-from spea2plus.pipeline.batches import Batch, load_batch
+from spea2plus.pipeline.batches import Batch, batch_file, load_batch
 from spea2plus.pipeline.configuration import Configuration
 from spea2plus.pipeline.experiment import Experiment, Told, for_report
 from spea2plus.pipeline.host import Host
@@ -130,18 +130,16 @@ class Study:
 
     # The rule `simulate`.
 
-    def _batch_file(self, name: str) -> Path:
-        return self._results / batches.FOLDER / f"{name}.json"
-
     def batch_file(self, wildcards: Any) -> list[str]:
         """A dry run has not written it."""
-        exists = self._batch_file(wildcards.batch).exists()
-        return [ancient(f"results/{batches.FOLDER}/{wildcards.batch}.json")] if exists else []
+        exists = batch_file(self._results, wildcards.batch).exists()
+        return [ancient(batch_file(Path("results"), wildcards.batch).as_posix())] if exists else []
 
     def batch(self, wildcards: Any) -> Batch:
         planned = self._planner.planned if self._plans else {}
         with _planning():
-            return planned.get(wildcards.batch) or load_batch(self._batch_file(wildcards.batch))
+            name = wildcards.batch
+            return planned.get(name) or load_batch(batch_file(self._results, name))
 
     # The rules of one experiment.
 
@@ -166,7 +164,7 @@ class Study:
         told += map(experiment.for_figure, experiment.figures)
         output = self._results / name / "runs.parquet"
         if self._host.writes:
-            old = [*output.parent.glob("*"), *Path(".snakemake", "spea2plus").glob("*")]
+            old = [*output.parent.glob("*"), *records.WITNESSES.glob("*/*")]
             records.out_of_the_future([*old, *(self._results / mark for mark in marks)])
         with _planning():
             witness = records.witness(self._host, output, [marks, *(t.digest for t in told)])

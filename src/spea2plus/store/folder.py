@@ -37,7 +37,13 @@ def create(folder: Path) -> list[Path]:
 def lock(announce: Callable[[str], object], results: Path = WORK.parent) -> ExitStack:
     """Wait to be the only writer of the results."""
     waiting = f"Another invocation is writing to {results}/; waiting for it to end."
-    return locking.lock(results / WORK.name / "lock", lambda: announce(waiting))
+    unsupported = (
+        "The file system has no locks, so spea2plus goes on without. "
+        "Do not start two workflows in one folder at once."
+    )
+    return locking.lock(
+        results / WORK.name / "lock", lambda: announce(waiting), lambda: announce(unsupported)
+    )
 
 
 def _statements(snakefile: Path) -> list[str]:

@@ -4,7 +4,6 @@ import errno
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -25,21 +24,16 @@ def _can_lock(path: Path) -> bool:
     return True
 
 
-@cache
-def _warn_once() -> None:
-    print(
-        "Warning: the file system has no locks, so spea2plus goes on without. "
-        "Do not start two workflows in one folder at once.",
-        file=sys.stderr,
-    )
-
-
-def lock(path: Path, on_waiting: Callable[[], object] = lambda: None) -> ExitStack:
+def lock(
+    path: Path,
+    on_waiting: Callable[[], object] = lambda: None,
+    on_unsupported: Callable[[], object] = lambda: None,
+) -> ExitStack:
     """Wait for the lock, and hold it until the result is closed."""
     held = ExitStack()
     path.parent.mkdir(parents=True, exist_ok=True)
     if not _can_lock(path):
-        _warn_once()
+        on_unsupported()
         return held
     file = FileLock(path, thread_local=False)
     try:
