@@ -120,7 +120,7 @@ def grid() -> pd.DataFrame:
     columns = {
         "millions of evaluations": sums.spent / 1e6,
         "ns": sums.own / sums.spent,
-        "0.1.0 ns": sums.released / sums.spent,
+        "released ns": sums.released / sums.spent,
         "pymoo ns": sums.stock / sums.spent,
         "ratio": sums.stock / sums.own,
     }

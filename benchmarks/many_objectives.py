@@ -1,4 +1,4 @@
-"""Six algorithms on nine problems with up to eight objectives, against version 0.1.0."""
+"""Six algorithms on nine problems with up to eight objectives, against the last release."""
 
 from dataclasses import replace
 from functools import cache
@@ -50,7 +50,7 @@ def _compared(row: tuple[Any, ...], algorithm: str) -> tuple[float, float]:
 
 
 def table() -> pd.DataFrame:
-    """ns an evaluation, and in brackets how many times as fast as version 0.1.0"""
+    """ns an evaluation, and in brackets how many times as fast as the last release"""
     times = {row: {a: _compared(row, a) for a in ALGORITHMS} for row in ROWS}
     mean = np.exp(np.mean([np.log(old / new) for t in times.values() for old, new in t.values()]))
     extra = ("cocz", 6, 42, 512)

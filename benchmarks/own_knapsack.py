@@ -1,4 +1,4 @@
-"""Zitzler and Thiele's knapsack, 250 items, with a penalty. Version 0.1.0 can run it too."""
+"""Zitzler and Thiele's knapsack, 250 items, with a penalty."""
 
 import random
 
