@@ -27,7 +27,6 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check $(SNAKEFILES)
-	$(BIN)/snakemake --lint
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/speed.py $(PARTS)

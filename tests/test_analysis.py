@@ -191,6 +191,20 @@ def test_settings_are_never_rounded_together_and_latex_sets_math(here):
     assert "Engine" not in settings
 
 
+def test_latex_tables_go_by_algorithm_and_leave_out_what_is_common(here):
+    given = {"problem": "omm", "n": [20, 30], "mu": 3, "record": "hypervolume", "budget": 30}
+    analyse(**given)
+    summary, comparisons = (
+        Path(f"results/e/{n}.tex").read_text() for n in ("summary", "comparisons")
+    )
+    assert re.findall(r"^(\S+) & (\S+) & .*&?", summary, re.MULTILINE) == [
+        ("algorithm", "$n$"),
+        *((name, n) for name in ("SPEA2", "SPEA2+") for n in ("20", "30")),
+    ]
+    assert "& expected time" not in summary
+    assert "% In all rows, measure: hypervolume." in comparisons
+
+
 def test_names_stay_text(here):
     name = "=<b>$x_{1^}%&#.py"
     Path(name).write_text("def objectives(x): return x.sum(), 0.5")

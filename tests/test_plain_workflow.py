@@ -1,5 +1,6 @@
 """The workflow's own rules behave as Snakemake's manual says."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -23,6 +24,12 @@ def test_a_finished_study_is_up_to_date(study):
     assert graph.count("results/{experiment}/runs.parquet") >= 3  # Made once, and read.
     study.configure(tiny=TINY | {"runs": 5})
     assert "params changed" in study.run("--summary")
+
+
+def test_snakemakes_lint_misses_only_an_environment_for_each_rule(study):
+    """The jobs need the very installation that planned them, so they name no other."""
+    found = set(re.findall(r"^ +\* (.*)", study.run("--lint", succeeds=False), re.MULTILINE))
+    assert found == {"Specify a conda environment or container for each rule.:"}
 
 
 @pytest.mark.parametrize("prefix", ["", "sub"])

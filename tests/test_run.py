@@ -21,6 +21,7 @@ def test_a_row_has_the_settings_and_the_outcome():
         **{"parents": "uniform", "crossover": 0, "mutation": "standard", "duplicates": "resample"},
         **{"ties": "random", "engine": "compiled", "budget": 8000},
         **{"seed": 1, "success": True, "covered": 2, "front_size": 2},
+        "as written": '{"written": [{"mu": "n/2"}]}',
     }
     assert row.evaluations == 10 + 10 * row.generations
 

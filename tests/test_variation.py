@@ -161,7 +161,7 @@ def test_paired_tournaments_of_a_generation(tiers):
 def test_each_parent_is_from_a_reused_archive_half_the_time():
     own, archived = [(0, 0)], [(1, 1), (0, 1)]
     donor = Breeder(archived)
-    archive = make_archive(2, Part(), donor.population, donor.union)
+    archive = make_archive(2, Part(), donor.population, donor.union, skips_known=False)
     archive.population.genes[:2], archive.union.size = donor.population.genes[:2], 2
     breeder = Breeder(own, crossover=0.5, recombination="one-point", rate=NO_FLIPS, reused=archive)
 

@@ -18,7 +18,7 @@ Name = Mapping[str, Sequence[Any]]  # Settings, each with the values that it tak
 TITLES = {name: part.title for name, part in (PROBLEMS | ALGORITHMS).items()}
 _MEASURES = {
     "success_rate": "Success rate",
-    "ert": "Expected running time",
+    "ert": "Expected evaluations",
     "median_evaluations": "Median evaluations",
     "exposed_per_wipeout": "Exposed generations for each wipeout",
     "covered": "Mean front vectors held",
@@ -131,15 +131,15 @@ def exact(values: Sequence[Any]) -> list[str]:
     return list(map(text, values))
 
 
-def readable(value: Any) -> str:
-    """An estimate, to three digits."""
+def readable(value: Any, digits: int = 3) -> str:
+    """An estimate, to that many digits."""
     if value is None or value != value:
         return "–"
     if not isinstance(value, float):
         return str(value)
     if abs(value) == float("inf"):
         return "∞"
-    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:,.{digits}g}"
 
 
 def measure_name(measure: str) -> str:

@@ -22,7 +22,7 @@ from spea2plus.statements.figures import TIME, read_plot
 from spea2plus.statements.where import calculate
 from spea2plus.support.errors import InputError
 
-_DASHES = ((0, (6, 2)), (0, (1, 1)), (0, (6, 2, 1, 2)), "-", (0, (3, 3)), (0, (9, 2, 1, 2, 1, 2)))
+_DASHES = ("-", (0, (1, 1)), (0, (6, 2, 1, 2)), (0, (6, 2)), (0, (3, 3)), (0, (9, 2, 1, 2, 1, 2)))
 _SIZES = ["estimate", "low", "high"]
 
 
@@ -86,7 +86,7 @@ class Described:
         handles = {}
         for (i, series), values in self._formulas().items():
             name, formula = self.plot.curves[i]
-            look: Any = {"color": "0.35", "linewidth": 0.8, "linestyle": _DASHES[i % len(_DASHES)]}
+            look: Any = {"color": "0.5", "linewidth": 0.8, "linestyle": _DASHES[i % len(_DASHES)]}
             label = name or style.writer().formula(formula)
             color = {"color": self._looks[series]["color"]} if series else {}
             panel.plot(values.index, values, label=None if i in handles else label, **look | color)

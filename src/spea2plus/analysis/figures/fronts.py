@@ -7,13 +7,13 @@ import moocore
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.over_settings import finish, make_panels, points_with
 from spea2plus.analysis.figures.over_time import cell_by_cell
 from spea2plus.runs.table import CellRuns, Identity, Runs, identity
 
+_OUTER: Any = {"linewidth": 0.4, "alpha": 0.6}
 _KNOWN: Any = {"color": "black", "marker": ".", "markersize": 3, "linestyle": "", "zorder": 3}
 
 
@@ -38,12 +38,12 @@ def _staircase(corners: Any, floor: Any) -> Any:
 
 
 def draw_fronts(runs: Runs, known: Mapping[Identity, Any]) -> Figure:
-    """The median attainment surface, a band from the worst to the best, and the `known` fronts."""
+    """The median, best and worst attainment surfaces, and the `known` fronts."""
     points = points_with(
         runs, lambda cell: cell.has("final_front") and cell.row["m"] == 2, "a front"
     )
     figure, drawn, looks = make_panels(cell_by_cell(points))
-    keys = [Patch(color="0.5", alpha=0.25, linewidth=0, label="Worst to best run")]
+    keys = [Line2D([], [], color="0.3", label="Best and worst", **_OUTER)]
     for ax, panel, names in drawn:
         cells = [curve.points[0].cell for curve in panel.curves]
         surfaces = list(map(attainment_surfaces, cells))
@@ -55,14 +55,15 @@ def draw_fronts(runs: Runs, known: Mapping[Identity, Any]) -> Figure:
         floor, ceiling = everything.min(axis=0) - margin, everything.max(axis=0) + margin
         for name, three in zip(names, surfaces, strict=True):
             best, median, worst = (_staircase(corners, floor) for corners in three)
-            looks[name]["marker"] = ""
-            ax.fill(
-                *np.r_[best, worst[::-1]].T, color=looks[name]["color"], alpha=0.18, linewidth=0
-            )
-            ax.plot(*median.T, **looks[name])
+            color = looks[name]["color"]
+            ax.fill(*np.r_[best, worst[::-1]].T, color=color, alpha=0.15 / len(names), linewidth=0)
+            for surface in (best, worst):
+                ax.plot(*surface.T, color=color, **_OUTER)
+            looks[name]["linestyle"] = "-"  # Dashes get lost on a staircase.
+            ax.plot(*median.T, markevery=(0.04 * names.index(name), 0.15), **looks[name])
         if fronts:
             ax.plot(*np.unique(np.concatenate(fronts), axis=0).T, **_KNOWN)
-            keys[1:] = [Line2D([], [], label="Pareto front", **_KNOWN)]  # type: ignore[list-item]
+            keys[1:] = [Line2D([], [], label="Pareto front", **_KNOWN)]
         for j, side in enumerate("xy"):
             style.set_scale(ax, side, everything[:, j], logarithmic=False)
         ax.set(xlabel="First objective", xlim=(floor[0], ceiling[0]), ylim=(floor[1], ceiling[1]))

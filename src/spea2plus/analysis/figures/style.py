@@ -52,6 +52,8 @@ _AXIS_NAMES = {
 _COLORS = ("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#000000", "#E69F00", "#56B4E9")
 _MARKERS = "os^vDPX<>h*"
 _DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (8, 3), (2, 2))
+_FILLINGS = ("none", "full", "left", "bottom")  # Open first: it hides no other marker.
+_BESIDE_BUILT_INS = (2, 5, 1)  # The places that stand out most from the usual three.
 _PLACES = {"NSGA-II": 0, "NSGA-III": 1, "SMS-EMOA": 2, "SPEA2": 3, "SPEA2+": 4, "GSEMO": 5}
 
 
@@ -104,27 +106,44 @@ def axis_name(name: str, parameters: Sequence[str] = ()) -> str:
     return "Evaluations" if name == "evaluations" else writer().symbol(name)
 
 
+def _places(heads: Sequence[str], *, fixed: bool) -> dict[str, int]:
+    """Each head's place in the lists of colors, markers and dashes."""
+    taken = {head: _PLACES[head] for head in heads if head in _PLACES and fixed}
+    order = dict.fromkeys(
+        [*(_BESIDE_BUILT_INS if taken else ()), *range(len(heads) + len(_PLACES))]
+    )
+    free = (place for place in order if place not in taken.values())
+    return {head: taken[head] if head in taken else next(free) for head in dict.fromkeys(heads)}
+
+
 def looks(names: Sequence[str], labels: Sequence[str] | None = None) -> dict[str, dict[str, Any]]:
-    """Line properties by plain name. A built-in algorithm looks the same in every figure."""
+    """Line properties by plain name. A built-in algorithm looks the same in every figure.
+
+    Where names have two parts that both vary, as in "SPEA2, μ = 10", the first chooses the color
+    and the marker, and the second the dashes and the marker's filling.
+    """
     cycle = matplotlib.rcParams["axes.prop_cycle"].by_key()
     colors = cycle.get("color", _COLORS) if is_users("axes.prop_cycle") else _COLORS
     labeled = dict(zip(names, labels or map(text, names), strict=True))
-    heads = [name.partition(", ")[0] for name in labeled]
-    fixed = {head: _PLACES[head] for head in heads if head in _PLACES and heads.count(head) == 1}
-    fixed = fixed if colors is _COLORS else {}
-    free = (place for place in range(len(heads) + len(_PLACES)) if place not in fixed.values())
-    places = [fixed[head] if head in fixed else next(free) for head in heads]
-    return {
-        name: {
+    heads, tails = ([name.partition(", ")[part] for name in labeled] for part in (0, 2))
+    kinds = list(dict.fromkeys(tails))
+    is_crossed = 1 < len(set(heads)) < len(heads) and len(kinds) <= len(_FILLINGS)
+    if not is_crossed:
+        heads = [h if heads.count(h) == 1 else name for h, name in zip(heads, labeled, strict=True)]
+    places, found = _places(heads, fixed=colors is _COLORS), {}
+    for (name, label), head, tail in zip(labeled.items(), heads, tails, strict=True):
+        place = places[head]
+        kind = kinds.index(tail) if is_crossed else 0
+        dashes = _DASHES[(_DASHES.index(()) + kind if is_crossed else place) % len(_DASHES)]
+        found[name] = {
             "label": label,
             "color": colors[place % len(colors)],
             "marker": _MARKERS[place % len(_MARKERS)],
-            "linestyle": (0, _DASHES[place % len(_DASHES)]),
-            "markerfacecolor": "white",
+            "linestyle": (0, dashes),
+            "fillstyle": _FILLINGS[kind],
             "markeredgewidth": 0.8 * matplotlib.rcParams["lines.linewidth"],
         }
-        for (name, label), place in zip(labeled.items(), places, strict=True)
-    }
+    return found
 
 
 def wrapped(label: str, characters: int) -> str:

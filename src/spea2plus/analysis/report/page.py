@@ -37,8 +37,8 @@ _CAPTIONS = {
     "quality": "The hypervolume of the final population, with 95% Student intervals.",
     "progress": "Means over the runs, with 95% Student intervals. A run that has ended keeps "
     "its last value.",
-    "fronts": "What the final populations dominate: the line is attained in half the runs, and the "
-    "band reaches from what all runs attain to what any does.",
+    "fronts": "What the final populations dominate: the thick line is attained in half the "
+    "runs, and the thin ones in all and in any.",
     "map": "The success rate over n and μ.",
     "trace": "The first seed. A wipeout leaves a population that holds one end of the cube "
     "without any member halfway to the other.",

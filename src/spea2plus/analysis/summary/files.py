@@ -45,16 +45,19 @@ def write_tables(runs: Runs, names: Mapping[Identity, str], paths: Mapping[str, 
     """Write those of `FILES` that have a path. `names` are those of the cells' stored runs."""
     summary, comparisons = cache(lambda: summary_of(runs)), cache(lambda: comparisons_of(runs))
     remark = f"For the caption: {readable.duplicate_rule(runs)}. settings.tex has all settings."
+
+    def for_print(table: pd.DataFrame, *remarks: str) -> str:
+        return as_latex(table, "\n".join(filter(None, [remark, *remarks])))
+
     texts = {
         "summary": lambda: as_csv(_with_whole_numbers(summary(), runs)),
-        "summary_tex": lambda: as_latex(
-            readable.brief(runs, summary(), LATEX, compact=True),
-            f"{remark}\nTimes are in evaluations, and intervals at 95%.\n"
-            "Where times stand without a success rate, all runs succeeded.",
+        "summary_tex": lambda: for_print(
+            *readable.summary_for_print(runs, summary()),
+            "Times are in evaluations, and intervals at 95%.",
         ),
         "settings_tex": lambda: as_latex(readable.settings_table(runs, LATEX), wraps=True),
         "comparisons": lambda: as_csv(comparisons()),
-        "comparisons_tex": lambda: as_latex(readable.as_text(comparisons(), LATEX), remark),
+        "comparisons_tex": lambda: for_print(*readable.comparisons_for_print(runs, comparisons())),
         "least_mu": lambda: as_csv(least_mu(runs)),
         "digests": lambda: as_csv(_digests(runs, names)),
     }

@@ -8,19 +8,35 @@ import numpy as np
 import pandas as pd
 
 from spea2plus.analysis.curves import Point, differing, grouped, points_of, values_of
-from spea2plus.analysis.layout import is_numeric, varied
+from spea2plus.analysis.layout import is_numeric, variants, varied
 from spea2plus.analysis.summary.per_cell import columns_of, summary_of
-from spea2plus.analysis.wording import PLAIN, TITLES, Writer, readable
+from spea2plus.analysis.wording import LATEX, PLAIN, TITLES, Writer, readable
 from spea2plus.measures import NUMERIC
 from spea2plus.runs.table import Runs
 from spea2plus.settings.catalog import FIRST_SEED, RUNS, SETTINGS
 
 _HEADINGS = {"a12": "A12", "p_holm": "p (Holm)", "least_mu": "least μ"}
+_MATH_HEADINGS = {"a12": "$A_{12}$", "p": "$p$", "p_holm": r"$p_\mathrm{Holm}$"}
+_USUAL = ["problem", "n", "algorithm", "mu"]  # They describe a cell that differs from no other.
 
 
-def _number(value: Any, writer: Writer) -> str:
-    text = writer.text(readable(value))
+def _number(value: Any, writer: Writer, digits: int = 3) -> str:
+    text = writer.text(readable(value, digits))
     return re.sub(r"(.*)e-0*(\d+)", r"$\1\\cdot 10^{-\2}$", text) if writer.sets_math else text
+
+
+def _estimate(value: float, ends: Sequence[float], writer: Writer) -> str:
+    """An estimate and its interval, if it has one, with the digits that keep them apart."""
+    if not ends or np.isnan(ends[0]):
+        return _number(value, writer)
+    numbers = {value, *ends}
+    digits = next(
+        (d for d in range(3, 6) if len({readable(x, d) for x in numbers}) == len(numbers)), 3
+    )
+    estimate, low, high = (_number(x, writer, digits) for x in (value, *ends))
+    if writer.sets_math:
+        return rf"{estimate} {{\scriptsize({low}--{high})}}"
+    return f"{estimate} ({low} to {high})"
 
 
 def _column(name: str, values: Sequence[Any], writer: Writer) -> list[str]:
@@ -33,57 +49,80 @@ def _column(name: str, values: Sequence[Any], writer: Writer) -> list[str]:
 
 def as_text(table: pd.DataFrame, writer: Writer = PLAIN) -> pd.DataFrame:
     """The comparisons, or the table of the least μ."""
+    headings = _MATH_HEADINGS if writer.sets_math else _HEADINGS
+
+    def heading(name: str) -> str:
+        side, _, setting = name.partition("_")
+        if side in ("first", "second") and setting:
+            return f"{side} {writer.symbol(setting)}"
+        return headings.get(name) or writer.symbol(name)
+
     return pd.DataFrame(
-        {
-            writer.text(_HEADINGS[name]) if name in _HEADINGS else writer.symbol(name): _column(
-                name, table[name].tolist(), writer
-            )
-            for name in table
-        }
+        {heading(name): _column(name, table[name].tolist(), writer) for name in table}
     )
 
 
-def brief(
-    runs: Runs, summary: pd.DataFrame, writer: Writer = PLAIN, *, compact: bool = False
-) -> pd.DataFrame:
-    """The settings that differ, and the estimates with their 95% intervals.
+def _results(runs: Runs, summary: pd.DataFrame) -> dict[str, list[str]]:
+    """For each heading, the summary's columns of an estimate and its interval."""
+    found = {}
+    if summary.success_rate.notna().any():
+        found["success rate"] = ["success_rate", "success_low", "success_high"]
+    if any(cell.is_timed for cell in runs.cells):
+        found["expected time"] = ["ert", "ert_low", "ert_high"]
+        found["median"] = ["median_evaluations"]
+    measured = [name for name in NUMERIC if f"mean_{name}" in summary]
+    return found | {name.replace("_", " "): columns_of(name) for name in measured}
 
-    A `compact` table leaves out what all rows have in common, and what a label stands for.
-    """
 
-    def estimates(columns: Sequence[str]) -> list[str]:
-        found = []
-        for value, *ends in summary[list(columns)].to_numpy(float).tolist():
-            interval = ", ".join(_number(end, writer) for end in ends)
-            found.append(
-                _number(value, writer)
-                + (f" ({interval})" if ends and not np.isnan(ends[0]) else "")
-            )
-        return found
-
-    points = points_of(runs.cells)
-    shown = list(varied(points) if compact and "label" in runs.columns else differing(points))
-    shown = shown or ["problem", "n", "algorithm", "mu"]
-    if not compact:
-        shown = list(dict.fromkeys([*({"label"} & {*runs.columns}), *shown, "duplicates"]))
-    labels = {point.cell: point.written.get("label") for point in points}
+def _table(runs: Runs, summary: pd.DataFrame, settings: list[str], writer: Writer) -> pd.DataFrame:
+    labels = {point.cell: point.written.get("label") for point in points_of(runs.cells)}
     rows = [cell.row | {"label": labels[cell]} for cell in runs.cells]
-    table = {writer.symbol(n): _column(n, [row.get(n) for row in rows], writer) for n in shown}
-    if not compact or summary.runs.nunique() > 1:
-        table["runs"] = list(map(str, summary.runs))
-    rates, is_timed = summary.success_rate.dropna(), any(cell.is_timed for cell in runs.cells)
-    if len(rates) and not compact:
-        table["successes"] = _column(
-            "successes", [None if np.isnan(s) else int(s) for s in summary.successes], writer
-        )
-    if len(rates) and not (compact and is_timed and (rates == 1).all()):
-        table["success rate"] = estimates(["success_rate", "success_low", "success_high"])
-    if is_timed:
-        table["median time"] = estimates(["median_evaluations"])
-        table["expected time"] = estimates(["ert", "ert_low", "ert_high"])
-    for name in (name for name in NUMERIC if f"mean_{name}" in summary):
-        table[name.replace("_", " ")] = estimates(columns_of(name))
+    table = {writer.symbol(n): _column(n, [row.get(n) for row in rows], writer) for n in settings}
+    table["runs"] = list(map(str, summary.runs))
+    if summary.successes.notna().any():
+        table["successes"] = ["–" if np.isnan(s) else str(int(s)) for s in summary.successes]
+    for heading, columns in _results(runs, summary).items():
+        numbers = summary[columns].to_numpy(float).tolist()
+        table[heading] = [_estimate(value, ends, writer) for value, *ends in numbers]
     return pd.DataFrame(table)
+
+
+def brief(runs: Runs, summary: pd.DataFrame) -> pd.DataFrame:
+    """The settings that differ, and the estimates with their 95% intervals."""
+    shown = list(differing(points_of(runs.cells))) or _USUAL
+    labels = ["label"] if "label" in runs.columns else []
+    return _table(runs, summary, list(dict.fromkeys([*labels, *shown, "duplicates"])), PLAIN)
+
+
+def _without_common(table: pd.DataFrame, columns: Sequence[str]) -> tuple[pd.DataFrame, str]:
+    """Leave out those of `columns` that are the same in all rows, and say what they were."""
+    common = [name for name in columns if name in table and table[name].nunique() == 1]
+    said = "; ".join(f"{name}: {table[name].iloc[0]}" for name in common)
+    return table.drop(columns=common), f"In all rows, {said}." if common else ""
+
+
+def summary_for_print(runs: Runs, summary: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The summary in LaTeX, algorithm by algorithm, and a sentence on what it leaves out."""
+    points = points_of(runs.cells)
+    axes = varied(points) if "label" in runs.columns else differing(points)
+    rivals = variants(axes)
+    settings = list(dict.fromkeys([*rivals, *axes])) or _USUAL
+    table = _table(runs, summary, settings, LATEX).drop(columns="successes", errors="ignore")
+    if rivals:
+        groups = table.groupby([LATEX.symbol(name) for name in rivals], sort=False).ngroup()
+        table = table.iloc[np.argsort(groups.to_numpy(), kind="stable")]
+    if rivals[:1] == ["label"] and "algorithm" not in table:
+        table = table.rename(columns={"label": "algorithm"})
+    results = list(_results(runs, summary))
+    telling = [name for name in results if table[name].nunique() > 1]
+    return _without_common(table, ["runs", *(results if telling else ())])
+
+
+def comparisons_for_print(runs: Runs, comparisons: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The comparisons in LaTeX, and a sentence on what they leave out."""
+    if "label" in runs.columns:  # A label stands for the settings that go with it.
+        comparisons = comparisons.drop(columns=comparisons.filter(regex="^(first|second)_").columns)
+    return _without_common(as_text(comparisons, LATEX), ["measure"])
 
 
 def printed_summary(runs: Runs) -> str:
