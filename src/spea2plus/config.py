@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -166,6 +167,18 @@ def _statements(top: Section, part: str, folder: Path) -> dict[str, Statement]:
     return found
 
 
+@cache
+def _shipped_claims() -> dict[str, Statement]:
+    return _statements(read_yaml(BUNDLE / "config.yaml"), "claims", BUNDLE)
+
+
+@cache
+def _table_1() -> Design:
+    """The paper's experiment as it is shipped."""
+    draft = _drafts(read_yaml(BUNDLE / "config.yaml"), BUNDLE)["paper"]
+    return _design("paper", draft, Section(""), limits.CELLS)
+
+
 class Config:
     """The user's experiments, checked at once, and the named studies', read when asked for.
 
@@ -227,9 +240,17 @@ class Config:
         for statement in self._statements["claims"].values():
             with attaching.blaming("claim", statement):
                 name = attaching.experiment_of(statement, list(self.experiments), self.find)
-                attaching.add_claim(statement, self._design_of(statement), self._as_written(name))
+                self._add_claim(statement, name)
         if not self._has_claims and "paper" in self.experiments:
             self._add_papers_claims()
+
+    def _add_claim(self, statement: Statement, experiment: str) -> None:
+        """The paper's own claims keep to the paper's cells, however the config is edited."""
+        design, shipped = self._design_of(statement), _shipped_claims().get(statement.name)
+        if attaching.is_restated(statement, shipped):
+            with suppress(InputError):  # Its `where` may have been edited too.
+                return attaching.add_claim(statement, design, _table_1())
+        return attaching.add_claim(statement, design, self._as_written(experiment))
 
     def _design_of(self, statement: Statement) -> Design:
         design = self.find(attaching.experiment_of(statement, list(self.experiments), self.find))
@@ -244,13 +265,10 @@ class Config:
 
     def _add_papers_claims(self) -> None:
         """Configs of version 0.1.0 have none. They get them if they have the paper's cells."""
-        top = read_yaml(BUNDLE / "config.yaml")
-        papers = _design("paper", _drafts(top, BUNDLE)["paper"], Section(""), limits.CELLS)
-        if (
-            self._as_written("paper") or self.experiments["paper"]
-        ).cells.keys() <= papers.cells.keys():
-            for statement in _statements(top, "claims", BUNDLE).values():
-                attaching.add_claim(statement, self.experiments["paper"], papers)
+        written = self._as_written("paper") or self.experiments["paper"]
+        if written.cells.keys() <= _table_1().cells.keys():
+            for statement in _shipped_claims().values():
+                attaching.add_claim(statement, self.experiments["paper"], _table_1())
 
     def _without_foreign(self, top: Section, keys: Sequence[str]) -> Section:
         ours = Section(top.place)

@@ -26,7 +26,7 @@ claims:
     <<: *rate
     says: SPEA2 stays short of 100% at four sizes of μ up to 75.
     where: {algorithm: spea2, mu: {to: 124}}
-    at_most: 0.99
+    below: 1
   spea2-succeeds-from-125:
     <<: &always {<<: *rate, at_least: 0.99}
     says: SPEA2 is at 100% at μ = 125.

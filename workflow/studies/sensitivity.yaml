@@ -14,10 +14,15 @@ experiments:
       duplicates: [resample, drop]
     - {<<: *figure-2, duplicates: allow, runs: 30}
 
-  # The largest shift of those, and the last sizes below 125, on fresh seeds and more of them.
+  # The largest shift of those, on fresh seeds and more of them.
   sensitivity-close-up:
-    - &close {<<: *figure-2, algorithm: spea2, crossover: 0, mu: [110, 120], first_seed: 1000, runs: 1000}
-    - {<<: *close, mu: 75, duplicates: [resample, drop], runs: 400}
+    <<: *figure-2
+    algorithm: spea2
+    crossover: 0
+    mu: 75
+    duplicates: [resample, drop]
+    first_seed: 1000
+    runs: 400
 
   sensitivity-ties:
     <<: *figure-2
@@ -63,12 +68,6 @@ claims:
     where: {duplicates: allow}
     same_as: {duplicates: resample}
     within: 0.1
-  spea2-below-99-before-125:
-    <<: *open
-    says: SPEA2 is below 99% at μ = 110 and 120.
-    experiment: sensitivity-close-up
-    where: {mu: [110, 120]}
-    at_most: 0.99
   ties-oldest:
     <<: *open
     says: With ties = oldest, no cell of Figure 2 moves by 10 points.

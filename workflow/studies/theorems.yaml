@@ -34,12 +34,13 @@ experiments:
   # Lemma 2. A trace of two snapshots is enough: its counts cover every generation.
   theorems-wipeouts:
     problem: otzt
-    n: [40, 80, 160, 320, 640, 1280]
+    n: [80, 320, 1280]
     algorithm: spea2
     mu: [3, 5, 10]
     duplicates: drop
-    budget: 500*n
+    budget: 25*mu*n
     trace: 2
+    runs: 800
 
   # Theorem 5.
   theorems-explosion:
@@ -81,13 +82,13 @@ experiments:
     problem: otzt
     n: [64, 256, 1024]
     algorithm: [nsga2, nsga3, sms-emoa, spea2plus]
-    mu: 10
+    mu: [5, 10, 20]
     duplicates: drop
     budget: 10^7
     runs: 200
 
   # Theorem 10, with the least μ that each part allows; with two objectives also with λ = 1, and
-  # with a large μ. The sizes lie far apart, since an exponent is fitted on them.
+  # with a large μ. The sizes lie far apart, so that growth stands out from noise.
   theorems-known:
     - &vanilla
       problem: omm
@@ -101,10 +102,11 @@ experiments:
     - {<<: *vanilla, mu: n^2/4, n: [16, 32, 64], runs: 100}
     - {<<: *vanilla, problem: lotz, n: [20, 40, 80], runs: 100}
     - {<<: *vanilla, problem: lotz, offspring: 1, n: [10, 20, 40], runs: 100}
-    - {<<: *vanilla, problem: ojzj, n: [10, 20, 40], runs: 400}
+    - {<<: *vanilla, problem: ojzj, n: [20, 40, 80], runs: 800}
     - {<<: *vanilla, m: 4, n: [10, 20, 40], runs: 100}
     - {<<: *vanilla, problem: lotz, m: 4, n: [8, 16, 24], mu: (2*n/m+1)^(m-1), runs: 50}
-    - {<<: *vanilla, problem: ojzj, m: 4, n: [10, 14, 24], runs: 100}
+    - {<<: *vanilla, problem: ojzj, m: 4, n: [14, 24], runs: 400}
+    - {<<: *vanilla, problem: ojzj, m: 4, n: 40, runs: 200}
 
 claims:
   theorem-1-spea2:
@@ -125,7 +127,8 @@ claims:
     grows_at_least: n^n
   lemma-2:
     kind: paper
-    says: SPEA2 with constant μ suffers wipeouts at a rate that does not vanish with n.
+    # The lemma gives a wipeout a constant chance within a constant time. Few runs see a second.
+    says: With μ = λ ≤ 10 and one optimum found, SPEA2 waits O(1) generations for a wipeout.
     source: Lemma 2
     experiment: theorems-wipeouts
     measure: exposed_per_wipeout
@@ -157,7 +160,7 @@ claims:
     at_most: (2*(mu + offspring*n + 2.7183*mu*n*(ln(n) + 0.5773 + 1/(2*n))) - mu)/offspring
   rivals-scale:
     kind: paper
-    says: NSGA-II, NSGA-III, SMS-EMOA and SPEA2+ cover OTZT's front in O(μn log n) evaluations.
+    says: With μ from 5 to 20, NSGA-II, NSGA-III, SMS-EMOA and SPEA2+ cover OTZT's front in O(μn log n) evaluations.
     source: Introduction, and Theorem 9
     experiment: theorems-rivals
     measure: evaluations

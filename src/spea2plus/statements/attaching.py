@@ -63,8 +63,18 @@ def _read(statement: Statement, design: Design) -> list[Claim]:
     )
 
 
+def is_restated(statement: Statement, shipped: Statement | None) -> bool:
+    """Whether it is the shipped claim of its name, as `init` of some release has copied it."""
+    says = str(statement.keys.get("says")).removesuffix(".")
+    return bool(
+        shipped
+        and statement.keys.get("kind") == shipped.keys["kind"]
+        and shipped.keys["says"].startswith(says)
+    )
+
+
 def add_claim(statement: Statement, design: Design, as_written: Design | None) -> None:
-    """`as_written` is the experiment without overrides, if there are any.
+    """`as_written` is the experiment that the claim was made about, if this one may differ.
 
     A user's own claim follows those where it can. Any other keeps to the cells that it was made
     about, so that an edited experiment cannot pass for a paper's.

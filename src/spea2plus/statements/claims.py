@@ -21,8 +21,8 @@ TESTS = {
     "at_least": "A formula that the measure reaches in every cell.",
     "grows_at_most": "A formula. The measure divided by it stays bounded in n, from above.",
     "grows_at_least": "A formula. The measure divided by it stays bounded in n, from below.",
-    "below": "The settings of the cell that each chosen one is below.",
-    "above": "The settings of the cell that each chosen one is above.",
+    "below": "The settings of the cell that each chosen one is below, or a formula.",
+    "above": "The settings of the cell that each chosen one is above, or a formula.",
     "same_as": "The settings of the cell that each chosen one equals, up to `within`.",
     "published": "{mean, sd, runs}, or a CSV file of such rows with their settings.",
     "identical_to": "The settings of the cell whose runs each chosen one repeats, seed by seed.",
@@ -39,6 +39,7 @@ KEYS = {
     **TESTS,
 }
 _WITH_RIVAL = ("below", "above", "same_as", "identical_to", "distributed_as")
+_STRICT = {"below": "at_most", "above": "at_least"}  # With a formula in place of a rival.
 _OF_WHOLE_RUNS = ("identical_to", "distributed_as", "equals")
 
 
@@ -63,6 +64,7 @@ class Claim:
     items: tuple[Item, ...]
     reported: published.Reported | None = None
     absent: int = 0  # Items that an override has taken away.
+    is_strict: bool = False  # The bound of `at_most` or `at_least` itself is ruled out.
 
     @property
     def has_evidence(self) -> bool:
@@ -213,6 +215,9 @@ def read_claim(name: str, keys: Mapping[str, Any], cells: list[Cell], folder: Pa
     claim = Claim(name, texts["says"], texts["source"], kind, test, "", "", ())
     if test == "published":
         return _of_published(claim, given, own, folder)
+    written = test
+    if test in _STRICT and not isinstance(given[test], Mapping):
+        claim = replace(claim, test=(test := _STRICT[test]), is_strict=True)
     with reading(test):
         rivals = _rivals(given[test], own, cells) if test in _WITH_RIVAL else []
         if test == "equals":
@@ -222,7 +227,7 @@ def read_claim(name: str, keys: Mapping[str, Any], cells: list[Cell], folder: Pa
     measure = "" if test in _OF_WHOLE_RUNS else _measure(given["measure"], own + rivals)
     formula, values = "", [0.0] * len(own)
     if test == "same_as" or test.startswith(("at_", "grows_")):
-        with reading(key := "within" if test == "same_as" else test):
+        with reading(key := "within" if test == "same_as" else written):
             formula = _margin(given[key], measure) if test == "same_as" else Kind().read(given[key])
             values = _values(formula, own, positive=not test.startswith("at_"))
             if (
