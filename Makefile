@@ -34,7 +34,7 @@ benchmark: $(READY)
 ## Renew results/reference from runs of the present code.
 reference: $(READY)
 	$(SNAKEMAKE) paper results/theorems-picture/trace.png results/published/evidence.png
-	cp results/paper/summary.csv results/paper/digests.csv results/paper/success.png results/reference
+	cp $(addprefix results/paper/,runs.parquet summary.csv digests.csv success.png) results/reference
 	cp results/theorems-picture/trace.png results/reference/wipeouts.png
 	cp results/published/evidence.png results/reference/published.png
 

@@ -92,7 +92,9 @@ def _paper(root: Path, variables: dict[str, str]) -> dict[str, tuple[float, int]
     }
     measure(root, "-m", "spea2plus", "init", "study", **variables)
     for what in ("the paper on two cores", "nothing to do"):
-        found[what] = measure(root / "study", "-m", "snakemake", "--cores", "2", **variables)
+        found[what] = measure(
+            root / "study", "-m", "snakemake", "paper", "--cores", "2", **variables
+        )
     logs = "".join(path.read_text() for path in root.glob("study/results/store/*/*/*.log"))
     simulating = sum(map(float, re.findall(r"simulated in ([\d.]+) s", logs))) / 2
     rest = round(found["the paper on two cores"][0] - simulating, 1)
@@ -113,7 +115,8 @@ def planning() -> pd.DataFrame:
     for runs in (100, 1000):
         with TemporaryDirectory() as name, chdir(name):
             create(Path())
-            text = Path("config.yaml").read_text().replace("runs: 100", f"runs: {runs}")
+            text = Path("config.yaml").read_text().partition("  follow-up:")[0] + "claims: {}\n"
+            text = text.replace("runs: 100", f"runs: {runs}")
             text = text.replace("n: 80", "n: {from: 71, to: 80}") + f"block_size: {runs}\n"
             Path("config.yaml").write_text(text)
             snakemake = ("-m", "snakemake", "--cores", "2")

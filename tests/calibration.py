@@ -8,7 +8,6 @@ import numpy as np
 
 from spea2plus.analysis.claims import rules
 from spea2plus.analysis.claims.estimate import Estimate, of_mean, of_rate, of_ratio
-from spea2plus.analysis.summary.comparisons import rank_test
 
 
 def times(rng, mean, runs, cv=1.0):
@@ -30,21 +29,26 @@ def means(sign, truth):
 def growth(sign, sizes, truth, formula, runs, cv):
     def simulate(rng):
         cells = [times(rng, truth(n), runs, cv) for n in sizes]
-        return [rules.growth(sizes, cells, list(map(formula, sizes)), sign, 1, sizes is OTZT)]
+        ratios = [cell.divided_by(formula(n)) for n, cell in zip(sizes, cells, strict=True)]
+        outcomes = [rules.growth(sizes, ratios, sign, 1).outcome]
+        if sizes is OTZT:
+            outcomes.append(rules.steepening(sizes, cells, list(map(formula, sizes))).outcome)
+        return outcomes
 
     return simulate
 
 
 def waits(wait):
-    """Lemma 2's ratio of two counts. Runs have from none to very many exposed generations."""
-    sizes = [40, 80, 160, 320, 640, 1280]
+    """Lemma 2's ratio of two counts. A run is exposed until its one wipeout, if it is at all."""
+    sizes = [80, 320, 1280]
 
     def simulate(rng):
-        exposed = rng.geometric(1 / 200, (len(sizes), 100)) - 1
+        wipeouts = rng.random((len(sizes), 800)) < 0.9
         cells = [
-            of_ratio(e, rng.binomial(e, 1 / wait(n))) for n, e in zip(sizes, exposed, strict=True)
+            of_ratio(some * rng.geometric(1 / wait(n), 800), some.astype(int))
+            for n, some in zip(sizes, wipeouts, strict=True)
         ]
-        return [rules.growth(sizes, cells, [1] * len(sizes), 1, 1)]
+        return [rules.growth(sizes, cells, 1, 1).outcome]
 
     return simulate
 
@@ -78,12 +82,14 @@ def published(ratio, rows):
     return simulate
 
 
-def distributions(ratio):
+def distributions(*ratios, finishing=1):
+    """The first sample of the first pair finishes only with that chance."""
+
     def simulate(rng):
-        found = zip(
-            *rank_test(rng.exponential(ratio, (4, 100)), rng.exponential(1, (4, 100))), strict=True
-        )
-        return [rules.alike(chance, p, (100, 100), 4) for chance, p in found]
+        pairs = [[rng.exponential(ratio, 100), rng.exponential(1, 100)] for ratio in ratios]
+        pairs[0][0][rng.random(100) > finishing] = np.inf
+        found = [rules.unlikeness(*pair) for pair in pairs]
+        return [rules.alike(chance, p, (100, 100), len(pairs)) for chance, _, p in found]
 
     return simulate
 
@@ -102,8 +108,11 @@ TRUE = {
         1, OMM, lambda n: square_log(n) - n * n, square_log, 300, 0.3
     ),
     "`grows_at_most` 1: a constant wait": waits(lambda n: 30),
-    "`grows_at_least` 1.2ⁿ: max(n³, 1.2ⁿ)": growth(
-        -1, OTZT, lambda n: n**3, lambda n: 1.2**n, 100, 1
+    "`grows_at_least` 1.2ⁿ: just that": growth(
+        -1, OTZT, lambda n: 1.2**n, lambda n: 1.2**n, 100, 1
+    ),
+    "`grows_at_most` n²: n² √(ln n), which counts as level": growth(
+        1, OMM, lambda n: n * n * np.log(n) ** 0.5, lambda n: n * n, 300, 0.3
     ),
     "`below`: 9 pairs of equal rates": rate_pairs(rules.below, [0.5] * 9, [0.5] * 9),
     "`below`: equal mean times": time_pairs(rules.below, 1, 100),
@@ -112,7 +121,7 @@ TRUE = {
     ),
     "`same_as` within 20%: times 20% apart": time_pairs(within_a_fifth, 1.2, 1000),
     "`published`: 12 right rows of 30 runs": published(1, 12),
-    "`distributed_as`: 4 equal pairs": distributions(1),
+    "`distributed_as`: 4 equal pairs": distributions(1, 1, 1, 1),
 }
 NEAR_MISSES = {
     "`at_most` 10%: one cell in 20 at 17%, the others at 2%": rates(0.1, 1, [0.17] + [0.02] * 19),
@@ -134,8 +143,9 @@ NEAR_MISSES = {
     ),
     "`same_as` within 20%: times 21% apart": time_pairs(within_a_fifth, 1.21, 1000),
     "`published`: 1.5 times the mean": published(1.5, 1),
-    "`distributed_as`: one pair in 4 has a chance of 0.3": distributions(
-        np.array([[7 / 3], [1], [1], [1]])
+    "`distributed_as`: one pair in 4 has a chance of 0.3": distributions(7 / 3, 1, 1, 1),
+    "`distributed_as`: half the runs are quicker, the others fail": distributions(
+        0.05, finishing=0.5
     ),
 }
 # A rule that never says "consistent" would pass all of the above.
@@ -144,11 +154,12 @@ CLEAR = {
     "`at_least` 99%: 72 cells at 100%": rates(0.99, -1, [1] * 72),
     "`at_most`: 54 means at half the bound": means(1, [0.5] * 54),
     "`grows_at_most` n² ln n: just that": growth(1, OMM, square_log, square_log, 300, 0.3),
+    "`grows_at_most` 1: a constant wait": waits(lambda n: 30),
     "`grows_at_least` 1.2ⁿ: 1.7ⁿ": growth(-1, OTZT, lambda n: 1.7**n, lambda n: 1.2**n, 100, 1),
     "`below`: 20% against 40%": rate_pairs(rules.below, [0.2], [0.4], 400),
     "`same_as` within 20%: equal times": time_pairs(within_a_fifth, 1, 1000),
     "`published`: a right row": published(1, 1),
-    "`distributed_as`: 4 equal pairs": distributions(1),
+    "`distributed_as`: 4 equal pairs": distributions(1, 1, 1, 1),
 }
 
 

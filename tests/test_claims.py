@@ -53,7 +53,8 @@ def judged(folder, design, made_up):
     told, file = experiment.Experiment(design).for_verdicts().value, folder / "runs.parquet"
     write_tables(read_table(file), told["names"], {"digests": folder / "digests.csv"})
     table = pd.DataFrame(judge_all("e", file, **told)).set_index("claim")
-    assert table.measurement.str.contains("have shown|not ruled out|at odds").all()
+    undecided = table.measurement[table.verdict == "inconclusive"]
+    assert undecided.str.contains("decide|takes|not all|not run").all(), undecided.tolist()
     return table.verdict
 
 
@@ -62,6 +63,8 @@ def verdicts(folder, name, made_up, **overrides):
 
 
 def like_the_paper(cell):
+    if (cell.algorithm.name, cell.mu, cell.crossover) == ("sms-emoa", 170, 0.5):
+        return {"share": 0.995}
     return {"share": 1 if cell.algorithm.name != "spea2" or cell.mu >= 125 else 0.02}
 
 
@@ -110,20 +113,20 @@ def wait(generations):
 # Runs that bear the claims out, runs that just miss them, and runs that contradict them.
 CASES = {
     "theorems-vanilla": [lambda c, s=share: {"share": s} for share in (0.02, 0.09, 0.5)],
-    "theorems-vanilla-time": [lambda c: 9 * c.n**c.n, lambda c: c.n**6, None],
-    "theorems-wipeouts": [lambda c: wait(50), lambda c: wait(np.log(c.n)), lambda c: wait(c.n)],
+    "theorems-vanilla-time": [lambda c: 9 * c.n**c.n, None, lambda c: 999 / c.n],
+    "theorems-wipeouts": [lambda c: wait(50), None, lambda c: wait(round(9 * np.log(c.n)))],
     "theorems-explosion": [
         lambda c: 9 * 1.6 ** min(c.n, 30),
         lambda c: min(c.n, 30) ** 6 / 99,
-        None,
+        lambda c: 99 * c.n,
     ],
     "theorems-monotone": [lambda c: {}, None, lambda c: {"extreme_losses": c.n == 320}],
     "theorems-bound": [lambda c: 0.9 * theorem_9(c), theorem_9, lambda c: 1.1 * theorem_9(c)],
-    "theorems-rivals": [lambda c, p=power: c.n * np.log(c.n) ** p for power in (1, 2, 3)],
+    "theorems-rivals": [lambda c, p=p: c.mu * c.n * np.log(c.n) ** p for p in (1, 1.5, 2)],
     "theorems-known": [
         theorem_10,
-        lambda c: theorem_10(c) * np.log(c.n),
-        lambda c: theorem_10(c) * c.n + (c.algorithm.name == "spea2"),
+        lambda c: theorem_10(c) * np.log(c.n) ** 0.5,
+        lambda c: theorem_10(c) * np.log(c.n) + (c.algorithm.name == "spea2"),
     ],
     **{
         f"sensitivity-{name}": [
@@ -176,7 +179,11 @@ def test_every_experiment_with_claims_is_covered():
 def test_study(tmp_path, name, verdict):
     found = verdicts(tmp_path, name, CASES[name][VERDICTS.index(verdict)])
     near = found.drop(["identical-on-omm"] * (verdict == "inconclusive"), errors="ignore")
-    assert set(near) == {verdict}, found
+    on_growth = [c.name for c in config().find(name).claims if c.test.startswith("grows")]
+    expected = pd.Series(verdict, near.index)
+    if verdict == "contradicted":
+        expected[on_growth] = "not at these sizes"
+    assert near.to_dict() == expected.to_dict()
 
 
 def test_published(tmp_path):
@@ -197,20 +204,24 @@ def test_paper_and_reference(tmp_path, monkeypatch):
     shutil.copy(tmp_path / "digests.csv", experiment.REFERENCE)
     assert set(verdicts(tmp_path, "paper", like_the_paper)) == {"consistent"}
     assert set(verdicts(tmp_path, "quick", like_the_paper)) == {"consistent"}
+    assert set(verdicts(tmp_path, "follow-up", like_the_paper)) == {"consistent"}
     found = verdicts(tmp_path, "quick", lambda c: {"share": 0.5})
     assert set(found.drop("spea2-needs-125")) == {"contradicted"}
 
 
-@pytest.mark.parametrize("name", ["paper", "quick"])
-def test_one_cell_decides_and_100_percent_is_not_95(tmp_path, name):
+@pytest.mark.parametrize("names", [["paper", "follow-up"], ["quick"]])
+def test_one_cell_decides_and_100_percent_is_not_95(tmp_path, names):
+    def of_all(made_up):
+        return pd.concat(verdicts(tmp_path, name, made_up) for name in names)
+
     def nearly(cell):
         if cell.mu in (50, 125) and not cell.crossover:
             return {"share": 0.17 if (cell.algorithm.name, cell.mu) == ("spea2", 50) else 0.98}
         return like_the_paper(cell)
 
-    found = verdicts(tmp_path, name, nearly)
+    found = of_all(nearly).drop("sms-emoa-dips", errors="ignore")
     assert set(found[found == "consistent"].index) == {"spea2-fails-to-25", "spea2-needs-125"}
-    found = verdicts(tmp_path, name, lambda c: {"share": 0.92})
+    found = of_all(lambda c: {"share": 0.92})
     assert set(found.filter(like="succeeds")) == {"contradicted"}
 
 
@@ -220,7 +231,33 @@ def test_one_cell_decides_and_100_percent_is_not_95(tmp_path, name):
 )
 def test_overrides_cannot_pass_for_the_paper(tmp_path, overrides):
     found = verdicts(tmp_path, "paper", like_the_paper, **overrides)
-    assert set(found.drop(["spea2-needs-125", "equals-reference"])) == {"inconclusive"}
+    assert set(found.drop("equals-reference")) == {"inconclusive"}
+
+
+def test_short_of_100_percent_takes_a_failure_in_each_cell(tmp_path):
+    def with_share(share):
+        return lambda cell: {"share": share if cell.mu == 120 else 0.5}
+
+    found = [verdicts(tmp_path, "follow-up", with_share(s))["spea2-needs-125"] for s in (0.999, 1)]
+    assert found == ["consistent", "inconclusive"]
+
+
+@pytest.mark.parametrize(
+    "edit", [("n: 80", "n: 20"), ("runs: 100 ", "ties: oldest "), ("n^3", "999")]
+)
+def test_an_edited_config_neither_bears_out_nor_contradicts_the_paper(tmp_path, edit):
+    (tmp_path / "c.yaml").write_text(SHIPPED.read_text().replace(*edit))
+    for design in Config(tmp_path / "c.yaml").experiments.values():
+        found = judged(tmp_path, design, lambda cell: {"share": cell.algorithm.name == "spea2"})
+        assert set(found) == {"inconclusive"}
+
+
+def test_the_reference_runs_give_the_reference_tables(tmp_path):
+    names = experiment.Experiment(config().find("paper")).for_summary().value
+    paths = {name: tmp_path / f"{name}.csv" for name in ("summary", "digests")}
+    write_tables(read_table(experiment.REFERENCE / "runs.parquet"), names, paths)
+    for path in paths.values():
+        pd.testing.assert_frame_equal(*map(pd.read_csv, (path, experiment.REFERENCE / path.name)))
 
 
 def test_a_config_without_claims_gets_the_papers_only_for_the_papers_cells(tmp_path):
@@ -229,5 +266,6 @@ def test_a_config_without_claims_gets_the_papers_only_for_the_papers_cells(tmp_p
         return [claim.name for claim in Config(tmp_path / "c.yaml").experiments["paper"].claims]
 
     released = (REPOSITORY / "tests/data/config-0.1.0.yaml").read_text()
-    assert names(released) == [claim.name for claim in config().experiments["paper"].claims] != []
+    shipped = [claim.name for design in config().experiments.values() for claim in design.claims]
+    assert sorted(names(released)) == sorted(shipped) != []
     assert names(released.replace("problem: otzt", "problem: omm")) == []

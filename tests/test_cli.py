@@ -56,7 +56,7 @@ def test_run(call):
     status, printed = call(f"{RUN} --output out/runs.parquet")
     expected = spea2plus.run(**TINY | {"algorithm": "spea2plus", "mu": [3, "n/2"]})
     pd.testing.assert_frame_equal(pd.read_parquet("out/runs.parquet"), expected)
-    assert (status, printed.count("1 (0.61, 1)")) == (0, 2)
+    assert (status, printed.count("1 (0.61 to 1)")) == (0, 2)
     assert set(signature(cli.run).parameters) == {*SETTINGS, "cores", "output", "debug"}
 
 

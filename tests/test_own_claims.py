@@ -37,8 +37,8 @@ def test_real_runs_tell_a_logarithm(here):
     tests += [("grows_at_least", f) for f in ("n^2*ln(n)", "n^2*ln(n)^2")]
     named = {f"c{i}": {"measure": "evaluations", test: f} for i, (test, f) in enumerate(tests)}
     found = verdicts(configured(SIZES, **named))
-    assert found[1] != "consistent"
-    assert found[::2] + found[3:4] == ["consistent", "contradicted", "inconclusive", "consistent"]
+    assert "consistent" not in (found[1], found[4])
+    assert [found[0], *found[2:4]] == ["consistent", "not at these sizes", "consistent"]
 
 
 def test_comparisons_and_published_means(here):

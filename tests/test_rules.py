@@ -34,21 +34,20 @@ def test_an_exponent_has_its_sampling_error():
 
 
 @pytest.mark.parametrize(
-    ("cut_off", "sign", "supports"), [(2, 1, False), (2, -1, True), (0, -1, False)]
+    ("cut_off", "sign", "supports"), [(2, 1, False), (2, -1, True), (0, -1, False), (0, 1, True)]
 )
-def test_unfinished_runs_leave_an_exponent_open_on_one_side(cut_off, sign, supports):
-    sizes = [10, 20, 40]
-    means = [Estimate(n, n / 1000, 100, is_censored=i == cut_off) for i, n in enumerate(sizes)]
-    assert rules.growth(sizes, means, sizes, sign, 1).supports == supports
+def test_unfinished_runs_leave_growth_open_on_one_side(cut_off, sign, supports):
+    ratios = [Estimate(1, 0.001, 100, is_censored=i == cut_off) for i in range(3)]
+    assert rules.growth([10, 20, 40], ratios, sign, 1).outcome.supports == supports
 
 
 def test_unfinished_runs_can_refute_an_upper_bound_but_not_support_it():
     cut_off = of_mean(np.arange(100.0, 200), censored=True)
-    assert rules.bounded(cut_off, 10**6, 1, 1)[3:] == (False, False)
+    assert rules.bounded(cut_off, 10**6, 1, 1)[3:5] == (False, False)
     assert rules.bounded(cut_off, 100, 1, 1).refutes
     assert rules.bounded(cut_off, 100, -1, 1).supports
     assert not rules.bounded(cut_off, 10**6, -1, 1).refutes
 
 
 def test_few_runs_say_nothing_of_a_mean():
-    assert rules.bounded(of_mean([5.0] * 9), 6, 1, 1)[3:] == (False, False)
+    assert rules.bounded(of_mean([5.0] * 9), 6, 1, 1)[3:5] == (False, False)

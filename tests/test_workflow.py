@@ -125,9 +125,28 @@ def test_bad_config_is_refused_before_any_job(study):
 def test_paper_is_tens_of_submissions(study):
     shutil.copy(REPOSITORY / "config.yaml", study.folder)
     plan = study.run(
-        "--profile", "profiles/cluster", "--cores", "1", "--dry-run", "--quiet", "host"
+        "paper", "--profile", "profiles/cluster", "--cores", "1", "--dry-run", "--quiet", "host"
     )
     assert plan.count("rule simulate:") == 24
+
+
+@pytest.mark.slow
+def test_an_archive_of_a_study_is_redrawn_without_a_run(study):
+    """It has what docs/workflow.md says to upload."""
+    (study.folder / "own.py").write_text("def objectives(x): return x.sum(), len(x) - x.sum()")
+    study.configure(tiny=TINY | {"problem": "own.py"})
+    study.run()
+    first, study.folder = study.folder, study.folder.with_name("a stranger's")
+    for part in ("profiles", "results/store"):
+        shutil.copytree(first / part, study.folder / part, copy_function=shutil.copy)
+    for part in ("Snakefile", "config.yaml", "own.py"):
+        shutil.copy(first / part, study.folder)
+    blocks = study.blocks()
+    assert "rule simulate" not in study.run()
+    assert study.blocks() == blocks
+    for name in ("summary.csv", "quality.png"):
+        made = [(folder / "results/tiny" / name).read_bytes() for folder in (first, study.folder)]
+        assert made[0] == made[1]
 
 
 @pytest.mark.slow

@@ -194,7 +194,7 @@ def verdicts() -> None:
     if not rows:
         raise InputError("the experiments of the last call have no claims")
     for row in rows:
-        print(line(row), f"{'':14}{row['claim']}: {row['measurement']}", sep="\n")
+        print(line(row), f"{'':20}{row['claim']}: {row['measurement']}", sep="\n")
     if any(row["verdict"] == "contradicted" and row["kind"] != "open" for row in rows):
         raise typer.Exit(1)
 

@@ -14,6 +14,7 @@ from spea2plus.runs.table import Identity, identity
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
 from spea2plus.statements.figures import automatic_figures
+from spea2plus.statements.measures import OF_TIMES
 from spea2plus.support.bundle import REFERENCE
 from spea2plus.support.digests import code_digest, digest, source_digest
 
@@ -79,7 +80,7 @@ class Experiment:
             "references": references_of(self.design),
             "reference": reference.read_text(encoding="utf-8") if reference.exists() else None,
         }
-        return Told(value, (*_ANALYSIS, "analysis/claims", "runs/doubts.py"))
+        return Told(value, (*_ANALYSIS, "analysis/claims", "analysis/summary", "runs/doubts.py"))
 
     def for_figure(self, name: str) -> Told:
         fronts = {
@@ -91,6 +92,13 @@ class Experiment:
         return Told(value, (*_ANALYSIS, "analysis/figures"))
 
 
+def _times_matter(design: Design) -> bool:
+    """Whether runs that hit the budget deserve a warning: not if only their share is asked."""
+    asked = {claim.measure or claim.test for claim in design.claims}
+    asked |= {str(keys["y"]).lower() for keys in design.figures.values()}
+    return not asked or bool(asked & {"evaluations", "generations", "distributed_as", *OF_TIMES})
+
+
 def for_report(experiments: dict[str, Experiment]) -> Told:
     value = [
         {
@@ -98,6 +106,7 @@ def for_report(experiments: dict[str, Experiment]) -> Told:
             "figures": experiment.figures,
             "warnings": experiment.design.warnings,
             "references": references_of(experiment.design),
+            "times_matter": _times_matter(experiment.design),
         }
         for name, experiment in experiments.items()
     ]

@@ -260,7 +260,7 @@ def read_table(path: Path | str, *, fronts: bool = False, traced: Iterable[str] 
                 columns[column.name] = values.to_pandas(types_mapper=pd.ArrowDtype)
             else:  # As categories, settings take a byte for each run.
                 is_setting = column.name in (*_SETTINGS, AS_WRITTEN, "front_size")
-                columns[column.name] = (
-                    values.dictionary_encode() if is_setting else values
-                ).to_pandas()
+                if is_setting and not pa.types.is_null(column.type):
+                    values = values.dictionary_encode()
+                columns[column.name] = values.to_pandas()
     return Runs(pd.DataFrame(columns, copy=False))

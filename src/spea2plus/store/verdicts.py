@@ -20,4 +20,4 @@ def read_verdicts(path: Path = FILE) -> list[dict[str, str]]:
 
 def line(row: dict[str, str]) -> str:
     remark = " (A question, not a claim.)" * (row["kind"] == "open")
-    return f"{row['verdict']:>12}  {row['statement']}{remark}"
+    return f"{row['verdict']:>18}  {row['statement']}{remark}"

@@ -21,12 +21,16 @@ class Data:
     cells: Mapping[str, CellRuns]
     names_of_runs: Mapping[str, str]  # As in digests.csv.
     reference: str | None  # The text of the reference's digests.csv.
+    repeats: int = 1  # Each run counts so often. It answers how many runs a verdict would take.
 
     def _count(self, cell: str, field: str) -> Any:
         starts, (values,) = snapshots(self.cells[cell], field)
         return values[starts[1:] - 1]
 
     def estimate(self, cell: str, measure: str) -> Estimate:
+        return self._estimate(cell, measure).with_more_runs(self.repeats)
+
+    def _estimate(self, cell: str, measure: str) -> Estimate:
         runs = self.cells[cell]
         if measure == "success_rate":
             return estimate.of_rate(int(runs.column("success").sum()), len(runs.runs))
@@ -42,4 +46,5 @@ class Data:
         run = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
         all_got_there = (generations[starts[1:] - 1] >= last).all()
         inside = (first <= generations) & (generations <= last) & all_got_there
-        return estimate.of_mean(pd.Series(values[inside]).groupby(run[inside]).mean())
+        means = pd.Series(values[inside]).groupby(run[inside]).mean()
+        return estimate.of_mean(means).with_more_runs(self.repeats)

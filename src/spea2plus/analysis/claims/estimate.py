@@ -47,6 +47,10 @@ class Estimate:
             low, high = self.mean * np.exp(-share), self.mean / (1 - share) if share < 1 else np.inf
         return low, np.inf if self.is_censored else high
 
+    def with_more_runs(self, factor: int) -> "Estimate":
+        """What that many times the runs would give, if they looked like these."""
+        return replace(self, error=self.error / np.sqrt(factor), runs=self.runs * factor)
+
     def divided_by(self, divisor: float) -> "Estimate":
         return replace(self, mean=self.mean / divisor, error=self.error / divisor, is_rate=False)
 

@@ -12,25 +12,37 @@ from spea2plus.analysis.claims.rules import Outcome
 from spea2plus.analysis.curves import curves_of, full_name, points_of
 from spea2plus.analysis.wording import PLAIN, readable
 
+GREATER_BUDGET = "A greater `budget` would decide it, since unfinished runs leave a time open."
 EVIDENCE_COLUMNS = ("measure", "series", "x", "estimate", "low", "high", "target")
 
 
 @dataclass(frozen=True)
 class Finding:
     verdict: str
-    measurement: str  # What was seen, and what error could have been.
+    measurement: str  # What was seen, and what error that rules out.
     evidence: list[tuple[Any, ...]] = field(default_factory=list)
+    remedy: str = ""  # What would decide the claim if more runs do not.
 
 
-def shown(value: float, measure: str = "") -> str:
+def shown(value: float, measure: str = "", digits: int = 3) -> str:
     if measure == "success_rate":
-        return f"{100 * value:.3g}%".replace("-", "−")
-    return ("−" if value < 0 else "") + readable(float(abs(value)))
+        return f"{100 * value:.{digits}g}%".replace("-", "−")
+    return ("−" if value < 0 else "") + readable(float(abs(value)), digits)
+
+
+def digits_for(values: Sequence[float], measure: str = "") -> int:
+    """Enough digits that different values read differently, and a rate below 100% as such."""
+    distinct = {*values, 1.0} if measure == "success_rate" else {*values}
+    enough = (
+        d for d in range(3, 8) if len({shown(v, measure, d) for v in distinct}) == len(distinct)
+    )
+    return next(enough, 3)
 
 
 def spread(values: Sequence[float], measure: str = "") -> str:
-    ends = dict.fromkeys(shown(end(values), measure) for end in (np.min, np.max))
-    return " to ".join(ends)
+    ends = [np.min(values), np.max(values)]
+    digits = digits_for(ends, measure) if measure == "success_rate" else 3
+    return " to ".join(dict.fromkeys(shown(end, measure, digits) for end in ends))
 
 
 def curves(data: Data, cells: Sequence[str], x: str | None) -> dict[str, list[int]]:
@@ -52,26 +64,42 @@ def names(data: Data, cells: Sequence[str]) -> list[str]:
 def telling(outcomes: Sequence[Outcome], badness: Sequence[float]) -> int:
     """The outcome that says most against the claim."""
     keys = [
-        (o.refutes, not o.supports, np.nan_to_num(bad))
+        (o.refutes, o.leans and not o.supports, not o.supports, np.nan_to_num(bad))
         for o, bad in zip(outcomes, badness, strict=True)
     ]
     return keys.index(max(keys))
 
 
-def interval(low: float, high: float, measure: str = "") -> str:
-    return f"{shown(low, measure)} to {shown(high, measure)}"
+def interval(low: float, high: float, measure: str = "", beside: Sequence[float] = ()) -> str:
+    """It can be told from the values `beside` it that decide."""
+    digits = digits_for([low, high, *beside], measure)
+    return f"{shown(low, measure, digits)} to {shown(high, measure, digits)}"
 
 
 def conclude(
-    outcomes: Sequence[Outcome], text: str, error: str, unit: str, evidence: list[Any]
+    outcomes: Sequence[Outcome],
+    text: str,
+    error: str,
+    unit: str,
+    evidence: list[Any],
+    *,
+    if_refuted: str = rules.CONTRADICTED,
 ) -> Finding:
     """`error` is the one that "consistent" must rule out, and `unit` what each outcome is of."""
-    verdict = rules.verdict(outcomes)
-    refuting, left = sum(o.refutes for o in outcomes), sum(not o.supports for o in outcomes)
-    where = f" in {refuting or left} of {len(outcomes)} {unit}s" * (len(outcomes) > 1)
-    endings = {
-        rules.CONSISTENT: f"{error} would have shown.",
-        rules.INCONCLUSIVE: f"{error} is not ruled out{where}.",
-        rules.CONTRADICTED: f"That is at odds with the claim{where}.",
-    }
-    return Finding(verdict, f"{text} {endings[verdict]}", evidence)
+    verdict, open_ones = (
+        rules.verdict(outcomes, if_refuted),
+        [o for o in outcomes if not o.supports],
+    )
+
+    def where(count: int) -> str:
+        return f" in {count} of {len(outcomes)} {unit}s" if len(outcomes) > 1 else ""
+
+    if verdict == rules.CONSISTENT:
+        ending = f"{error} is ruled out."
+    elif verdict != rules.INCONCLUSIVE:
+        ending = f"That is at odds with the claim{where(sum(o.refutes for o in outcomes))}."
+    elif any(outcome.leans for outcome in open_ones):
+        ending = "That speaks against the claim, but not at the level that its tests share."
+    else:
+        ending = f"{error} is not ruled out{where(len(open_ones))}."
+    return Finding(verdict, f"{text} {ending}", evidence)

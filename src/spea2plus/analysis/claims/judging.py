@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from spea2plus.analysis.claims import bounds, pairs, rules
+from spea2plus.analysis.claims import bounds, growth, pairs, rules
 from spea2plus.analysis.claims.data import Data
-from spea2plus.analysis.claims.finding import EVIDENCE_COLUMNS, Finding
-from spea2plus.analysis.claims.rule_texts import RULES
+from spea2plus.analysis.claims.estimate import FEWEST_RUNS
+from spea2plus.analysis.claims.finding import EVIDENCE_COLUMNS, GREATER_BUDGET, Finding
+from spea2plus.analysis.claims.rule_texts import rule_text
 from spea2plus.analysis.csv_files import as_csv
 from spea2plus.runs.doubts import misplaced_reference
 from spea2plus.runs.table import Identity, read_table
@@ -22,7 +23,7 @@ from spea2plus.support.files import write_text
 COLUMNS = ("experiment", "claim", "kind", "source", "statement", "verdict", "measurement", "rule")
 TESTS = {
     **dict.fromkeys(["at_most", "at_least"], bounds.in_each_cell),
-    **dict.fromkeys(["grows_at_most", "grows_at_least"], bounds.growth),
+    **dict.fromkeys(["grows_at_most", "grows_at_least"], growth.growth),
     **dict.fromkeys(["below", "above", "same_as"], pairs.compared),
     "published": bounds.published,
     "identical_to": pairs.identical,
@@ -31,25 +32,71 @@ TESTS = {
 }
 
 
+_MORE_RUNS = (2, 3, 5, 10, 20, 50, 100, 300, 1000)
+_MOST_RUNS = 10**6
+
+
+def _cells(claim: Claim) -> list[str]:
+    return [name for item in claim.items for name in (item.cell, item.rival) if name]
+
+
+def _what_would_decide(claim: Claim, data: Data, finding: Finding) -> str:
+    if claim.test in ("identical_to", "equals"):
+        return finding.remedy
+    runs = min(len(data.cells[name].runs) for name in _cells(claim))
+    if runs < FEWEST_RUNS and claim.measure not in ("success_rate", ""):
+        return f"A mean takes {FEWEST_RUNS} runs at least."
+    for factor in (factor for factor in _MORE_RUNS if factor * runs <= _MOST_RUNS):
+        if TESTS[claim.test](claim, replace(data, repeats=factor)).verdict != rules.INCONCLUSIVE:
+            return (
+                f"About {factor:,} times the runs ({factor * runs:,} in place of {runs:,}) would "
+                "decide it, if the estimates stay as they are."
+            )
+    is_of_runs = claim.measure and not (claim.reported and claim.reported.window)
+    if is_of_runs and any(data.estimate(name, claim.measure).is_censored for name in _cells(claim)):
+        return GREATER_BUDGET
+    return (
+        finding.remedy
+        or "While the estimates stay right on the limit, no number of runs decides it."
+    )
+
+
+def _caveat(claim: Claim, data: Data, verdict: str) -> str:
+    """A mean time may be far greater than any sample shows, so a verdict that denies it says so."""
+    is_safe = (claim.test, verdict) in (
+        ("at_least", rules.CONSISTENT),
+        ("at_most", rules.CONTRADICTED),
+    )
+    is_sweeping = verdict == rules.CONSISTENT and claim.test.startswith(("grows", "published"))
+    if claim.measure not in ("evaluations", "generations") or is_safe or is_sweeping:
+        return ""
+    runs = min(len(data.cells[name].runs) for name in _cells(claim))
+    return (
+        f"That takes these runs as typical: {runs:,} can miss a kind that makes up "
+        f"{100 * rules.unseen_share(runs):.2g}% of all, and rare long runs can make up most of a "
+        "mean."
+    )
+
+
 def judge(claim: Claim, data: Data, references: Mapping[str, str]) -> Finding:
     claim = claim.among(data.cells)
     if not claim.items:
-        text = "No cell has the settings that the claim is about, so no error could have shown."
+        text = (
+            "No cell has the settings that the claim is about; only runs of those would decide it."
+        )
         return Finding(rules.INCONCLUSIVE, text)
-    if claim.measure == "hypervolume":
-        for name in filter(
-            None, (name for item in claim.items for name in (item.cell, item.rival))
-        ):
-            if cause := misplaced_reference(data.cells[name], references):
-                return Finding(
-                    rules.INCONCLUSIVE, f"No verdict can rest on these volumes. {cause}."
-                )
+    for name in _cells(claim) if claim.measure == "hypervolume" else ():
+        if cause := misplaced_reference(data.cells[name], references):
+            return Finding(rules.INCONCLUSIVE, f"No verdict can rest on these volumes. {cause}.")
     finding = TESTS[claim.test](claim, data)
-    if not claim.absent:
-        return finding
-    text = f"{finding.measurement} {claim.absent} of the claim's cells were not run."
-    verdict = rules.INCONCLUSIVE if finding.verdict == rules.CONSISTENT else finding.verdict
-    return replace(finding, verdict=verdict, measurement=text)
+    if claim.absent and finding.verdict in (rules.CONSISTENT, rules.INCONCLUSIVE):
+        finding = replace(finding, verdict=rules.INCONCLUSIVE)
+        more = f"But {claim.absent} of the claim's cells were not run, and it takes them all."
+    elif finding.verdict == rules.INCONCLUSIVE:
+        more = _what_would_decide(claim, data, finding)
+    else:
+        more = _caveat(claim, data, finding.verdict)
+    return replace(finding, measurement=f"{finding.measurement} {more}".strip())
 
 
 def judge_all(
@@ -62,7 +109,9 @@ def judge_all(
     references: Mapping[str, str],
     reference: str | None,
 ) -> list[dict[str, Any]]:
-    """For each claim, the `COLUMNS`, its `test` and its `evidence`."""
+    """For each claim, the `COLUMNS`, its `test`, its `evidence`, and whether it `is_whole`:
+    whether all cells that it is about were run.
+    """
     traced = {
         name
         for claim in claims
@@ -76,15 +125,18 @@ def judge_all(
     data, verdicts = Data(cells, {name: names[identities[name]] for name in cells}, reference), []
     for claim in claims:
         finding = judge(claim, data, references)
+        is_whole = not claim.among(cells).absent
         said = (experiment, claim.name, claim.kind, claim.source, claim.says)
         row = dict(
             zip(
                 COLUMNS,
-                (*said, finding.verdict, finding.measurement, RULES[claim.test]),
+                (*said, finding.verdict, finding.measurement, rule_text(claim)),
                 strict=True,
             )
         )
-        verdicts.append(row | {"test": claim.test, "evidence": finding.evidence})
+        verdicts.append(
+            row | {"test": claim.test, "evidence": finding.evidence, "is_whole": is_whole}
+        )
     return verdicts
 
 

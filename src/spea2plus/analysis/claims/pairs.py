@@ -1,6 +1,7 @@
 """Tests of cells against other cells."""
 
 from io import StringIO
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from spea2plus.analysis.claims import rules
 from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.claims.finding import (
+    GREATER_BUDGET,
     Finding,
     conclude,
     interval,
@@ -18,8 +20,8 @@ from spea2plus.analysis.claims.finding import (
 )
 from spea2plus.analysis.digests import outcome_digest
 from spea2plus.analysis.statistics import censored
-from spea2plus.analysis.summary.comparisons import rank_test
 from spea2plus.analysis.wording import measure_name
+from spea2plus.runs.table import CellRuns
 from spea2plus.statements.claims import Claim
 from spea2plus.support.errors import counted
 
@@ -49,34 +51,33 @@ def compared(claim: Claim, data: Data) -> Finding:
     values = [f"{'at least ' * e.is_censored}{shown(e.mean, measure)}" for e in (own, other)]
     text = f"{measure_name(measure)}, " + f"worst of {family} pairs, " * (family > 1)
     text += f"{labels[worst]}: {values[0]} against {values[1]}."
-    text += f" The difference lies within {interval(*signed[worst][1:], measure)}."
-    if own.is_censored or other.is_censored:
-        text += " A greater `budget` would bound the mean that has unfinished runs."
+    text += f" The difference lies within {interval(signed[worst][1], signed[worst][2], measure)}."
     title = f"{claim.name}: {measure_name(measure).lower()} less the rival's"
     evidence = [(title, label, np.nan, *row, 0) for label, row in zip(labels, signed, strict=True)]
     return conclude(outcomes, text, error, "pair", evidence)
 
 
+def _times(data: Data, pair: tuple[str, str]) -> list[Any]:
+    """Of both cells, up to the smaller budget."""
+    horizon = min(data.cells[name].row["budget"] for name in pair)
+    runs = [data.cells[name].runs for name in pair]
+    times = [censored(r["evaluations"], r["success"] & (r["evaluations"] <= horizon)) for r in runs]
+    return [np.repeat(own, data.repeats) for own in times]
+
+
 def distributed_alike(claim: Claim, data: Data) -> Finding:
-    outcomes, least = [], 1.0
-    for pair in _pairs(claim):
-        horizon = min(data.cells[name].row["budget"] for name in pair)
-        runs = [data.cells[name].runs for name in pair]
-        first, second = (
-            censored(r["evaluations"], r["success"] & (r["evaluations"] <= horizon)) for r in runs
-        )
-        chance, p = rank_test(first, second)
-        outcome = rules.alike(chance, p, (len(first), len(second)), len(claim.items))
-        outcomes.append(
-            outcome._replace(
-                supports=outcome.supports and bool(np.isfinite([*first, *second]).any())
-            )
-        )
-        least = min(least, p)
-    chances, low, high = np.array([outcome[:3] for outcome in outcomes]).T
+    samples = [_times(data, pair) for pair in _pairs(claim)]
+    chances, distances, ps = zip(*(rules.unlikeness(*both) for both in samples), strict=True)
+    outcomes = [
+        rules.alike(chance, p, (len(first), len(second)), len(samples))
+        for chance, p, (first, second) in zip(chances, ps, samples, strict=True)
+    ]
+    low, high = min(o.low for o in outcomes), max(o.high for o in outcomes)
     text = (
-        f"A run is the shorter with a chance of {spread(list(chances.round(2)))}, and within "
-        f"{max(low.min(), 0):.2f} to {min(high.max(), 1):.2f}; the least p is {least:.2g}."
+        f"A run is the shorter with a chance of {spread(np.round(chances, 2).tolist())}, and "
+        "within "
+        f"{max(low, 0):.3f} to {min(high, 1):.3f}. The shares of runs finished by some time differ "
+        f"by up to {100 * max(distances):.0f} points, and the least p is {min(ps):.2g}."
     )
     error = f"A chance outside {0.5 - rules.CHANCE:g} to {0.5 + rules.CHANCE:g}"
     labels = [
@@ -86,30 +87,50 @@ def distributed_alike(claim: Claim, data: Data) -> Finding:
         ("Chance of the shorter run", n, np.nan, *np.clip(o[:3], 0, 1), 0.5)
         for n, o in zip(labels, outcomes, strict=True)
     ]
-    return conclude(outcomes, text, error, "pair", evidence)
+    finding = conclude(outcomes, text, error, "pair", evidence)
+    if finding.verdict == rules.CONTRADICTED or all(
+        np.isfinite([*a, *b]).any() for a, b in samples
+    ):
+        return finding
+    return Finding(
+        rules.INCONCLUSIVE, "In some pair no run has finished.", evidence, GREATER_BUDGET
+    )
 
 
-def _exactly(text: str, different: int, *, complete: bool) -> Finding:
-    outcome = rules.Outcome(different, different, different, different > 0, complete)
-    return conclude([outcome], text, "One other outcome", "run", [])
+def _exactly(text: str, different: int, remedy: str) -> Finding:
+    """A `remedy` says what is missing, if anything is."""
+    if different:
+        return Finding(rules.CONTRADICTED, f"{text} That is at odds with the claim.")
+    return Finding(rules.INCONCLUSIVE if remedy else rules.CONSISTENT, text, remedy=remedy)
+
+
+def _could_differ(cell: CellRuns, outcomes: pd.DataFrame) -> bool:
+    """Whether the outcomes tell of the runs' course. Runs that all fail end alike."""
+    if cell.is_timed and cell.column("success").any():
+        return True
+    varying = ["hypervolume"] if cell.is_timed else ["hypervolume", "covered"]
+    return bool((outcomes.filter(varying).nunique() > 1).any())
 
 
 def identical(claim: Claim, data: Data) -> Finding:
-    counts, different = [], 0
+    count, different, remedy = 0, 0, ""
     for pair in _pairs(claim):
         first, second = (data.cells[name].runs.set_index("seed") for name in pair)
         columns = ["evaluations", "generations", "covered", "hypervolume"]
         first, second = (t.filter(columns).dropna(axis=1) for t in (first, second))
         first, second = first.align(second, join="inner")
-        counts.append(len(first))
+        count += len(first)
+        if first.empty:
+            remedy = "Some pair has no seed in common; equal seeds would decide it."
+        elif not _could_differ(data.cells[pair[0]], first):
+            remedy = "But in some pair all runs end alike. Another `budget` would decide it."
         different += int((first != second).any(axis=1).sum())
-    text = f"{different} of {sum(counts):,} pairs of runs differ."
-    return _exactly(text, different, complete=min(counts) > 0)
+    return _exactly(f"{different} of {count:,} pairs of runs differ.", different, remedy)
 
 
 def equals_reference(claim: Claim, data: Data) -> Finding:
     if data.reference is None:
-        return _exactly("There is no reference.", 0, complete=False)
+        return _exactly("There is no reference.", 0, "One from `make reference` would decide it.")
     known = pd.read_csv(StringIO(data.reference), dtype={"cell": str, "digest": str})
     digests = dict(zip(zip(known.cell, known.runs, strict=True), known.digest, strict=True))
     wanted = {
@@ -122,4 +143,5 @@ def equals_reference(claim: Claim, data: Data) -> Finding:
         f"{len(both)} of {counted(len(wanted), 'cell')} have the reference's settings and seeds, "
         f"and {different} of those differ from it."
     )
-    return _exactly(text, different, complete=len(both) == len(wanted))
+    remedy = "" if len(both) == len(wanted) else "Only those settings and seeds would decide it."
+    return _exactly(text, different, remedy)

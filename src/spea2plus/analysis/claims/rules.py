@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 
 from spea2plus.analysis.claims.estimate import (
     FEWEST_RUNS,
@@ -17,9 +18,11 @@ from spea2plus.analysis.claims.estimate import (
     quantile,
     slope_weights,
 )
+from spea2plus.analysis.summary.comparisons import rank_test
 
 ALPHA = 0.01
 CONSISTENT, CONTRADICTED, INCONCLUSIVE = "consistent", "contradicted", "inconclusive"
+NOT_AT_THESE_SIZES = "not at these sizes"  # In place of "contradicted", for claims on growth.
 POINTS = 0.05  # The error that a success rate must rule out: 100 of 100 runs show no more.
 FACTOR = 1.5  # Likewise for a published mean, which often rests on 30 runs.
 CHANCE = 0.2  # Likewise for the chance that one cell's run is shorter than another's.
@@ -33,27 +36,48 @@ class Outcome(NamedTuple):
     high: float
     refutes: bool
     supports: bool
+    leans: bool = False  # It would refute the claim if it had the level to itself.
 
 
-def verdict(outcomes: Sequence[Outcome]) -> str:
+def verdict(outcomes: Sequence[Outcome], if_refuted: str = CONTRADICTED) -> str:
     if any(outcome.refutes for outcome in outcomes):
-        return CONTRADICTED
+        return if_refuted
     return CONSISTENT if outcomes and all(o.supports for o in outcomes) else INCONCLUSIVE
 
 
-def bounded(estimate: Estimate, bound: float, sign: int, family: int) -> Outcome:
+def unseen_share(runs: int) -> float:
+    """The greatest share that a kind of run can have, and yet be missed by all of these."""
+    return float(1 - ALPHA ** (1 / runs))
+
+
+def slack(bound: float, sign: int) -> float:
+    """How far beyond its bound a success rate may lie unnoticed."""
+    return min(POINTS, (1 - bound if sign > 0 else bound) / 2)
+
+
+def bounded(
+    estimate: Estimate, bound: float, sign: int, family: int, *, strictly: bool = False
+) -> Outcome:
     """At most `bound` if `sign` is 1, and at least if it is -1."""
-    bounds = estimate.bounds(ALPHA)
-    best, worst = sign * estimate.bounds(ALPHA / family)[::sign][0], sign * bounds[::sign][1]
-    slack = min(POINTS, (1 - bound if sign > 0 else bound) / 2) if estimate.is_rate else 0
-    holds = sign * estimate.mean <= sign * bound and worst <= sign * bound + slack
-    return Outcome(estimate.mean, *bounds, best > sign * bound, holds)
+
+    def excess(level: float) -> list[float]:
+        """The least and the greatest amount by which the truth may be beyond the bound."""
+        return sorted(sign * (end - bound) for end in estimate.bounds(level))
+
+    least, greatest = excess(ALPHA)
+    if strictly:
+        supports = greatest < 0
+    else:
+        unnoticed = slack(bound, sign) if estimate.is_rate else 0
+        supports = sign * (estimate.mean - bound) <= 0 and greatest <= unnoticed
+    refutes = excess(ALPHA / family)[0] > 0
+    return Outcome(estimate.mean, *estimate.bounds(ALPHA), refutes, supports, least > 0)
 
 
 def below(first: Estimate, second: Estimate, family: int) -> Outcome:
     low, high = difference(first, second, ALPHA)
     refutes = difference(first, second, ALPHA / family)[0] > 0
-    return Outcome(first.mean - second.mean, low, high, refutes, high < 0)
+    return Outcome(first.mean - second.mean, low, high, refutes, high < 0, low > 0)
 
 
 def same(
@@ -68,7 +92,9 @@ def same(
 
     (over, under), (surely_over, surely_under) = beyond(ALPHA), beyond(ALPHA / family)
     refutes, supports = surely_over[0] > 0 or surely_under[1] < 0, over[1] < 0 < under[0]
-    return Outcome(first.mean - second.mean, *difference(first, second, ALPHA), refutes, supports)
+    low, high = difference(first, second, ALPHA)
+    leans = over[0] > 0 or under[1] < 0
+    return Outcome(first.mean - second.mean, low, high, refutes, supports, leans)
 
 
 def agrees(here: Estimate, there: Estimate, family: int) -> Outcome:
@@ -86,62 +112,105 @@ def agrees(here: Estimate, there: Estimate, family: int) -> Outcome:
 
     (low, high), (surely_low, surely_high) = bounds(ALPHA), bounds(ALPHA / 2 / family)
     supports = 1 / FACTOR < low <= 1 <= high < FACTOR
-    return Outcome(np.exp(middle), low, high, not surely_low <= 1 <= surely_high, supports)
+    refutes = not surely_low <= 1 <= surely_high
+    return Outcome(np.exp(middle), low, high, refutes, supports, not low <= 1 <= high)
+
+
+def unlikeness(first: Any, second: Any) -> tuple[float, float, float]:
+    """Of two samples of times: the chance that the first is less, their distance, and a p-value.
+
+    The distance is the greatest difference between the shares of runs finished by some time. A rank
+    test misses distributions that cross, so that distance and the final shares are tested too.
+    """
+    chance, p_of_ranks = rank_test(first, second)
+    distance = stats.ks_2samp(first, second, method="asymp")
+    counts = [[np.isfinite(times).sum(), np.isinf(times).sum()] for times in (first, second)]
+    least = np.nanmin([p_of_ranks, distance.pvalue, stats.fisher_exact(counts).pvalue])
+    return float(chance), float(distance.statistic), min(3 * float(least), 1)
 
 
 def alike(chance: float, p: float, runs: tuple[int, int], family: int) -> Outcome:
-    """Two distributions, by a rank test. The spread is that of equal ones without ties."""
+    """Two distributions, by their `unlikeness`. The spread is that of equal ones without ties."""
     half = quantile(ALPHA, max(min(runs), 2)) * np.sqrt((sum(runs) + 1) / (12 * runs[0] * runs[1]))
     supports = abs(chance - 0.5) + half < CHANCE
-    return Outcome(chance, chance - half, chance + half, p < ALPHA / family, supports)
+    return Outcome(chance, chance - half, chance + half, p < ALPHA / family, supports, p < ALPHA)
 
 
-def fitted(sizes: Sequence[float]) -> int:
-    """On how many of the largest sizes an exponent is fitted."""
-    return max((len(sizes) + 1) // 2, 3)
+def moved(first: Estimate, last: Estimate, allowed: float, sign: int, family: int) -> Outcome:
+    """The factor between two ratios. With `sign` 1 it may rise by `allowed`, with -1 fall."""
+
+    def logarithm(level: float) -> Any:
+        return np.array(of_logarithms(np.array([-1, 1]), [first, last], level))
+
+    def excess(level: float) -> Any:
+        return np.sort(sign * logarithm(level)[1:]) - np.log(allowed)
+
+    least, greatest = excess(ALPHA)
+    estimate, low, high = np.exp(logarithm(ALPHA))
+    return Outcome(estimate, low, high, excess(ALPHA / family)[0] > 0, greatest < 0, least > 0)
 
 
-def logarithm(sizes: Sequence[float]) -> float:
-    """The exponent that a factor of ln n has at these sizes."""
-    return float(slope_weights(sizes) @ np.log(np.log(np.maximum(sizes, 2))))
+class Step(NamedTuple):
+    """What was seen from one size to another."""
+
+    start: float
+    end: float
+    allowed: float  # The value of the outcome's estimate that decides.
+    outcome: Outcome
+
+
+def growth(sizes: Sequence[float], ratios: Sequence[Estimate], sign: int, family: int) -> Step:
+    """Whether the ratio stays level over the larger half of three or more ascending sizes.
+
+    Terms of lower order move it at any size, so it may move by the square root of the factor by
+    which ln n grows. A ratio that falls and then rises must not pass, so the last step counts too.
+    """
+
+    def step(start: int) -> Step:
+        allowed = np.sqrt(np.log(sizes[-1]) / np.log(max(sizes[start], 2)))
+        outcome = moved(ratios[start], ratios[-1], allowed, sign, 2 * family)
+        return Step(sizes[start], sizes[-1], allowed, outcome)
+
+    whole, last = step(-max((len(sizes) + 1) // 2, 3)), step(-2)
+    return last if last.outcome.refutes and not whole.outcome.refutes else whole
+
+
+def dependence(
+    values: Sequence[float],
+    ratios: Sequence[Estimate],
+    formula: Sequence[float],
+    sign: int,
+    family: int,
+) -> Step:
+    """Whether the ratio stays level as another variable of the formula grows, at one n.
+
+    It may move by half the formula's own change, on a logarithmic scale, and always by 2.
+    """
+    allowed = max(np.exp(abs(np.log(formula[-1] / formula[0])) / 2), 2)
+    return Step(values[0], values[-1], allowed, moved(ratios[0], ratios[-1], allowed, sign, family))
 
 
 def rise_weights(sizes: Sequence[float]) -> Any:
-    """For the exponent on the larger half of the sizes, less that on the smaller half."""
+    """For the exponent of n on the larger half of the sizes, less that on the smaller half."""
     half, weights = (len(sizes) + 1) // 2, np.zeros(len(sizes))
     weights[-half:] += slope_weights(sizes[-half:])
     weights[:half] -= slope_weights(sizes[:half])
     return weights
 
 
-def needed_rise(sizes: Sequence[float], formula: Sequence[float]) -> float:
-    """Half the rise of an exponential formula's own exponent."""
-    return float(rise_weights(sizes) @ np.log(formula)) / 2
+def steepening(sizes: Sequence[float], means: Sequence[Estimate], formula: Sequence[float]) -> Step:
+    """Whether the mean's exponent of n rises by at least half as much as an exponential formula's.
 
-
-def growth(
-    sizes: Sequence[float],
-    means: Sequence[Estimate],
-    formula: Sequence[float],
-    sign: int,
-    family: int,
-    exponential: bool = False,
-) -> Outcome:
-    """The exponent of n in mean / formula, for ascending sizes.
-
-    Lower-order terms move it at any size, so it must be clear of half a logarithm to support a
-    bound, and beyond a whole one to refute an upper bound. A lower bound is never refuted: it may
-    set in later. Yet a steep polynomial outgrows an exponential at first, so there the exponent
-    itself must be seen to rise.
+    A steep polynomial outgrows an exponential at first, but keeps its exponent. One that starts
+    from a floor, such as a large first population, steepens early; so the last three sizes must.
     """
-    if len(set(sizes)) < 3:
-        return Outcome(np.nan, -np.inf, np.inf, False, False)
-    top, ratios = fitted(sizes), [m.divided_by(f) for m, f in zip(means, formula, strict=True)]
-    weights, unit = slope_weights(sizes[-top:]), logarithm(sizes[-top:])
-    exponent, low, high = of_logarithms(weights, ratios[-top:], ALPHA)
-    if sign > 0:
-        refutes = of_logarithms(weights, ratios[-top:], ALPHA / family)[1] > unit
-        return Outcome(exponent, low, high, refutes, high < unit / 2)
-    rise = of_logarithms(rise_weights(sizes), means, ALPHA)[1]
-    rises = not exponential or rise > needed_rise(sizes, formula)
-    return Outcome(exponent, low, high, False, low > -unit / 2 and rises)
+
+    def rise(start: int) -> Step:
+        weights = rise_weights(sizes[start:])
+        needed = float(weights @ np.log(formula[start:])) / 2
+        estimate, low, high = of_logarithms(weights, means[start:], ALPHA)
+        outcome = Outcome(estimate, low, high, False, low > needed, high < needed)
+        return Step(sizes[start], sizes[-1], needed, outcome)
+
+    whole, last = rise(0), rise(-3)
+    return last if last.outcome.leans else whole

@@ -1,21 +1,22 @@
 """One self-contained page, and the table of all verdicts."""
 
 import json
-import platform
 import sys
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from importlib.metadata import version
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import pandas as pd
 import pyarrow.parquet as pq
+from PIL import Image
 
-from spea2plus import __version__
 from spea2plus.analysis.claims.judging import COLUMNS
 from spea2plus.analysis.csv_files import as_csv
+from spea2plus.analysis.report.answer import Verdict, answer, has_figure_2, tally
+from spea2plus.analysis.report.provenance import provenance
 from spea2plus.analysis.summary import readable
 from spea2plus.analysis.summary.comparisons import comparisons_of
 from spea2plus.analysis.summary.per_cell import least_mu, summary_of
@@ -24,8 +25,9 @@ from spea2plus.runs.table import read_table
 from spea2plus.support.errors import counted
 from spea2plus.support.files import write_text
 
-_MOST_ROWS = 1000
-_LIBRARIES = ("snakemake", "numpy", "numba", "pandas", "pyarrow", "scipy", "seaborn", "pymoo")
+_MOST_ROWS = 400
+_COLORS = 128  # A palette makes a figure a third of the size.
+_LEADING = ("success", "quality")  # The automatic figures that may open the report.
 _CAPTIONS = {
     "success": "The share of runs that covered the front within the budget, with 95% Wilson "
     "intervals, which are left out at 0% and 100%. Where curves coincide, their markers "
@@ -53,9 +55,44 @@ def _table(table: pd.DataFrame) -> dict[str, Any]:
     return {"columns": list(table.columns), "rows": rows, "total": len(table)}
 
 
+def _picture(path: Path) -> dict[str, Any]:
+    """A figure for the page. It is shown smaller than its pixels, which keeps it sharp."""
+    with Image.open(path) as image:
+        image.convert("RGB").quantize(_COLORS).save(packed := BytesIO(), "png")
+        width = round(0.6 * image.width)
+    caption = _CAPTIONS.get(path.stem, _DESCRIBED)
+    return {
+        "name": path.stem,
+        "data": b64encode(packed.getvalue()).decode(),
+        "width": width,
+        "caption": caption,
+    }
+
+
+def _take_lead(parts: list[dict[str, Any]], claims: list[Verdict]) -> dict[str, Any] | None:
+    """Take out the figure that opens the report: Figure 2, or one of the first experiment."""
+    is_papers = has_figure_2(claims)
+    part = next(part for part in parts if part["name"] == "paper" or not is_papers)
+    wanted = (
+        ["success"] if is_papers else [name for name in part["figures"] if name not in _CAPTIONS]
+    )
+    if part["always_succeeds"] and not is_papers:
+        wanted.append("runtime")
+    for name in (*wanted, *_LEADING):
+        if name in part["figures"]:
+            title = (
+                "Figure 2 of the paper, from new runs"
+                if is_papers
+                else f"{part['name']}/{name}.pdf"
+            )
+            return {**part["figures"].pop(name), "title": title}
+    return None
+
+
 def _experiment(told: Mapping[str, Any], runs_file: str, images: Sequence[str]) -> dict[str, Any]:
     runs = read_table(runs_file, fronts=bool(told["references"]))
-    doubts = reference_warnings(runs, told["references"]) + cutoff_warnings(runs)
+    doubts = reference_warnings(runs, told["references"])
+    doubts += cutoff_warnings(runs) if told["times_matter"] else []
     for warning in doubts[:1]:
         print(f"Warning: experiment {told['name']!r}: {warning}", file=sys.stderr)
     return {
@@ -65,10 +102,8 @@ def _experiment(told: Mapping[str, Any], runs_file: str, images: Sequence[str]) 
         "code": (pq.read_schema(runs_file).metadata or {}).get(b"spea2plus.code", b"").decode(),
         "duplicates": readable.duplicate_rule(runs),
         "warnings": [*told["warnings"], *doubts],
-        "figures": {
-            path.stem: (b64encode(path.read_bytes()).decode(), _CAPTIONS.get(path.stem, _DESCRIBED))
-            for path in map(Path, images)
-        },
+        "figures": {path.stem: _picture(path) for path in map(Path, images)},
+        "always_succeeds": all(cell.column("success").all() for cell in runs.cells),
         "settings": _table(readable.settings_table(runs)),
         "tables": {
             "Summary, with 95% intervals": _table(readable.brief(runs, summary_of(runs))),
@@ -104,12 +139,14 @@ def write_report(
         )
         for told, file in zip(experiments, runs_files, strict=True)
     ]
-    versions = {"spea2plus": __version__, "Python": platform.python_version()}
+    environment.filters["tally"] = tally
     page = environment.get_template("page.html").render(
         claims=claims,
         duplicates={part["name"]: part["duplicates"] for part in parts},
         experiments=parts,
-        versions=versions | {library: version(library) for library in _LIBRARIES},
+        lead=_take_lead(parts, claims),
+        answer=answer(claims),
+        made_with=provenance(),
     )
     texts = {"page": page, "claims": as_csv(pd.DataFrame(claims, columns=COLUMNS))}
     for name, path in paths.items():

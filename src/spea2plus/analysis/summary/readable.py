@@ -114,8 +114,9 @@ def summary_for_print(runs: Runs, summary: pd.DataFrame) -> tuple[pd.DataFrame, 
     if rivals[:1] == ["label"] and "algorithm" not in table:
         table = table.rename(columns={"label": "algorithm"})
     results = list(_results(runs, summary))
-    telling = [name for name in results if table[name].nunique() > 1]
-    return _without_common(table, ["runs", *(results if telling else ())])
+    if all(table[name].nunique() == 1 for name in results):  # Some result must stay.
+        results = ["success rate"] if len(results) > 1 and (summary.success_rate == 1).all() else []
+    return _without_common(table, ["runs", *results])
 
 
 def comparisons_for_print(runs: Runs, comparisons: pd.DataFrame) -> tuple[pd.DataFrame, str]:
