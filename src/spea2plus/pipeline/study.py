@@ -24,6 +24,7 @@ from spea2plus.pipeline.batches import Batch, batch_file, load_batch
 from spea2plus.pipeline.configuration import Configuration
 from spea2plus.pipeline.experiment import Experiment, Told, for_report
 from spea2plus.pipeline.host import Host
+from spea2plus.pipeline.launcher import make_executable_safe_for_shells
 from spea2plus.pipeline.planner import Planner
 from spea2plus.settings.design import Design
 from spea2plus.statements.figures import AUTOMATIC, automatic_figures
@@ -69,6 +70,7 @@ class Study:
     SCRIPTS = BUNDLE / "workflow" / "scripts"
 
     def __init__(self, workflow: Any, config: dict[str, Any], rules: Any) -> None:
+        make_executable_safe_for_shells()
         self._host, self._rules = Host(workflow), rules
         self._configuration = Configuration(self._host, config)
         self._experiments: dict[str, Experiment] = {}
