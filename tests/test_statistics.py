@@ -119,6 +119,19 @@ def test_means_over_time():
     assert data.over_generations("c", "covered", 16, last + 1).runs == 0
 
 
+def test_counts_of_a_trace_and_what_a_cell_has():
+    table = run(problem="otzt", n=12, algorithm="spea2", mu=3, runs=20, trace=4)
+    ends, (cell,) = pd.DataFrame([history[-1] for history in table.history]), Runs(table).cells
+    data = Data({"c": cell}, {}, None)
+    assert data.estimate("c", "wipeouts") == of_mean(ends.wipeouts)
+    assert (
+        data.estimate("c", "exposed_per_wipeout").mean == ends.exposed.sum() / ends.wipeouts.sum()
+    )
+    assert estimates.measures_over_time(cell) == {*ends} - {"ones", "evaluations"}
+    times = {"evaluations", "generations", "ert", "median_evaluations"}
+    assert estimates.measures_at_the_end(cell) == {*times, "covered", "success_rate"}
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_rank_test_and_its_table(seed):
     first, second = (np.where(won, times, inf) for times, won in map(sample, (seed, seed + 1)))
@@ -173,7 +186,26 @@ def test_bounds_at_the_edges():
     assert of_mean([1.0, 2, 3] * 3).bounds(0.01) == (-inf, inf)
     assert of_mean([0.0] * 10).bounds(0.01) == (0, 0)
     assert of_mean([0.0, 0.5] * 9).bounds(0.001)[0] > 0
-    assert of_mean([0.0] * 9 + [1]).bounds(0.01)[1] == inf
+    assert of_mean([0.0] * 8 + [1, 1]).bounds(0.01)[1] == inf
+    assert of_mean([0.0] * 6 + [1] * 4).bounds(0.01)[1] == inf
+    assert of_mean([1.0, 3]).error == approx(1)
+    assert of_rate(16, 20).divided_by(2) == Estimate(0.4, approx(sqrt(0.002)), 20, is_positive=True)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "is_open"),
+    [
+        ({}, {}, [False, False]),
+        ({"is_censored": True}, {}, [True, False]),
+        ({}, {"is_censored": True}, [False, True]),
+        ({"runs": 9}, {}, [True, True]),
+        ({}, {"mean": 0}, [True, True]),
+    ],
+)
+def test_what_leaves_a_factor_open(first, last, is_open):
+    means = [Estimate(**{"mean": 5, "error": 1, "runs": 10} | own) for own in (first, last)]
+    _, low, high = estimate.of_logarithms(np.array([-0.5, 0.5]), means, 0.01)
+    assert [low == -inf, high == inf] == is_open
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -252,8 +284,9 @@ def test_limits_of_means(sign):
             ),
             0.002,
         )
-    low, high = rules.below(mean(9, 0.6), mean(7, 0.8), 5)[1:3]
-    assert (low, high) == approx((2 - reach(0.01), 2 + reach(0.01)))
+    middle, low, high = rules.below(mean(9, 0.6), mean(7, 0.8), 5)[:3]
+    assert (middle, low, high) == approx((2, 2 - reach(0.01), 2 + reach(0.01)))
+    assert state(rules.below(mean(7, 0), mean(7, 0), 1)) == "open"
     assert rules.same(mean(9, 0.6), mean(7, 0.8), 1, 5, relative=False)[:3] == (2, low, high)
 
 
@@ -268,7 +301,9 @@ def test_limits_of_rates(bound, unnoticed):
         if wins != round(bound * runs):  # There, 1 - bound is rounded.
             mirrored = rules.bounded(of_rate(runs - wins, runs), 1 - bound, -1, 5)
             assert mirrored[3:5] == (refutes, supports)
-    assert (1 - rules.unseen_share(30)) ** 30 == approx(0.01)
+    assert stats.binom.pmf(0, 30, rules.unseen_share(30)) == approx(0.01)
+    never_fails = rules.bounded(of_rate(999, 999), 1, 1, 1, strictly=True)
+    assert (never_fails.estimate, state(never_fails)) == (1, "open")
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -285,6 +320,8 @@ def test_limits_of_a_published_mean(sign):
     assert [state(agrees(1, widest * f)) for f in (0.999, 1.001)] == ["supports", "open"]
     assert agrees(0)[:3] == approx(np.exp(0.01 * reach(0.01, 30) * np.r_[0, -1, 1]))
     assert state(agrees(50, is_censored=True)) == ("refutes" if sign > 0 else "open")
+    assert rules.agrees(Estimate(0.5, 0.01, 10), Estimate(0.5, 0.01, 30), 1).supports
+    assert state(rules.agrees(Estimate(0, 0, 10), Estimate(0.5, 0.01, 30), 1)) == "open"
     few = rules.agrees(Estimate(9, 0.1, 9), Estimate(2, 0.1, 30), 1)
     assert few == (4.5, 0, inf, False, False, False)
 
@@ -319,6 +356,7 @@ def test_limits_of_growth(sign):
     turning = [step(0, 0, -1, last - 1 + z / 1000) for z in (3, 4)]
     assert [(s.start, state(s.outcome)) for s in turning] == [(10, "supports"), (40, "refutes")]
     assert step(0, 0, 0, 1).start == 10
+    assert rules.growth([2, *sizes], ratios(*[0] * 8), sign, 1).start == 10
     assert rules.growth([1, 2, 4], ratios(0, 0, 0), sign, 1)[:3] == (1, 4, approx(sqrt(2)))
 
     for formula, allowed in (([1, 7, 100], 10), ([100, 7, 1], 10), ([5, 6, 7], 2)):
@@ -341,6 +379,9 @@ def test_an_exponential_must_steepen_to_the_end():
 
     assert steepens(0.51 * np.array(sizes)) == (4, 64, True)
     assert steepens(0.49 * np.array(sizes)) == (16, 64, False)
+    step = rules.steepening(sizes[:4], ratios(0, 0, 0, log(8)), [1, 1, 1, 16])
+    half = reach(0.01) * sqrt(2) / 1000 / log(2)
+    assert (step.allowed, *step.outcome[:3]) == approx((2, 3, 3 - half, 3 + half))
     assert steepens([0, 0, 0, 50, 100]) == (16, 64, False)
     assert steepens([0, 50, 100, 116, 148]) == (4, 64, False)
 

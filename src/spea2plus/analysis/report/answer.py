@@ -10,7 +10,6 @@ from spea2plus.analysis.claims.rules import (
     INCONCLUSIVE,
     NOT_AT_THESE_SIZES,
 )
-from spea2plus.support.errors import counted
 
 Verdict = Mapping[str, Any]
 _ORDER = (CONTRADICTED, NOT_AT_THESE_SIZES, INCONCLUSIVE, CONSISTENT)
@@ -71,9 +70,11 @@ def _the_experiment(verdicts: Sequence[Verdict]) -> list[str]:
 def _standing(verdicts: Sequence[Verdict], what: str) -> list[str]:
     if not verdicts:
         return []
-    if len(verdicts) > 1 and all(verdict["verdict"] == CONSISTENT for verdict in verdicts):
+    if len(verdicts) == 1:
+        return [f"{verdicts[0]['verdict'].capitalize()}: {verdicts[0]['statement']}"]
+    if all(verdict["verdict"] == CONSISTENT for verdict in verdicts):
         return [f"The runs are consistent with all {len(verdicts)} {what}s."]
-    return [f"{counted(len(verdicts), what).capitalize()}: {tally(verdicts)}."]
+    return [f"{len(verdicts)} {what}s: {tally(verdicts)}."]
 
 
 def answer(verdicts: Sequence[Verdict]) -> list[str]:
