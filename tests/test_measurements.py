@@ -82,7 +82,10 @@ def test_a_power_above_a_floor_is_no_exponential():
     verdict, text = judged(
         grid, lambda t: np.maximum(500, 8 * t.n**2), spread=0.01, grows_at_least="1.1^n"
     )
-    assert (verdict, "a power of n is not ruled out" in text) == ("inconclusive", True)
+    assert (verdict, "exponent between these sizes is not ruled out" in text) == (
+        "inconclusive",
+        True,
+    )
 
 
 def test_the_runs_that_are_said_to_decide_do():

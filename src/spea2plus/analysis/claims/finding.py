@@ -97,7 +97,8 @@ def conclude(
     if verdict == rules.CONSISTENT:
         ending = f"{error} is ruled out."
     elif verdict != rules.INCONCLUSIVE:
-        ending = f"That is at odds with the claim{where(sum(o.refutes for o in outcomes))}."
+        scope = " at these sizes" if verdict == rules.NOT_AT_THESE_SIZES else ""
+        ending = f"That is at odds with the claim{scope}{where(sum(o.refutes for o in outcomes))}."
     elif any(outcome.leans for outcome in open_ones):
         ending = "That speaks against the claim, but not at the level that its tests share."
     else:

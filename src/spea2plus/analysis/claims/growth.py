@@ -92,7 +92,7 @@ def _along_n(curve: _Curve, sign: int, family: int, *, exponential: bool) -> _Se
         f"{change}; a power's does not, and half the formula's change is {needed}."
     )
     outcome = seen.outcome._replace(supports=rise.outcome.supports)
-    return _Seen(outcome, text, "Between these sizes, a power of n")
+    return _Seen(outcome, text, "A constant exponent between these sizes")
 
 
 def _along_others(claim: Claim, data: Data, sign: int) -> list[_Seen]:

@@ -63,12 +63,13 @@ def _what_would_decide(claim: Claim, data: Data, finding: Finding) -> str:
 
 def _caveat(claim: Claim, data: Data, verdict: str) -> str:
     """A mean time may be far greater than any sample shows, so a verdict that denies it says so."""
-    is_safe = (claim.test, verdict) in (
-        ("at_least", rules.CONSISTENT),
-        ("at_most", rules.CONTRADICTED),
-    )
-    is_sweeping = verdict == rules.CONSISTENT and claim.test.startswith(("grows", "published"))
-    if claim.measure not in ("evaluations", "generations") or is_safe or is_sweeping:
+    needs_no_upper_bound = {
+        "at_least": rules.CONSISTENT,
+        "at_most": rules.CONTRADICTED,
+        "published": rules.CONSISTENT,  # Their runs would have missed the same.
+    }
+    is_mean_time = claim.measure in ("evaluations", "generations") and "grows" not in claim.test
+    if not is_mean_time or needs_no_upper_bound.get(claim.test) == verdict:
         return ""
     runs = min(len(data.cells[name].runs) for name in _cells(claim))
     return (
