@@ -174,6 +174,7 @@ if __name__ == "__main__":
         ("a near miss", NEAR_MISSES, rules.CONSISTENT),
         ("a claim that holds clearly", CLEAR, rules.CONSISTENT),
     ):
-        print(f"\n| {heading} | {verdict} |\n|---|--:|")
+        also = f", or {rules.NOT_AT_THESE_SIZES}" if verdict == rules.CONTRADICTED else ""
+        print(f"\n| {heading} | {verdict}{also} |\n|---|--:|")
         for name, simulate in cases.items():
             print(f"| {name} | {share(simulate, verdict, 4000):.1%} |", flush=True)
