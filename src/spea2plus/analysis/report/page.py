@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 import pyarrow.parquet as pq
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from spea2plus.analysis.claims.judging import COLUMNS
 from spea2plus.analysis.csv_files import as_csv
@@ -27,6 +27,7 @@ from spea2plus.support.files import write_text
 
 _MOST_ROWS = 400
 _COLORS = 128  # A palette makes a figure a third of the size.
+_USUAL_WIDTH = 400  # Pixels.
 _LEADING = ("success", "quality")  # The automatic figures that may open the report.
 _CAPTIONS = {
     "success": "The share of runs that covered the front within the budget, with 95% Wilson "
@@ -57,9 +58,13 @@ def _table(table: pd.DataFrame) -> dict[str, Any]:
 
 def _picture(path: Path) -> dict[str, Any]:
     """A figure for the page. It is shown smaller than its pixels, which keeps it sharp."""
-    with Image.open(path) as image:
-        image.convert("RGB").quantize(_COLORS).save(packed := BytesIO(), "png")
-        width = round(0.6 * image.width)
+    packed, width = BytesIO(), _USUAL_WIDTH
+    try:
+        with Image.open(path) as image:
+            image.convert("RGB").quantize(_COLORS).save(packed, "png")
+            width = round(0.6 * image.width)
+    except UnidentifiedImageError:  # A user's rule has made it, and the browser may know better.
+        packed = BytesIO(path.read_bytes())
     caption = _CAPTIONS.get(path.stem, _DESCRIBED)
     return {
         "name": path.stem,
