@@ -127,7 +127,8 @@ claims:
     grows_at_least: n^n
   lemma-2:
     kind: paper
-    # The lemma gives a wipeout a constant chance within a constant time. Few runs see a second.
+    # The lemma gives a wipeout a constant chance within a constant time.
+    # At large n few runs see a second one.
     says: With μ = λ ≤ 10 and one optimum found, SPEA2 waits O(1) generations for a wipeout.
     source: Lemma 2
     experiment: theorems-wipeouts

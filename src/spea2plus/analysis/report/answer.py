@@ -58,9 +58,8 @@ def _the_experiment(verdicts: Sequence[Verdict]) -> list[str]:
     if "nsga3-succeeds" in holding:
         sentences.append(
             "One condition: NSGA-III is normalized as in its runtime analyses, and not as in "
-            "pymoo, "
-            "which the paper ran. The study “sensitivity” measures what that and other open "
-            "choices change."
+            "pymoo, which the paper ran. The study “sensitivity” measures what that and other "
+            "open choices change."
         )
     if has_figure_2(verdicts) and "spea2-fails-to-50" not in judged:
         sentences.append("The paper's other claims on this figure take the experiment “follow-up”.")
@@ -73,8 +72,8 @@ def _standing(verdicts: Sequence[Verdict], what: str) -> list[str]:
     if len(verdicts) == 1:
         return [f"{verdicts[0]['verdict'].capitalize()}: {verdicts[0]['statement']}"]
     if all(verdict["verdict"] == CONSISTENT for verdict in verdicts):
-        return [f"The runs are consistent with all {len(verdicts)} {what}s."]
-    return [f"{len(verdicts)} {what}s: {tally(verdicts)}."]
+        return [f"The runs are consistent with all {len(verdicts)} {what}."]
+    return [f"{len(verdicts)} {what}: {tally(verdicts)}."]
 
 
 def answer(verdicts: Sequence[Verdict]) -> list[str]:
@@ -84,7 +83,7 @@ def answer(verdicts: Sequence[Verdict]) -> list[str]:
         return [verdict for verdict in verdicts if verdict["kind"] == kind]
 
     papers = [verdict for verdict in of_kind("paper") if verdict["is_whole"]]
-    sentences = _standing(of_kind("own"), "claim")
+    sentences = _standing(of_kind("own"), "claims")
     if papers and all(verdict["verdict"] == CONSISTENT for verdict in of_kind("paper")):
         sentences.append(
             f"Reproduced: all {len(papers)} of the paper's claims that were judged here."
@@ -95,5 +94,5 @@ def answer(verdicts: Sequence[Verdict]) -> list[str]:
         sentences.append(
             f"{others} of the paper's claims are about cells that were not all run here."
         )
-    sentences += _the_experiment(verdicts) + _standing(of_kind("check"), "check")
-    return sentences + _standing(of_kind("open"), "open question")
+    sentences += _the_experiment(verdicts) + _standing(of_kind("check"), "checks")
+    return sentences + _standing(of_kind("open"), "questions beyond the paper")
