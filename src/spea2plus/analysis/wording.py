@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -140,6 +140,12 @@ def readable(value: Any, digits: int = 3) -> str:
     if abs(value) == float("inf"):
         return "∞"
     return f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:,.{digits}g}"
+
+
+def digits_apart(values: Collection[float], write: Callable[[float, int], str], most: int) -> int:
+    """The fewest digits, from 3 to `most`, with which these distinct values read so; else 3."""
+    enough = (d for d in range(3, most + 1) if len({write(v, d) for v in values}) == len(values))
+    return next(enough, 3)
 
 
 def measure_name(measure: str) -> str:

@@ -10,7 +10,7 @@ from spea2plus.analysis.claims import rules
 from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.claims.rules import Outcome
 from spea2plus.analysis.curves import curves_of, full_name, points_of
-from spea2plus.analysis.wording import PLAIN, readable
+from spea2plus.analysis.wording import PLAIN, digits_apart, readable
 
 GREATER_BUDGET = "A greater `budget` would decide it, since unfinished runs leave a time open."
 EVIDENCE_COLUMNS = ("measure", "series", "x", "estimate", "low", "high", "target")
@@ -33,10 +33,7 @@ def shown(value: float, measure: str = "", digits: int = 3) -> str:
 def digits_for(values: Sequence[float], measure: str = "") -> int:
     """Enough digits that different values read differently, and a rate below 100% as such."""
     distinct = {*values, 1.0} if measure == "success_rate" else {*values}
-    enough = (
-        d for d in range(3, 8) if len({shown(v, measure, d) for v in distinct}) == len(distinct)
-    )
-    return next(enough, 3)
+    return digits_apart(distinct, lambda value, digits: shown(value, measure, digits), 7)
 
 
 def spread(values: Sequence[float], measure: str = "") -> str:

@@ -66,8 +66,7 @@ def _change(curve: _Curve, x: str, step: Step, sign: int) -> _Seen:
     factor, limit = _numbers(step, step.allowed**sign)
     text = (
         f"For {curve.name}, it changes from {PLAIN.symbol(x)} = {step.start:g} to {step.end:g} by "
-        "a "
-        f"factor of {factor}, where {'up' if sign > 0 else 'down'} to {limit} counts as level."
+        f"a factor of {factor}, where {'up' if sign > 0 else 'down'} to {limit} counts as level."
     )
     return _Seen(
         step.outcome, text, f"A greater {'rise' if sign > 0 else 'fall'} between these sizes"

@@ -19,7 +19,7 @@ from spea2plus.analysis.claims.finding import (
     telling,
 )
 from spea2plus.analysis.digests import outcome_digest
-from spea2plus.analysis.statistics import censored
+from spea2plus.analysis.summary.comparisons import times_against
 from spea2plus.analysis.wording import measure_name
 from spea2plus.runs.table import CellRuns
 from spea2plus.statements.claims import Claim
@@ -58,10 +58,8 @@ def compared(claim: Claim, data: Data) -> Finding:
 
 
 def _times(data: Data, pair: tuple[str, str]) -> list[Any]:
-    """Of both cells, up to the smaller budget."""
-    horizon = min(data.cells[name].row["budget"] for name in pair)
-    runs = [data.cells[name].runs for name in pair]
-    times = [censored(r["evaluations"], r["success"] & (r["evaluations"] <= horizon)) for r in runs]
+    one, other = (data.cells[name] for name in pair)
+    times = times_against(one, other), times_against(other, one)
     return [np.repeat(own, data.repeats) for own in times]
 
 
@@ -75,9 +73,8 @@ def distributed_alike(claim: Claim, data: Data) -> Finding:
     low, high = min(o.low for o in outcomes), max(o.high for o in outcomes)
     text = (
         f"A run is the shorter with a chance of {spread(np.round(chances, 2).tolist())}, and "
-        "within "
-        f"{max(low, 0):.3f} to {min(high, 1):.3f}. The shares of runs finished by some time differ "
-        f"by up to {100 * max(distances):.0f} points, and the least p is {min(ps):.2g}."
+        f"within {max(low, 0):.3f} to {min(high, 1):.3f}. The shares of runs finished by some time "
+        f"differ by up to {100 * max(distances):.0f} points, and the least p is {min(ps):.2g}."
     )
     error = f"A chance outside {0.5 - rules.CHANCE:g} to {0.5 + rules.CHANCE:g}"
     labels = [

@@ -16,8 +16,7 @@ _GROWTH = (
     "Over the larger half of the sizes, three at least, measure / formula may {move} by the square "
     "root of the factor by which ln n grows. Consistent if it {move}s significantly less. Not at "
     "these sizes if significantly more, there or between the two largest sizes, or if it {move}s "
-    "with "
-    "another variable of the formula by half of the formula's own change and by 2."
+    "with another variable of the formula by half of the formula's own change and by 2."
 )
 _ORDER = (
     "Consistent if every cell is significantly so against its partner, contradicted if one is "

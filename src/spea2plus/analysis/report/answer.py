@@ -10,10 +10,11 @@ from spea2plus.analysis.claims.rules import (
     INCONCLUSIVE,
     NOT_AT_THESE_SIZES,
 )
+from spea2plus.analysis.wording import TITLES
 
 Verdict = Mapping[str, Any]
 _ORDER = (CONTRADICTED, NOT_AT_THESE_SIZES, INCONCLUSIVE, CONSISTENT)
-_ALWAYS = {"spea2plus": "SPEA2+", "nsga2": "NSGA-II", "nsga3": "NSGA-III", "sms-emoa": "SMS-EMOA"}
+_ALWAYS = ("spea2plus", "nsga2", "nsga3", "sms-emoa")
 _OF_TABLE_1 = ("paper", "follow-up")
 
 
@@ -47,7 +48,7 @@ def _the_experiment(verdicts: Sequence[Verdict]) -> list[str]:
         "spea2-fails-to-50": "in under 10% of runs up to μ = 50",
         "spea2-succeeds-from-125": "in at least 99% from μ = 125 on",
     }
-    always = [title for name, title in _ALWAYS.items() if f"{name}-succeeds" in holding]
+    always = [TITLES[name] for name in _ALWAYS if f"{name}-succeeds" in holding]
     seen = []
     if spea2 := [words for name, words in parts.items() if name in holding]:
         seen.append(f"SPEA2 covers the front {_listed(spea2)}.")

@@ -67,7 +67,6 @@ def _picture(path: Path) -> dict[str, Any]:
         packed = BytesIO(path.read_bytes())
     caption = _CAPTIONS.get(path.stem, _DESCRIBED)
     return {
-        "name": path.stem,
         "data": b64encode(packed.getvalue()).decode(),
         "width": width,
         "caption": caption,

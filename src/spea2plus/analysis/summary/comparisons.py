@@ -53,12 +53,17 @@ def _measure(one: CellRuns, other: CellRuns) -> str:
     return "hypervolume" if has_volumes else "success"
 
 
-def _losses(cell: CellRuns, rival: CellRuns, measure: str) -> NDArray[np.float64]:
-    """A number for each run; less is better. Times count up to the smaller budget."""
-    if measure != "evaluations":
-        return -cell.column(measure).astype(float)
+def times_against(cell: CellRuns, rival: CellRuns) -> NDArray[np.float64]:
+    """The cell's times, counted up to the smaller of the two budgets."""
     times, horizon = cell.column("evaluations"), min(cell.row["budget"], rival.row["budget"])
     return censored(times, cell.column("success") & (times <= horizon))
+
+
+def _losses(cell: CellRuns, rival: CellRuns, measure: str) -> NDArray[np.float64]:
+    """A number for each run; less is better."""
+    if measure == "evaluations":
+        return times_against(cell, rival)
+    return -cell.column(measure).astype(float)
 
 
 def _task(cell: CellRuns) -> list[Any]:

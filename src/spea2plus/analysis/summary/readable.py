@@ -10,7 +10,7 @@ import pandas as pd
 from spea2plus.analysis.curves import Point, differing, grouped, points_of, values_of
 from spea2plus.analysis.layout import is_numeric, variants, varied
 from spea2plus.analysis.summary.per_cell import columns_of, summary_of
-from spea2plus.analysis.wording import LATEX, PLAIN, TITLES, Writer, readable
+from spea2plus.analysis.wording import LATEX, PLAIN, TITLES, Writer, digits_apart, readable
 from spea2plus.measures import NUMERIC
 from spea2plus.runs.table import Runs
 from spea2plus.settings.catalog import FIRST_SEED, RUNS, SETTINGS
@@ -29,10 +29,7 @@ def _estimate(value: float, ends: Sequence[float], writer: Writer) -> str:
     """An estimate and its interval, if it has one, with the digits that keep them apart."""
     if not ends or np.isnan(ends[0]):
         return _number(value, writer)
-    numbers = {value, *ends}
-    digits = next(
-        (d for d in range(3, 6) if len({readable(x, d) for x in numbers}) == len(numbers)), 3
-    )
+    digits = digits_apart({value, *ends}, readable, 5)
     estimate, low, high = (_number(x, writer, digits) for x in (value, *ends))
     if writer.sets_math:
         return rf"{estimate} {{\scriptsize({low}--{high})}}"
