@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from against_pymoo import NO_SELECTION
 from released import compare, measure
-from timing import make_cell, nanoseconds
+from timing import best_of, make_cell, nanoseconds
 
 from spea2plus.store.costs import evaluation_seconds
 
@@ -63,16 +63,12 @@ def table() -> pd.DataFrame:
     return pd.DataFrame(rows).fillna("")
 
 
-def _best(*cells: Any, evaluations: float = 1e6) -> Any:
-    return np.min([[nanoseconds(cell, evaluations) for cell in cells] for _ in range(5)], axis=0)
-
-
 def gsemo_floor() -> pd.DataFrame:
     """ns an evaluation for GSEMO, and for the same loop when it drops every offspring"""
     rows = []
     for row in (*ROWS[:7], ("omm", 4, 132, None)):
         cell = make_cell(**settings_of(row, "gsemo"))
-        own, floor = _best(cell, replace(cell, values=cell.values | {"algorithm": NO_SELECTION}))
+        own, floor = best_of(cell, replace(cell, values=cell.values | {"algorithm": NO_SELECTION}))
         rows.append((_name(row), cell.front_size, round(own), round(floor), round(own / floor, 2)))
     return pd.DataFrame(rows, columns=["problem", "front", "GSEMO", "no selection", "ratio"])
 
@@ -82,7 +78,7 @@ def ten_times_the_front() -> pd.DataFrame:
     rows = []
     for name in ALGORITHMS:
         both = (settings_of(("omm", 4, n, "front"), name) | {"budget": 3e6} for n in (40, 132))
-        small, large = _best(*(make_cell(**settings) for settings in both))
+        small, large = best_of(*(make_cell(**settings) for settings in both))
         rows.append((name, round(small), round(large), round(large / small, 1)))
     return pd.DataFrame(rows, columns=["algorithm", "n = 40", "n = 132", "ratio"])
 
@@ -129,7 +125,7 @@ def variants() -> pd.DataFrame:
             plain = make_cell(**settings)
             for label, change in changes.items():
                 if (cell := make_cell(**settings | change)).key != plain.key:
-                    base, own = _best(plain, cell, evaluations=5e5)
+                    base, own = best_of(plain, cell, evaluations=5e5)
                     ratios[label] = round(own / base, 1)
             rows.append({"algorithm": name, "mu": plain.mu} | ratios)
     return pd.DataFrame(rows, columns=["algorithm", "mu", *changes]).astype({"mu": "Int64"})

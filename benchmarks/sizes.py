@@ -31,11 +31,7 @@ def own_code() -> pd.DataFrame:
             ({"mutation": operators}, {"mutation": "one-bit", "n": n}),
             ({"recombination": operators}, {"crossover": 0.5, "n": n}),
         ]
-    rules = (
-        HERE / "own_nsga2.py",
-        HERE / "own_crowded.py",
-        HERE.parent / "examples/current_crowding.py",
-    )
+    rules = HERE / "own_nsga2.py", HERE / "own_crowded.py"
     cases += [({"algorithm": rule}, {"mu": mu}) for rule in rules for mu in (10, 50, 180)]
     rows = []
     for own_part, changes in cases:

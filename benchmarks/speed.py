@@ -9,6 +9,7 @@ import peers
 import quality
 import selection
 import sizes
+import whole_algorithms
 import whole_workflow
 
 PARTS = {
@@ -23,6 +24,8 @@ PARTS = {
     "start": whole_workflow.first_start,
     "sizes": sizes.ten_times,
     "own": sizes.own_code,
+    "search": whole_algorithms.searches,
+    "noise": whole_algorithms.noise,
     "select": selection.survival_steps,
     "volumes": selection.hypervolume_steps,
     "igd": quality.on_real_problems,
@@ -38,6 +41,8 @@ DEFAULT = (
     "variants",
     "sizes",
     "own",
+    "search",
+    "noise",
     "select",
     "volumes",
 )

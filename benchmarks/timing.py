@@ -3,6 +3,8 @@
 import time
 from typing import Any
 
+import numpy as np
+
 from spea2plus.runs.running import make_design
 from spea2plus.runs.simulation import Simulation
 from spea2plus.settings.cells import Cell
@@ -25,3 +27,8 @@ def nanoseconds(cell: Cell, evaluations: float = 3e6) -> float:
         done, seed = done + sum(table["evaluations"].to_pylist()), seed + runs
         runs = int((evaluations - done) * seed / done) + 1
     return 1e9 * seconds / done
+
+
+def best_of(*cells: Cell, evaluations: float = 1e6) -> Any:
+    """Each cell's least of five times. They take turns, so that a slow spell meets them all."""
+    return np.min([[nanoseconds(cell, evaluations) for cell in cells] for _ in range(5)], axis=0)

@@ -37,7 +37,12 @@ def _hash(values):
 
 
 def _located(settings):
-    return {name: FOLDER / v if str(v).endswith(".py") else v for name, v in settings.items()}
+    def locate(value):
+        if isinstance(value, list):
+            return list(map(locate, value))
+        return FOLDER / value if str(value).endswith(".py") else value
+
+    return {name: locate(value) for name, value in settings.items()}
 
 
 def of_run(settings):
@@ -50,7 +55,7 @@ def of_run(settings):
     if rows.front_size.isna().all():
         # The volume's last digits are moocore's affair.
         values += [list(rows.final_front), [f"{volume:.9g}" for volume in rows.hypervolume]]
-    for name in settings.get("record", ()):
+    for name in (item.removesuffix(".py") for item in settings.get("record", ())):
         values.append([f"{v:.9g}" if name == "hypervolume" else v for v in rows[name]])
         if "trace" in settings and name != "solutions":
             values.append([[f"{shot[name]:.9g}" for shot in run] for run in rows.history])

@@ -47,11 +47,13 @@ class PlainRun:
     parents = recombination = "uniform"
     mutation, duplicates, ties, crowding = "standard", "resample", "random", "classic"
     normalization, equal, archive, stop = "range", "replace", "none", "front"
+    noise, noise_level, reevaluate, radius, ideal = "none", 0, "never", 1, "seen"
 
     def __init__(self, seed, **settings):
         vars(self).update(settings)
         self.rng, self.front = random.Random(seed), front_of(self.problem, self.n, self.m, self.k)
         self.population, self.scores, self.archived, self.seen = [], [], {}, set()
+        self.points, self.evaluations = [], 0
         self.turn, self.plane = 0, HyperplaneNormalization(self.m)
 
     def pick(self, tied, loses=False):
@@ -60,6 +62,20 @@ class PlainRun:
 
     def evaluate(self, x):
         return objectives(self.problem, x, self.m, self.k)
+
+    def observe(self, x):
+        """One evaluation, as the algorithm and its archive see it."""
+        rng, level, flips = self.rng, self.noise_level, ()
+        if self.noise == "one-bit" and rng.random() < level:
+            flips = [rng.randrange(self.n)]
+        elif self.noise == "bitwise":
+            flips = [i for i in range(self.n) if rng.random() < level]
+        vector = self.evaluate(tuple(bit ^ (i in flips) for i, bit in enumerate(x)))
+        if self.noise == "gaussian":
+            vector = tuple(value + rng.gauss(0, level) for value in vector)
+        self.evaluations += 1
+        definitions.offer(self.archived, vector, x)
+        return vector
 
     def parent(self, *, is_mate=False):
         places = range(len(self.population))
@@ -86,7 +102,8 @@ class PlainRun:
 
     def is_certain_to_fail(self, crosses, flips):
         """`resample` does not make an attempt that can only copy a member."""
-        members_only = self.archive != "reuse" or (self.algorithm, self.equal) == ("gsemo", "keep")
+        is_archive = (self.algorithm, self.equal, self.reevaluate) == ("gsemo", "keep", "never")
+        members_only = self.archive != "reuse" or is_archive
         idle = self.mutation == "standard" and not crosses and not flips
         return self.duplicates == "resample" and members_only and idle
 
@@ -95,10 +112,13 @@ class PlainRun:
         if self.is_certain_to_fail(crosses, flips):
             return self.attempt()
         x = self.parent()
-        if crosses and self.recombination == "one-point":
-            x = definitions.one_point(x, self.parent(is_mate=True), self.rng.choice)
-        elif crosses:
-            x = map(self.rng.choice, zip(x, self.parent(is_mate=True), strict=True))
+        return self.child(x, self.parent(is_mate=True) if crosses else None, flips)
+
+    def child(self, x, mate, flips):
+        if mate and self.recombination == "one-point":
+            x = definitions.one_point(x, mate, self.rng.choice)
+        elif mate:
+            x = map(self.rng.choice, zip(x, mate, strict=True))
         return tuple(bit ^ (i in flips) for i, bit in enumerate(x))
 
     def breed(self, room):
@@ -159,7 +179,7 @@ class PlainRun:
 
     def survivors(self, points):
         if self.algorithm == "gsemo":
-            return reference.gsemo(points, keeps_equal=self.equal == "keep")
+            return reference.gsemo(points, self.equal == "keep", len(self.population))
         neighbor = self.neighbor or isqrt(self.mu + self.offspring)
         spea2 = partial(reference.spea2, neighbor=neighbor)
         rule = (definitions.RULES | {"nsga2": self.nsga2, "nsga3": self.nsga3, "spea2": spea2})[
@@ -171,9 +191,10 @@ class PlainRun:
 
     def select(self, newcomers):
         union = self.population + newcomers
-        points = list(map(self.evaluate, union))
-        for x in newcomers:
-            definitions.offer(self.archived, self.evaluate(x), x)
+        points = self.points + list(map(self.observe, newcomers))
+        for i, x in enumerate(self.population):
+            if self.reevaluate == "always" and self.evaluations < self.budget:
+                points[i] = self.observe(x)
         kept = sorted(self.survivors(points))
         if self.ties == "random" or self.algorithm == "gsemo":  # The last take the losers' places.
             movers = [i for i in kept if i >= len(kept)]
@@ -181,10 +202,11 @@ class PlainRun:
             kept = [i if i in kept else movers.pop() for i in range(len(kept))]
         scores = self.score(points) if "tournament" in self.parents else [0] * len(points)
         self.population, self.scores = [union[i] for i in kept], [scores[i] for i in kept]
+        self.points = [points[i] for i in kept]
 
     def covered(self):
-        held = map(self.evaluate, self.population) if self.archive == "none" else self.archived
-        return self.front.intersection(held)
+        held = self.population if self.archive == "none" else self.archived.values()
+        return self.front.intersection(map(self.evaluate, held))
 
     def has_succeeded(self):
         if self.stop == "extremes":
@@ -195,17 +217,36 @@ class PlainRun:
             return best[0] == best[1]
         return self.stop == "front" and self.covered() == self.front
 
-    def outcome(self):
-        """The evaluations, the generations and the vectors of the front that are held."""
+    def uniform(self):
+        return tuple(self.rng.randrange(2) for _ in range(self.n))
+
+    def generations(self):
         first = []
         while len(first) < self.mu:
-            x = tuple(self.rng.randrange(2) for _ in range(self.n))
+            x = self.uniform()
             if self.duplicates == "allow" or x not in first:
                 first.append(x)
-        self.select(first)
-        evaluations, generations = self.mu, 0
-        while evaluations < self.budget and not self.has_succeeded():
-            children = self.breed(self.budget - evaluations)
-            evaluations, generations = evaluations + len(children), generations + 1
-            self.select(children)
-        return evaluations, generations, len(self.covered())
+        yield self.select(first)
+        while True:
+            yield self.select(self.breed(self.budget - self.evaluations))
+
+    def generations_of_moead(self):
+        def vary(parent, draw_mate):
+            mate = draw_mate() if self.rng.random() < self.crossover else None
+            return self.child(parent, mate, self.flips())
+
+        divisions = self.divisions or reference.most_divisions(self.mu, self.m)
+        weights, neighbors = reference.subproblems(divisions, self.m, self.radius)
+        self.population = [self.uniform() for _ in weights]
+        ideal = list(map(max, zip(*self.front, strict=True))) if self.ideal == "front" else None
+        given = {"weights": weights, "neighbors": neighbors, "fair": self.parents == "fair"}
+        return reference.moead(
+            self.population, self.observe, vary, self.rng.choice, ideal=ideal, **given
+        )
+
+    def outcome(self):
+        """The evaluations, the generations and the vectors of the front that are held."""
+        steps = self.generations_of_moead() if self.algorithm == "moead" else self.generations()
+        for generation, _ in enumerate(steps):
+            if self.evaluations == self.budget or self.has_succeeded():
+                return self.evaluations, generation, len(self.covered())

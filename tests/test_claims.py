@@ -35,7 +35,7 @@ def judged(folder, design, made_up):
         data = {"time": 500, "share": 1} | (data if isinstance(data, dict) else {"time": data})
         success = np.arange(runs) < round(data["share"] * runs)
         times = np.where(success, data["time"] * NOISE[:runs], cell.budget).astype(int)
-        outcomes = np.c_[times, times // cell.offspring, success * cell.front_size, success]
+        outcomes = np.c_[times, times // (cell.offspring or 1), success * cell.front_size, success]
         snapshots = [
             [
                 {
@@ -150,6 +150,9 @@ CASES = {
     "variants-covering": [lambda c, f=f: 5000 * f ** is_plus(c) for f in (1, 1.1, 1.2)],
     "variants-close-up": [lambda c, f=f: 5000 * f ** is_plus(c) for f in (1.1, 1, 0.9)],
     "variants-approximating": [lambda c, f=f: {"volume": f ** is_plus(c)} for f in (1, 0.95, 0.9)],
+    "variants-moead": [lambda c, s=share: {"share": s} for share in (1, 0.98, 0.5)],
+    "variants-noise": [lambda c, s=s: {"share": s if is_plus(c) else 0.5} for s in (0.9, 0.5, 0.1)],
+    "variants-radius": [lambda c: c.n**2 * np.log(c.n) ** (1 - c.radius), None, None],
     "crosscheck": [
         lambda c: 500,
         lambda c: {"share": 0},
@@ -184,6 +187,14 @@ def test_study(tmp_path, name, verdict):
     if verdict == "contradicted":
         expected[on_growth] = "not at these sizes"
     assert near.to_dict() == expected.to_dict()
+
+
+@pytest.mark.parametrize(("logs", "side"), [(1, "most"), (-1, "least")])
+def test_moeads_growth_rates_are_told_apart(tmp_path, logs, side):
+    found = verdicts(
+        tmp_path, "variants-radius", lambda c: 9 * c.n**2 * np.log(c.n) ** (1 - c.radius + logs)
+    )
+    assert found[found.index.str.contains(side)].tolist() == ["not at these sizes"] * 2
 
 
 def test_published(tmp_path):

@@ -11,6 +11,7 @@ import pytest
 from spea2plus import InputError, reference, run, select
 from spea2plus.runs.running import make_design
 
+CURRENT_CROWDING = Path(__file__).parent / "data/rules/current_crowding.py"
 EXAMPLES = Path(__file__).parents[1] / "examples"
 OUTCOME = ["success", "evaluations", "generations", "covered", "front_size"]
 SMALL = {"n": 10, "mu": 6, "runs": 3, "budget": 300}
@@ -102,13 +103,13 @@ def test_example_rule_is_its_definition():
         kept, front = reference.split(points, 8)
         while len(kept) + len(front) > 8:
             front.remove(max(reference.least(front, reference.crowding(points, front).get)))
-        found = select(values, 8, EXAMPLES / "current_crowding.py", maximize=True, ties="oldest")
+        found = select(values, 8, CURRENT_CROWDING, maximize=True, ties="oldest")
         assert found.tolist() == sorted(kept + front)
 
 
 @pytest.mark.parametrize("parents", ["uniform", "tournament"])
 def test_example_rule_covers_the_front(parents):
-    rule = EXAMPLES / "current_crowding.py"
+    rule = CURRENT_CROWDING
     assert run(problem="otzt", n=30, algorithm=rule, mu=6, parents=parents, runs=20).success.all()
 
 

@@ -17,13 +17,13 @@ def test_generated_files_are_current(path, text):
 
 
 @pytest.mark.parametrize(
-    ("name", "home"), [("divisions", "nsga3.py"), ("normalization", "nsga3.py")]
+    ("name", "homes"), [("radius", {"moead.py"}), ("normalization", {"nsga3.py", "catalog.py"})]
 )
-def test_an_algorithms_setting_is_named_only_where_it_is_declared(name, home):
+def test_an_algorithms_setting_is_named_only_where_it_is_declared(name, homes):
     """The catalog lists the first format's columns, and claims and pymoo's port speak of it."""
     files = (REPOSITORY / "src/spea2plus").rglob("*.py")
     naming = {f.name for f in files if f'"{name}"' in f.read_text() and "claims" not in f.parts}
-    assert naming == {home, "catalog.py"}
+    assert naming == homes
 
 
 @pytest.mark.workflow

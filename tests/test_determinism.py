@@ -36,6 +36,12 @@ def random_settings(rng):
         del values[name]
     chosen = {name: rng.choice(names) for name, names in values.items() if rng.random() < 0.5}
     algorithm = rng.choice([*values["algorithm"], "gsemo"])
+    if algorithm == "moead":  # It refuses the other values.
+        chosen |= {
+            "parents": rng.choice(["uniform", "fair"]),
+            "archive": rng.choice(["none", "keep"]),
+        }
+    chosen["noise_level"] = 0.02
     return rng.choice(TASKS) | chosen | {"algorithm": algorithm, "mu": rng.choice([2, 9, 40])}
 
 

@@ -11,12 +11,14 @@ import pandas as pd
 import plain_run
 import pytest
 from sampling import assert_same_distribution
+from scipy import stats
 from studies import REPOSITORY
 
 from spea2plus import reference, run
 from spea2plus.support.bundle import STUDIES
 
 EXAMPLES = REPOSITORY / "examples"
+AGING = REPOSITORY / "tests/data/rules/aging.py"  # A rule that asks for `age` and `order`.
 
 
 def test_stepping_stones():
@@ -44,7 +46,7 @@ def unions():
 
 
 def test_aging_is_sms_emoa_on_the_old():
-    survivors = runpy.run_path(str(EXAMPLES / "aging.py"))["survivors"]
+    survivors = runpy.run_path(str(AGING))["survivors"]
     for rng, values, points in unions():
         age = rng.permutation(len(points))
         old = np.flatnonzero(age >= 3)
@@ -56,7 +58,7 @@ def test_aging_is_sms_emoa_on_the_old():
 
 def test_aging_from_age_0_is_sms_emoa():
     grid = {"problem": "ojzj", "n": 8, "mu": "2*front", "offspring": 1, "budget": 10**6}
-    table = run(algorithm=EXAMPLES / "aging.py", parameters={"tau": [0, "mu/2"]}, **grid)
+    table = run(algorithm=AGING, parameters={"tau": [0, "mu/2"]}, **grid)
     assert table.success.all()
     built_in = run(algorithm="sms-emoa", first_seed=100, **grid)
     assert_same_distribution(table.evaluations[table.tau == 0], built_in.evaluations)
@@ -79,6 +81,71 @@ def test_hamming_rule_is_its_definition():
     assert run(
         problem="omm", n=12, algorithm=EXAMPLES / "hamming.py", mu="2*front", budget=10**5, runs=5
     ).success.all()
+
+
+def plain_gsemo(seed, n, choose):
+    """Its evaluations on OMM, where an individual's ones are all that matters."""
+    rng = np.random.default_rng(seed)
+    held, evaluations = {rng.binomial(n, 0.5)}, 1
+    while len(held) <= n:
+        ones = choose(rng, sorted(held))
+        held.add(ones - rng.binomial(ones, 1 / n) + rng.binomial(n - ones, 1 / n))
+        evaluations += 1
+    return evaluations
+
+
+def test_gsemo_with_parents_of_its_own():
+    def by_crowding(rng, held):
+        distance = reference.crowding([(i, -i) for i in held], list(range(len(held))))
+        return held[max(rng.integers(len(held), size=2), key=distance.get)]
+
+    grid = {"problem": "omm", "n": 10, "budget": 10**6, "runs": 2000}
+    table = run(algorithm=EXAMPLES / "gsemo_with_tournaments.py", **grid)
+    plain = [plain_gsemo(seed, 10, by_crowding) for seed in range(400)]
+    assert_same_distribution(table.evaluations, plain)
+    uniform = run(algorithm="gsemo", duplicates="allow", **grid)
+    with pytest.raises(AssertionError):
+        assert_same_distribution(uniform.evaluations, plain)
+
+
+def test_two_rate_gsemo_has_its_published_mean():
+    """Ye, Neumann, de Nobel, Neumann and Bäck: 102,508.86, with sd 28,826 in 100 runs."""
+    grid = {"problem": "omm", "n": 100, "offspring": 10, "budget": 10**7, "runs": 200}
+
+    def agrees(table):
+        mean, sd = table.evaluations.agg(["mean", "std"])
+        found = stats.ttest_ind_from_stats(mean, sd, len(table), 102_508.86, 28_826, 100, False)
+        return table.success.all() and found.pvalue > 0.01
+
+    assert agrees(run(algorithm=EXAMPLES / "two_rate_gsemo.py", **grid))
+    assert not agrees(run(algorithm="gsemo", mutation="nonzero", duplicates="allow", **grid))
+
+
+def plain_growing_nsga2(seed, n, mu, tau):
+    plain = plain_run.PlainRun(seed, problem="lotz", n=n)
+    population = [tuple(plain.rng.randrange(2) for _ in range(n)) for _ in range(4)]
+    evaluations, waited = 4, 0
+    while set(map(plain.evaluate, population)) & plain.front != plain.front:
+        size = len(population)
+        for x in population[:size]:
+            flips = plain.flips()
+            population.append(tuple(bit ^ (i in flips) for i, bit in enumerate(x)))
+        evaluations, waited = evaluations + size, waited + size
+        if waited >= tau and size < mu:
+            waited = 0
+        else:
+            points = list(map(plain.evaluate, population))
+            population = [population[i] for i in reference.nsga2_current(points, size, plain.pick)]
+    return evaluations
+
+
+def test_nsga2_with_a_growing_population():
+    grid = {"problem": "lotz", "n": 5, "mu": 16, "crowding": "current", "budget": 10**5}
+    grid |= {"algorithm": EXAMPLES / "growing_nsga2.py", "parameters": {"tau": 40}}
+    plain = [plain_growing_nsga2(seed, 5, 16, 40) for seed in range(150)]
+    assert_same_distribution(run(**grid, runs=2000).evaluations, plain)
+    (history,) = run(**grid | {"budget": 180}, stop="budget", trace=100, runs=1).history
+    assert [len(snapshot["ones"]) for snapshot in history] == [4] * 10 + [8] * 5 + [16] * 7
 
 
 @pytest.mark.workflow

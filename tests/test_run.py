@@ -11,7 +11,7 @@ from spea2plus import InputError, run
 from spea2plus.runs.running import make_design
 from spea2plus.runs.simulation import Simulation
 from spea2plus.settings.catalog import SETTINGS
-from spea2plus.survival import ALGORITHMS
+from spea2plus.survival import RULES
 
 
 def test_a_row_has_the_settings_and_the_outcome():
@@ -52,7 +52,7 @@ def test_more_offspring_than_new_genotypes_exist(duplicates):
     assert set(rows.evaluations) == {7, 8}
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", RULES)
 @pytest.mark.parametrize("settings", [{}, {"parents": "tournament"}, {"parents": "fair"}])
 def test_a_run_depends_on_its_seed_alone(algorithm, settings):
     cell = {"problem": "lotz", "n": 12, "m": 4, "algorithm": algorithm, "budget": 600, "runs": 12}
@@ -72,7 +72,7 @@ def test_gsemo_outgrows_its_first_room():
 
 
 def test_algorithms_start_from_the_same_population():
-    algorithms = [name for name in ALGORITHMS if name != "gsemo"]
+    algorithms = [name for name in RULES if name != "gsemo"]
     rows = run(problem="otzt", n=200, algorithm=algorithms, mu=9, budget=9, trace=2, runs=2)
     starts = rows.history.map(lambda history: tuple(history[0]["ones"]))
     assert starts.nunique() == 2

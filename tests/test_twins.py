@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from spea2plus import run
-from spea2plus.runs.assembly import own_calls
+from spea2plus.runs.calls import own_calls
 from spea2plus.runs.running import make_design
 
 SETTINGS = {"n": 70, "mu": 6, "duplicates": "allow", "budget": 600, "runs": 3}

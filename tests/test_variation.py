@@ -10,6 +10,7 @@ from sampling import LEVEL, assert_frequencies
 from scipy import stats
 
 from spea2plus.engine.archive import make_archive
+from spea2plus.engine.held import make_held
 from spea2plus.engine.part import Part
 from spea2plus.engine.population import make_population
 from spea2plus.engine.union import make_union
@@ -161,7 +162,7 @@ def test_paired_tournaments_of_a_generation(tiers):
 def test_each_parent_is_from_a_reused_archive_half_the_time():
     own, archived = [(0, 0)], [(1, 1), (0, 1)]
     donor = Breeder(archived)
-    archive = make_archive(2, Part(), donor.population, donor.union, skips_known=False)
+    archive = make_archive(2, Part(), make_held(donor.population, donor.union), skips_known=False)
     archive.population.genes[:2], archive.union.size = donor.population.genes[:2], 2
     breeder = Breeder(own, crossover=0.5, recombination="one-point", rate=NO_FLIPS, reused=archive)
 

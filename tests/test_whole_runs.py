@@ -10,6 +10,7 @@ from scipy import stats
 
 from spea2plus import run
 from spea2plus.settings.catalog import SETTINGS
+from spea2plus.survival import RULES
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 LEVEL = 1e-5  # The chance that one comparison fails although the runs are right.
@@ -29,10 +30,11 @@ VALUES = {
     "neighbor": (None, 1),
     "divisions": (None, 4),
     "stop": ("front", "extremes"),
+    "algorithm": tuple(RULES),
 } | {
     name: SETTINGS[name].kind.names
     for name in (
-        *("algorithm", "parents", "recombination", "mutation", "duplicates", "ties"),
+        *("parents", "recombination", "mutation", "duplicates", "ties"),
         *("crowding", "normalization", "equal", "archive"),
     )
 }
@@ -117,6 +119,59 @@ def name_of(cell):
 )
 def test_runs_are_distributed_as_plain_ones(cell):
     assert compare(cell, visible=0.3) == []
+
+
+LOTZ = {"problem": "lotz", "n": 4, "mu": 5, "budget": 300}
+ONE_BIT = {"noise": "one-bit", "noise_level": 0.3}
+BITWISE = {"noise": "bitwise", "noise_level": 0.1}
+GAUSSIAN = {"noise": "gaussian", "noise_level": 0.4}
+ANEW = {"reevaluate": "always"}
+NOISY = [
+    LOTZ | ONE_BIT | ANEW | {"algorithm": "gsemo", "duplicates": "allow"},
+    LOTZ | GAUSSIAN | {"algorithm": "sms-emoa"},
+    LOTZ | BITWISE | {"algorithm": "moead", "archive": "keep"},
+    LOTZ | BITWISE | {"algorithm": "gsemo"},
+    LOTZ | GAUSSIAN | ANEW | {"algorithm": "gsemo", "offspring": 3, "archive": "reuse"},
+    LOTZ | BITWISE | ANEW | {"algorithm": "gsemo", "equal": "keep", "stop": "extremes"},
+    LOTZ | BITWISE | ANEW | {"algorithm": "sms-emoa", "duplicates": "drop"},
+    LOTZ | ONE_BIT | ANEW | {"algorithm": "sms-emoa", "exempt": 0.2, "archive": "keep"},
+    LOTZ | ONE_BIT | {"algorithm": "nsga2", "offspring": 5, "duplicates": "allow"},
+    LOTZ | GAUSSIAN | ANEW | {"algorithm": "nsga2", "offspring": 5, "parents": "tournament"},
+    LOTZ | BITWISE | ANEW | {"algorithm": "nsga3", "offspring": 5},
+    LOTZ | GAUSSIAN | {"algorithm": "spea2", "offspring": 3, "stop": "extremes"},
+    LOTZ | ONE_BIT | ANEW | {"algorithm": "spea2plus", "offspring": 5, "ties": "oldest"},
+    SMALL | ONE_BIT | {"algorithm": "spea2plus", "archive": "reuse"},
+]
+DECOMPOSING = [
+    {"problem": "omm", "n": 6, "mu": 7},
+    {"problem": "lotz", "n": 5, "divisions": 5, "radius": 0, "ideal": "front", "parents": "fair"},
+    {"problem": "omm", "n": 4, "m": 3, "mu": 12, "archive": "keep", "radius": 2},
+    {"problem": "cocz", "n": 6, "mu": 3, "archive": "keep", "crossover": 0.7, "rate": 0.1},
+    {"problem": "ojzj", "n": 5, "mu": 4, "stop": "extremes", "mutation": "heavy-tailed"},
+    {"problem": "otzt", "n": 6, "mu": 4, "crossover": 1, "recombination": "one-point"},
+    {"problem": "omm", "n": 4, "m": 4, "mu": 10, "archive": "keep", "mutation": "one-bit"},
+]
+DECOMPOSING = [cell | {"algorithm": "moead"} for cell in DECOMPOSING]
+
+
+@pytest.mark.parametrize("cell", NOISY[:3] + DECOMPOSING[:3], ids=name_of)
+def test_noise_and_moead_roughly(cell):
+    assert compare(cell, visible=0.3) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("cell", NOISY + DECOMPOSING, ids=name_of)
+def test_noise_and_moead(cell):
+    assert compare(cell, visible=0.1) == []
+
+
+@pytest.mark.slow
+def test_the_comparison_sees_success_that_is_judged_on_observed_values():
+    class Credulous(PlainRun):
+        def covered(self):
+            return self.front.intersection(self.points)
+
+    assert compare(NOISY[3], 0.1, Credulous)
 
 
 @pytest.mark.slow

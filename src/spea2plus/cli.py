@@ -156,7 +156,7 @@ def plan(
 ) -> None:
     """Check a config and your code, and count cells, runs, and what is left to do here."""
     from spea2plus.config import Config
-    from spea2plus.runs.assembly import check_own_code
+    from spea2plus.runs.calls import check_own_code
     from spea2plus.store import folder
     from spea2plus.store.inventory import tally
     from spea2plus.support.bundle import study_files

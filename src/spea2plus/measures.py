@@ -34,8 +34,8 @@ class Measure:
 
 
 def _hypervolume(held: Held) -> float:
-    if held.front.shape[1] == 1:
-        return max(held.front.max() - held.reference[0], 0.0)
+    if held.front.shape[1] == 1 or not len(held.front):
+        return (held.front - held.reference[0]).max(initial=0.0)
     return moocore.hypervolume(held.front, ref=held.reference, maximise=True)
 
 
@@ -65,7 +65,7 @@ NUMERIC = tuple(name for name, measure in MEASURES.items() if measure.column == 
 def _non_dominated(vectors: NDArray[np.float64]) -> NDArray[np.int64]:
     """The first row of each such vector, in ascending order of the vectors."""
     rows = np.unique(vectors, axis=0, return_index=True)[1]
-    if vectors.shape[1] == 1:
+    if vectors.shape[1] == 1 or not len(rows):
         return rows[-1:]
     return rows[moocore.is_nondominated(vectors[rows], maximise=True)]
 

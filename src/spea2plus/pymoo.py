@@ -40,7 +40,7 @@ from spea2plus.selection.objectives import (
 from spea2plus.selection.selecting import apply_rule
 from spea2plus.settings.names import built_in
 from spea2plus.support.errors import InputError
-from spea2plus.survival import ALGORITHMS
+from spea2plus.survival import SELECTING
 from spea2plus.survival.base import TIES, Setup
 from spea2plus.survival.density.distances import distance_scale
 from spea2plus.survival.density.fitness import NEIGHBOR
@@ -100,7 +100,7 @@ class SPEA2Survival(Survival):
             return pop[:0]
         size, m = values.shape
         selection = apply_rule(
-            ALGORITHMS[self._algorithm],
+            SELECTING[self._algorithm],
             Setup(size, m, ((NEIGHBOR.name, self.neighbor or isqrt(size)),)),
             without_infinity(normalized(values)) if self.normalize else finite,
             n_survive,

@@ -1,4 +1,4 @@
-"""The six survival rules in plain Python and exact arithmetic, to be read beside their papers.
+"""The algorithms in plain Python and exact arithmetic, to be read beside their papers.
 
 The compiled rules in `spea2plus.survival` are tested against these. They are slow, and they are
 for reading: this module is no stable interface. "The paper" is Dang, Opris and Sudholt's on SPEA2+.
@@ -17,7 +17,7 @@ a uniform one, or the one that `pick_by_age` gives. `loses` says that the picked
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import product
+from itertools import cycle, product
 from math import comb, inf, isqrt, prod
 from typing import Any
 
@@ -271,10 +271,62 @@ def sms_emoa(points: Points, keep: int, pick: Pick) -> list[int]:
 # GSEMO
 
 
-def gsemo(points: Points, keeps_equal: bool = False) -> list[int]:
-    """GSEMO (Giel, CEC 2003). The points are offered in turn, and no fixed number is kept."""
-    kept: list[int] = []
-    for i, new in enumerate(points):
+def gsemo(points: Points, keeps_equal: bool = False, members: int = 0) -> list[int]:
+    """GSEMO (Giel, CEC 2003). The points are offered in turn, and no fixed number is kept.
+
+    The first so many `members` are there already, and are not compared with each other.
+    """
+    kept = list(range(members))
+    for i, new in enumerate(points[members:], members):
         if not any(dominates(points[j], new) or (keeps_equal and points[j] == new) for j in kept):
             kept = [j for j in kept if points[j] != new and not dominates(new, points[j])] + [i]
     return kept
+
+
+# MOEA/D
+
+
+def subproblems(divisions: int, m: int, radius: int) -> tuple[list[Point], list[list[int]]]:
+    """The weight vectors in ascending order, and the indices of each one's neighbors."""
+    weights: list[Point] = [
+        w for w in product(range(divisions + 1), repeat=m) if sum(w) == divisions
+    ]
+    steps = [
+        [sum(abs(a - b) for a, b in zip(v, w, strict=True)) / 2 for v in weights] for w in weights
+    ]
+    return weights, [[i for i, step in enumerate(row) if step <= radius] for row in steps]
+
+
+def moead(
+    solutions: list[Any],
+    evaluate: Callable[[Any], Point],
+    vary: Callable[[Any, Callable[[], Any]], Any],
+    pick: Pick,
+    *,
+    weights: Points,
+    neighbors: list[list[int]],
+    fair: bool = False,
+    ideal: Point | None = None,
+) -> Iterator[list[Any]]:
+    """MOEA/D (Zhang and Li, IEEE Trans. Evol. Comput., 2007): the solutions after each generation.
+
+    It starts from one of `solutions` for each weight vector. `vary(parent, draw_mate)` makes a
+    child. Without a fixed `ideal` point, it has the greatest values that were observed.
+    """
+    points = list(map(evaluate, solutions))
+    best = ideal or [max(column) for column in zip(*points, strict=True)]
+
+    def cost(i: int, point: Point) -> Any:
+        return max(w * (z - f) for w, z, f in zip(weights[i], best, point, strict=True))
+
+    def a_neighbors_solution() -> Any:
+        return solutions[pick(neighbors[turn])]
+
+    for turn in cycle(range(len(weights))):
+        yield solutions
+        child = vary(solutions[turn] if fair else a_neighbors_solution(), a_neighbors_solution)
+        point = evaluate(child)
+        best = ideal or list(map(max, best, point))
+        for i in neighbors[turn]:
+            if cost(i, point) <= cost(i, points[i]):
+                solutions[i], points[i] = child, point

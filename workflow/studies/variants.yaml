@@ -1,4 +1,4 @@
-# What the paper could not ask: does a variant rescue SPEA2, and is SPEA2+ ever worse?
+# What the paper could not ask: other variants, noise and MOEA/D; and is SPEA2+ ever worse?
 experiments:
   # Figure 2's setting, at sizes where SPEA2 fails, with one thing changed.
   variants-rescue:
@@ -43,6 +43,41 @@ experiments:
     stop: budget
     record: hypervolume
     runs: 1000
+
+  # Figure 2's setting with MOEA/D, which has no ranks of dominance for an optimum to upset.
+  variants-moead:
+    problem: otzt
+    n: 80
+    algorithm: moead
+    mu: [5, 25, 50]
+    archive: [none, keep]
+    budget: n^3
+
+  # The same at one size where SPEA2 fails, under noise. Reevaluations count toward the budget.
+  variants-noise:
+    - &noisy
+      problem: otzt
+      n: 80
+      algorithm: [spea2, spea2plus]
+      mu: 25
+      noise: one-bit
+      noise_level: [0.01, 0.25]
+      reevaluate: [never, always]
+      budget: n^3
+    - {<<: *noisy, noise: gaussian, noise_level: 0.25}
+
+  # MOEA/D as in its runtime analyses, with and without neighbors.
+  variants-radius:
+    problem: omm
+    n: [20, 40, 80, 160, 320]
+    algorithm: moead
+    mu: n+1
+    radius: [0, 1]
+    ideal: front
+    parents: fair
+    archive: keep
+    budget: 100*n^2
+    runs: 300
 
 claims:
   kept-archive-rescues:
@@ -96,3 +131,52 @@ claims:
     experiment: variants-approximating
     measure: hypervolume
     within: 5%
+  moead-solves-otzt:
+    <<: &moead {kind: open, experiment: variants-moead, measure: success_rate, at_least: 0.99}
+    says: MOEA/D succeeds on OTZT with 5, 25 and 50 subproblems.
+    where: {archive: none}
+  moead-with-archive-solves-otzt:
+    <<: *moead
+    says: With an archive, MOEA/D succeeds on OTZT with 5, 25 and 50 subproblems.
+    where: {archive: keep}
+  leads-under-one-bit-noise:
+    <<: &lead
+      {kind: open, experiment: variants-noise, measure: success_rate, above: {algorithm: spea2}}
+    says: Under one-bit noise of level 0.01 and 0.25, SPEA2+ succeeds on OTZT more often than SPEA2.
+    where: {algorithm: spea2plus, noise: one-bit, reevaluate: never}
+  leads-under-one-bit-noise-reevaluating:
+    <<: *lead
+    says: If both reevaluate their parents, SPEA2+ succeeds more often under that one-bit noise.
+    where: {algorithm: spea2plus, noise: one-bit, reevaluate: always}
+  leads-under-gaussian-noise:
+    <<: *lead
+    says: Under Gaussian noise with sd 0.25, SPEA2+ succeeds on OTZT more often than SPEA2.
+    where: {algorithm: spea2plus, noise: gaussian, reevaluate: never}
+  leads-under-gaussian-noise-reevaluating:
+    <<: *lead
+    says: If both reevaluate their parents, SPEA2+ succeeds more often under that Gaussian noise.
+    where: {algorithm: spea2plus, noise: gaussian, reevaluate: always}
+  neighbors-at-most-quadratic:
+    <<: &growth
+      kind: open
+      experiment: variants-radius
+      measure: evaluations
+      source: Doerr, Elmoutassim, Krejca and Kibulu, arXiv 2610.35373
+    says: With a radius of 1, MOEA/D covers the front of OMM in O(n²) evaluations.
+    where: {radius: 1}
+    grows_at_most: n^2
+  neighbors-at-least-quadratic:
+    <<: *growth
+    says: With a radius of 1, MOEA/D needs Ω(n²) evaluations on OMM.
+    where: {radius: 1}
+    grows_at_least: n^2
+  alone-at-most-n2-log-n:
+    <<: *growth
+    says: With a radius of 0, MOEA/D covers the front of OMM in O(n² log n) evaluations.
+    where: {radius: 0}
+    grows_at_most: n^2*ln(n)
+  alone-at-least-n2-log-n:
+    <<: *growth
+    says: With a radius of 0, MOEA/D needs Ω(n² log n) evaluations on OMM.
+    where: {radius: 0}
+    grows_at_least: n^2*ln(n)

@@ -23,7 +23,7 @@ class Shown(NamedTuple):
 def measures_at_the_end(cell: CellRuns) -> set[str]:
     columns = cell.runs.select_dtypes(["number", "bool"]).columns.difference(["seed", "success"])
     names = {name for name in columns if cell.has(name)}
-    if cell.settings["front_size"]:
+    if cell.has_success:
         names.add("success_rate")
     return names | ({*OF_TIMES} if cell.is_timed else set())
 

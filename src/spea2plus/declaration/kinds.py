@@ -89,11 +89,28 @@ class Probability(Kind):
 
 
 @dataclass(frozen=True)
+class Amount(Kind):
+    """A real number from 0 up."""
+
+    formula: bool = False
+    column = "float64"
+
+    def read(self, value: Any) -> float:
+        if (found := number(value)) < 0:
+            raise InputError(f"{float(found):g} is below 0")
+        return float(found)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["number", "string"], "minimum": 0}
+
+
+@dataclass(frozen=True)
 class Choice(Kind):
     """One of `names` or, if there is a `function`, a user's code that defines it."""
 
     names: tuple[str, ...]
     function: str | None = None
+    or_function: str | None = None
 
     def read(self, value: Any) -> str:
         exact = type(value) is str and value in self.names

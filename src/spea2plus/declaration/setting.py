@@ -65,7 +65,8 @@ class Setting:
             return self.help + "; may be a formula" * self.kind.formula
         names = ", ".join(f"`{name}`" for name in self.kind.names)
         own = f", or your file with `{self.kind.function}`" * bool(self.kind.function)
-        return f"{self.help}: {names}{own}"
+        other = f" or `{self.kind.or_function}`" if self.kind.or_function else ""
+        return f"{self.help}: {names}{own}{other}"
 
     def describe_default(self) -> str:
         if self.default_text or self.default is None:

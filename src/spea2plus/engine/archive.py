@@ -1,13 +1,21 @@
 """An unbounded archive: a population of its own, to which every evaluated individual is offered."""
 
 from spea2plus.declaration.kinds import Choice
-from spea2plus.declaration.setting import Setting
+from spea2plus.declaration.setting import Setting, Values
+from spea2plus.engine.held import Held, true_entry
 from spea2plus.engine.part import Part, apply
-from spea2plus.engine.population import Population, empty, evict, make_population
+from spea2plus.engine.population import Population, empty, evict, make_population, note_vectors
 from spea2plus.engine.union import Union, make_union
-from spea2plus.engine.vocabulary import add_copy
-from spea2plus.jit.compiling import kernel
-from spea2plus.jit.structs import Ints, Struct, zeros
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.structs import Floats, Ints, Struct, zeros
+from spea2plus.support.errors import InputError
+
+
+def _check_reuse(values: Values) -> None:
+    if values["archive"] == "reuse" and values["algorithm"].owns_loop:
+        name = values["algorithm"].name
+        raise InputError(f"{name} chooses its own parents, so it cannot `reuse` one; `keep` works")
+
 
 ARCHIVE = Setting(
     "archive",
@@ -15,6 +23,7 @@ ARCHIVE = Setting(
     "Archive",
     "of all non-dominated vectors found; `reuse` also draws parents from it",
     default="none",
+    check=_check_reuse,
 )
 
 
@@ -22,40 +31,51 @@ class Archive(Struct):
     rule: Part  # It keeps the first individual of each non-dominated vector.
     population: Population
     union: Union
-    source: Population
+    source: Held
     skips_known: bool  # Whether a vector that has been offered is spared a second offer.
     offered: Ints  # By the source's id: when the vector was learned that has been offered.
 
 
-def make_archive(
-    capacity: int, rule: Part, source: Population, union: Union, *, skips_known: bool
-) -> Archive:
+def make_archive(capacity: int, rule: Part, source: Held, *, skips_known: bool) -> Archive:
+    n, m = source.population.n, source.union.m
+    noisy = m * source.population.is_noisy
     return Archive(
         skips_known=skips_known,
         rule=rule,
-        population=make_population(source.n, capacity, distinct=False),
-        union=make_union(capacity, union.m, oldest=False, scored=False),
+        population=make_population(n, capacity, distinct=False, noisy_objectives=noisy),
+        union=make_union(capacity, m, oldest=False, scored=False),
         source=source,
-        offered=zeros(union.vocabulary.capacity),
+        offered=zeros(source.union.vocabulary.capacity),
     )
+
+
+@inlined
+def _take_in(archive: Archive, observed: Floats, place: int) -> None:
+    own, population, source = archive.union, archive.population, archive.source
+    genes = source.population.genes[source.population.row[place]]
+    for w in range(population.words):
+        population.genes[population.row[own.size]][w] = genes[w]
+    entry = true_entry(source, place)
+    true, optimal = source.vocabulary.values[entry], source.vocabulary.optimal[entry]
+    note_vectors(population, own, own.size, observed, true, optimal)
+    own.size += 1
 
 
 @kernel
 def offer(archive: Archive, union: Union) -> int:
-    """Offer the union's newcomers to the archive. A vector that it has seen cannot enter."""
+    """Offer the union's newcomers to the archive, and then its parents that were observed anew.
+
+    A vector that it has seen cannot enter.
+    """
     own, population, vocabulary = archive.union, archive.population, union.vocabulary
     if union.generation == 0:
         empty(population, own)
-    for place in range(union.parents, union.size):
+    for turn in range(union.parents, union.size + union.reobserved):
+        place = turn if turn < union.size else turn - union.size
         entry = union.vector[place]
         if archive.offered[entry] != vocabulary.learned[entry] or not archive.skips_known:
             archive.offered[entry] = vocabulary.learned[entry]
-            genes = archive.source.genes[archive.source.row[place]]
-            for w in range(population.words):
-                population.genes[population.row[own.size]][w] = genes[w]
-            vector, optimal = vocabulary.values[entry], vocabulary.optimal[entry]
-            own.vector[own.size] = add_copy(own.vocabulary, vector, optimal)
-            own.size += 1
+            _take_in(archive, vocabulary.values[entry], place)
     if own.size > own.parents:
         own.lost = 0
         apply(archive.rule, own)

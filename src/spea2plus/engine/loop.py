@@ -1,7 +1,7 @@
 """The generation loop that all built-in algorithms share: breed, evaluate, select."""
 
 from spea2plus.engine.part import Part, apply
-from spea2plus.engine.population import Population, empty, evict
+from spea2plus.engine.population import Population, empty, evict, note_vectors
 from spea2plus.engine.referee import (
     DONE,
     GOES_ON,
@@ -12,14 +12,15 @@ from spea2plus.engine.referee import (
     end_run,
     evaluate,
     evaluations_left,
+    observe_noisily,
     start_run,
 )
 from spea2plus.engine.union import Union
 from spea2plus.engine.variation import Variation, breed, draw_uniform
-from spea2plus.engine.vocabulary import add_copy
-from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.engine.vocabulary import add_copy, remove_copy
+from spea2plus.jit.compiling import call, inlined, kernel
 from spea2plus.jit.rng import reseed
-from spea2plus.jit.structs import Ints, Struct
+from spea2plus.jit.structs import Floats, Ints, Struct
 
 
 class Run(Struct):
@@ -30,6 +31,9 @@ class Run(Struct):
     patience: int  # So many generations in a row without an offspring end a run.
     skips_twins: bool  # An unchanged copy counts as an evaluation, but its vector is known.
     pending: Ints  # The newcomers that are no such copies.
+    observe_all: int  # Under noise, the address of that kernel, which is compiled only then.
+    reevaluates: bool
+    observed: Floats
     survival: Part
     variation: Variation
     population: Population
@@ -51,7 +55,8 @@ def _set_twins_aside(run: Run, newcomers: int) -> int:
 
 
 @inlined
-def _evaluate_and_select(run: Run, referee: Referee, newcomers: int) -> None:
+def _evaluate_all(run: Run, referee: Referee, newcomers: int) -> int:
+    """Give the newcomers their vectors. Returns how many of those had to be computed."""
     union, population = run.union, run.population
     count = _set_twins_aside(run, newcomers) if run.skips_twins else newcomers
     for i in range(count):
@@ -59,11 +64,51 @@ def _evaluate_and_select(run: Run, referee: Referee, newcomers: int) -> None:
     for i in range(count):  # A loop of its own, in which the lookups overlap.
         entry = add_copy(union.vocabulary, referee.objectives[i], referee.optimal[i])
         union.vector[union.parents + run.pending[i]] = entry
+    return count
+
+
+@kernel
+def observe_all(run: Run, newcomers: int) -> int:
+    """Do the same under noise, and then observe the parents anew if that is asked for."""
+    union, population, referee, observed = run.union, run.population, run.referee, run.observed
+    for place in range(union.parents, union.parents + newcomers):
+        genes, true = population.genes[population.row[place]], referee.objectives[0]
+        evaluate(referee, genes, 0)
+        observe_noisily(referee, genes, true, observed)
+        note_vectors(population, union, place, observed, true, referee.optimal[0])
+    union.reobserved = min(union.parents * run.reevaluates, evaluations_left(referee) - newcomers)
+    for place in range(union.reobserved):
+        row = population.row[place]
+        true = population.truth.values[population.true_vector[row]]
+        observe_noisily(referee, population.genes[row], true, observed)
+        remove_copy(union.vocabulary, union.vector[place])
+        union.vector[place] = add_copy(union.vocabulary, observed, 0)
+    return -1
+
+
+@inlined
+def _evaluate_and_select(run: Run, referee: Referee, newcomers: int) -> None:
+    union, population = run.union, run.population
+    if run.observe_all:
+        computed = call(run.observe_all, (run, newcomers))
+    else:
+        computed = _evaluate_all(run, referee, newcomers)
     union.size, union.keep, union.lost = union.parents + newcomers, run.mu, 0
-    count_newcomers(referee, union, count)
+    count_newcomers(referee, union, computed)
     # Even a union that fits passes through the rule, which may score it or note its range.
     apply(run.survival, union)
     evict(population, union)
+
+
+@inlined
+def _lacks_room(run: Run) -> bool:
+    """Whether the next generation might outgrow GSEMO's population or the archive."""
+    referee, size = run.referee, run.union.size
+    free = run.population.capacity - size
+    if referee.archive.code:
+        in_archive = referee.held.population.capacity - referee.held.union.size
+        free = min(free, in_archive - size * run.reevaluates)
+    return free < run.offspring
 
 
 @kernel
@@ -71,14 +116,14 @@ def _one_run(run: Run, seed: int) -> int:
     union, population, referee = run.union, run.population, run.referee
     reseed(union.rng, seed)
     empty(population, union)
-    start_run(referee)
+    start_run(referee, seed)
     draw_uniform(population, union, run.mu)
     run.variation.turn = barren = 0
     newcomers = run.mu
     while True:
         if newcomers == 1:  # A constant, so that the steady state has no loops.
             _evaluate_and_select(run, referee, 1)
-        elif newcomers or union.scored:
+        elif newcomers or union.scored or run.reevaluates:
             _evaluate_and_select(run, referee, newcomers)
         status = end_generation(referee, population, union)
         if status != GOES_ON:
@@ -86,8 +131,7 @@ def _one_run(run: Run, seed: int) -> int:
         barren = 0 if newcomers else barren + 1
         if barren == run.patience:
             return DONE
-        free = min(population.capacity - union.size, referee.holders.capacity - referee.held.size)
-        if free < run.offspring:
+        if _lacks_room(run):
             return OUT_OF_ROOM
         union.generation += 1
         room = evaluations_left(referee)

@@ -100,17 +100,47 @@ def _binomial(rng: Rng, trials: int, rate: float) -> int:
     return hits
 
 
+@inlined
+def _binomial_in_stretches(rng: Rng, n: int, rate: float, stretch: int) -> int:
+    flips = 0
+    for start in range(0, n, stretch):
+        flips += _binomial(rng, min(stretch, n - start), rate)
+    return flips
+
+
+@kernel
+def _rare_flips(rng: Rng, n: int, rate: float) -> int:
+    """A binomial number given that it is not 0, for a mean so small that rejection would stall."""
+    odds, total, weight, flips = rate / (1 - rate), 0.0, 1.0, 1
+    for k in range(1, min(n, _MOST_FLIPS) + 1):
+        total, weight = total + weight, weight * odds * (n - k) / (k + 1)
+    draw, weight = uniform(rng) * total, 1.0
+    while draw >= weight and flips < n:
+        draw, weight, flips = draw - weight, weight * odds * (n - flips) / (flips + 1), flips + 1
+    return flips
+
+
+@kernel
+def flips_at_rate(rng: Rng, n: int, rate: float, nonzero: bool) -> int:
+    """How many of n bits flip, at a rate that is not known beforehand and so has no table."""
+    if nonzero and n * rate < 0.5:
+        return _rare_flips(rng, n, rate)
+    lesser = min(rate, 1 - rate)
+    stretch = n if n * lesser <= 64 else int(64 / lesser)
+    while True:
+        hits = _binomial_in_stretches(rng, n, lesser, stretch)
+        flips = hits if rate <= 0.5 else n - hits
+        if flips or not nonzero:
+            return flips
+
+
 @kernel
 def _heavy_tailed_flips(mutation: Mutation, rng: Rng) -> int:
     n = mutation.n
     if n == 1:
         return 1
     alpha = _invert(mutation.any_flips, uniform(rng))
-    stretch = min(n, 64 * n // alpha)
-    flips = 0
-    for start in range(0, n, stretch):
-        flips += _binomial(rng, min(stretch, n - start), alpha / n)
-    return flips
+    return _binomial_in_stretches(rng, n, alpha / n, min(n, 64 * n // alpha))
 
 
 @inlined

@@ -1,13 +1,15 @@
 """The genotypes of parents and offspring, and the table that finds duplicates among them."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from spea2plus.engine.union import Union
-from spea2plus.engine.vocabulary import clear, remove_copy
+from spea2plus.engine.vocabulary import Vocabulary, add_copy, clear, make_vocabulary, remove_copy
 from spea2plus.jit.compiling import inlined, kernel
 from spea2plus.jit.hash_chains import END, Chains, bucket, link, make_chains, mix, unlink
-from spea2plus.jit.structs import Ints, Struct, WordRows, zeros
+from spea2plus.jit.structs import Floats, Ints, Struct, WordRows, zeros
 
 
 class Population(Struct):
@@ -24,9 +26,15 @@ class Population(Struct):
     chains: Chains
     gone: Ints
     movers: Ints
+    # Under noise the union has the observed vectors, and these are the true ones.
+    is_noisy: bool
+    truth: Vocabulary
+    true_vector: Ints  # By row.
 
 
-def make_population(n: int, capacity: int, *, distinct: bool) -> Population:
+def make_population(
+    n: int, capacity: int, *, distinct: bool, noisy_objectives: int = 0
+) -> Population:
     words = -(-n // 64)
     row = zeros(capacity)
     row[:] = np.arange(capacity)
@@ -42,13 +50,27 @@ def make_population(n: int, capacity: int, *, distinct: bool) -> Population:
         chains=make_chains(capacity + 1),
         gone=zeros(capacity),
         movers=zeros(capacity + 1),
+        is_noisy=noisy_objectives > 0,
+        truth=make_vocabulary(capacity, noisy_objectives) if noisy_objectives else None,
+        true_vector=zeros(capacity + 1),
     )
 
 
 def view_of(population: Population) -> Population:
     """For a rule that sees some of the individuals: their genes and births, under other places."""
     shared = {name: getattr(population, name) for name in ("n", "words", "genes", "born")}
-    return Population(row=zeros(population.capacity), chains=None, gone=[], movers=[], **shared)
+    unused: Any = {"chains": None, "gone": [], "movers": [], "truth": None, "true_vector": []}
+    return Population(row=zeros(population.capacity), **shared, **unused)
+
+
+@inlined
+def note_vectors(
+    population: Population, union: Union, place: int, observed: Floats, true: Floats, optimal: int
+) -> None:
+    """Give the individual at that place its vector: without noise, `observed` is `true`."""
+    if population.is_noisy:
+        population.true_vector[population.row[place]] = add_copy(population.truth, true, optimal)
+    union.vector[place] = add_copy(union.vocabulary, observed, optimal * (not population.is_noisy))
 
 
 @inlined
@@ -85,8 +107,10 @@ def empty(population: Population, union: Union) -> None:
     if population.distinct:
         for place in range(union.size):
             unlink(population.chains, population.row[place])
+    if population.is_noisy:
+        clear(population.truth)
     clear(union.vocabulary)
-    union.size = union.parents = union.generation = 0
+    union.size = union.parents = union.generation = union.reobserved = 0
 
 
 @inlined
@@ -130,6 +154,8 @@ def _fill_holes(population: Population, union: Union, survivors: int) -> None:
 @inlined
 def _release(population: Population, union: Union, place: int) -> None:
     remove_copy(union.vocabulary, union.vector[place])
+    if population.is_noisy:
+        remove_copy(population.truth, population.true_vector[population.row[place]])
     if population.distinct:
         unlink(population.chains, population.row[place])
 
@@ -165,5 +191,8 @@ def evict(population: Population, union: Union) -> None:
 
 def bits_of(population: Population, size: int) -> NDArray[np.uint8]:
     """A row of zeros and ones for each of the first places."""
-    packed = population.genes[population.row[:size]].astype("<u8").view(np.uint8)
-    return np.unpackbits(packed, axis=1, count=population.n, bitorder="little")
+    return unpacked(population.genes[population.row[:size]], population.n)
+
+
+def unpacked(genes: NDArray[np.uint64], n: int) -> NDArray[np.uint8]:
+    return np.unpackbits(genes.astype("<u8").view(np.uint8), axis=1, count=n, bitorder="little")

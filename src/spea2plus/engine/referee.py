@@ -1,26 +1,31 @@
 """The referee of a run: it evaluates and counts, and says when the run has ended.
 
-An algorithm's loop is its client. In each generation the loop has its newcomers evaluated and shows
-its population; the budget, success, the archive and the trace are the referee's affair alone.
+Its clients are the built-in loop and a `search`. In each generation a client has its newcomers
+evaluated and shows its population; the budget, success, the archive and the trace are the referee's
+affair alone.
 """
 
 from spea2plus.declaration.kinds import Choice, Whole
 from spea2plus.declaration.setting import Setting, Values
+from spea2plus.engine.held import Held, true_entry
 from spea2plus.engine.part import Part, apply
 from spea2plus.engine.population import Population
 from spea2plus.engine.trace import Trace, finish, observe
 from spea2plus.engine.union import Union
 from spea2plus.jit.compiling import call, inlined, kernel
+from spea2plus.jit.rng import Rng, reseed
 from spea2plus.jit.structs import FloatRows, Floats, IntRows, Ints, Struct, Words
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
 DONE, STOPPED, OUT_OF_ROOM, GOES_ON = range(4)
+_NOISE_STREAM = 2**62  # Added to the seed. No run has so great a seed of its own.
 
 
 def _check_budget(values: Values) -> None:
-    if values["budget"] < (mu := values["mu"] or 1):
-        raise InputError(f"{values['budget']} is less than the first population, mu = {mu}")
+    if values["budget"] < (first := values["first_population"]):
+        size = f"mu = {first}" if first == values["mu"] else f"{first} individuals"
+        raise InputError(f"{values['budget']} is less than the first population, {size}")
 
 
 BUDGET = Setting(
@@ -34,18 +39,20 @@ BUDGET = Setting(
 
 
 def _check_stop(values: Values) -> None:
-    if not values["front"]:
+    if values["stop"] == "extremes" and not values["front"]:
         raise InputError("`extremes` needs a known front, and the problem defines no `front`")
+    if getattr(values["stop"], "name", None) in ("front", "budget"):
+        raise InputError(f"`{values['stop'].name}` is a built-in value; rename your function")
 
 
 STOP = Setting(
     "stop",
-    Choice(("front", "extremes", "budget")),
+    Choice(("front", "extremes", "budget"), function="reached"),
     "Stop",
     "what ends a run before its budget",
     default="front",
-    # Without a known front, every run uses its budget.
-    applies=lambda values: bool(values["front"]) or values["stop"] == "extremes",
+    # Without a known front or another goal, every run uses its budget.
+    applies=lambda values: bool(values["front"]) or values["stop"] not in (None, "front", "budget"),
     check=_check_stop,
     on_pymoo=True,
 )
@@ -53,46 +60,58 @@ STOP = Setting(
 
 class Referee(Struct):
     problem: Part
+    noise: Part  # `observe(state, genes, true, observed)`, if there is noise.
+    noise_rng: Rng  # A stream of its own, so that noise of level 0 changes no run.
     budget: int
-    goal: int  # So many covered vectors end a run; -1 for none.
-    to_extremes: bool
-    greatest: Floats  # The front's, in each objective.
+    front_size: int  # -1 if it is not known.
+    enough: int  # So many covered vectors end a run; -1 for none.
+    goal: Part  # Any other: `reached(state, referee)`.
     stop: bool  # Set by another thread.
 
     # Of the present run.
     evaluations: int
-    holds_extremes: bool
-    computed: int  # The newcomers of this generation whose vectors were computed.
+    may_succeed: bool  # A `search` may not before it has evaluated what it needs to hold.
+    has_reached: bool
+    computed: int  # The newcomers of this generation whose vectors were computed; -1 if unknown.
     objectives: FloatRows  # Their true vectors.
     optimal: Ints  # Whether each is on the front.
     archive: Part
-    held: Union  # What success is judged on: the archive, or else the population.
-    holders: Population  # The bits of `held`.
+    held: Held  # What success is judged on: the archive, or else the population.
     trace: Trace
 
     finished: int  # Rows of `outcomes` that are filled.
-    outcomes: IntRows  # Evaluations, generations, covered vectors and `holds_extremes`, by seed.
+    outcomes: IntRows  # Evaluations, generations, covered vectors and success, by seed.
+
+
+class Extremes(Struct):
+    greatest: Floats  # The front's, in each objective.
 
 
 @inlined
-def start_run(referee: Referee) -> None:
-    referee.evaluations, referee.holds_extremes = 0, False
+def start_run(referee: Referee, seed: int) -> None:
+    referee.evaluations, referee.may_succeed, referee.has_reached = 0, True, False
+    reseed(referee.noise_rng, seed + _NOISE_STREAM)
 
 
 @inlined
 def evaluate(referee: Referee, genes: Words, i: int) -> None:
-    """Compute the generation's i-th vector, into `objectives` and `optimal`."""
+    """Compute the generation's i-th true vector, into `objectives` and `optimal`."""
     problem = referee.problem
     referee.optimal[i] = call(problem.code, (problem.state, genes, referee.objectives[i]))
 
 
 @inlined
-def count_newcomers(referee: Referee, union: Union, computed: int) -> None:
-    """Count an evaluation for each newcomer in the union, and offer them to the archive.
+def observe_noisily(referee: Referee, genes: Words, true: Floats, observed: Floats) -> None:
+    call(referee.noise.code, (referee.noise.state, genes, true, observed))
 
-    Only `computed` of them went through `evaluate`. The others are copies with a known vector.
+
+@inlined
+def count_newcomers(referee: Referee, union: Union, computed: int) -> None:
+    """Count the evaluations of the union's newcomers and parents, and offer them to the archive.
+
+    Only `computed` of them are in `objectives`. The others are copies with a known vector.
     """
-    referee.evaluations += union.size - union.parents
+    referee.evaluations += union.size - union.parents + union.reobserved
     referee.computed = computed
     if referee.archive.code:
         apply(referee.archive, union)
@@ -104,26 +123,28 @@ def evaluations_left(referee: Referee) -> int:
 
 
 @kernel
-def _holds_extremes(referee: Referee) -> bool:
+def holds_extremes(state: Extremes, referee: Referee) -> int:
     """Whether each objective's greatest value on the front is held by a vector of the front.
 
     Only the arrival of such a vector can make it so, which spares most generations the search.
     """
-    union, arrived = referee.held, False
+    held, vocabulary, arrived = referee.held, referee.held.vocabulary, False
+    if referee.computed < 0:  # Then no survival rule reads this vocabulary's flag.
+        arrived, vocabulary.changed = vocabulary.changed != 0, False
     for i in range(referee.computed):
-        for j in range(union.m):
-            arrived |= (referee.optimal[i] != 0) & (referee.objectives[i][j] == referee.greatest[j])
+        for j in range(vocabulary.m):
+            arrived |= (referee.optimal[i] != 0) & (referee.objectives[i][j] == state.greatest[j])
     if not arrived:
-        return False
-    for j in range(union.m):
-        held = False
-        for place in range(union.size):
-            entry = union.vector[place]
-            greatest = union.vocabulary.values[entry][j] == referee.greatest[j]
-            held |= greatest & (union.vocabulary.optimal[entry] != 0)
-        if not held:
-            return False
-    return True
+        return 0
+    for j in range(vocabulary.m):
+        is_held = False
+        for place in range(held.union.size):
+            entry = true_entry(held, place)
+            greatest = vocabulary.values[entry][j] == state.greatest[j]
+            is_held |= greatest & (vocabulary.optimal[entry] != 0)
+        if not is_held:
+            return 0
+    return 1
 
 
 @inlined
@@ -131,10 +152,13 @@ def end_generation(referee: Referee, population: Population, union: Union) -> in
     """Look at the new population, and say whether the run is DONE, is STOPPED or GOES_ON."""
     if referee.trace.limit:
         observe(referee.trace, population, union, referee.held, referee.evaluations)
-    if referee.to_extremes and _holds_extremes(referee):
-        referee.holds_extremes = True
+    if referee.goal.code and referee.may_succeed:
+        referee.has_reached = call(referee.goal.code, (referee.goal.state, referee)) != 0
+        if referee.has_reached:
+            return DONE
+    if referee.held.vocabulary.covered == referee.enough and referee.may_succeed:
         return DONE
-    if referee.held.vocabulary.covered == referee.goal or evaluations_left(referee) == 0:
+    if evaluations_left(referee) == 0:
         return DONE
     return STOPPED if referee.stop else GOES_ON
 
@@ -144,7 +168,8 @@ def end_run(referee: Referee, generations: int) -> None:
     """Write the next row of `outcomes`."""
     if referee.trace.limit:
         finish(referee.trace, referee.held)
-    outcome = referee.outcomes[referee.finished]
-    outcome[0], outcome[1] = referee.evaluations, generations
-    outcome[2], outcome[3] = referee.held.vocabulary.covered, referee.holds_extremes
+    covered, outcome = referee.held.vocabulary.covered, referee.outcomes[referee.finished]
+    covers = referee.may_succeed * (covered == referee.front_size)
+    outcome[0], outcome[1], outcome[2] = referee.evaluations, generations, covered
+    outcome[3] = referee.has_reached if referee.goal.code else covers
     referee.finished += 1

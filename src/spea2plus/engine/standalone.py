@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spea2plus.engine.part import Part
-from spea2plus.engine.union import Union
+from spea2plus.engine.union import Union, make_union
 from spea2plus.engine.vocabulary import add_copy, clear
 from spea2plus.jit.compiling import call, compiled, kernel
 from spea2plus.jit.rng import reseed
@@ -18,6 +18,17 @@ class Selection(Struct):
     survives: Ints
 
 
+def make_selection(
+    survival: Part, capacity: int, m: int, *, oldest: bool, scored: bool
+) -> Selection:
+    return Selection(
+        union=make_union(capacity, m, oldest=oldest, scored=scored),
+        survival=survival,
+        objectives=floats(capacity, m),
+        survives=zeros(capacity),
+    )
+
+
 class _Batch(Struct):
     problem: Part
     genes: WordRows
@@ -26,7 +37,7 @@ class _Batch(Struct):
 
 
 @kernel
-def select_once(selection: Selection, size: int, keep: int, seed: int) -> None:
+def select_once(selection: Selection, size: int, keep: int, seed: int) -> int:
     union = selection.union
     reseed(union.rng, seed)
     clear(union.vocabulary)
@@ -37,6 +48,7 @@ def select_once(selection: Selection, size: int, keep: int, seed: int) -> None:
     call(selection.survival.code, (selection.survival.state, union))
     for i in range(union.lost):
         selection.survives[union.losers[i]] = 0
+    return 0
 
 
 @kernel

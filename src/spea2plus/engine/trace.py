@@ -1,12 +1,15 @@
 """A bounded record of a run: evenly spaced snapshots, and counts over every generation."""
 
+import numpy as np
+
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, Values
+from spea2plus.engine.held import Held, true_entry
 from spea2plus.engine.population import Population
 from spea2plus.engine.union import Union
 from spea2plus.jit.bits import count_ones
 from spea2plus.jit.compiling import kernel
-from spea2plus.jit.structs import FloatRows, IntRows, Ints, Struct, floats, zeros
+from spea2plus.jit.structs import FloatRows, IntRows, Ints, Struct, WordRows, floats, zeros
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
@@ -25,7 +28,7 @@ HELD, SIZE, POSITIONS = range(8, 11)
 
 
 def _check_size(values: Values) -> None:
-    if values["trace"] * (values["mu"] or 1) > limits.TRACE_POSITIONS:
+    if values["trace"] * values["first_population"] > limits.TRACE_POSITIONS:
         raise InputError(f"trace * mu is above the limit of {limits.TRACE_POSITIONS:,}")
     if values["engine"] == "pymoo":
         raise InputError("needs the compiled engine")
@@ -50,9 +53,11 @@ class Trace(Struct):
     snapshots: IntRows
     m: int  # 0 unless each snapshot has the vectors held.
     vectors: FloatRows
+    words: int  # 0 unless it also has their bits.
+    genes: WordRows
 
 
-def make_trace(limit: int, members: int, held: int, m: int) -> Trace:
+def make_trace(limit: int, members: int, held: int, m: int, words: int) -> Trace:
     width = POSITIONS + (members if limit else 0)
     return Trace(
         limit=limit,
@@ -60,6 +65,8 @@ def make_trace(limit: int, members: int, held: int, m: int) -> Trace:
         snapshots=zeros(limit, width),
         m=m,
         vectors=floats(limit, held * m),
+        words=words,
+        genes=zeros(limit, held * words, dtype=np.uint64),
     )
 
 
@@ -83,17 +90,20 @@ def _copy(source: Ints, target: Ints) -> None:
 
 
 @kernel
-def _append(trace: Trace, union: Union) -> None:
+def _append(trace: Trace, held: Held) -> None:
     _copy(trace.now, trace.snapshots[trace.count])
-    for j in range(trace.m):
-        for place in range(union.size):
-            value = union.vocabulary.values[union.vector[place]][j]
-            trace.vectors[trace.count][place * trace.m + j] = value
+    for place in range(held.union.size if trace.m else 0):
+        vector = held.vocabulary.values[true_entry(held, place)]
+        for j in range(trace.m):
+            trace.vectors[trace.count][place * trace.m + j] = vector[j]
+        genes = held.population.genes[held.population.row[place]]
+        for w in range(trace.words):
+            trace.genes[trace.count][place * trace.words + w] = genes[w]
     trace.count += 1
 
 
 @kernel
-def _snapshot(trace: Trace, union: Union) -> None:
+def _snapshot(trace: Trace, held: Held) -> None:
     """When full, keep every other snapshot and take half as many from then on."""
     if trace.count == trace.limit - 1:  # The last one is kept for the run's end.
         trace.count = (trace.count + 1) // 2
@@ -102,13 +112,15 @@ def _snapshot(trace: Trace, union: Union) -> None:
             _copy(trace.snapshots[2 * i], trace.snapshots[i])
             for j in range(trace.snapshots[i][HELD] * trace.m):
                 trace.vectors[i][j] = trace.vectors[2 * i][j]
+            for w in range(trace.snapshots[i][HELD] * trace.words):
+                trace.genes[i][w] = trace.genes[2 * i][w]
     if trace.now[_GENERATION] % trace.stride == 0:
-        _append(trace, union)
+        _append(trace, held)
 
 
 @kernel
 def observe(
-    trace: Trace, population: Population, union: Union, held: Union, evaluations: int
+    trace: Trace, population: Population, union: Union, held: Held, evaluations: int
 ) -> None:
     now, n = trace.now, population.n
     most, fewest = 0, n
@@ -122,13 +134,13 @@ def observe(
     else:
         _count_events(now, n, most, n - fewest)
     now[_GENERATION], now[_EVALUATIONS] = union.generation, evaluations
-    now[_COVERED], now[HELD], now[SIZE] = held.vocabulary.covered, held.size, union.size
+    now[_COVERED], now[HELD], now[SIZE] = held.vocabulary.covered, held.union.size, union.size
     now[_ONES], now[_ZEROS] = most, n - fewest
     if union.generation % trace.stride == 0:
         _snapshot(trace, held)
 
 
 @kernel
-def finish(trace: Trace, union: Union) -> None:
+def finish(trace: Trace, held: Held) -> None:
     if trace.snapshots[trace.count - 1][_GENERATION] != trace.now[_GENERATION]:
-        _append(trace, union)
+        _append(trace, held)

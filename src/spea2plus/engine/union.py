@@ -17,6 +17,7 @@ class Union(Struct):
     m: int
     size: int
     parents: int  # The first so many places hold parents.
+    reobserved: int  # So many of those have a new vector in this generation, under noise.
     keep: int
     generation: int
     oldest: bool  # Ties go to the older individual, and places are in order of age.

@@ -1,8 +1,6 @@
-"""New genotypes: the first population, crossover and the duplicate rules."""
+"""New genotypes: the first population, the offspring and the duplicate rules."""
 
-import numpy as np
-
-from spea2plus.declaration.kinds import Choice, Probability
+from spea2plus.declaration.kinds import Choice
 from spea2plus.declaration.setting import Setting
 from spea2plus.engine.archive import Archive
 from spea2plus.engine.mutation import Mutation, draw_flips, flip, make_mutation
@@ -18,29 +16,13 @@ from spea2plus.engine.parents import (
 )
 from spea2plus.engine.part import Part
 from spea2plus.engine.population import Population, admit
+from spea2plus.engine.recombination import cut_once, mix_uniformly
 from spea2plus.engine.union import Union
 from spea2plus.jit.bits import ALL
 from spea2plus.jit.compiling import address_of, call, compiled, inlined, kernel
 from spea2plus.jit.rng import below, random_word, uniform
 from spea2plus.jit.structs import Floats, Struct, Words
 
-CROSSOVER = Setting(
-    "crossover",
-    Probability(formula=True, word_hint="; `recombination` names the operator"),
-    "Probability of crossover",
-    "the probability of recombination",
-    default=0.0,
-    aliases=("p_c",),
-)
-RECOMBINATION = Setting(
-    "recombination",
-    Choice(("uniform", "one-point"), function="recombine"),
-    "Recombination",
-    "the operator of crossover",
-    default="uniform",
-    applies=lambda values: values["crossover"] > 0,
-    idle_hint="; it needs a `crossover` above 0",
-)
 DUPLICATES = Setting(
     "duplicates",
     Choice(("resample", "drop", "allow")),
@@ -160,13 +142,9 @@ def _attempt(
         if general and variation.recombine.code:
             call(variation.recombine.code, (variation.recombine.state, original, mate, mixed))
         elif general and variation.one_point:
-            last = below(rng, population.n)  # The last bit from the first parent.
-            for w in range(words):
-                kept = ALL >> max(64 * w + 63 - last, 0) if w <= last >> 6 else np.uint64(0)
-                mixed[w] = mate[w] ^ ((original[w] ^ mate[w]) & kept)
+            cut_once(rng, original, mate, mixed, population.n, words)
         else:
-            for w in range(words):
-                mixed[w] = original[w] ^ ((original[w] ^ mate[w]) & random_word(rng))
+            mix_uniformly(rng, original, mate, mixed, words)
         original, table, twin = mixed, mutation.any_flips, -1
     child = population.genes[row]
     if general and variation.mutate.code:

@@ -38,8 +38,8 @@ def inlined(function: Function) -> Function:
     return link_once(function, forceinline=True, **_OPTIONS)
 
 
-def cache_folder(function: Any) -> Path:
-    """A folder for each version of the sources that the function may call, and each processor.
+def cache_folder(name: str, *key: object) -> Path:
+    """A folder for each `key`, each version of Python and numba, and each processor.
 
     numba's own cache key misses an edit to a function called from another file, and two
     processors that share a folder race for its file names.
@@ -47,9 +47,13 @@ def cache_folder(function: Any) -> Path:
     root = Path(numba.config.CACHE_DIR or user_cache_path()) / "spea2plus"
     processor = cpu_target.target_context.codegen().magic_tuple()
     build = (sys.version, numba.__version__, numba.config.BOUNDSCHECK)
+    return root / f"{name}-{digest(*key, processor, build)}"
+
+
+def _folder_of_kernel(function: Any) -> Path:
     files = with_imports(module_file(function.__module__))
     sources = code_digest(*sorted(files or ["jit", "engine", "problems", "survival"]))
-    return root / f"{function.__name__}-{digest(function.__module__, sources, processor, build)}"
+    return cache_folder(function.__name__, function.__module__, sources)
 
 
 @cache
@@ -57,19 +61,18 @@ def _announce() -> None:
     print("spea2plus: compiling for this first use, which takes up to a minute.", file=sys.stderr)
 
 
-def _compile_with_cache(function: Any, signature: tuple[Any, ...]) -> Any:
-    folder, own_setting = cache_folder(function), numba.config.CACHE_DIR
+def compile_with_cache(function: Any, signature: Any, folder: Path, **options: Any) -> Any:
+    """Load the function from the folder, or compile and save it. Raises `OSError` if it cannot."""
+    own_setting = numba.config.CACHE_DIR
     folder.mkdir(parents=True, exist_ok=True)
     numba.config.CACHE_DIR = str(folder)
     try:
-        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, **options)(function)
     finally:
         numba.config.CACHE_DIR = own_setting
     # In a read-only folder numba silently takes another one, which is not keyed on the sources.
     if not Path(dispatcher.stats.cache_path).is_relative_to(folder):
         raise PermissionError(folder)
-    if not any(folder.rglob("*.nbc")):
-        _announce()
     with lock(folder / "lock"):
         try:
             dispatcher.compile(signature)
@@ -84,7 +87,10 @@ def _compile(function: Any) -> Any:
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(numba_type(hint) for name, hint in hints.items() if name != "return")
     with suppress(OSError):  # A full or read-only disk costs only the cache.
-        return _compile_with_cache(function, signature)
+        folder = _folder_of_kernel(function)
+        if not any(folder.rglob("*.nbc")):
+            _announce()
+        return compile_with_cache(function, signature, folder, nogil=True, **_OPTIONS)
     _announce()
     return numba.njit([signature], nogil=True, **_OPTIONS)(function)
 

@@ -127,7 +127,7 @@ class _BufferModel(models.StructModel):
 
 
 @unbox(StructType)
-def _unbox(kind: StructType, struct: Any, boxing: Any) -> Any:
+def unbox_address(kind: Any, struct: Any, boxing: Any) -> Any:
     address = boxing.pyapi.object_getattr_string(struct, "address")
     pointer = boxing.pyapi.long_as_voidptr(address)
     boxing.pyapi.decref(address)

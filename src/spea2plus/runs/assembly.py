@@ -1,23 +1,32 @@
 """From a cell to the structs that the compiled loop works on."""
 
-from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spea2plus.custom.compiling.calling import Call
-from spea2plus.custom.roles.operators import build_operator, operator_call
-from spea2plus.custom.roles.survival import build_rule, rule_call
+from spea2plus.custom.compiling.randomness import make_bookmark
+from spea2plus.custom.roles.goal import build_goal
+from spea2plus.custom.roles.noise import build_noise
+from spea2plus.custom.roles.operators import build_operator
+from spea2plus.custom.roles.survival import build_rule
+from spea2plus.custom.searching.selections import Selections
 from spea2plus.engine import loop, trace
 from spea2plus.engine.archive import Archive, make_archive, offer
+from spea2plus.engine.held import Held, make_held
+from spea2plus.engine.noise import REEVALUATE, make_noise
+from spea2plus.engine.operators import make_operators
 from spea2plus.engine.parents import PARENTS, TOURNAMENTS
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.population import Population, make_population
-from spea2plus.engine.referee import Referee
+from spea2plus.engine.referee import Extremes, Referee, holds_extremes
+from spea2plus.engine.search import Search, make_search
 from spea2plus.engine.union import Union, make_union
 from spea2plus.engine.variation import make_variation
+from spea2plus.jit.compiling import address_of, compiled
+from spea2plus.jit.rng import Rng
 from spea2plus.jit.structs import floats, zeros
-from spea2plus.measures import NUMERIC
 from spea2plus.settings.catalog import OF_ALGORITHMS
 from spea2plus.settings.cells import Cell
 from spea2plus.support import limits
@@ -26,27 +35,7 @@ from spea2plus.survival import exemption
 from spea2plus.survival.base import Setup
 from spea2plus.survival.gsemo import EQUAL, GSEMO
 
-
-def own_calls(cell: Cell, *, debug: bool = False) -> dict[str, Call]:
-    """Compile the user's code in the cell, and compare it with its Python. By setting."""
-    calls = {}
-    for name, bound in cell.own.items():
-        if name == "problem":
-            calls[name] = cell.instance.call(debug=debug)
-        elif name == "algorithm":
-            setup = Setup(cell.mu + cell.offspring, cell.m)
-            calls[name] = rule_call(bound, setup, cell.mu, cell.n, debug=debug)
-        else:
-            calls[name] = operator_call(bound, cell.n, debug=debug)
-    return calls
-
-
-def check_own_code(cells: Iterable[Cell]) -> None:
-    for cell in cells:
-        try:
-            own_calls(cell)
-        except InputError as error:
-            raise InputError(f"{error} (in the cell {cell.describe()})") from None
+Outcomes = NDArray[np.int64]
 
 
 def patience(cell: Cell, attempts: int) -> int:
@@ -65,9 +54,12 @@ def patience(cell: Cell, attempts: int) -> int:
 
 
 def first_room(cell: Cell) -> int:
-    """For GSEMO's population or an archive. It doubles whenever a run outgrows it."""
+    """For a population of no fixed size, or an archive. It doubles whenever a run outgrows it."""
     likely = min(2 * (cell.front_size or 1024), 2**14, 2**24 // cell.n, cell.budget)
-    return 128 if cell.trace else max(likely, 128)
+    room = 128 if cell.trace else max(likely, 128)
+    if cell.algorithm.owns_loop:
+        return max(room, cell.members or min(cell.mu or 0, 2**24 // cell.n))
+    return room
 
 
 def _check_room(cell: Cell, capacity: int, what: str) -> int:
@@ -77,7 +69,7 @@ def _check_room(cell: Cell, capacity: int, what: str) -> int:
 
 
 def _survival(cell: Cell, rule: Call | None, population: Population, union: Union) -> Part:
-    settings = tuple((s.name, cell.values[s.name]) for s in (*OF_ALGORITHMS, PARENTS))
+    settings = tuple((s.name, cell.values[s.name]) for s in (*OF_ALGORITHMS, PARENTS, REEVALUATE))
     setup = Setup(population.capacity, cell.m, settings)
 
     def build(seen: Population) -> Part:
@@ -90,30 +82,88 @@ def _survival(cell: Cell, rule: Call | None, population: Population, union: Unio
     return quicker(setup, state) if quicker else make_part(exemption.survive, state)
 
 
-def _archive(cell: Cell, room: int, population: Population, union: Union) -> Archive | None:
+def _population(cell: Cell, capacity: int, *, is_noisy: bool) -> Held:
+    _check_room(cell, capacity, "population")
+    distinct = cell.duplicates not in ("allow", None)
+    population = make_population(
+        cell.n, capacity, distinct=distinct, noisy_objectives=cell.m * is_noisy
+    )
+    oldest = cell.ties == "oldest" and not cell.algorithm.owns_loop
+    union = make_union(capacity, cell.m, oldest=oldest, scored=cell.parents in TOURNAMENTS)
+    return make_held(population, union)
+
+
+def _archive(cell: Cell, capacity: int, source: Held) -> Archive | None:
     if cell.archive == "none":
         return None
-    capacity = _check_room(cell, room + max(cell.mu or 1, cell.offspring), "archive")
+    _check_room(cell, capacity, "archive")
     rule = GSEMO.build(Setup(capacity, cell.m, ((EQUAL.name, "keep"),)))
     # A rejected offer among several moves the members, whose order matters once they are reused.
     # Which vectors GSEMO still knows depends on its room, and a run must not.
-    order_follows_room = cell.archive == "reuse" and cell.mu is None and cell.offspring > 1
-    return make_archive(capacity, rule, population, union, skips_known=not order_follows_room)
+    several = cell.reevaluate == "always" or (cell.offspring or 0) > 1
+    order_follows_room = cell.archive == "reuse" and cell.mu is None and several
+    return make_archive(capacity, rule, source, skips_known=not order_follows_room)
 
 
-def make_run(
-    cell: Cell, room: int, outcomes: NDArray[np.int64], calls: dict[str, Call]
-) -> loop.Run:
-    capacity = _check_room(cell, (cell.mu or room) + cell.offspring, "population")
-    population = make_population(cell.n, capacity, distinct=cell.duplicates != "allow")
-    oldest, scored = cell.ties == "oldest", cell.parents in TOURNAMENTS
-    union = make_union(capacity, cell.m, oldest=oldest, scored=scored)
-    archive = _archive(cell, room, population, union)
-    held, holders = (archive.union, archive.population) if archive else (union, population)
-    mutation, recombination = (
+def _operators(cell: Cell, calls: dict[str, Call]) -> list[Any]:
+    return [
         build_operator(calls[name]) if name in calls else cell.values[name]
         for name in ("mutation", "recombination")
+    ]
+
+
+def _noise(cell: Cell, calls: dict[str, Call], problem: Part, rng: Rng) -> Part:
+    if "noise" in calls:
+        return build_noise(calls["noise"])
+    if cell.noise == "none":
+        return Part()
+    return make_noise(cell.noise, cell.noise_level, problem, cell.n, cell.m, rng)
+
+
+def _goal(cell: Cell, calls: dict[str, Call], held: Held) -> Part:
+    if "stop" in calls:
+        return build_goal(calls["stop"], held.population.capacity)
+    if cell.stop == "extremes":
+        return make_part(holds_extremes, Extremes(greatest=cell.instance.greatest))
+    return Part()
+
+
+def _referee(
+    cell: Cell, calls: dict[str, Call], members: Held, archive: Archive | None, outcomes: Outcomes
+) -> Referee:
+    held = make_held(archive.population, archive.union) if archive else members
+    capacity, words = members.population.capacity, members.population.words
+    problem = cell.instance.build(calls["problem"]) if "problem" in calls else cell.instance.build()
+    wants_bits, rng = any(b.asks_for("bits") for b in cell.own_measures.values()), Rng()
+    measured = cell.m * bool(cell.numeric), words * wants_bits
+    return Referee(
+        problem=problem,
+        noise=_noise(cell, calls, problem, rng),
+        noise_rng=rng,
+        budget=cell.budget,
+        front_size=cell.front_size or -1,
+        enough=cell.front_size if cell.stop == "front" else -1,
+        goal=_goal(cell, calls, held),
+        objectives=floats(capacity, cell.m),
+        optimal=zeros(capacity),
+        archive=make_part(offer, archive) if archive else Part(),
+        held=held,
+        trace=trace.make_trace(cell.trace or 0, capacity, held.population.capacity, *measured),
+        outcomes=outcomes,
     )
+
+
+def make_run(cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, Call]) -> loop.Run:
+    """For an algorithm that is a survival rule in the built-in loop."""
+    capacity, is_noisy = (cell.mu or room) + cell.offspring, cell.noise != "none"
+    members, reevaluates = (
+        _population(cell, capacity, is_noisy=is_noisy),
+        cell.reevaluate == "always",
+    )
+    population, union = members.population, members.union
+    offered = capacity if reevaluates else max(cell.mu or 1, cell.offspring)
+    archive = _archive(cell, room + offered, members)
+    mutation, recombination = _operators(cell, calls)
     variation = make_variation(
         population,
         parents=cell.parents,
@@ -124,33 +174,44 @@ def make_run(
         duplicates=cell.duplicates,
         reused=archive if cell.archive == "reuse" else None,
         # GSEMO with `equal: keep` holds the very individuals of its archive.
-        parents_are_members=cell.archive != "reuse" or cell.equal == "keep",
+        parents_are_members=cell.archive != "reuse" or (cell.equal == "keep" and not reevaluates),
     )
     problem = calls.get("problem")
-    measured = any(name in cell.record for name in NUMERIC)
-    referee = Referee(
-        problem=cell.instance.build(problem) if problem else cell.instance.build(),
-        budget=cell.budget,
-        goal=cell.front_size if cell.stop == "front" else -1,
-        to_extremes=cell.stop == "extremes",
-        greatest=cell.instance.greatest if cell.stop == "extremes" else floats(0),
-        objectives=floats(capacity, cell.m),
-        optimal=zeros(capacity),
-        archive=make_part(offer, archive) if archive else Part(),
-        held=held,
-        holders=holders,
-        trace=trace.make_trace(cell.trace or 0, capacity, holders.capacity, cell.m * measured),
-        outcomes=outcomes,
-    )
     return loop.Run(
         mu=cell.mu or 1,
         offspring=cell.offspring,
         patience=patience(cell, variation.attempts),
         skips_twins=cell.duplicates == "allow" and (problem is None or problem.is_pure),
         pending=np.arange(capacity),
+        observe_all=address_of(compiled(loop.observe_all)) if is_noisy else 0,
+        reevaluates=reevaluates,
+        observed=floats(cell.m),
         survival=_survival(cell, calls.get("algorithm"), population, union),
         variation=variation,
         population=population,
         union=union,
-        referee=referee,
+        referee=_referee(cell, calls, members, archive, outcomes),
+    )
+
+
+def make_search_run(cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, Call]) -> Search:
+    """For an algorithm with a loop of its own."""
+    shown, has_archive = _population(cell, room, is_noisy=False), cell.archive != "none"
+    newcomers = _population(cell, room if has_archive else 1, is_noisy=cell.noise != "none")
+    referee = _referee(cell, calls, shown, _archive(cell, 2 * room, newcomers), outcomes)
+    mutation, recombination = _operators(cell, calls)
+    operators = make_operators(cell.n, Rng(), mutation or "standard", cell.rate, recombination)
+    selections = Selections(cell.values, operators.rng)
+    draws = "problem" in cell.own and bool(cell.own["problem"].code.generators)
+    return make_search(
+        referee,
+        shown,
+        cell.instance.greatest if cell.stop == "extremes" else None,
+        operators=operators,
+        newcomers=newcomers,
+        find_selection=selections.find,
+        select=selections.select,
+        _selections=selections,
+        draws=draws,
+        generators=make_bookmark(is_needed=draws),
     )

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from spea2plus.runs.table import CellRuns, Runs
 from spea2plus.settings.design import Design
 from spea2plus.support.errors import counted
@@ -33,8 +31,8 @@ def misplaced_reference(cell: CellRuns, references: Mapping[str, str]) -> str:
     is_empty = not cell.column("hypervolume").any()
     if references[problem] == GIVEN:
         return f"{problem}: no vector lies above its `reference`" if is_empty else ""
-    fronts = cell.runs["final_front"] if cell.has("final_front") else []
-    if is_empty or references[problem] == ABOVE_FRONT or any(np.stack(f).min() < 0 for f in fronts):
+    fronts = cell.fronts() if cell.has("final_front") else []
+    if is_empty or references[problem] == ABOVE_FRONT or any((f < 0).any() for f in fronts):
         return (
             f"{problem}: the hypervolume counts only what lies above the origin, and its vectors "
             "do not; define `reference()` to return a point below them"

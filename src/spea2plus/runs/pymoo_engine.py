@@ -19,7 +19,9 @@ from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.selection.rnd import RandomSelection
 
+from spea2plus.custom.roles.goal import is_reached
 from spea2plus.engine.part import Part
+from spea2plus.engine.referee import Referee
 from spea2plus.engine.standalone import evaluate_bits
 from spea2plus.pymoo import SPEA2, SPEA2Plus
 from spea2plus.settings.cells import Cell
@@ -136,10 +138,15 @@ def holds_extremes(optimal: NDArray[np.float64], greatest: NDArray[np.float64]) 
 
 
 def run_on_pymoo(
-    algorithm: Any, cell: Cell, part: Part, seed: int, patience: int, check_stop: Callable[[], None]
+    algorithm: Any,
+    cell: Cell,
+    referee: Referee,
+    seed: int,
+    patience: int,
+    check_stop: Callable[[], None],
 ) -> tuple[tuple[int, ...], NDArray[np.float64], NDArray[np.bool_]]:
     """The outcome of one run as the compiled loop writes it, and its last vectors and bits."""
-    problem = _CompiledProblem(cell, part)
+    problem = _CompiledProblem(cell, referee.problem)
     algorithm.setup(problem, termination=NoTermination(), seed=seed)
     if cell.duplicates == "drop":
         algorithm.mating.n_max_iterations = 1
@@ -157,10 +164,12 @@ def run_on_pymoo(
             evaluations, barren = evaluations + len(offspring), 0
         vectors = algorithm.pop.get("F")
         covered = len(problem.optimal.intersection(map(bytes, vectors)))
-        extremes = cell.stop == "extremes" and holds_extremes(
-            -vectors[[bytes(vector) in problem.optimal for vector in vectors]],
-            cell.instance.greatest,
-        )
-        succeeded = extremes or (cell.stop == "front" and covered == cell.front_size)
-        if succeeded or evaluations == cell.budget or barren == patience:
-            return (evaluations, generations, covered, extremes), -vectors, algorithm.pop.get("X")
+        if "stop" in cell.own:
+            success = is_reached(referee.goal, -vectors, algorithm.pop.get("X"))
+        elif cell.stop == "extremes":
+            optimal = -vectors[[bytes(vector) in problem.optimal for vector in vectors]]
+            success = holds_extremes(optimal, cell.instance.greatest)
+        else:
+            success = covered == cell.front_size
+        if (success and cell.is_timed) or evaluations == cell.budget or barren == patience:
+            return (evaluations, generations, covered, success), -vectors, algorithm.pop.get("X")

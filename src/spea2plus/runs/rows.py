@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from spea2plus.engine import trace
-from spea2plus.measures import MEASURES, NUMERIC
+from spea2plus.measures import MEASURES
 from spea2plus.settings.catalog import ORIGINAL, SETTINGS
 from spea2plus.settings.cells import Cell, setting_columns
 from spea2plus.settings.defaults import FOLLOWING, is_default
@@ -29,8 +29,14 @@ def _type(name: str, cells: Collection[Cell]) -> pa.DataType:
 
 def _history(cells: Collection[Cell]) -> pa.DataType:
     fields = [*((name, pa.int64()) for name in trace.FIELDS), ("ones", pa.list_(pa.int32()))]
-    recorded = {name for cell in cells if cell.trace for name in cell.record}
-    return pa.list_(pa.struct(fields + [(n, MEASURES[n].column) for n in NUMERIC if n in recorded]))
+    recorded = {name for cell in cells if cell.trace for name in cell.numeric}
+    return pa.list_(pa.struct(fields + _measures(recorded)))
+
+
+def _measures(names: Collection[str]) -> list[tuple[str, pa.DataType]]:
+    """The built-in ones in their order, and then a user's."""
+    built_in = [(name, measure.column) for name, measure in MEASURES.items() if name in names]
+    return built_in + [(name, pa.float64()) for name in sorted(names) if name not in MEASURES]
 
 
 def schema(cells: Collection[Cell]) -> pa.Schema:
@@ -40,7 +46,7 @@ def schema(cells: Collection[Cell]) -> pa.Schema:
     if any(cell.trace for cell in cells):
         fields += [("trace", pa.int64()), ("history", _history(cells))]
     measured = {name for cell in cells for name in cell.measures}
-    return pa.schema(fields + [(n, m.column) for n, m in MEASURES.items() if n in measured])
+    return pa.schema(fields + _measures(measured))
 
 
 def _constant(value: Any, column: pa.Field, rows: int) -> pa.Array:
@@ -54,9 +60,7 @@ def make_rows(cell: Cell, seeds: range, outcomes: Any, extras: dict[str, list[An
     evaluations, generations, covered = outcomes.T[:3]
     varying = extras | {
         "seed": seeds,
-        "success": outcomes[:, 3] != 0
-        if cell.stop == "extremes"
-        else covered == (cell.front_size or -1),
+        "success": outcomes[:, 3] != 0,
         "evaluations": evaluations,
         "generations": generations,
     }
@@ -91,8 +95,9 @@ def _note(cell: Cell, spellings: list[dict[str, Any]], varying: set[str]) -> str
         name: "problem" if name in of_problem else "code" if name in cell.arguments else "formula"
         for name in cell.parameters
     }
-    note = {"written": written if any(written) else None, "parameters": uses}
-    return json.dumps({k: v for k, v in note.items() if v}) if uses or any(written) else None
+    note: dict[str, Any] = {"written": written if any(written) else None, "parameters": uses}
+    note["measures"] = list(cell.own_measures)
+    return json.dumps({k: v for k, v in note.items() if v}) if any(note.values()) else None
 
 
 def table_of(design: Design) -> tuple[pa.Schema, dict[str, dict[str, Any]]]:

@@ -5,7 +5,7 @@ columns, or have been through a CSV file.
 """
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -20,7 +20,7 @@ from spea2plus.measures import MEASURES, NUMERIC
 from spea2plus.problems import PROBLEMS
 from spea2plus.problems.base import M
 from spea2plus.runs.rows import AS_WRITTEN, OUTCOME_COLUMNS
-from spea2plus.settings.catalog import AXES, ORIGINAL, SETTINGS
+from spea2plus.settings.catalog import ADDED, AXES, ORIGINAL, SETTINGS
 from spea2plus.settings.defaults import is_default, with_defaults
 from spea2plus.support.errors import InputError
 
@@ -49,8 +49,15 @@ def identity(row: Mapping[str, Any]) -> Identity:
             return value.removesuffix(".0")  # A column of both text and numbers is all text.
         return f"{value:.12g}" if isinstance(value := _plain(value), float) else str(value)
 
-    named = ((name, v) for name, v in sorted(row.items()) if v is not None and name != "front_size")
-    return tuple((name, text(name, value)) for name, value in named)
+    def says_nothing(name: str, value: Any) -> bool:
+        """A newer setting has no column at its default, so a table may not know that it applied."""
+        if value is None or name not in ADDED:
+            return value is None or name == "front_size"
+        if name == "rate" and isinstance(value, float) and row["duplicates"] is None:
+            return is_default(name, row)
+        return row["duplicates"] is None and value == SETTINGS[name].default
+
+    return tuple((n, text(n, v)) for n, v in sorted(row.items()) if not says_nothing(n, v))
 
 
 @dataclass(eq=False)
@@ -72,6 +79,10 @@ class CellRuns:
         """Whether each parameter serves the "problem", other "code", or only a "formula"."""
         return {n: use for note in self.notes for n, use in note.get("parameters", {}).items()}
 
+    @property
+    def own_measures(self) -> list[str]:
+        return sorted({name for note in self.notes for name in note.get("measures", ())})
+
     @cached_property
     def spellings(self) -> list[dict[str, Any]]:
         """Each way in which the cell was written: `mu: n+1` is one choice for all n."""
@@ -91,7 +102,12 @@ class CellRuns:
     @property
     def is_timed(self) -> bool:
         """Whether its runs end when they succeed."""
-        return bool(self.settings["front_size"]) and self.settings["stop"] != "budget"
+        return self.settings["stop"] not in (None, "budget")
+
+    @property
+    def has_success(self) -> bool:
+        """Whether its runs can succeed: it has a known front, or a user's goal."""
+        return self.settings["stop"] is not None
 
     def has(self, name: str) -> bool:
         return name in self.runs and bool(self.runs[name].notna().all())
@@ -101,6 +117,10 @@ class CellRuns:
         return (
             values.to_numpy(bool) if name == "success" else values.to_numpy(float, na_value=np.nan)
         )
+
+    def fronts(self) -> list[Any]:
+        """Each run's `final_front` as a matrix. A `search` may end with an empty one."""
+        return [np.array([*front]).reshape(-1, self.row["m"]) for front in self.runs["final_front"]]
 
     def describe(self) -> str:
         """The settings that leave their default, and the duplicate rule."""
@@ -167,7 +187,10 @@ class Runs:
         declared = dict.fromkeys(n for note in notes.values() for n in note.get("parameters", ()))
         present = [name for name in (*_SETTINGS, *declared) if name in table]
         self.parameters = [name for name in declared if name in table]
-        self.parameters += _undeclared_parameters(table, present)
+        recorded = {name for note in notes.values() for name in note.get("measures", ())}
+        self.own_measures = sorted(name for name in recorded if name in table)
+        self.numeric = [*(name for name in NUMERIC if name in table), *self.own_measures]
+        self.parameters += _undeclared_parameters(table.drop(columns=self.own_measures), present)
         settings = [name for name in _SETTINGS if name in table and name not in self.parameters]
         # As in a table of runs: the settings, the parameters, the label and the trace.
         self.columns = sorted(
@@ -214,7 +237,8 @@ class Runs:
             cell.runs = results.iloc[start:stop]
 
     def _check_repeats(self, results: pd.DataFrame, numbers: Any, first: Any, again: Any) -> None:
-        outcomes = results.filter(["success", "evaluations", "generations", "covered", *NUMERIC])
+        counts = ["success", "evaluations", "generations", "covered"]
+        outcomes = results.filter([*counts, *self.numeric])
         one, other = (
             outcomes.iloc[rows].to_numpy(float, na_value=np.nan) for rows in (first, again)
         )
@@ -240,8 +264,13 @@ def _read_notes(table: pd.DataFrame) -> dict[str, Any]:
         raise InputError(f"the column {AS_WRITTEN!r} has been altered; drop it") from None
 
 
-def read_table(path: Path | str, *, fronts: bool = False, traced: Iterable[str] = ()) -> Runs:
-    """The cells of a Parquet file. Of its lists it reads only `fronts` and `traced` fields."""
+def read_table(
+    path: Path | str, *, fronts: bool = False, traced: Collection[str] = (), measures: bool = False
+) -> Runs:
+    """The cells of a Parquet file.
+
+    Of its lists it reads only `fronts`, the `traced` fields of snapshots, and their `measures`.
+    """
     try:
         file = pq.ParquetFile(path)
     except pa.ArrowException as error:
@@ -250,7 +279,11 @@ def read_table(path: Path | str, *, fronts: bool = False, traced: Iterable[str] 
     for column in file.schema_arrow:
         wanted = [column.name]
         if column.name == "history":
-            fields = [name for name in traced if name in column.type.value_type.names]
+            fields = [
+                field.name
+                for field in column.type.value_type
+                if field.name in traced or (measures and pa.types.is_floating(field.type))
+            ]
             wanted = [f"history.list.element.{name}" for name in fields]
         elif pa.types.is_list(column.type) and not (fronts and column.name == "final_front"):
             wanted = []

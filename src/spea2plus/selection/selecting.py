@@ -16,16 +16,14 @@ from spea2plus.custom.roles.survival import CustomAlgorithm, build_rule, rule_ca
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, SettingError
 from spea2plus.engine.part import Part
-from spea2plus.engine.standalone import Selection, select_once
-from spea2plus.engine.union import make_union
+from spea2plus.engine.standalone import Selection, make_selection, select_once
 from spea2plus.jit.compiling import compiled
-from spea2plus.jit.structs import floats, zeros
 from spea2plus.selection.objectives import as_floats, without_infinity
 from spea2plus.settings.catalog import ADDED, ALGORITHM, OF_SELECTION
 from spea2plus.settings.names import Finder
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
-from spea2plus.survival import ALGORITHMS
+from spea2plus.survival import SELECTING
 from spea2plus.survival.base import MU, Algorithm, Setup
 
 _KEEP = Setting("keep", Whole(0, 2**31), "Survivors", "the rows to keep")
@@ -50,12 +48,7 @@ def _maximized(values: NDArray[np.float64], maximize: Any, labels: Any) -> NDArr
 
 
 def _make_selection(survival: Part, setup: Setup, oldest: bool, scored: bool) -> Selection:
-    return Selection(
-        union=make_union(setup.capacity, setup.m, oldest=oldest, scored=scored),
-        survival=survival,
-        objectives=floats(setup.capacity, setup.m),
-        survives=zeros(setup.capacity),
-    )
+    return make_selection(survival, setup.capacity, setup.m, oldest=oldest, scored=scored)
 
 
 @lru_cache(maxsize=32)
@@ -165,12 +158,16 @@ def select(
     if keep > size:
         raise InputError(f"keep: {keep} is more than the {size} points")
     seed = secrets.randbits(63) if seed is None else _SEED.read(seed)
-    rule = (type(algorithm) is str and ALGORITHMS.get(algorithm)) or Finder().find(
+    rule = (type(algorithm) is str and SELECTING.get(algorithm)) or Finder().find(
         ALGORITHM, algorithm
     )
+    if rule.owns_loop:
+        raise InputError(
+            f"{rule.name} is a whole algorithm and no survival rule, so it cannot select"
+        )
     if MU not in rule.settings:
         raise InputError(f"{rule.name} keeps no fixed number of points, so it cannot select")
-    if values is not given and rule not in (ALGORITHMS["spea2"], ALGORITHMS["spea2plus"]):
+    if values is not given and rule not in (SELECTING["spea2"], SELECTING["spea2plus"]):
         # Any stand-in would distort the ranges and volumes that the other rules measure.
         row = np.isinf(given).any(axis=1).argmax()
         raise InputError(f"objectives: row {row} has an infinity, which {rule.name} cannot measure")

@@ -2,12 +2,21 @@
 
 from spea2plus.declaration.kinds import Choice, Kind, Whole
 from spea2plus.declaration.setting import Setting
-from spea2plus.engine import archive, mutation, parents, referee, trace, variation
+from spea2plus.engine import (
+    archive,
+    mutation,
+    noise,
+    parents,
+    recombination,
+    referee,
+    trace,
+    variation,
+)
 from spea2plus.measures import NUMERIC
 from spea2plus.problems import PROBLEMS
 from spea2plus.problems.base import N
 from spea2plus.support import limits
-from spea2plus.survival import ALGORITHMS
+from spea2plus.survival import ALGORITHMS, SELECTING
 from spea2plus.survival.base import MU, OFFSPRING
 from spea2plus.survival.exemption import EXEMPT
 
@@ -16,9 +25,9 @@ PROBLEM = Setting(
 )
 ALGORITHM = Setting(
     "algorithm",
-    Choice(tuple(ALGORITHMS), "survivors"),
+    Choice(tuple(ALGORITHMS), "survivors", or_function="search"),
     "Algorithm",
-    "the survival rule",
+    "the survival rule, or the whole algorithm",
     required=True,
 )
 ENGINE = Setting(
@@ -33,7 +42,7 @@ PARAMETERS = Setting(
 )
 RECORD = Setting(
     "record",
-    Choice(("solutions", *NUMERIC)),
+    Choice(("solutions", *NUMERIC), function="measure"),
     "Recorded",
     "further results, all of those listed",
     axis=False,
@@ -61,26 +70,16 @@ OF_ALGORITHMS = tuple(
     dict.fromkeys(s for a in ALGORITHMS.values() for s in (*a.settings, *a.tournament_settings))
 )
 OF_SELECTION = tuple(  # Those of the rules that keep a fixed number, which `select` takes.
-    s
-    for s in OF_ALGORITHMS
-    if s is not MU and any({MU, s} <= {*a.settings} for a in ALGORITHMS.values())
+    s for s in OF_ALGORITHMS if s is not MU and any(s in a.settings for a in SELECTING.values())
 )
 SETTINGS = {
     setting.name: setting
     for setting in (
         *(PROBLEM, N, *OF_PROBLEMS, ALGORITHM, MU, OFFSPRING),
-        *(parents.PARENTS, variation.CROSSOVER, variation.RECOMBINATION),
+        *(parents.PARENTS, recombination.CROSSOVER, recombination.RECOMBINATION),
         *(mutation.MUTATION, mutation.RATE, variation.DUPLICATES, *OF_ALGORITHMS),
-        *(
-            EXEMPT,
-            archive.ARCHIVE,
-            ENGINE,
-            referee.BUDGET,
-            referee.STOP,
-            PARAMETERS,
-            trace.TRACE,
-            RECORD,
-        ),
+        *(EXEMPT, archive.ARCHIVE, noise.NOISE, noise.NOISE_LEVEL, noise.REEVALUATE),
+        *(ENGINE, referee.BUDGET, referee.STOP, PARAMETERS, trace.TRACE, RECORD),
         *(LABEL, RUNS, FIRST_SEED),
     )
 }

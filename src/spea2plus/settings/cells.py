@@ -6,15 +6,20 @@ from functools import cached_property
 from typing import Any
 
 from spea2plus.custom.roles.base import Bound, OwnCode
+from spea2plus.custom.roles.search import CustomSearch
 from spea2plus.declaration.setting import SettingError, Values
 from spea2plus.engine.parents import TOURNAMENTS
-from spea2plus.measures import MEASURES
+from spea2plus.measures import MEASURES, NUMERIC
 from spea2plus.settings.catalog import ADDED, AXES, OF_ALGORITHMS, OF_PROBLEMS, ORIGINAL, SETTINGS
+from spea2plus.settings.measure_names import check_measure_name
 from spea2plus.settings.scope import Scope
 from spea2plus.support import limits
 from spea2plus.support.digests import digest
 from spea2plus.support.errors import InputError
+from spea2plus.survival.base import WholeAlgorithm
+from spea2plus.survival.moead import MOEAD
 
+MEASURE = "record/"  # In `Cell.own`, this and its name stand for a user's measure.
 _OF_PARTS = {setting.name for setting in (*OF_PROBLEMS, *OF_ALGORITHMS)}
 
 
@@ -44,7 +49,32 @@ class Cell:
     @property
     def is_timed(self) -> bool:
         """Whether its runs end when they succeed."""
-        return self.stop in ("front", "extremes")
+        return self.stop not in (None, "budget")
+
+    @property
+    def has_success(self) -> bool:
+        return self.stop is not None
+
+    @property
+    def members(self) -> int | None:
+        """The size of its population, if that is fixed and known."""
+        if isinstance(self.algorithm, WholeAlgorithm):
+            return self.algorithm.population(self.values)
+        return None if self.algorithm.owns_loop else self.mu
+
+    @property
+    def unpacks_bits(self) -> bool:
+        """Whether its population is ever held with a number for each bit."""
+        return self.algorithm.owns_loop or any(b.asks_for("bits") for b in self.own.values())
+
+    @cached_property
+    def own_measures(self) -> dict[str, Bound]:
+        return {name: self.own[MEASURE + name] for name in self.record if name not in MEASURES}
+
+    @cached_property
+    def numeric(self) -> list[str]:
+        """The recorded measures that are one number, and so are in the snapshots of a trace too."""
+        return [*(name for name in NUMERIC if name in self.record), *self.own_measures]
 
     @cached_property
     def measures(self) -> frozenset[str]:
@@ -74,7 +104,9 @@ class Cell:
 
     @cached_property
     def generators(self) -> frozenset[str]:
-        return frozenset(name for bound in self.own.values() for name in bound.code.generators)
+        """Those that its run draws from. A goal or a measure leaves them as they were."""
+        acting = (bound for bound in self.own.values() if bound.role not in ("reached", "measure"))
+        return frozenset(name for bound in acting for name in bound.code.generators)
 
     @cached_property
     def _keyed(self) -> dict[str, Any]:
@@ -127,7 +159,15 @@ def _applicable(scope: Scope) -> set[str]:
     problem, algorithm = scope["problem"], scope["algorithm"]
     listed = [*problem.settings, *algorithm.settings]
     listed += algorithm.tournament_settings * (scope["parents"] in TOURNAMENTS)
-    names = {*AXES} - _OF_PARTS | {setting.name for setting in listed}
+    names = {*AXES} - _OF_PARTS - algorithm.ignores | {setting.name for setting in listed}
+    unset = {name for name in AXES if scope.given.get(name) is None}
+    if algorithm is MOEAD and "divisions" not in unset:
+        names -= {"mu"} & unset  # It only serves to choose them.
+    if isinstance(algorithm, CustomSearch):
+        # These defaults follow from the rows of each call, and that of `offspring` from `mu`.
+        names -= {setting.name for setting in listed if setting.derive} & unset
+        if "offspring" in names & unset and "mu" not in unset:
+            names.add("mu")
     for name in names:
         if SETTINGS[name].required and scope[name] is None:
             raise SettingError(name, f"is required for {algorithm.name}")
@@ -135,26 +175,29 @@ def _applicable(scope: Scope) -> set[str]:
 
 
 def _bind(scope: Scope, names: Iterable[str]) -> dict[str, Bound]:
-    own = {}
-    for name in names:
-        if isinstance(code := scope.given.get(name), OwnCode):
+    own, parts = {}, {name: scope.given.get(name) for name in names}
+    for measure in scope.given.get("record") or ():
+        if isinstance(measure, OwnCode):
+            check_measure_name(measure.name, scope.parameters)
+            parts[MEASURE + measure.name] = measure
+    for name, code in parts.items():
+        if isinstance(code, OwnCode):
             try:
                 own[name] = scope.instance.bound if name == "problem" else code.bind(scope)
             except SettingError:
                 raise
             except InputError as error:
-                raise SettingError(name, error) from error.__cause__
+                raise SettingError(name.partition("/")[0], error) from error.__cause__
     return own
 
 
 def _check_sizes(cell: Cell) -> None:
-    mu = cell.mu or 1
-    union = mu + cell.offspring
-    if cell.duplicates != "allow" and mu > 2 ** min(cell.n, 63):
+    mu = cell.members or cell.mu or 1
+    union = mu + (cell.offspring or 1)
+    if cell.duplicates not in ("allow", None) and mu > 2 ** min(cell.n, 63):
         cause = f"{mu} distinct genotypes are wanted, but n = {cell.n} has only {2**cell.n}"
         raise SettingError("mu", cause)
-    sees_bits = "algorithm" in cell.own and cell.own["algorithm"].asks_for("bits")
-    bits = limits.POPULATION_BITS // (64 if sees_bits else 1)
+    bits = limits.POPULATION_BITS // (64 if cell.unpacks_bits else 1)
     for name, limit in (("n", bits), ("m", limits.POPULATION_VALUES)):
         if union * getattr(cell, name) > limit:
             raise SettingError("mu", f"(mu + offspring) * {name} is above the limit of {limit:,}")
@@ -165,14 +208,14 @@ def _check_sizes(cell: Cell) -> None:
 
 
 def _check_measures(cell: Cell) -> None:
-    for name in sorted(cell.measures):
+    for name in sorted(cell.measures & MEASURES.keys()):
         if cell.m not in (valid := MEASURES[name].objectives):
             most = f"at most {valid[-1]}" if len(valid) > 1 else valid[0]
             cause = f"`{name}` takes {most} objectives, not {cell.m}"
             if name in cell.record:
                 raise SettingError("record", cause)
             raise SettingError("problem", f"{cause}; a problem with more must define `front`")
-    values = (cell.trace or 0) * (cell.mu or 1) * cell.m
+    values = (cell.trace or 0) * (cell.members or 1) * cell.m
     if {*cell.record} - {"solutions"} and values > limits.POPULATION_VALUES:
         raise SettingError(
             "trace", f"trace * mu * m is above the limit of {limits.POPULATION_VALUES:,}"
@@ -181,7 +224,7 @@ def _check_measures(cell: Cell) -> None:
 
 def _check_pymoo(cell: Cell) -> None:
     lacking = [cell.algorithm.name] * (cell.algorithm.on_pymoo is None)
-    lacking += [bound.code.name for name, bound in cell.own.items() if name != "problem"]
+    lacking += [b.code.name for b in cell.own.values() if b.role in ("mutate", "recombine")]
     lacking += [f"{n}: {cell.settings[n]}" for n in cell.added if not SETTINGS[n].on_pymoo]
     if lacking:
         raise SettingError("engine", f"pymoo cannot run {', '.join(lacking)}; `compiled` can")
@@ -192,7 +235,9 @@ def _check(cell: Cell) -> None:
     _check_measures(cell)
     if cell.engine == "pymoo":
         _check_pymoo(cell)
-    values = cell.values | {"front": cell.front_size}
+    values = cell.values | {"front": cell.front_size, "first_population": cell.members or 1}
+    if cell.algorithm.check:
+        cell.algorithm.check(values)
     for name, value in cell.values.items():
         if value is not None and (check := SETTINGS[name].check):
             try:
@@ -211,6 +256,9 @@ def _as_written(scope: Scope, names: set[str]) -> dict[str, Any]:
 
 def make_cell(given: Values, hidden: frozenset[str] = frozenset()) -> Cell:
     """The cell for one value of each setting and each parameter."""
+    for code in (value for value in list(given.values()) if isinstance(value, OwnCode)):
+        unset = {name: v for name, v in code.defaults.items() if given.get(name) is None}
+        given = {**given, **{name: SETTINGS[name].read(value) for name, value in unset.items()}}
     scope = Scope(given)
     fixed = (scope["engine"] == "pymoo" and scope["algorithm"].on_pymoo) or {}
     applies = _applicable(scope) - fixed.keys()
@@ -226,7 +274,7 @@ def make_cell(given: Values, hidden: frozenset[str] = frozenset()) -> Cell:
         instance=scope.instance,
         own=own,
         parameters={name: scope.parameters[name] for name in parameters},
-        record=tuple(sorted(given.get("record") or ())),
+        record=tuple(sorted(getattr(item, "name", item) for item in given.get("record") or ())),
         label=given.get("label"),
         written=_as_written(scope, (applies | mentioned) - hidden) | parameters,
         hidden=hidden,

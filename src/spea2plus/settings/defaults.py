@@ -8,13 +8,24 @@ from spea2plus.custom.roles.survival import CustomAlgorithm
 from spea2plus.declaration import arithmetic
 from spea2plus.settings.catalog import ADDED, OF_ALGORITHMS, SETTINGS
 from spea2plus.survival import ALGORITHMS
+from spea2plus.survival.base import OF_THE_LOOP
 
 # The settings whose default follows from other settings, as `n^3` does.
 FOLLOWING = tuple(name for name, s in SETTINGS.items() if s.derive or s.kind.is_formula(s.default))
 
 
+class _AnySearch:
+    """A row does not tell which settings a user's `search` has used, so none is filled in."""
+
+    settings, ignores, steady_state = (), frozenset({"rate", "recombination", *OF_THE_LOOP}), False
+
+
 def _with_algorithm(row: Mapping[str, Any]) -> dict[str, Any]:
-    return {**row, "algorithm": ALGORITHMS.get(row["algorithm"], CustomAlgorithm)}
+    """A user's function may be named like a built-in. Only the built-in loop has `duplicates`."""
+    owns_loop, named = row["duplicates"] is None, ALGORITHMS.get(row["algorithm"])
+    is_built_in = named and named.owns_loop == owns_loop and (row["parents"] or not owns_loop)
+    own = _AnySearch if owns_loop else CustomAlgorithm
+    return {**row, "algorithm": named if is_built_in else own}
 
 
 def default_of(name: str, row: Mapping[str, Any]) -> Any:
@@ -28,8 +39,13 @@ def default_of(name: str, row: Mapping[str, Any]) -> Any:
 
 def is_default(name: str, row: Mapping[str, Any]) -> bool:
     """Whether one of `FOLLOWING` has its default. A CSV file may have rounded the last digit."""
-    known = name in FOLLOWING and row[name] is not None
-    return known and isclose(row[name], default_of(name, row), rel_tol=1e-12)
+    if name not in FOLLOWING or row[name] is None:
+        return False
+    if SETTINGS[name].derive and row["duplicates"] is None:  # With a loop of its own.
+        is_derived = name == "offspring" or row["parents"] is not None
+        if row["mu"] is None or not is_derived:
+            return False
+    return isclose(row[name], default_of(name, row), rel_tol=1e-12)
 
 
 def with_defaults(row: Mapping[str, Any]) -> dict[str, Any]:
@@ -39,6 +55,7 @@ def with_defaults(row: Mapping[str, Any]) -> dict[str, Any]:
         complete[setting.name] = None
         values = _with_algorithm(complete) | {"front": row["front_size"]}
         is_others = setting in OF_ALGORITHMS and setting not in values["algorithm"].settings
+        is_others |= setting.name in values["algorithm"].ignores
         if not is_others and (not setting.applies or setting.applies(values)):
             complete[setting.name] = default_of(setting.name, complete)
     return complete

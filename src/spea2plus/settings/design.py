@@ -100,13 +100,14 @@ def _too_small(cells: Iterable[Cell]) -> list[str]:
     small = [
         cell
         for cell in covering
-        if cell.archive == "none" and 0 < (cell.mu or 0) < (cell.front_size or 0)
+        if cell.archive == "none" and 0 < (cell.members or 0) < (cell.front_size or 0)
     ]
     if not small:
         return []
     first, others = small[0], f" and {counted(len(small) - 1, 'more cell')}" if small[1:] else ""
+    size = f"mu = {first.mu}" if first.mu == first.members else f"{first.members} subproblems"
     return [
-        f"mu = {first.mu} can never hold the {first.front_size} vectors of the front of "
+        f"{size} can never hold the {first.front_size} vectors of the front of "
         f"{first.problem.name}, n = {first.n}: no run of this cell{others} can succeed"
     ]
 
@@ -122,10 +123,10 @@ def _without_selection(cells: Iterable[Cell]) -> list[str]:
 
 
 def _noisy(cells: Iterable[Cell]) -> list[str]:
-    known = (cell for cell in cells if cell.front_size and "problem" in cell.own)
+    known = (cell for cell in cells if cell.has_success and "problem" in cell.own)
     return [
         f"{name}: `objectives` draws random numbers, so success and fronts are judged on the "
-        "noisy values, not on the true ones; `record: solutions` lets you evaluate those"
+        "noisy values, not on the true ones; leave the random part to the setting `noise`"
         for name in dict.fromkeys(cell.problem.name for cell in known if cell.instance.is_noisy)
     ]
 

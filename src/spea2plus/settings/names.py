@@ -1,16 +1,22 @@
-"""From what is written for a problem, an algorithm or an operator to the part itself."""
+"""From what is written for a problem, an algorithm or another part to the part itself."""
 
 import os
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
+from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.source import Source, from_object, load_file, unimported
 from spea2plus.custom.roles.base import OwnCode
+from spea2plus.custom.roles.goal import CustomGoal
+from spea2plus.custom.roles.measure import CustomMeasure
+from spea2plus.custom.roles.noise import CustomNoise
 from spea2plus.custom.roles.operators import CustomMutation, CustomRecombination
 from spea2plus.custom.roles.problem import CustomProblem
+from spea2plus.custom.roles.search import CustomSearch, is_search
 from spea2plus.custom.roles.survival import CustomAlgorithm
 from spea2plus.declaration.setting import Setting
 from spea2plus.declaration.spelling import canonical
@@ -19,7 +25,22 @@ from spea2plus.support.errors import InputError
 from spea2plus.survival import ALGORITHMS
 
 _REGISTRIES: dict[str, Mapping[str, Any]] = {"problem": PROBLEMS, "algorithm": ALGORITHMS}
-_OWN = {c.role: c for c in (CustomProblem, CustomAlgorithm, CustomMutation, CustomRecombination)}
+_OWN = {
+    kind.role: kind
+    for kind in (
+        *(CustomProblem, CustomAlgorithm, CustomSearch, CustomMutation, CustomRecombination),
+        *(CustomNoise, CustomGoal, CustomMeasure),
+    )
+}
+
+
+def _algorithms_role(code: Any) -> str:
+    """Whether the code is a `search` or a rule. A function of the other name may be a helper."""
+    if isinstance(function := reading.plain(code), FunctionType):
+        return "search" if is_search(function) else "survivors"
+    search, survivors = (reading.plain(getattr(code, n, None)) for n in ("search", "survivors"))
+    has_search = isinstance(search, FunctionType) and (survivors is None or is_search(search))
+    return "search" if has_search else "survivors"
 
 
 def built_in(kind: str, written: str) -> Any:
@@ -60,11 +81,14 @@ class Finder:
         """A built-in problem or algorithm, a built-in operator's name, or a user's code."""
         role = setting.kind.function  # type: ignore[attr-defined]
         if not isinstance(written, str | os.PathLike):
+            role = _algorithms_role(written) if role == "survivors" else role
             source, key = from_object(written, role), (id(written), role)
         elif (name := Path(os.fspath(written).strip())).suffix.lower() == ".py":
             if name not in self._files:
                 self._files[name] = self._load(name)
-            source, key = self._files[name], (id(self._files[name]), role)
+            source = self._files[name]
+            role = _algorithms_role(source.namespace) if role == "survivors" else role
+            key = (id(source), role)
         else:
             return self._built_in(setting, os.fspath(written))
         return self._parts.setdefault(key, _OWN[role](source))

@@ -9,7 +9,6 @@ from typing import Any
 from spea2plus.declaration.kinds import Kind
 from spea2plus.declaration.setting import SettingError, reading
 from spea2plus.declaration.spelling import canonical
-from spea2plus.measures import NUMERIC
 from spea2plus.settings.design import Design
 from spea2plus.statements.measures import find_measure
 from spea2plus.statements.where import Row, calculate, chosen, column_name
@@ -163,7 +162,7 @@ def automatic_figures(design: Design, *, on_request: bool = False) -> list[str]:
     """The figures that suit the experiment or, `on_request`, all that can be drawn."""
     cells = design.cells.values()
     traced = [cell for cell in cells if (cell.trace or 0) > 2]
-    known = [cell for cell in cells if cell.front_size]
+    known = [cell for cell in cells if cell.has_success]
     sizes = [{written.get(name) for _, written in design.written} - {None} for name in ("n", "mu")]
     suits = {
         "evidence": any(claim.has_evidence for claim in design.claims),
@@ -174,7 +173,7 @@ def automatic_figures(design: Design, *, on_request: bool = False) -> list[str]:
         "runtime": any(cell.is_timed for cell in known),
         "distribution": any(cell.is_timed for cell in known),
         "quality": any("hypervolume" in cell.measures for cell in cells),
-        "progress": any(cell.front_size or {*cell.record} & {*NUMERIC} for cell in traced),
+        "progress": any(cell.front_size or cell.numeric for cell in traced),
         "fronts": any("final_front" in cell.measures and cell.m == 2 for cell in cells),
     }
     return [name for name, is_drawn in suits.items() if is_drawn]

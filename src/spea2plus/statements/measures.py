@@ -14,8 +14,10 @@ WAIT = "exposed_per_wipeout"
 
 
 def columns_of(cell: Cell) -> set[str]:
-    known = ["success_rate", "covered"] * bool(cell.front_size)
-    return {"evaluations", "generations", *known, *cell.measures.intersection(NUMERIC)}
+    names = {"evaluations", "generations", *cell.measures.intersection(NUMERIC), *cell.own_measures}
+    if cell.has_success:
+        names.add("success_rate")
+    return names | {"covered"} if cell.front_size else names
 
 
 def drawable(cell: Cell) -> set[str]:
@@ -29,7 +31,7 @@ def measures_at_the_end(cell: Cell) -> set[str]:
 
 
 def measures_over_time(cell: Cell) -> set[str]:
-    fields = {*trace.FIELDS, *(name for name in NUMERIC if name in cell.record)}
+    fields = {*trace.FIELDS, *cell.numeric}
     return fields - {"evaluations", *["covered"] * (not cell.front_size)} if cell.trace else set()
 
 
@@ -43,5 +45,6 @@ def find_measure(name: str, known: Collection[str]) -> str:
     if name in (*COUNTS, WAIT):
         raise InputError(f"{name} was not recorded; add `trace: 2`")
     if name in ("success_rate", "covered") or (name in OF_TIMES and "success_rate" not in known):
-        raise InputError(f"{name} needs a problem with a known front")
+        other = "" if name == "covered" else ", or a goal of your own as `stop`"
+        raise InputError(f"{name} needs a problem with a known front{other}")
     return canonical("measure", name, sorted(known))

@@ -10,12 +10,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
 from spea2plus.custom.roles.base import Text, text
 from spea2plus.settings.catalog import SETTINGS
-from spea2plus.settings.cells import Cell, make_cell
+from spea2plus.settings.cells import MEASURE, Cell, make_cell
 from spea2plus.settings.design import Design
 from spea2plus.settings.names import Finder
 from spea2plus.store import costs
@@ -65,11 +66,16 @@ def load_block(path: Path, finder: Finder | None = None) -> Block:
     except (OSError, ValueError):
         raise InputError(f"no experiment has asked for {path}") from None
     given, files, finder = described["settings"], described["files"], finder or Finder(Path())
-    for name in {"problem", "algorithm", *files}:
-        code = finder.find(SETTINGS[name], files.get(name, given[name]))
-        if name in files:
-            code.name = given[name]
-        given[name] = code
+
+    def find(setting: str, key: str, name: str) -> Any:
+        code = finder.find(SETTINGS[setting], files.get(key, name))
+        if key in files:
+            code.name = name
+        return code
+
+    for setting in {"problem", "algorithm", *files}.intersection(SETTINGS):
+        given[setting] = find(setting, setting, given[setting])
+    given["record"] = [find("record", MEASURE + name, name) for name in given.get("record", ())]
     given["parameters"] = parameters = described.get("parameters", {})
     for name, passed in described.get("texts", {}).items():
         parameters[name] = text(parameters[name], passed)

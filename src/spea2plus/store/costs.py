@@ -23,7 +23,11 @@ def _unbounded(cell: Cell) -> int:
 
 
 def _members(cell: Cell) -> int:
-    return cell.mu or _unbounded(cell)
+    return cell.members or cell.mu or _unbounded(cell)
+
+
+def _offspring(cell: Cell) -> int:
+    return cell.offspring or 1
 
 
 def _held(cell: Cell) -> int:
@@ -36,13 +40,16 @@ def _measures_distances(cell: Cell) -> bool:
 
 def _survival_nanoseconds(cell: Cell) -> float:
     """For each evaluation."""
-    union, m = _members(cell) + cell.offspring, cell.m
+    union, m = _members(cell) + _offspring(cell), cell.m
+    if cell.algorithm.owns_loop:  # It may copy, or be read for, its whole population each time.
+        return 10 * cell.n + union * (10 * m + cell.n / 4) / _offspring(cell)
     if "algorithm" in cell.own:
         return 10 * union**2 / cell.offspring
-    distinct = min(union, (cell.n + 1) ** (m - 1))
+    is_noisy = cell.noise != "none"  # Then vectors need not recur.
+    distinct = union if is_noisy else min(union, (cell.n + 1) ** (m - 1))
     if cell.mu is None:
-        return m * distinct / 50
-    sweep, crowded = m * distinct, cell.mu < (cell.front_size or inf)
+        return m * distinct / (1 if is_noisy else 50)
+    sweep, crowded = m * distinct, is_noisy or cell.mu < (cell.front_size or inf)
     generation, removal = 15 * sweep + 20 * union * bool(cell.exempt), 0.0
     if cell.algorithm.steady_state:
         if cell.offspring == 1 and cell.ties == "random" and not cell.exempt:
@@ -61,12 +68,16 @@ def evaluation_seconds(cell: Cell) -> float:
         return 5e-4 + 2e-5 * members + 2e-8 * members * cell.n
     problem = cell.n * (2 if "problem" in cell.own else 0.1)
     variation = cell.n * (20 * (cell.rate or 0) + 10 * len(cell.own.keys() & _OPERATORS))
-    recording = members * cell.n / 20 / cell.offspring if cell.trace else 0
+    recording = members * cell.n / 20 / _offspring(cell) if cell.trace else 0
+    if "stop" in cell.own:
+        width = cell.m + cell.n * cell.own["stop"].asks_for("bits")
+        recording += 10 * _held(cell) * width / _offspring(cell)
     return 1e-9 * (300 + problem + variation + _survival_nanoseconds(cell) + recording)
 
 
 def run_seconds(cell: Cell) -> float:
-    measuring = 1e-5 * _held(cell) * (1 + (cell.trace or 0)) * bool(cell.record)
+    each = 1e-5 * bool(cell.record) + 1e-4 * len(cell.own_measures)
+    measuring = each * _held(cell) * (1 + (cell.trace or 0))
     return cell.budget * evaluation_seconds(cell) + measuring
 
 
@@ -94,9 +105,9 @@ def is_short(cell: Cell, runs: int) -> bool:
 
 
 def megabytes(cell: Cell, runs: int) -> int:
-    union = _held(cell) + cell.offspring
+    union = _held(cell) + _offspring(cell)
     population = union * (cell.n // 8 + 1500 + 200 * cell.m) * (3 if cell.exempt else 1)
     population += 1200 * min(2 * union, 2**15)  # SPEA2's lists of neighbors.
-    if "algorithm" in cell.own and cell.own["algorithm"].asks_for("bits"):
+    if cell.unpacks_bits:
         population += 16 * union * cell.n
     return _START_MEGABYTES + ceil(2 * (population + runs * _run_bytes(cell)) / 1e6)

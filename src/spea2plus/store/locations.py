@@ -17,6 +17,7 @@ from spea2plus.support.files import write_text
 
 RESULTS = Path("results")
 STORE = RESULTS / "store"
+_FORMER_ROLES = ("objectives", "survivors", "mutate", "recombine")
 _found: WeakKeyDictionary[Cell, dict[Path, Path]] = WeakKeyDictionary()
 
 
@@ -27,6 +28,8 @@ def _has_runs(folder: Path) -> bool:
 def _former_keys(cell: Cell) -> dict[str, str]:
     """The keys that earlier versions may have given the cell, each with its fault, if any."""
     if not cell.own or not all(bound.source.path for bound in cell.own.values()):
+        return {}
+    if any(bound.role not in _FORMER_ROLES for bound in cell.own.values()):
         return {}
     first = product(*(first_identities(bound.source).items() for bound in cell.own.values()))
     second = [second_identity(bound, cell.instance) for bound in cell.own.values()]

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from spea2plus.custom.compiling.integers import RoundedError
 from spea2plus.custom.identity.fingerprints import Fingerprints
-from spea2plus.runs.assembly import own_calls
+from spea2plus.runs.calls import own_calls
 from spea2plus.settings.cells import Cell
 from spea2plus.support.bundle import PACKAGE
 from spea2plus.support.digests import (
@@ -30,7 +30,15 @@ from spea2plus.support.errors import InputError
 from spea2plus.survival import ALGORITHMS
 
 RECORD = Path(__file__).with_name("verified.json")
-_SHARED = ("jit", "engine", "measures.py", "runs/assembly.py", "runs/simulation.py", "runs/rows.py")
+_SHARED = (
+    "jit",
+    "engine",
+    "measures.py",
+    "runs/assembly.py",
+    "runs/calls.py",
+    "runs/simulation.py",
+    "runs/rows.py",
+)
 _PARTS = ("problems", "survival", "custom")
 _PYMOO = ("runs/pymoo_engine.py", "pymoo.py", "selection")
 # The first revision has the names that version 0.1.0 derived from its sources.
@@ -154,6 +162,8 @@ def _files_of(part: object) -> frozenset[str]:
 def _edits(engine: str, *parts: object) -> dict[str, str]:
     used = {*package_files(*_SHARED, *_PYMOO * (engine == "pymoo"))}
     used = used.union(*map(_files_of, parts))
+    if any(getattr(part, "owns_loop", False) for part in parts):  # It may call on any rule.
+        used.update(package_files("custom", "survival"))
     return {file: meaning for file, meaning in _unverified().items() if file in used}
 
 

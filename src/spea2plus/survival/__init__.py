@@ -1,8 +1,9 @@
-"""The built-in algorithms, each a survival rule. A new one is a file here and an entry below."""
+"""The built-in algorithms. A new one is a file here and an entry below."""
 
-from spea2plus.survival import gsemo, nsga2, nsga3, sms_emoa, spea2, spea2plus
+from spea2plus.survival import gsemo, moead, nsga2, nsga3, sms_emoa, spea2, spea2plus
+from spea2plus.survival.base import MU, Algorithm, WholeAlgorithm
 
-ALGORITHMS = {
+RULES = {  # Those that are a survival rule in the built-in loop.
     algorithm.name: algorithm
     for algorithm in (
         nsga2.NSGA2,
@@ -13,3 +14,5 @@ ALGORITHMS = {
         gsemo.GSEMO,
     )
 }
+SELECTING = {name: rule for name, rule in RULES.items() if MU in rule.settings}
+ALGORITHMS: dict[str, Algorithm | WholeAlgorithm] = {**RULES, moead.MOEAD.name: moead.MOEAD}

@@ -101,4 +101,35 @@ def survive(state: Members, union: Union) -> int:
     return 0
 
 
-GSEMO = Algorithm("gsemo", "GSEMO", survive, prepare, settings=(EQUAL,), steady_state=True)
+@kernel
+def _survive_reobserved(state: Members, union: Union) -> int:
+    """Do the same when the members' vectors keep changing, and may dominate each other.
+
+    Nothing can be remembered then, so each offspring costs O(size * m).
+    """
+    values, is_gone = union.vocabulary.values, union.weights
+    for place in range(union.size):
+        is_gone[place] = 0
+    for child in range(union.parents, union.size):
+        entry = union.vector[child]
+        for place in range(child):
+            other = union.vector[place]
+            if not is_gone[place] and (other != entry or state.keeps_equal):
+                is_gone[child] |= _weakly_dominates(values[other], values[entry], union.m)
+        for place in range(0 if is_gone[child] else child):
+            is_gone[place] |= _weakly_dominates(values[entry], values[union.vector[place]], union.m)
+    for place in range(union.size):
+        union.losers[union.lost] = place
+        union.lost += is_gone[place]
+    return 0
+
+
+GSEMO = Algorithm(
+    "gsemo",
+    "GSEMO",
+    survive,
+    prepare,
+    settings=(EQUAL,),
+    steady_state=True,
+    survive_reobserved=_survive_reobserved,
+)

@@ -7,8 +7,8 @@ from math import inf
 
 import numpy as np
 
-from spea2plus.declaration.kinds import Choice, Whole
-from spea2plus.declaration.setting import Setting, Values
+from spea2plus.declaration.kinds import Choice
+from spea2plus.declaration.setting import Setting
 from spea2plus.engine.part import Part, apply
 from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
 from spea2plus.engine.vocabulary import capacity_for, tick
@@ -16,13 +16,10 @@ from spea2plus.jit.compiling import kernel
 from spea2plus.jit.rng import below
 from spea2plus.jit.scaling import Scaling, fit, make_scaling, scaled
 from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
-from spea2plus.support import limits
-from spea2plus.support.errors import InputError
 from spea2plus.survival.base import MU, TIES, Algorithm, Setup
 from spea2plus.survival.niching.directions import (
+    DIVISIONS,
     Directions,
-    default_divisions,
-    direction_count,
     make_directions,
     nearest,
     squared_distance,
@@ -30,24 +27,6 @@ from spea2plus.survival.niching.directions import (
 from spea2plus.survival.niching.hyperplane import make_nadir_finder
 from spea2plus.survival.ranking.fronts import Fronts, make_fronts, sort_into_fronts
 
-
-def _check_directions(values: Values) -> None:
-    divisions, m = values["divisions"], values["m"]
-    most = min(limits.DIRECTIONS, limits.POPULATION_VALUES // m)
-    if direction_count(divisions, m) > most:
-        cause = f"{divisions} give more than the limit of {most:,} directions for {m} objectives"
-        raise InputError(cause)
-
-
-DIVISIONS = Setting(
-    "divisions",
-    Whole(1, limits.DIRECTIONS, formula=True),
-    "Divisions of NSGA-III",
-    "of NSGA-III's directions",
-    derive=lambda values: default_divisions(values["mu"], values["m"]),
-    default_text="the most for at most μ directions",
-    check=_check_directions,
-)
 NORMALIZATION = Setting(
     "normalization",
     Choice(("range", "hyperplane")),

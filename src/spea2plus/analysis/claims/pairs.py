@@ -105,7 +105,7 @@ def _could_differ(cell: CellRuns, outcomes: pd.DataFrame) -> bool:
     """Whether the outcomes tell of the runs' course. Runs that all fail end alike."""
     if cell.is_timed and cell.column("success").any():
         return True
-    varying = ["hypervolume"] if cell.is_timed else ["hypervolume", "covered"]
+    varying = ["hypervolume", *cell.own_measures, *([] if cell.is_timed else ["covered"])]
     return bool((outcomes.filter(varying).nunique() > 1).any())
 
 
@@ -114,6 +114,7 @@ def identical(claim: Claim, data: Data) -> Finding:
     for pair in _pairs(claim):
         first, second = (data.cells[name].runs.set_index("seed") for name in pair)
         columns = ["evaluations", "generations", "covered", "hypervolume"]
+        columns += data.cells[pair[0]].own_measures
         first, second = (t.filter(columns).dropna(axis=1) for t in (first, second))
         first, second = first.align(second, join="inner")
         count += len(first)

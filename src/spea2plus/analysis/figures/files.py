@@ -12,12 +12,11 @@ from spea2plus.analysis.figures.described import Described
 from spea2plus.analysis.figures.evidence import draw_evidence
 from spea2plus.analysis.figures.fronts import draw_fronts
 from spea2plus.analysis.figures.over_settings import MEASURES, draw_measure
-from spea2plus.analysis.figures.over_time import PROGRESS, draw_distribution, draw_progress
+from spea2plus.analysis.figures.over_time import draw_distribution, draw_progress
 from spea2plus.analysis.figures.success_map import draw_map
 from spea2plus.analysis.figures.trace import draw_trace
 from spea2plus.declaration.spelling import fold
 from spea2plus.engine.trace import FIELDS
-from spea2plus.measures import NUMERIC
 from spea2plus.runs.table import Identity, read_table
 from spea2plus.statements.figures import TIME
 from spea2plus.support.errors import InputError
@@ -29,8 +28,8 @@ def draw_automatic(
 ) -> Figure:
     if name == "evidence":
         return draw_evidence(json.loads(inputs["verdicts"].read_bytes()))
-    traced = (TIME, *PROGRESS) if name == "progress" else ()
-    runs = read_table(inputs["runs"], fronts=name == "fronts", traced=traced)
+    traced = (TIME, "covered") if name == "progress" else ()
+    runs = read_table(inputs["runs"], fronts=name == "fronts", traced=traced, measures=bool(traced))
     if name in MEASURES:
         return draw_measure(runs, MEASURES[name])
     if name == "fronts":
@@ -43,8 +42,10 @@ def draw_automatic(
 
 
 def _draw_described(keys: Mapping[str, Any], runs_file: Path, numbers: Path | None) -> Figure:
-    traced = [name for name in (*FIELDS, *NUMERIC) if name == TIME or fold(name) == fold(keys["y"])]
-    described = Described(read_table(runs_file, traced=traced if keys["x"] == TIME else ()), keys)
+    traced = [name for name in FIELDS if name == TIME or fold(name) == fold(keys["y"])]
+    is_over_time = keys["x"] == TIME
+    runs = read_table(runs_file, traced=traced if is_over_time else (), measures=is_over_time)
+    described = Described(runs, keys)
     if numbers:
         write_text(
             numbers, described.for_pgfplots().to_csv(index=False, na_rep="nan", lineterminator="\n")

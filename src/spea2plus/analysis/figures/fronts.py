@@ -19,7 +19,7 @@ _KNOWN: Any = {"color": "black", "marker": ".", "markersize": 3, "linestyle": ""
 
 def attainment_surfaces(cell: CellRuns) -> list[Any]:
     """The corners of what the best run, half the runs and all runs dominate, in order."""
-    fronts = [np.stack(front) for front in cell.runs["final_front"]]
+    fronts = cell.fronts()
     sets = np.repeat(np.arange(len(fronts)), list(map(len, fronts)))
     surfaces = []
     for percent in (50 / len(fronts), 50, 100):
@@ -37,11 +37,13 @@ def _staircase(corners: Any, floor: Any) -> Any:
     return np.c_[x, y]
 
 
+def _has_fronts(cell: CellRuns) -> bool:
+    return cell.has("final_front") and cell.row["m"] == 2 and all(map(len, cell.fronts()))
+
+
 def draw_fronts(runs: Runs, known: Mapping[Identity, Any]) -> Figure:
     """The median, best and worst attainment surfaces, and the `known` fronts."""
-    points = points_with(
-        runs, lambda cell: cell.has("final_front") and cell.row["m"] == 2, "a front"
-    )
+    points = points_with(runs, _has_fronts, "a front")
     figure, drawn, looks = make_panels(cell_by_cell(points))
     keys = [Line2D([], [], color="0.3", label="Best and worst", **_OUTER)]
     for ax, panel, names in drawn:

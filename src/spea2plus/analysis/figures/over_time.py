@@ -10,11 +10,9 @@ from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.lines import draw_curves, points_table
 from spea2plus.analysis.figures.over_settings import finish, make_panels, points_with
 from spea2plus.analysis.layout import make_layout
-from spea2plus.measures import NUMERIC
 from spea2plus.runs.table import Runs
 from spea2plus.statements.figures import TIME
 
-PROGRESS = ("covered", *NUMERIC)
 _MOST_STEPS = 500
 
 
@@ -28,7 +26,11 @@ def cell_by_cell(points: list[Point]) -> list[Panel]:
 def draw_progress(runs: Runs) -> Figure:
     """A row of panels for each choice of the other settings, and a column for each measure."""
     known = {cell: measures_over_time(cell) for cell in runs.cells if (cell.row["trace"] or 0) > 2}
-    measures = [name for name in PROGRESS if any(name in names for names in known.values())]
+    measures = [
+        name
+        for name in ("covered", *runs.numeric)
+        if any(name in names for names in known.values())
+    ]
     points = points_with(runs, lambda cell: known.get(cell, set()) & {*measures}, "a trace")
     panels = [
         Panel(panel.name, [curve for curve in panel.curves if name in known[curve.points[0].cell]])

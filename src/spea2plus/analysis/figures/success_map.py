@@ -19,7 +19,7 @@ from spea2plus.runs.table import Runs
 def draw_map(runs: Runs) -> Figure:
     import seaborn as sns  # It takes a second, and no other figure needs it.
 
-    points = points_with(runs, lambda cell: cell.settings["front_size"] and cell.row["mu"], "a μ")
+    points = points_with(runs, lambda cell: cell.has_success and cell.row["mu"], "a μ")
     panels = arrange(points, None, [name for name in varied(points) if name not in ("n", "mu")])
     figure, axes = style.panels(style.writer().names(panel.name for panel in panels))
     figure.set_figheight(1.2 * figure.get_figheight())

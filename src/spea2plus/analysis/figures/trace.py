@@ -47,6 +47,7 @@ def draw_trace(runs: Runs, file: Any) -> Figure:
     ):
         end = history.iloc[-1]
         outcome = "unfinished" if cell.settings["stop"] == "front" else "ended"
+        outcome = "goal reached" if cell.is_timed and cell.column("success")[0] else outcome
         outcome = "front covered" if end.covered == cell.settings["front_size"] else outcome
         headings.append(f"{name}: {outcome} at {end.evaluations:,}")
     alike = len({(cell.row["n"], cell.row["budget"]) for cell in cells}) == 1

@@ -133,17 +133,18 @@ def comparisons_of(runs: Runs) -> pd.DataFrame:
         main = point.written.get(rivals[0])
         return main if rival == rivals[0] else f"{main}, {rival} = {point.written[rival]}"
 
-    rows, tested = [], []
+    rows, tested, of_rows = [], [], []
     for one, other, rival in pairs:
         shared = other.written | one.written | {rival: None}
-        tested.append((one.cell, other.cell, _measure(one.cell, other.cell)))
-        rows.append(
-            [*map(shared.get, settings), side(one, rival), side(other, rival), tested[-1][2]]
-        )
+        own = [name for name in runs.own_measures if one.cell.has(name) and other.cell.has(name)]
+        for measure in (_measure(one.cell, other.cell), *own):
+            tested.append((one.cell, other.cell, measure))
+            rows.append([*map(shared.get, settings), side(one, rival), side(other, rival), measure])
+            of_rows.append((one, other))
     columns = [*qualified(settings, RESULT_COLUMNS), *RESULT_COLUMNS[:3]]
     a12, p = _tests(tested)
     sides = {
-        f"{which}_{name}": pd.Series([pair[i].written.get(name) for pair in pairs], dtype=object)  # type: ignore[union-attr]
+        f"{which}_{name}": pd.Series([pair[i].written.get(name) for pair in of_rows], dtype=object)
         for name in apart
         for i, which in enumerate(RESULT_COLUMNS[:2])
     }

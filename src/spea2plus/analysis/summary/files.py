@@ -11,7 +11,7 @@ from spea2plus.analysis.digests import outcome_digest
 from spea2plus.analysis.summary import readable
 from spea2plus.analysis.summary.comparisons import comparisons_of
 from spea2plus.analysis.summary.latex import as_latex
-from spea2plus.analysis.summary.per_cell import least_mu, summary_of
+from spea2plus.analysis.summary.per_cell import FRACTIONAL, least_mu, summary_of
 from spea2plus.analysis.wording import LATEX
 from spea2plus.runs.table import Identity, Runs
 from spea2plus.support.files import write_text
@@ -29,7 +29,7 @@ def _with_whole_numbers(summary: pd.DataFrame, runs: Runs) -> pd.DataFrame:
         for n in (*runs.columns, "front_size")
         if all(type(c.row.get(n)) in (int, type(None)) for c in runs.cells)
     ]
-    counts = [name for name in counts if name not in ("crossover", "rate", "exempt")]
+    counts = [name for name in counts if name not in FRACTIONAL]
     return summary.astype(dict.fromkeys([*counts, "successes"], "Int64"))
 
 

@@ -11,28 +11,33 @@ from spea2plus.analysis.estimates import at_the_end
 from spea2plus.analysis.layout import reliable_from, varied
 from spea2plus.analysis.summary.comparisons import qualified
 from spea2plus.declaration.arithmetic import variables
-from spea2plus.measures import MEASURES, NUMERIC
+from spea2plus.measures import MEASURES
 from spea2plus.runs.table import CellRuns, Runs
+from spea2plus.settings.catalog import SETTINGS
 
 _SUCCESS = ("successes", "success_rate", "success_low", "success_high")
 _TIMES = (
     *("ert", "ert_low", "ert_high", "q1_evaluations", "median_evaluations", "q3_evaluations"),
     *("mean_successful_evaluations", "sd_successful_evaluations"),
 )
+FRACTIONAL = [name for name, setting in SETTINGS.items() if setting.kind.column == "float64"]
 KNOWN_FRONT = (*_SUCCESS, *_TIMES, "mean_covered")
 
 
 def columns_of(measure: str) -> list[str]:
-    bounds = [f"{measure}_low", f"{measure}_high"] if MEASURES[measure].has_interval else []
+    has_interval = measure not in MEASURES or MEASURES[measure].has_interval
+    bounds = [f"{measure}_low", f"{measure}_high"] if has_interval else []
     return [f"mean_{measure}", *bounds]
 
 
-def _results(cell: CellRuns) -> dict[str, Any]:
+def _results(cell: CellRuns, measured: list[str]) -> dict[str, Any]:
     success, evaluations = cell.column("success"), cell.column("evaluations")
     row: dict[str, Any] = {"runs": len(success)}
     if cell.settings["front_size"]:
+        row["mean_covered"] = cell.column("covered").mean()
+    if cell.has_success:
         rate = int(success.sum()), *at_the_end(cell, "success_rate")[:3]
-        row |= dict(zip(_SUCCESS, rate, strict=True), mean_covered=cell.column("covered").mean())
+        row |= zip(_SUCCESS, rate, strict=True)
     if cell.is_timed:
         quartiles = statistics.quartiles(statistics.censored(evaluations, success))
         times = (
@@ -41,21 +46,20 @@ def _results(cell: CellRuns) -> dict[str, Any]:
             *statistics.mean_and_sd(evaluations[success]),
         )
         row |= zip(_TIMES, times, strict=True)
-    for name in filter(cell.has, NUMERIC):
+    for name in filter(cell.has, measured):
         row |= zip(columns_of(name), at_the_end(cell, name), strict=False)
     return row
 
 
 def summary_of(runs: Runs) -> pd.DataFrame:
-    measured = [name for name in NUMERIC if name in runs.cells[0].runs]
     columns = [*runs.columns, "front_size", "runs", *KNOWN_FRONT]
-    columns += [column for name in measured for column in columns_of(name)]
-    rows = [cell.row | _results(cell) for cell in runs.cells]
+    columns += [column for name in runs.numeric for column in columns_of(name)]
+    rows = [cell.row | _results(cell, runs.numeric) for cell in runs.cells]
     table = pd.DataFrame(
         [[np.nan if row.get(n) is None else row[n] for n in columns] for row in rows],
         columns=columns,
     )
-    shares = [n for n in ("crossover", "rate", "exempt") if n in table and n not in runs.parameters]
+    shares = [name for name in FRACTIONAL if name in table and name not in runs.parameters]
     return table.astype(dict.fromkeys(shares, float))
 
 
@@ -88,7 +92,7 @@ def least_mu(runs: Runs) -> pd.DataFrame:
     others += [n for n in followers if all(len({p.written.get(n) for p in g}) == 1 for g in groups)]
     rows = []
     for group in groups:
-        cells = [cell for cell, _ in group if cell.row["mu"] and cell.settings["front_size"]]
+        cells = [cell for cell, _ in group if cell.row["mu"] and cell.has_success]
         least = reliable_from([(cell.row["mu"], cell.column("success").mean()) for cell in cells])
         rows.append([*map(group[0].written.get, others), least])
     return pd.DataFrame(rows, columns=[*qualified(others, ["least_mu"]), "least_mu"], dtype=object)

@@ -11,7 +11,6 @@ from spea2plus.analysis.curves import Point, differing, grouped, points_of, valu
 from spea2plus.analysis.layout import is_numeric, variants, varied
 from spea2plus.analysis.summary.per_cell import columns_of, summary_of
 from spea2plus.analysis.wording import LATEX, PLAIN, TITLES, Writer, digits_apart, readable
-from spea2plus.measures import NUMERIC
 from spea2plus.runs.table import Runs
 from spea2plus.settings.catalog import FIRST_SEED, RUNS, SETTINGS
 
@@ -67,8 +66,7 @@ def _results(runs: Runs, summary: pd.DataFrame) -> dict[str, list[str]]:
     if any(cell.is_timed for cell in runs.cells):
         found["expected time"] = ["ert", "ert_low", "ert_high"]
         found["median"] = ["median_evaluations"]
-    measured = [name for name in NUMERIC if f"mean_{name}" in summary]
-    return found | {name.replace("_", " "): columns_of(name) for name in measured}
+    return found | {name.replace("_", " "): columns_of(name) for name in runs.numeric}
 
 
 def _table(runs: Runs, summary: pd.DataFrame, settings: list[str], writer: Writer) -> pd.DataFrame:
@@ -88,7 +86,8 @@ def brief(runs: Runs, summary: pd.DataFrame) -> pd.DataFrame:
     """The settings that differ, and the estimates with their 95% intervals."""
     shown = list(differing(points_of(runs.cells))) or _USUAL
     labels = ["label"] if "label" in runs.columns else []
-    return _table(runs, summary, list(dict.fromkeys([*labels, *shown, "duplicates"])), PLAIN)
+    rule = ["duplicates"] if any(cell.row["duplicates"] for cell in runs.cells) else []
+    return _table(runs, summary, list(dict.fromkeys([*labels, *shown, *rule])), PLAIN)
 
 
 def _without_common(table: pd.DataFrame, columns: Sequence[str]) -> tuple[pd.DataFrame, str]:
@@ -131,7 +130,7 @@ def _values_in_words(name: str, points: list[Point], writer: Writer) -> str:
     values, setting = values_of(points, name), SETTINGS.get(name)
     if name == "offspring" and values == ["default"]:
         single = [p for p in points if p.cell.row["offspring"] != p.cell.row["mu"]]
-        words = [f"1 for {writer.text(TITLES[a])}" for a in values_of(single, "algorithm")]
+        words = [f"1 for {writer.text(TITLES.get(a, a))}" for a in values_of(single, "algorithm")]
         return ", ".join([writer.symbol("mu"), *words] if len(single) < len(points) else words)
     if name == "budget" and len(budgets := {point.cell.row["budget"] for point in points}) == 1:
         formula = f" ({writer.values(name, values)[0]})" if isinstance(values[0], str) else ""
@@ -163,6 +162,8 @@ def _in_words(name: str, points: list[Point], writer: Writer) -> str:
 
 def duplicate_rule(runs: Runs) -> str:
     """An algorithm's name does not tell it, yet it changes the times by a third or more."""
+    if not any(cell.row["duplicates"] for cell in runs.cells):
+        return "no rule on duplicates"
     return f"duplicates = {_in_words('duplicates', points_of(runs.cells), PLAIN)}"
 
 

@@ -2,27 +2,18 @@
 
 import sys
 from collections.abc import Callable, Collection
-from functools import cache, partial
+from functools import partial
 from types import FrameType, FunctionType, ModuleType
 from typing import Any
 
-import numba
 import numpy as np
 from numba.core.errors import NumbaError
 
 from spea2plus.custom.compiling import draws
+from spea2plus.custom.compiling.caching import through_numba
 from spea2plus.custom.compiling.copying import Copier, list_as_array
 from spea2plus.custom.compiling.randomness import generator_of
 from spea2plus.custom.identity.source import Place
-
-
-@cache
-def _compiled_call(function: Any, count: int, keywords: tuple[str, ...]) -> Any:
-    given = [f"a{i}" for i in range(count)]
-    passed = ", ".join([*given, *(f"{name}={name}" for name in keywords)])
-    return numba.njit(
-        eval(f"lambda {', '.join([*given, *keywords])}: f({passed})", {"f": function})
-    )
 
 
 def _through_numba(function: Any, *arguments: Any, **keywords: Any) -> Any:
@@ -37,7 +28,9 @@ def _drawing_directly(stand_in: FunctionType) -> FunctionType:
 
 
 def _as_numba_has_it(function: Any, *arguments: Any, **keywords: Any) -> Any:
-    call = _compiled_call(function, len(arguments), tuple(keywords))
+    names = [*[""] * len(arguments), *(f"{name}=" for name in keywords)]
+    passed = ", ".join(f"{name}a{i}" for i, name in enumerate(names))
+    call = through_numba(f"f({passed})", function)
     try:
         return call(*arguments, *keywords.values())
     except NumbaError:

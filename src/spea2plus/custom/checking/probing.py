@@ -1,6 +1,7 @@
 """Comparing a compiled function with its Python on a few inputs, before any run relies on it."""
 
 import operator
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -22,7 +23,6 @@ from spea2plus.support.digests import digest
 from spea2plus.support.errors import InputError
 
 Fill = Callable[[int], None]  # Writes the arguments of the probe of that number.
-PROBES = 8
 _MOST_LINES = 300_000  # Of a probe. It may be an input that no run meets, on which the code loops.
 _IDLE_TRIALS = 200
 _passed: set[object] = set()
@@ -55,7 +55,7 @@ def _set_up(fill: Fill, number: int) -> None:
 def _probes(call: Call, fill: Fill) -> Iterator[_Probe]:
     """Both results for each trial input. Where compiled code fails, a run will report that."""
     function = interpreted(call.function)
-    for number in range(PROBES):
+    for number in range(call.probes):
         _set_up(fill, number)
         call.hook.large_integers[:] = 0  # `_check_integers` compares those of different probes.
         try:
@@ -68,7 +68,7 @@ def _probes(call: Call, fill: Fill) -> Iterator[_Probe]:
                 compiled = call.when_compiled()
         except Exception:
             continue
-        if call.in_place and not are_bits(compiled):
+        if call.changes_bits and not are_bits(compiled):
             raise call.explain_now(ValueError("wrote something other than 0 and 1 into x"))
         if compiled.size and np.isfinite(compiled).all():
             yield _Probe(number, python, compiled)
@@ -136,15 +136,19 @@ def _integer_powers(call: Call, probe: _Probe) -> tuple[str, Place | None] | Non
 
 def _differing(call: Call, probes: list[_Probe]) -> list[_Probe]:
     """The probes whose two results differ, by more than rounding if they are objectives."""
-    precision = 1e-4 if types.float32 in _scalar_types(call) else 1e-9
     scale = np.max([abs(probe.compiled) for probe in probes], axis=0)
-    margin = precision * scale * (call.bound.role == "objectives")
-    return [
-        probe
-        for probe in probes
-        if np.shape(probe.python) != scale.shape
-        or not (abs(probe.python - probe.compiled) <= margin).all()
-    ]
+    scale = scale * (call.bound.role in ("objectives", "observe"))
+
+    def beyond(precision: float) -> list[_Probe]:
+        return [
+            probe
+            for probe in probes
+            if np.shape(probe.python) != scale.shape
+            or not (abs(probe.python - probe.compiled) <= precision * scale).all()
+        ]
+
+    found = beyond(1e-9)
+    return beyond(1e-4) if found and types.float32 in _scalar_types(call) else found
 
 
 def _shown(result: Any) -> str:
@@ -153,13 +157,11 @@ def _shown(result: Any) -> str:
     return spelled(result) if result.dtype.kind == "i" else str(result[:20].tolist())
 
 
-def _report(call: Call, fill: Fill, differing: list[_Probe], total: int) -> None:
-    """Refuse the difference with its cause, or warn if rounding or ties could explain it."""
+def _report(call: Call, fill: Fill, differing: list[_Probe], total: int) -> str:
+    """Refuse the difference with its cause, or return a warning if rounding or ties explain it."""
     source, role, probe = call.bound.source, call.bound.role, differing[0]
     _set_up(fill, probe.number)
-    given = f"for x = {spelled(call.copies()[0])}" if "x" in call.offered else "on a trial input"
-    python, compiled = _shown(probe.python), _shown(probe.compiled)
-    told = f"`{role}` gives {python} as Python but {compiled} compiled, {given}"
+    told = call.difference(_shown(probe.python), _shown(probe.compiled))
     for find_cause in (_lists, _wide_integers, _integer_powers):
         with suppress(TooLongError):
             if found := find_cause(call, probe):
@@ -171,23 +173,24 @@ def _report(call: Call, fill: Fill, differing: list[_Probe], total: int) -> None
         cause = "numba computes some of it otherwise; it has, for one, no integers beyond 64 bits"
         raise source.error(f"{told}: {cause}", source.place_of(role))
     cause = 'the order of ties in a sort (ask for kind="mergesort")' if sorts else "rounding"
-    warnings.warn(
-        f"{source.name}: {told}, perhaps by {cause}. Runs use the compiled result", stacklevel=1
-    )
+    return f"{told}, perhaps by {cause}. Runs use the compiled result"
 
 
-def _warn_if_idle(call: Call, fill: Fill, number: int) -> None:
-    """Warn of an operator that never changes x, as one with `x = ...` does not."""
+def _idleness(call: Call, fill: Fill, number: int) -> str:
+    """A warning of a function that never changes its argument, as one with `x = ...` does not."""
+    if not call.changes_bits and not reading.rebinds_first_argument(call.function):
+        return ""  # Noise may well be rare, or have the level 0.
     for trial in range(_IDLE_TRIALS):
         fill(trial % (number + 1))
         with suppress(Exception):
             if (call.when_compiled() == call.copies()[0]).all():
                 continue
-        return
-    cause = (
-        f"left x as it was in {_IDLE_TRIALS} trials; to change it, assign to x[:] or x[i], not to x"
+        return ""
+    x = next(iter(call.offered))
+    return (
+        f"`{call.bound.role}` left {x} as it was in {_IDLE_TRIALS} trials; to change it, assign to "
+        f"{x}[:] or {x}[i], not to {x}"
     )
-    warnings.warn(f"{call.bound.source.name}: `{call.bound.role}` {cause}", stacklevel=1)
 
 
 def _check_integers(call: Call, fill: Fill, probes: list[_Probe]) -> None:
@@ -204,19 +207,33 @@ def _check_integers(call: Call, fill: Fill, probes: list[_Probe]) -> None:
             raise call.explain_now(result) from result
 
 
+def _doubts(call: Call, fill: Fill) -> Iterator[str]:
+    probes = list(_probes(call, fill))
+    # What the user has compiled is numba's when Python calls it, too.
+    is_python = not call.bound.source.is_compiled(call.bound.role)
+    if is_python and probes and (differing := _differing(call, probes)):
+        yield _report(call, fill, differing, len(probes))
+    _check_integers(call, fill, probes)
+    if call.in_place and probes:
+        yield _idleness(call, fill, probes[-1].number)
+
+
 def probe(call: Call, fill: Fill) -> None:
-    """Raises `InputError` if the compiled function is not the user's Python."""
-    bound = call.bound
-    key = (call.compiled, digest(Fingerprints()(bound.data), bound.used), repr(call.shapes))
-    if key in _passed:
+    """Raises `InputError` if the compiled function is not the user's Python.
+
+    That it has passed is noted in the cache, so that a later process has nothing to do.
+    """
+    assert call.compiled
+    bound, folder = call.bound, call.compiled.folder
+    inputs = digest(Fingerprints()(bound.data), bound.used, repr(call.shapes))
+    note = folder / f"passed-{inputs}" if folder else None
+    if (call.compiled, inputs) in _passed or (note and os.path.isfile(note)):  # noqa: PTH113 (Path.is_file raises without permission)
         return
     with rewound():  # The caller's own compiled code may draw from these generators.
-        probes = list(_probes(call, fill))
-        # What the user has compiled is numba's when Python calls it, too.
-        is_python = not bound.source.is_compiled(bound.role)
-        if is_python and probes and (differing := _differing(call, probes)):
-            _report(call, fill, differing, len(probes))
-        _check_integers(call, fill, probes)
-        if call.in_place and probes:
-            _warn_if_idle(call, fill, probes[-1].number)
-    _passed.add(key)
+        doubts = list(filter(None, _doubts(call, fill)))
+    for doubt in doubts:
+        warnings.warn(f"{bound.source.name}: {doubt}", stacklevel=1)
+    _passed.add((call.compiled, inputs))
+    if note and not doubts:
+        with suppress(OSError):
+            note.touch()

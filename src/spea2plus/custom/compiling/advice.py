@@ -15,6 +15,12 @@ _GENERATOR = (
 )
 # What numba says, and what that means. The first that matches is taken.
 _ADVICE = {
+    r"<<(`run.*?)>>": r"\1",
+    r"Unknown attribute '(\w+)' of type Run\b": r"`run` has no `\1`, only `evaluate`, `goes_on`, "
+    "`mutate`, `recombine`, `survivors`, `rank` and `crowding`",
+    r"(?:required|positional|keyword) argument.*'(\w+)'\) for Run\)": r"`run.\1` is given too few "
+    "or too many arguments, or a wrong keyword",
+    r"function _store_truth": "it must return True or False, in every branch",
     r"NumPyRandomGenerator|default_rng|RandomState|random\.Random|'Random' of": _GENERATOR,
     r"setitem\(readonly": "it writes to `data` or to a global array, which all runs share; "
     "copy that first",

@@ -38,6 +38,13 @@ def type_of(value: Any) -> Any:
     return types.int64 if type(value) in (int, Length) else numba.typeof(value)
 
 
+def describe(kind: Any) -> Any:
+    """The type in plain data. Its own text leaves out the fields of a named tuple."""
+    if isinstance(kind, types.BaseTuple):
+        return [getattr(kind, "fields", None), *map(describe, kind)]
+    return str(kind)
+
+
 def words(value: Any) -> Iterator[int]:
     if isinstance(value, View | np.ndarray):
         yield (value.buffer if isinstance(value, View) else value).ctypes.data
@@ -45,6 +52,8 @@ def words(value: Any) -> Iterator[int]:
     elif isinstance(value, tuple):
         for item in value:
             yield from words(item)
+    elif hasattr(value, "address"):
+        yield value.address
     else:
         yield int(np.array(value, float if type(value) is float else np.int64).view(np.int64))
 
@@ -77,6 +86,8 @@ def reader(wanted: Any) -> Any:
                 return context.make_tuple(builder, kind, [read(item) for item in kind])
             if isinstance(kind, types.Array):
                 return read_array(kind)
+            if isinstance(kind, types.Opaque):
+                return builder.inttoptr(word(), context.get_value_type(kind))
             if kind == types.float64:
                 return builder.bitcast(word(), context.get_value_type(kind))
             return context.cast(builder, word(), types.int64, kind)

@@ -16,6 +16,7 @@ from spea2plus.custom.compiling.integers import check_exact
 from spea2plus.custom.compiling.randomness import rewound
 from spea2plus.custom.identity.source import Place, describe
 from spea2plus.custom.roles.base import Bound
+from spea2plus.custom.roles.signatures import ANSWERS
 from spea2plus.jit.compiling import address_of, require_compiler
 from spea2plus.jit.structs import floats, zeros
 from spea2plus.support.errors import InputError
@@ -32,14 +33,18 @@ def are_bits(x: Any) -> bool:
 
 
 class Call:
-    """`offered` are the engine's arguments. An answer of `length` 0 is the changed x.
+    """`offered` are the engine's arguments, and `length` is that of the function's answer.
 
     With `debug`, each call is made in Python first. The run goes on with the compiled result, so it
     is the same run; only code that cannot be compiled answers from Python.
     """
 
+    probes = 8
+
     def __init__(self, bound: Bound, offered: dict[str, Any], length: int, *, debug: bool) -> None:
-        self.bound, self.offered, self.in_place = bound, offered, length == 0
+        self.bound, self.offered = bound, offered
+        self.in_place = ANSWERS[bound.role] == "in place"
+        self.changes_bits = self.in_place and "x" in offered
         self.function = bound.source.function(bound.role)
         self.files = bound.source.code_files(bound.role)
         self._asked = bound.asked[bound.role]
@@ -58,19 +63,24 @@ class Call:
         self.raised: BaseException | None = None  # By Python, in a watched call.
         self._place, self._input, self._has_differed = bound.source.place_of(bound.role), "", False
         if debug:
-            self._python = interpreted(self.function, breakpoints=True)
+            self.heed_breakpoints(True)
             self._watch(self._step, 0)
 
     def _compile(self, debug: bool) -> Compiled | None:
         require_compiler()
         try:
-            kinds = arguments.type_of(self._values)
-            return compile_function(self.bound, kinds, in_place=self.in_place)
+            return compile_function(self.bound, arguments.type_of(self._values))
         except InputError as error:
             if not debug:
                 raise
             warnings.warn(f"{error}; it runs as Python alone", stacklevel=1)
             return None
+
+    def offer(self, offered: dict[str, Any]) -> None:
+        """Use these arguments from now on, which have the types of the former."""
+        self.offered = offered
+        self._values = tuple((offered | self.bound.given)[name] for name, _ in self._asked)
+        self.hook.table[:] = list(arguments.words(self._values))
 
     def copies(self) -> list[Any]:
         """The present arguments, for Python to change as it likes."""
@@ -82,12 +92,20 @@ class Call:
         position = [asked.name for asked in self._asked].index(name)
         return len(list(arguments.words(self._values[:position])))
 
-    def in_python(self, function: Callable[..., Any], values: list[Any]) -> Any:
+    def apply(self, function: Callable[..., Any], values: list[Any]) -> Any:
         pairs = list(zip(self._asked, values, strict=True))
-        result = function(
+        return function(
             *(value for asked, value in pairs if not asked.by_keyword),
             **{asked.name: value for asked, value in pairs if asked.by_keyword},
         )
+
+    def in_python(self, function: Callable[..., Any], values: list[Any]) -> Any:
+        """The answer of a Python version of the function, as an array."""
+        result = self.apply(function, values)
+        if ANSWERS[self.bound.role] == "truth":
+            if not isinstance(result, int | np.integer | np.bool_):
+                raise TypeError(f"it must return True or False, not {result!r:.60}")
+            return np.array([result], float)
         if not self.in_place:
             answer = list(result)
             for j, value in enumerate(answer[: self.hook.length]):
@@ -96,9 +114,10 @@ class Call:
         if type(result) is tuple and result:  # DEAP's operators return their arguments so.
             result = result[0]
         if result is not None and result is not values[0] and not np.isscalar(result):
+            name = self._asked[0].name
             cause = (
-                f"`{self.bound.role}` must change x in place; what it returns is not used, so "
-                "write `x[:] = ...`"
+                f"`{self.bound.role}` must change {name} in place; what it returns is not used, so "
+                f"write `{name}[:] = ...`"
             )
             raise self.bound.source.error(cause, self.bound.source.place_of(self.bound.role))
         return values[0]
@@ -133,7 +152,7 @@ class Call:
         if not self.compiled:
             result = self.in_python(self._python, self.copies())
             answer = self.hook.answer[: self.hook.length]
-            target = self.offered["x"].buffer if self.in_place else answer
+            target = self._values[0].buffer if self.in_place else answer
             if result.shape == target.shape:
                 target[:] = result
             return 0 if self.in_place else result.size
@@ -158,8 +177,15 @@ class Call:
             None if other.shape == result.shape and np.allclose(other, result, 1e-9, 0) else other
         )
 
-    def ignore_breakpoints(self) -> None:
-        self._python = interpreted(self.function)
+    def heed_breakpoints(self, heeded: bool) -> None:
+        self._python = interpreted(self.function, breakpoints=heeded)
+
+    def difference(self, python: str, compiled: str) -> str:
+        """In words, that the present arguments give these two answers."""
+        given = (
+            f"for x = {spelled(self.copies()[0])}" if "x" in self.offered else "on a trial input"
+        )
+        return f"`{self.bound.role}` gives {python} as Python but {compiled} compiled, {given}"
 
     def examine(self, number: int) -> None:
         """Make that call of a run in Python, which knows its lines, and end the run there."""
@@ -174,7 +200,7 @@ class Call:
 
         function, tracer = (
             interpreted(self.function),
-            Tracer(self.files, _MOST_LINES, note if self.in_place else None),
+            Tracer(self.files, _MOST_LINES, note if self.changes_bits else None),
         )
         try:
             with np.errstate(divide="raise", invalid="raise"):  # Compiled, dividing by 0 raises.

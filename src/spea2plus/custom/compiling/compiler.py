@@ -1,37 +1,48 @@
 """Compiling a user's function together with its helpers."""
 
+import json
 import re
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
 
-import numba
 from numba import literal_unroll, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import TypingError
 from numba.extending import overload
 
-from spea2plus.custom.compiling import arguments, products
+from spea2plus.custom.compiling import arguments, caching, products
 from spea2plus.custom.compiling.advice import explain_failure
-from spea2plus.custom.compiling.copying import Copier, list_as_array
+from spea2plus.custom.compiling.copying import Copier, is_overloaded, list_as_array
 from spea2plus.custom.compiling.hook import Hook
 from spea2plus.custom.compiling.integers import check_exact
-from spea2plus.custom.compiling.substitutes import compile_lazily
+from spea2plus.custom.compiling.substitutes import Compiler
+from spea2plus.custom.compiling.watching import LineMarks, limit_loops
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.custom.roles.base import Bound
+from spea2plus.custom.roles.signatures import ANSWERS
 from spea2plus.jit.compiling import require_compiler
 from spea2plus.jit.structs import numba_type
 from spea2plus.support.digests import digest
+from spea2plus.support.errors import InputError
+from spea2plus.support.files import write_text
 
 
-class Compiled(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Compiled:
     adapter: Any  # Takes a hook, fills its answer and returns that answer's length.
     is_pure: bool  # Equal arguments give equal answers, and a call leaves no other mark.
+    folder: Path | None  # In the cache.
+    afresh: Callable[[], Any]  # Gives an adapter that is not from there, and so knows its types.
 
     def typed_functions(self) -> list[Any]:
         """numba's annotations of the function and of all helpers that it calls."""
-        found, dispatchers = [], [self.adapter]
+        found, dispatchers = [], [self.afresh()]
         for dispatcher in dispatchers:
             for result in dispatcher.overloads.values():
                 found.append(result.type_annotation)
@@ -55,7 +66,7 @@ class Compiled(NamedTuple):
 _LINEAR_ALGEBRA = r"numba_(xx|ez_|raw_)"
 _HARMLESS = re.compile(  # Arithmetic, memory, errors, and the wrapper that Python would call.
     r"llvm\.|NRT_|PyErr_|Py_(DecRef|FatalError)$|PyArg_UnpackTuple$|PyObject_GetAttrString$"
-    r"|Py(Long|Bytes|Unicode)_(From|AsVoidPtr)|numba_(unpickle|do_raise|gil_|runtime_|xx)"
+    r"|PyEval_(Save|Restore)Thread$|Py(Long|Bytes|Unicode)_(From|AsVoidPtr)|numba_(unpickle|do_raise|gil_|runtime_|xx)"
 )
 _compiled: dict[object, Compiled] = {}
 
@@ -86,29 +97,44 @@ def _store_compiled(values: Any, hook: Any) -> Any:
     return from_tuple if isinstance(values, types.Tuple) else from_sequence
 
 
-def _adapter(function: Any, bound: Bound, kinds: Any, in_place: bool) -> Any:
+def _store_truth(value: Any, hook: Hook) -> int:
+    raise NotImplementedError
+
+
+@overload(_store_truth)
+def _store_truth_compiled(value: Any, hook: Any) -> Any:
+    def store(value: Any, hook: Any) -> int:
+        hook.answer[0] = value
+        return 1
+
+    return store if isinstance(value, types.Boolean | types.Integer) else None
+
+
+def _adapter(function: Any, bound: Bound, kinds: Any, key: str | None) -> Any:
     """Compile a caller that takes a hook. It is built as text, since numba has no `**keywords`."""
     asked = enumerate(bound.asked[bound.role])
     passed = ", ".join(f"{name}=" * by_keyword + f"given[{i}]" for i, (name, by_keyword) in asked)
-    names = {"function": function, "read": arguments.reader(kinds), "store": _store}
-    exec(
-        "def adapter(hook):\n"
+    store = {"numbers": _store, "truth": _store_truth}.get(ANSWERS[bound.role])
+    text = (
+        "def wrapper(hook):\n"
         "    given = read(hook.table, hook.rows)\n"
         f"    values = function({passed})\n"
-        f"    return {'0' if in_place else 'store(values, hook)'}",
-        names,
+        f"    return {'store(values, hook)' if store else '0'}"
     )
-    return numba.njit([(numba_type(Hook),)])(names["adapter"])
+    names = {"function": function, "read": arguments.reader(kinds), "store": store}
+    return caching.compile_text(text, names, (numba_type(Hook),), key)
 
 
 class _CompilingCopier(Copier):
     """Compiles each copy with the types that the user's own `@njit` declares, if any."""
 
-    def __init__(self) -> None:
+    def __init__(self, compiler: Any) -> None:
+        self._compiler = compiler
         super().__init__(lambda value: list_as_array(reading.plain(value)))
 
     def wrap(self, copy: Any, declared: dict[str, Any]) -> Any:
-        return compile_lazily(copy, **{k: v for k, v in declared.items() if k != "signatures"})
+        options = {name: value for name, value in declared.items() if name != "signatures"}
+        return self._compiler.compile_lazily(copy, **options)
 
     def finish(self, wrapped: Any, declared: dict[str, Any]) -> None:
         for signature in declared.get("signatures", ()):
@@ -117,45 +143,84 @@ class _CompilingCopier(Copier):
             wrapped.disable_compile()
 
 
-def _compile(bound: Bound, kinds: Any, in_place: bool) -> Any:
+def compile_adapter(
+    bound: Bound, kinds: Any, key: str | None = None, marks: LineMarks | None = None
+) -> Any:
+    additions = [limit_loops] if bound.role == "search" else []
+    options = {"prefix": f"own_{key}", "additions": additions + ([marks.add_to] if marks else [])}
+    compiler = type("OwnCompiler", (Compiler,), options)
     function = bound.source.function(bound.role)
     declared = reading.declared_types(getattr(bound.source.namespace, bound.role))
+
+    def attempt() -> Any:
+        return _adapter(_CompilingCopier(compiler).copy(function, declared), bound, kinds, key)
+
     if "signatures" in declared:
         # The engine chooses the types of these arguments, so a signature holds only if it fits.
         with suppress(TypingError):
-            return _adapter(_CompilingCopier().copy(function, declared), bound, kinds, in_place)
+            return attempt()
         del declared["signatures"]
-    return _adapter(_CompilingCopier().copy(function, declared), bound, kinds, in_place)
+    return attempt()
 
 
-def _inspect(adapter: Any, bound: Bound) -> Compiled:
+def _inspect(adapter: Any) -> dict[str, bool]:
     """Tell by the symbols that the machine code needs whether it draws, prints or calls out."""
     (result,) = adapter.overloads.values()
     functions = result.library.get_function(result.fndesc.llvm_func_name).module.functions
     outside = [function.name for function in functions if function.is_declaration]
-    if any(re.match(_LINEAR_ALGEBRA, name) for name in outside):
+    return {
+        "is_pure": not result.library.has_dynamic_globals and all(map(_HARMLESS.match, outside)),
+        "calls_blas": any(re.match(_LINEAR_ALGEBRA, name) for name in outside),
+    }
+
+
+def _facts(folder: Path | None, afresh: Callable[[], Any]) -> dict[str, bool]:
+    """What `_inspect` finds. Code from the cache cannot be inspected, so that is kept with it."""
+    if folder is None:
+        return _inspect(afresh())
+    with suppress(OSError, ValueError):
+        return json.loads((folder / "facts.json").read_bytes())
+    facts = _inspect(afresh())
+    with suppress(InputError):  # A full or read-only disk costs only the cache.
+        write_text(folder / "facts.json", json.dumps(facts))
+    return facts
+
+
+def _compile(bound: Bound, kinds: Any, key: str | None) -> Compiled:
+    adapter, folder = compile_adapter(bound, kinds, key), caching.folder_of(key) if key else None
+    is_loaded = bool(adapter.stats.cache_hits)
+    afresh = cache(partial(compile_adapter, bound, kinds)) if is_loaded else lambda: adapter
+    facts = _facts(folder, afresh)
+    if facts["calls_blas"]:
         warnings.warn(
             f"{bound.source.name}: `{bound.role}` calls BLAS or LAPACK, as np.linalg and "
             "np.convolve do. They round by the processor, so a seed may give another run on "
             "another machine; `@` and loops are the same everywhere",
             stacklevel=1,
         )
-    is_pure = not result.library.has_dynamic_globals and all(map(_HARMLESS.match, outside))
-    return Compiled(adapter, is_pure)
+    return Compiled(adapter, facts["is_pure"], folder, afresh)
 
 
-def compile_function(bound: Bound, kinds: Any, *, in_place: bool) -> Compiled:
-    """Compile the user's function, once for each state of its code and types of its arguments."""
+def compile_function(bound: Bound, kinds: Any) -> Compiled:
+    """Compile the user's function, once for each state of its code and types of its arguments.
+
+    It is kept on disk unless it reaches something whose code cannot be seen, such as a `jitclass`.
+    """
     require_compiler()
     fingerprints = Fingerprints()
     frozen = fingerprints(getattr(bound.source.namespace, bound.role))
     state = digest(frozen, bound.role, bound.asked[bound.role])
-    key = (state, kinds, *(own.__code__ for own in fingerprints.functions))
+    codes = [own.__code__ for own in fingerprints.functions]
     with global_compiler_lock:
-        if key not in _compiled:
+        if (known := (state, kinds, *codes)) not in _compiled:
+            key = caching.key_of(state, arguments.describe(kinds), [*map(caching.bytecode, codes)])
+            is_seen = fingerprints.is_transparent and not any(
+                map(is_overloaded, fingerprints.functions)
+            )
             try:
-                adapter = _compile(bound, kinds, in_place)
+                _compiled[known] = _compile(bound, kinds, key if is_seen else None)
+            except Warning:
+                raise
             except Exception as error:
                 raise explain_failure(error, bound.source, bound.role) from None
-            _compiled[key] = _inspect(adapter, bound)
-    return _compiled[key]
+    return _compiled[known]

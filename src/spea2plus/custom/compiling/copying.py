@@ -10,7 +10,7 @@ from numba.core.registry import cpu_target
 from spea2plus.custom.identity import reading
 
 
-def _is_overloaded(function: FunctionType) -> bool:
+def is_overloaded(function: FunctionType) -> bool:
     """Whether numba was given an implementation of it, whatever its Python looks like."""
     cpu_target.typing_context.refresh()
     try:
@@ -64,7 +64,7 @@ class Copier:
             return self._modules[key]
         if not reading.is_own_function(found):
             return found
-        return value if _is_overloaded(found) else self.copy(found, reading.declared_types(value))
+        return value if is_overloaded(found) else self.copy(found, reading.declared_types(value))
 
     def copy(self, function: FunctionType, declared: dict[str, Any]) -> Any:
         if (key := (function, repr(declared))) not in self._copies:

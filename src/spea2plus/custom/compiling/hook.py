@@ -27,7 +27,7 @@ class Hook(Struct):
 
 
 @intrinsic
-def _call_c(typing: Any, address: Any) -> Any:
+def call_c(typing: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = ir.FunctionType(ir.IntType(64), []).as_pointer()
         return builder.call(builder.inttoptr(args[0], pointer), [])
@@ -41,7 +41,7 @@ def invoke(hook: Hook) -> int:
     hook.running = True
     hook.calls += 1
     if hook.calls >= hook.watched_from:
-        verdict = _call_c(hook.watcher)
+        verdict = call_c(hook.watcher)
         if verdict == FAILED:
             raise RuntimeError("failed in Python")
         if verdict != GO_ON:

@@ -2,6 +2,7 @@
 
 import ctypes
 import random
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FunctionType
@@ -12,13 +13,17 @@ import numpy as np
 
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import own_functions
+from spea2plus.jit.bookmark import Bookmark
+from spea2plus.jit.compiling import compiled, kernel
+from spea2plus.jit.structs import zeros
 
 _MODULES: dict[str, Any] = {"np.random": np.random, "random": random}
 _APART = 0x9E3779B9
+_python_generators = threading.Lock()
 
 
 class _State(ctypes.Structure):
-    """numba's. Its own functions for saving one lose the spare Gaussian."""
+    """numba's."""
 
     _fields_ = (
         ("index", ctypes.c_int),
@@ -44,26 +49,57 @@ def generators(function: FunctionType) -> frozenset[str]:
     return frozenset(filter(None, map(generator_of, values)))
 
 
-@numba.njit
+@kernel
 def _seed(first: int, second: int) -> None:
     np.random.seed(first)
     random.seed(second)
 
 
+def _short(seed: int) -> int:
+    return (seed + (seed >> 32) * _APART) % 2**32
+
+
 def seed_generators(seed: int, *, both: bool) -> None:
     """They are one algorithm, so code that uses `both` needs two seeds. They take 32 bits."""
-    short = (seed + (seed >> 32) * _APART) % 2**32
-    _seed(short, short ^ _APART * both)
+    compiled(_seed)(_short(seed), _short(seed) ^ _APART * both)
+
+
+def _states() -> list[Any]:
+    """This thread's, as arrays. numba's own functions for saving one lose the spare Gaussian."""
+    helper: Any = numba._helperlib
+    pointers = helper.rnd_get_np_state_ptr(), helper.rnd_get_py_state_ptr()
+    words = ctypes.c_uint64 * (ctypes.sizeof(_State) // 8)
+    return [np.ctypeslib.as_array(words.from_address(pointer)) for pointer in pointers]
 
 
 @contextmanager
 def rewound() -> Iterator[None]:
     """What is drawn inside will be drawn again."""
-    helper: Any = numba._helperlib
-    pointers = helper.rnd_get_np_state_ptr(), helper.rnd_get_py_state_ptr()
-    saved = [ctypes.string_at(pointer, ctypes.sizeof(_State)) for pointer in pointers]
+    saved = [(state, state.copy()) for state in _states()]
     try:
         yield
     finally:
-        for pointer, state in zip(pointers, saved, strict=True):
-            ctypes.memmove(pointer, state, len(state))
+        for state, before in saved:
+            state[:] = before
+
+
+def make_bookmark(*, is_needed: bool) -> Bookmark:
+    """What lets a kernel of this thread do as `rewound` does."""
+    first, second = _states()
+    saved = zeros(2 * len(first), dtype=np.uint64)
+    return Bookmark(length=len(first) * is_needed, first=first, second=second, saved=saved)
+
+
+@contextmanager
+def seeded_python(seed: int) -> Iterator[None]:
+    """Seed Python's own generators too for a while. All threads share those, so others wait."""
+    with _python_generators, rewound():
+        before = np.random.get_state(), random.getstate()
+        seed_generators(seed, both=True)
+        np.random.seed(_short(seed))
+        random.seed(_short(seed) ^ _APART)
+        try:
+            yield
+        finally:
+            np.random.set_state(before[0])
+            random.setstate(before[1])

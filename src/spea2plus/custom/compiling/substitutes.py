@@ -5,9 +5,10 @@ Teaching numba itself those calls would change it for all other code in the proc
 
 import operator
 from collections import Counter
+from collections.abc import Callable
 from functools import cache
 from types import ModuleType
-from typing import Any
+from typing import Any, ClassVar
 
 import numba
 import numpy as np
@@ -16,11 +17,27 @@ from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.dispatcher import Dispatcher
 from numba.core.ir_utils import build_definitions, get_definition, guard
+from numba.core.typed_passes import NopythonTypeInference
 from numba.core.untyped_passes import MakeFunctionToJitFunction
+from numba.extending import register_jitable
 
-from spea2plus.custom.compiling import draws, products
+from spea2plus.custom.compiling import caching, draws, products
+from spea2plus.custom.compiling.lists import SoundLists
 
-_PRODUCTS = (  # Each with the number of its arguments.
+
+@register_jitable
+def _any(items: Any) -> bool:
+    return len([item for item in items if item]) > 0
+
+
+@register_jitable
+def _all(items: Any) -> bool:
+    return len([item for item in items if not item]) == 0
+
+
+_FUNCTIONS = (  # Each with the number of its arguments.
+    (any, 1, _any),
+    (all, 1, _all),
     (np.dot, 2, products.product),
     (np.matmul, 2, products.product),
     (np.vdot, 2, products.vdot),
@@ -58,7 +75,7 @@ def _substitute(body: Any, expression: Any) -> tuple[Any, list[Any], list[Any]] 
     )
     if draw := draws.stand_in(called, len(arguments), {*dict(keywords)}):
         return _compiled_draw(draw), arguments, keywords
-    for theirs, count, ours in _PRODUCTS:
+    for theirs, count, ours in _FUNCTIONS:
         if called is theirs and len(arguments) == count and not keywords:
             return ours, arguments, []
     method = guard(get_definition, body, expression.func)
@@ -68,7 +85,7 @@ def _substitute(body: Any, expression: Any) -> tuple[Any, list[Any], list[Any]] 
     return None
 
 
-@register_pass(mutates_CFG=False, analysis_only=False)
+@register_pass(mutates_CFG=True, analysis_only=False)
 class _Substitution(FunctionPass):
     _name = "spea2plus_substitution"
 
@@ -82,11 +99,14 @@ class _Substitution(FunctionPass):
             for statement in list(block.find_insts(ir.Assign)):
                 value = statement.value
                 if isinstance(value, ir.Global) and _is_inner_function(value.value):
-                    value.value = compile_lazily(value.value.py_func)
+                    value.value = state.pipeline.compile_lazily(value.value.py_func)
                 elif isinstance(value, ir.Expr) and (found := _substitute(body, value)):
                     _call_instead(block, statement, *found)
         body._definitions = build_definitions(body.blocks)
         _forget_unused_functions(body)
+        for add_statements in state.pipeline.additions:
+            add_statements(body.blocks)
+        body._definitions = build_definitions(body.blocks)
         return True
 
 
@@ -112,17 +132,27 @@ def _forget_unused_functions(body: Any) -> None:
 
 def _is_inner_function(value: Any) -> bool:
     """numba has just wrapped such a one for its own compiler. Globals come wrapped for ours."""
-    return isinstance(value, Dispatcher) and value._compiler.pipeline_class is not _Compiler  # type: ignore[attr-defined]
+    if not isinstance(value, Dispatcher):
+        return False
+    return not issubclass(value._compiler.pipeline_class, Compiler)  # type: ignore[attr-defined]
 
 
-class _Compiler(CompilerBase):
+class Compiler(CompilerBase):
+    """A subclass compiles one function of a user with all its helpers."""
+
+    prefix: ClassVar[str]  # Of their symbols, which tells them from those of any other code.
+    additions: ClassVar[list[Callable[[Any], None]]]  # Each changes a function's blocks.
+
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_Substitution, MakeFunctionToJitFunction)
+        pipeline.add_pass_after(SoundLists, NopythonTypeInference)
         pipeline.finalize()
         return [pipeline]
 
-
-def compile_lazily(function: Any, **options: Any) -> Any:
-    """Like `numba.njit`, with every index checked."""
-    return numba.njit(boundscheck=True, pipeline_class=_Compiler, **options)(function)
+    @classmethod
+    def compile_lazily(cls, function: Any, **options: Any) -> Any:
+        """Like `numba.njit`, with every index checked. It renames the function, so pass a copy."""
+        function.__module__ = caching.MODULE
+        function.__qualname__ = f"{cls.prefix}.{function.__name__}"
+        return numba.njit(boundscheck=True, pipeline_class=cls, **options)(function)

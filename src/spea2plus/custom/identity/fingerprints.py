@@ -54,7 +54,9 @@ def _definitions(tree: ast.Module) -> list[ast.FunctionDef | ast.Lambda]:
 class Fingerprints:
     """Call it with a value and the attributes that may be read, should it be a module."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, installed_by_name: bool = False) -> None:
+        self._installed_by_name = installed_by_name  # For ordinary Python, which may call anything.
+        self.is_transparent = True  # Whether all was numbers, containers and plain functions.
         self.functions: list[FunctionType] = []  # The user's own that were met.
         self.has_declared_types = False  # Whether one of them tells numba how to compute.
         self._open: list[Any] = []  # Modules and containers may hold themselves.
@@ -65,6 +67,8 @@ class Fingerprints:
         value = reading.plain(value)
         if value is None or type(value) in (bool, int, float, complex, str, bytes):
             return repr(value)
+        if self._installed_by_name and (name := reading.installed_name(value)):
+            return name
         if reading.is_own_function(value):
             return self._function(value)
         if any(value is other for other in self._open):
@@ -123,6 +127,7 @@ class Fingerprints:
         return self._other(value)
 
     def _other(self, value: Any) -> Any:
+        self.is_transparent &= reading.is_of_library(value)
         if hasattr(value, "class_type"):  # Of numba's jitclass.
             kind = value.class_type
             return [str(kind.struct), self([kind.jit_methods, kind.jit_props])]

@@ -3,6 +3,8 @@
 import dis
 import sys
 from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -45,6 +47,29 @@ def is_own_module(value: Any) -> bool:
     return isinstance(value, ModuleType) and not _is_library(vars(value))
 
 
+def _home(value: Any) -> Any:
+    """The module that a function or class is from, or a module itself."""
+    if isinstance(value, ModuleType):
+        return value
+    return sys.modules.get(getattr(value, "__module__", None) or type(value).__module__)
+
+
+def is_of_library(value: Any) -> bool:
+    """Whether it is a function or class of a library, and wraps none of the user's."""
+    wraps_own = is_own_function(getattr(value, "__wrapped__", None)) or hasattr(value, "class_type")
+    home = _home(value)
+    return callable(value) and not wraps_own and home is not None and _is_library(vars(home))
+
+
+def installed_name(value: Any) -> str | None:
+    """The name of a module, function or class that an installed package has."""
+    if isinstance(value, ModuleType | FunctionType | type):
+        folders = Path(getattr(_home(value), "__file__", None) or "").parts
+        if {"site-packages", "dist-packages"}.intersection(folders):
+            return f"{_home(value).__name__}.{getattr(value, '__qualname__', '')}"
+    return None
+
+
 def codes(code: CodeType) -> Iterator[CodeType]:
     """The code, and that of the functions and comprehensions inside it."""
     yield code
@@ -56,6 +81,45 @@ def codes(code: CodeType) -> Iterator[CodeType]:
 def operands(function: FunctionType, operation: str) -> set[str]:
     steps = (step for code in codes(function.__code__) for step in dis.get_instructions(code))
     return {step.argval for step in steps if step.opname == operation}
+
+
+def rebinds_first_argument(function: FunctionType) -> bool:
+    """Whether it has `x = ...`, which changes no array, as opposed to `x += ...`."""
+    first = function.__code__.co_varnames[0]
+    return any(
+        step.opname.startswith("STORE_FAST")
+        and first in (step.argval if isinstance(step.argval, tuple) else [step.argval])
+        and not (before.opname == "BINARY_OP" and before.argrepr.endswith("="))
+        for before, step in pairwise(dis.get_instructions(function))
+    )
+
+
+def method_calls(function: FunctionType) -> set[tuple[str, int | None]]:
+    """Each attribute that it mentions, and the number of arguments of the call that follows."""
+    found: set[tuple[str, int | None]] = set()
+    for code in codes(function.__code__):
+        steps = list(dis.get_instructions(code))
+        for i, step in enumerate(steps):
+            if step.opname in ("LOAD_METHOD", "LOAD_ATTR"):
+                calls = (other for other in steps[i:] if other.opname in ("CALL", "CALL_KW"))
+                around = (call.arg for call in calls if _starts_before_end(call, step))
+                found.add((step.argval, next(around, None)))
+    return found
+
+
+def _starts_before_end(step: Any, other: Any) -> bool:
+    start = step.positions.lineno, step.positions.col_offset
+    end = other.positions.end_lineno, other.positions.end_col_offset
+    return None not in (*start, *end) and start < end
+
+
+def texts(function: FunctionType) -> set[str]:
+    """The strings in its code, its defaults, and the globals and closure values that it reads."""
+    values = [constant for code in codes(function.__code__) for constant in code.co_consts]
+    values += [*global_values(function).values(), *closure_values(function).values()]
+    values += [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    values += [item for value in values if isinstance(value, tuple) for item in value]
+    return {value for value in values if isinstance(value, str)}
 
 
 def names(function: FunctionType) -> set[str]:

@@ -82,7 +82,7 @@ class Source:
     def identity(self, role: str) -> str:
         """A digest of the files' code, and of all that compiling this function freezes."""
         if role not in self._identities:
-            fingerprints = Fingerprints()
+            fingerprints = Fingerprints(installed_by_name=role == "measure")
             state = fingerprints(getattr(self.namespace, role))
             # A module that Python has imported may have been edited since.
             loaded = [hash(own.__code__) for own in fingerprints.functions if not self.path]

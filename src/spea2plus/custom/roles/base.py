@@ -9,8 +9,17 @@ import numpy as np
 from spea2plus.custom.compiling import randomness
 from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.custom.identity.source import Source
-from spea2plus.custom.roles.signatures import SIZES, Request, defaults, requests, require
-from spea2plus.declaration.setting import Values
+from spea2plus.custom.roles.signatures import (
+    ANSWERS,
+    FURTHER,
+    SIZES,
+    Request,
+    defaults,
+    defaults_of_settings,
+    requests,
+    require,
+)
+from spea2plus.declaration.setting import SettingError, Values
 from spea2plus.support.digests import digest
 
 
@@ -64,6 +73,11 @@ class OwnCode:
     def generators(self) -> frozenset[str]:
         return randomness.generators(self.source.function(self.role))
 
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        """The values that its function gives to settings which are not set."""
+        return defaults_of_settings(self.source, self.role)
+
     def _prepared(self, values: Values) -> tuple[dict[str, Any], Any]:
         """What `prepare` asks for, and what it returns. Without one here, the problem's serves."""
         sources = (self.source, getattr(values["problem"], "source", self.source))
@@ -85,9 +99,12 @@ class OwnCode:
         asked = self._requests[declared]
         names = [name for function in asked.values() for name, _ in function]
         for name, _ in asked[self.role]:
-            if name in declared:
+            if name in declared and self.role in ANSWERS:
                 values["parameters"].require_number(name)
-        used = {name: _value(values, name) for name in names if name in (*SIZES, *declared)}
+        wanted = (name for name in names if name in (*SIZES, *FURTHER, *declared))
+        used = {name: _value(values, name) for name in wanted}
+        for name in (name for name, value in used.items() if value is None):
+            raise SettingError(name, f"is required, since {self.name} asks for it")
         data = None
         if "data" in names:
             further, data = self._prepared(values)
@@ -127,7 +144,7 @@ class Bound:
         self.asked, self.used, self.data = asked, used, data
         self.given = used | {"data": data}
         for name, _ in asked[self.role]:
-            if isinstance(used.get(name), str):
+            if isinstance(used.get(name), str) and self.role in ANSWERS:
                 raise self.source.error(
                     f"{name} = {str(used[name])!r} is neither a number nor a formula in known "
                     f"variables, and text cannot reach the compiled `{self.role}`; "

@@ -8,6 +8,8 @@ from spea2plus.custom.identity.source import Source
 
 SIZES = ("n", "m", "k")
 _COMMON = (*SIZES, "data")
+# Further settings that some functions can ask for. A function's default is then the setting's.
+FURTHER = ("mu", "offspring", "noise_level")
 
 
 class _Role(NamedTuple):
@@ -28,6 +30,16 @@ _ROLES = {
         ("rank", "order", "crowding", "bits", "age", *_COMMON),
         ("rank", "order"),
     ),
+    "search": _Role(("run",), ("mu", "offspring", *_COMMON), FURTHER[:2]),
+    "observe": _Role(("f",), ("noise_level", *_COMMON), ("noise_level",)),
+    "reached": _Role(("objectives",), ("bits", *_COMMON), ()),
+    "measure": _Role(("objectives",), ("bits", *_COMMON), ()),
+}
+ANSWERS = {  # How each function that is compiled gives its result.
+    **dict.fromkeys(["objectives", "survivors"], "numbers"),
+    **dict.fromkeys(["mutate", "recombine", "observe"], "in place"),
+    "reached": "truth",
+    "search": "nothing",
 }
 
 
@@ -39,7 +51,8 @@ class Request(NamedTuple):
 def require(source: Source, name: str, what: str) -> None:
     function, leading = source.function(name), _ROLES[name].leading
     if function is None or function.__code__.co_argcount < len(leading):
-        raise source.error(f"{what} must define the function `{name}({', '.join(leading)})`")
+        other = " or `search(run)`" if name == "survivors" else ""
+        raise source.error(f"{what} must define the function `{name}({', '.join(leading)})`{other}")
 
 
 def requests(source: Source, name: str, parameters: Collection[str]) -> list[Request]:
@@ -62,11 +75,15 @@ def requests(source: Source, name: str, parameters: Collection[str]) -> list[Req
     return found
 
 
-def defaults(source: Source, name: str) -> dict[str, object]:
-    """The function's own defaults for `n`, `m`, `k` and `data`, other than None."""
+def defaults_of_settings(source: Source, name: str) -> dict[str, object]:
+    return defaults(source, name, {*FURTHER} & {*_ROLES[name].offered})
+
+
+def defaults(source: Source, name: str, among: Collection[str] = _COMMON) -> dict[str, object]:
+    """The function's own defaults for those of these arguments that it has, other than None."""
     declared = inspect.signature(source.function(name)).parameters.values()
     return {
         asked.name: asked.default
         for asked in declared
-        if asked.name in _COMMON and asked.default is not asked.empty and asked.default is not None
+        if asked.name in among and asked.default is not asked.empty and asked.default is not None
     }

@@ -17,8 +17,8 @@ from spea2plus.jit.bits import unpack
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.survival.base import MU, TIES, Setup
-from spea2plus.survival.crowding.classic import Crowding, crowd, make_crowding, note_turns
-from spea2plus.survival.ranking.fronts import list_front, sort_into_fronts
+from spea2plus.survival.crowding.classic import Crowding, crowd_every_front, make_crowding
+from spea2plus.survival.ranking.fronts import sort_into_fronts
 
 _OPTIONAL = ("rank", "order", "crowding", "bits", "age")
 
@@ -66,25 +66,6 @@ def _sort_turns(union: Union, j: int, order: Ints, offset: int) -> None:
 
 
 @kernel
-def _measure_crowding(state: Choice, union: Union) -> None:
-    """Fill `crowding`. `crowd` scales each front by a factor of its own, which is taken out."""
-    distances, fronts = state.distances, state.distances.fronts
-    note_turns(distances, union)
-    worst = 0
-    for g in range(union.groups):
-        worst = max(worst, fronts.rank[g])
-    for rank in range(worst + 1):
-        list_front(fronts, union, rank)
-        crowd(distances, union)
-        union.values[rank] = 1.0
-        for j in range(union.m):
-            if distances.scaling.span[j] > 0:
-                union.values[rank] = distances.scaling.span[j] * distances.scaling.weight[j]
-    for turn in range(union.size):
-        state.crowding[turn] = distances.distance[turn] / union.values[distances.rank[turn]]
-
-
-@kernel
 def _present(state: Choice, union: Union) -> None:
     population, fronts, size = state.population, state.distances.fronts, union.size
     state.hook.rows = size
@@ -95,7 +76,7 @@ def _present(state: Choice, union: Union) -> None:
     for j in range(union.m * state.wants_order):
         _sort_turns(union, j, state.order, j * size)
     if state.wants_crowding:
-        _measure_crowding(state, union)
+        crowd_every_front(state.distances, union, state.crowding)
     for turn in range(size):
         vector = union.vocabulary.values[union.vector[union.queue[turn]]]
         for j in range(union.m):
@@ -142,8 +123,9 @@ class CustomAlgorithm(OwnCode):
     role, what = "survivors", "an algorithm"
     settings = (MU, TIES)
     tournament_settings = ()
-    steady_state = False
-    on_pymoo = exempting = None
+    ignores: frozenset[str] = frozenset()
+    steady_state = owns_loop = False
+    on_pymoo = exempting = check = None
 
 
 def rule_call(bound: Bound, setup: Setup, keep: int, n: int, *, debug: bool = False) -> Call:

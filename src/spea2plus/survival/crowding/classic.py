@@ -7,7 +7,7 @@ from spea2plus.jit.compiling import kernel
 from spea2plus.jit.scaling import Scaling, fit, make_scaling, scaled
 from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
 from spea2plus.survival.base import Setup
-from spea2plus.survival.ranking.fronts import Fronts, make_fronts
+from spea2plus.survival.ranking.fronts import Fronts, list_front, make_fronts
 
 
 class Crowding(Struct):
@@ -94,3 +94,24 @@ def note_turns(state: Crowding, union: Union) -> None:
         g = group_at(union, union.queue[turn])
         state.first_turn[g], state.last_turn[g] = min(state.first_turn[g], turn), turn
         state.rank[turn], state.distance[turn] = state.fronts.rank[g], 0.0
+
+
+@kernel
+def crowd_every_front(state: Crowding, union: Union, by_turn: Floats) -> None:
+    """Write each individual's distance on its own front. All groups must have their rank.
+
+    `crowd` scales each front by a factor of its own, which is taken out here.
+    """
+    note_turns(state, union)
+    worst = 0
+    for g in range(union.groups):
+        worst = max(worst, state.fronts.rank[g])
+    for rank in range(worst + 1):
+        list_front(state.fronts, union, rank)
+        crowd(state, union)
+        union.values[rank] = 1.0
+        for j in range(union.m):
+            if state.scaling.span[j] > 0:
+                union.values[rank] = state.scaling.span[j] * state.scaling.weight[j]
+    for turn in range(union.size):
+        by_turn[turn] = state.distance[turn] / union.values[state.rank[turn]]

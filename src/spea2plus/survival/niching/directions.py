@@ -5,10 +5,33 @@ from math import comb
 
 import numpy as np
 
+from spea2plus.declaration.kinds import Whole
+from spea2plus.declaration.setting import Setting, Values
 from spea2plus.jit.bits import lowest_bit
 from spea2plus.jit.compiling import inlined, kernel
 from spea2plus.jit.lanes import WIDTH, lanes, padded, smallest, spread
 from spea2plus.jit.structs import FloatRows, Floats, Struct
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
+
+
+def _check_directions(values: Values) -> None:
+    divisions, m = values["divisions"], values["m"]
+    most = min(limits.DIRECTIONS, limits.POPULATION_VALUES // m)
+    if direction_count(divisions, m) > most:
+        cause = f"{divisions} give more than the limit of {most:,} directions for {m} objectives"
+        raise InputError(cause)
+
+
+DIVISIONS = Setting(
+    "divisions",
+    Whole(1, limits.DIRECTIONS, formula=True),
+    "Divisions of the directions",
+    "of NSGA-III's directions and MOEA/D's weights",
+    derive=lambda values: default_divisions(values["mu"], values["m"]),
+    default_text="the most for at most μ directions",
+    check=_check_directions,
+)
 
 
 class Directions(Struct):

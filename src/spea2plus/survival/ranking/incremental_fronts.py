@@ -30,7 +30,7 @@ def make_incremental_fronts(capacity: int, fronts: Fronts) -> IncrementalFronts:
 
 @inlined
 def is_steady(union: Union) -> bool:
-    return (union.size == union.keep + 1) & (union.oldest == 0)
+    return (union.size == union.keep + 1) & (union.oldest == 0) & (union.reobserved == 0)
 
 
 @kernel

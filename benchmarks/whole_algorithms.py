@@ -1,0 +1,73 @@
+"""A `search`, MOEA/D and noise against the built-in loop, on OMM with n = 80."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.core.problem import Problem
+from pymoo.decomposition.tchebicheff import Tchebicheff
+from pymoo.operators.crossover.ux import UniformCrossover
+from pymoo.operators.mutation.bitflip import BitflipMutation
+from pymoo.operators.sampling.rnd import BinaryRandomSampling
+from pymoo.optimize import minimize
+from released import compare
+from timing import best_of, make_cell
+
+from spea2plus.survival import RULES
+
+HERE = Path(__file__).parent
+N = 80
+OMM = {"problem": "omm", "n": N, "duplicates": "allow"}
+NOISES = {"one-bit": 0.1, "bitwise": "1/n", "gaussian": 0.1}
+
+
+class _OneMinMax(Problem):
+    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = -np.c_[x.sum(axis=1), N - x.sum(axis=1)].astype(float)
+
+
+def _moead_of_pymoo() -> float:
+    algorithm = MOEAD(
+        np.c_[np.arange(N + 1), N - np.arange(N + 1)] / N,
+        n_neighbors=3,
+        decomposition=Tchebicheff(),
+        prob_neighbor_mating=1.0,
+        sampling=BinaryRandomSampling(),
+        crossover=UniformCrossover(prob=0.0),
+        mutation=BitflipMutation(),
+    )
+    start = time.process_time()
+    result = minimize(_OneMinMax(n_var=N, n_obj=2), algorithm, ("n_eval", 3000), seed=0)
+    return 1e9 * (time.process_time() - start) / result.algorithm.evaluator.n_eval
+
+
+def searches() -> pd.DataFrame:
+    """ns an evaluation for algorithms with a loop of their own, and for what they are held to"""
+    gsemo, nsga2 = {"algorithm": "gsemo"}, {"algorithm": "nsga2", "mu": 4 * (N + 1)}
+    rows = []
+    for name, own, built_in in (
+        ("GSEMO as a search", {"algorithm": HERE / "own_gsemo.py"}, gsemo),
+        ("NSGA-II as a search", nsga2 | {"algorithm": HERE / "own_nsga2_search.py"}, nsga2),
+        ("moead", {"algorithm": "moead", "mu": N + 1}, gsemo),
+    ):
+        times = best_of(make_cell(**OMM | own), make_cell(**OMM | built_in))
+        rows.append((name, times[0], built_in["algorithm"], times[1]))
+    rows.append(("pymoo's MOEA/D", min(_moead_of_pymoo() for _ in range(3)), "moead", rows[-1][1]))
+    table = pd.DataFrame(rows, columns=["what", "ns", "against", "its ns"])
+    return table.assign(ratio=table.ns / table["its ns"]).round(1)
+
+
+def noise() -> pd.DataFrame:
+    """ns an evaluation without noise, now and in the last release, and with it as a multiple"""
+    rows = []
+    for name in (*RULES, "moead"):
+        settings = OMM | {"algorithm": name, "mu": (1 if name == "moead" else 4) * (N + 1)}
+        noisy = [make_cell(**settings, noise=kind, noise_level=v) for kind, v in NOISES.items()]
+        plain, *others = best_of(make_cell(**settings), *noisy, evaluations=3e5)
+        both = compare(settings | {"runs": 30}) if name in RULES else None
+        released = (round(both.present / both.released, 2), both.equal) if both else ("", "")
+        rows.append((name, round(plain), *released, *np.round(np.divide(others, plain), 1)))
+    return pd.DataFrame(rows, columns=["algorithm", "ns", "of the release's", "same runs", *NOISES])

@@ -1,0 +1,86 @@
+"""Keeping a user's compiled code on disk, so that a later process need not compile it."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import CodeType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.errors import NumbaWarning
+
+from spea2plus.jit.compiling import cache_folder, compile_with_cache
+from spea2plus.support.digests import code_digest, digest
+
+# numba imports the module of each cached function, and a user's file is none. So they claim this.
+MODULE = __name__
+
+
+def bytecode(code: Any) -> Any:
+    """What a code object does, without its file and lines. A file may be newer than its module."""
+    if isinstance(code, frozenset):
+        return sorted(map(repr, code))
+    if not isinstance(code, CodeType):
+        return repr(code)
+    names = code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars
+    counts = code.co_argcount, code.co_kwonlyargcount
+    steps = code.co_code.hex(), code.co_exceptiontable.hex()
+    return [*steps, names, counts, list(map(bytecode, code.co_consts))]
+
+
+def key_of(*parts: object) -> str:
+    """A digest of these, and of all in the package that is compiled along with a user's code."""
+    return digest(*parts, code_digest("custom", "engine", "jit"), np.__version__)
+
+
+def folder_of(key: str) -> Path:
+    return cache_folder("own", key)
+
+
+def compile_text(text: str, names: dict[str, Any], signature: Any, key: str | None) -> Any:
+    """Compile the function `wrapper` that the text defines. With a `key`, it is kept on disk."""
+    names = names | {"__name__": MODULE}
+    exec(compile(text, __file__, "exec"), names)  # numba caches only what claims to have a file.
+    function = names["wrapper"]
+    # Code from several processes meets in one, where equal symbols would be taken for each other.
+    function.__qualname__ = f"wrapper_{key}"
+    with global_compiler_lock:
+        with suppress(OSError), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Cannot cache", NumbaWarning)
+            if key:
+                return compile_with_cache(function, signature, folder_of(key), nogil=True)
+        return numba.njit([signature], nogil=True)(function)
+
+
+def _kind(value: Any) -> Any:
+    """Equal for values that numba types alike, and quicker to find than the type."""
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    return type(value) if isinstance(value, int | float | np.generic) else numba.typeof(value)
+
+
+@cache
+def through_numba(call: str, function: Any = None) -> Callable[..., Any]:
+    """For Python to make a call such as `f(a0, size=a1)` as compiled code would.
+
+    `f` is `function`, one of a library's. The result takes the values of a0, a1 and so on.
+    """
+    versions: dict[tuple[Any, ...], Any] = {}
+    name = [getattr(function, part, "") for part in ("__module__", "__qualname__")]
+
+    def compiled(*values: Any) -> Any:
+        if (kinds := tuple(map(_kind, values))) not in versions:
+            signature = tuple(map(numba.typeof, values))
+            given = ", ".join(f"a{i}" for i in range(len(values)))
+            text = f"def wrapper({given}):\n    return {call}"
+            key = key_of(text, name, str(signature))
+            dispatcher = compile_text(text, {"f": function}, signature, key)
+            versions[kinds] = dispatcher.overloads[signature].entry_point
+        return versions[kinds](*values)
+
+    return compiled

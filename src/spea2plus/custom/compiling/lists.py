@@ -1,0 +1,120 @@
+"""Removing items from a list of arrays, as a search does with its population.
+
+When numba 0.68 closes a gap in a list, it leaves a second reference to the last item behind, and
+later frees an array that is still in use. So these operations are written here in those that are
+sound: indexing, `append`, and `pop()` at the end. A pass puts them in where the types call for it.
+"""
+
+from typing import Any
+
+from numba import types
+from numba.core import ir
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.ir_utils import build_definitions, get_definition, guard
+from numba.extending import register_jitable
+
+
+@register_jitable
+def _pop(items: Any, index: int) -> Any:
+    if not -len(items) <= index < len(items):
+        raise IndexError("pop index out of range")
+    item = items[index]
+    for i in range(index % len(items), len(items) - 1):
+        items[i] = items[i + 1]
+    items.pop()
+    return item
+
+
+@register_jitable
+def _remove(items: Any, item: Any) -> None:
+    _pop(items, items.index(item))
+
+
+@register_jitable
+def _clear(items: Any) -> None:
+    while len(items):
+        items.pop()
+
+
+@register_jitable
+def _delete_slice(items: Any, part: slice) -> None:
+    start, stop, step = part.indices(len(items))
+    kept = [item for i, item in enumerate(items) if i not in range(start, stop, step)]
+    _clear(items)
+    items.extend(kept)
+
+
+@register_jitable
+def _assign_slice(items: Any, part: slice, values: Any) -> None:
+    start, stop, step = part.indices(len(items))
+    new = list(values)
+    if step == 1:
+        whole = items[:start] + new + items[max(start, stop) :]
+        _clear(items)
+        items.extend(whole)
+    elif len(new) != len(range(start, stop, step)):
+        raise ValueError("an extended slice takes as many items as it has")
+    else:
+        for i, value in enumerate(new):
+            items[start + i * step] = value
+
+
+_METHODS = {("pop", 1): _pop, ("remove", 1): _remove, ("clear", 0): _clear}
+
+
+def _replacement(state: Any, statement: Any) -> tuple[Any, list[Any]] | None:
+    """The function to call for a statement that would close a gap in a list, and its arguments."""
+    value = getattr(statement, "value", None)
+    if isinstance(statement, ir.DelItem):
+        is_slice = isinstance(state.typemap[statement.index.name], types.SliceType)
+        return _delete_slice if is_slice else _pop, [statement.target, statement.index]
+    if isinstance(statement, ir.SetItem | ir.StaticSetItem):
+        index = getattr(statement, "index_var", statement.index)
+        if index and isinstance(state.typemap[index.name], types.SliceType):
+            return _assign_slice, [statement.target, index, value]
+    elif isinstance(value, ir.Expr) and value.op == "call":
+        method = guard(get_definition, state.func_ir, value.func)
+        if isinstance(method, ir.Expr) and method.op == "getattr":
+            function = _METHODS.get((method.attr, len(value.args)))
+            return (function, [method.value, *value.args]) if function else None
+    return None
+
+
+def _holds_references(state: Any, kind: Any) -> bool:
+    models = state.targetctx.data_model_manager
+    return isinstance(kind, types.List) and models[kind.dtype].contains_nrt_meminfo()
+
+
+def _typed_call(state: Any, block: Any, statement: Any, function: Any, arguments: Any) -> list[Any]:
+    loc, kind = statement.loc, state.typingctx.resolve_value_type(function)
+    callee = block.scope.redefine("$sound", loc)
+    call = ir.Expr.call(callee, arguments, (), loc)
+    given = tuple(state.typemap[variable.name] for variable in arguments)
+    state.typemap[callee.name] = kind
+    state.calltypes[call] = state.typingctx.resolve_function_type(kind, given, {})
+    if isinstance(statement, ir.Assign):
+        target = statement.target
+    else:
+        target = block.scope.redefine("$unused", loc)
+        state.typemap[target.name] = state.calltypes[call].return_type
+    return [ir.Assign(ir.Global("sound", function, loc), callee, loc), ir.Assign(call, target, loc)]
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class SoundLists(FunctionPass):
+    _name = "spea2plus_sound_lists"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            statements, block.body = block.body, []
+            for statement in statements:
+                found = _replacement(state, statement)
+                if found and _holds_references(state, state.typemap[found[1][0].name]):
+                    block.body += _typed_call(state, block, statement, *found)
+                else:
+                    block.body.append(statement)
+        state.func_ir._definitions = build_definitions(state.func_ir.blocks)
+        return True

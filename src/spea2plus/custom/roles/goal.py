@@ -1,0 +1,102 @@
+"""A user's goal: `reached(objectives)`, which is asked after every generation."""
+
+from typing import Any
+
+import numpy as np
+
+from spea2plus.custom.checking.probing import probe
+from spea2plus.custom.compiling.arguments import ROWS, View
+from spea2plus.custom.compiling.calling import Call
+from spea2plus.custom.compiling.hook import Hook, invoke
+from spea2plus.custom.compiling.randomness import make_bookmark
+from spea2plus.custom.roles.base import Bound, OwnCode
+from spea2plus.engine.held import true_entry
+from spea2plus.engine.part import Part, make_part
+from spea2plus.engine.referee import Referee
+from spea2plus.jit.bits import unpack
+from spea2plus.jit.bookmark import Bookmark, go_back, remember
+from spea2plus.jit.compiling import compiled, kernel
+from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
+
+_PROBED_ROWS = 6
+
+
+class Goal(Struct):
+    hook: Hook
+    generators: Bookmark  # A goal must not use up the run's random numbers.
+    wants_bits: bool
+    objectives: Floats  # Row after row.
+    bits: Ints
+
+
+@kernel
+def _ask(state: Goal, rows: int) -> int:
+    state.hook.rows = rows
+    remember(state.generators)
+    invoke(state.hook)
+    go_back(state.generators)
+    if state.hook.answer[0] != 0 and state.hook.answer[0] != 1:
+        raise ValueError("returned a number in place of True or False")
+    state.hook.running = False
+    return int(state.hook.answer[0])
+
+
+@kernel
+def reached(state: Goal, referee: Referee) -> int:
+    held, population = referee.held, referee.held.population
+    size, m = held.union.size, held.union.m
+    for place in range(size):
+        vector = held.vocabulary.values[true_entry(held, place)]
+        for j in range(m):
+            state.objectives[place * m + j] = vector[j]
+    for place in range(size * state.wants_bits):
+        unpack(
+            population.genes[population.row[place]], state.bits, place * population.n, population.n
+        )
+    return _ask(state, size) if size else 0
+
+
+class CustomGoal(OwnCode):
+    role, what = "reached", "a goal"
+
+
+def _views(rows: int, m: int, width: int) -> dict[str, View]:
+    return {
+        "objectives": View(floats(rows * m), (ROWS, m)),
+        "bits": View(zeros(rows * width), (ROWS, width)),
+    }
+
+
+def goal_call(bound: Bound, n: int, m: int, *, debug: bool = False) -> Call:
+    views = _views(_PROBED_ROWS, m, n * bound.asks_for("bits"))
+    call = Call(bound, views, 1, debug=debug)
+
+    def fill(number: int) -> None:
+        rng, call.hook.rows = np.random.default_rng(number), _PROBED_ROWS
+        for view, most in zip(views.values(), (n, 1), strict=True):
+            view.buffer[:] = rng.integers(most + 1, size=len(view.buffer))
+
+    if not debug:
+        probe(call, fill)
+    return call
+
+
+def build_goal(call: Call, capacity: int) -> Part:
+    """For a run that holds at most so many individuals."""
+    call.offer(_views(capacity, *(view.shape[1] for view in call.offered.values())))
+    state = Goal(
+        hook=call.hook,
+        generators=make_bookmark(is_needed=bool(call.bound.code.generators)),
+        wants_bits=call.bound.asks_for("bits"),
+        **{name: view.buffer for name, view in call.offered.items()},
+    )
+    return make_part(reached, state)
+
+
+def is_reached(goal: Part, vectors: Any, bits: Any) -> bool:
+    """Ask the goal about a population that is not the compiled loop's."""
+    state = goal._owned
+    state.objectives[: vectors.size] = vectors.ravel()
+    if state.wants_bits:
+        state.bits[: bits.size] = bits.ravel()
+    return bool(compiled(_ask)(state, len(vectors)))

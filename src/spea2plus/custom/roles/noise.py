@@ -1,0 +1,52 @@
+"""A user's noise: `observe(f)`, which changes a true vector in place."""
+
+import numpy as np
+
+from spea2plus.custom.checking.probing import probe
+from spea2plus.custom.compiling.arguments import View
+from spea2plus.custom.compiling.calling import Call
+from spea2plus.custom.compiling.hook import Hook, invoke
+from spea2plus.custom.roles.base import Bound, OwnCode
+from spea2plus.engine.part import Part, make_part
+from spea2plus.jit.compiling import kernel
+from spea2plus.jit.structs import Floats, Struct, Words, floats
+
+
+class Observation(Struct):
+    m: int
+    hook: Hook
+    f: Floats
+
+
+@kernel
+def observe(state: Observation, genes: Words, true: Floats, observed: Floats) -> int:
+    for j in range(state.m):
+        state.f[j] = true[j]
+    invoke(state.hook)
+    for j in range(state.m):
+        observed[j] = state.f[j]
+        if observed[j] - observed[j] != 0:
+            raise ValueError("wrote NaN or an infinity into f")
+    state.hook.running = False
+    return 0
+
+
+class CustomNoise(OwnCode):
+    role, what = "observe", "noise"
+
+
+def noise_call(bound: Bound, m: int, *, debug: bool = False) -> Call:
+    f = floats(m)
+    call = Call(bound, {"f": View(f, (m,))}, 0, debug=debug)
+
+    def fill(number: int) -> None:
+        f[:] = np.random.default_rng(number).integers(1, 10, m)
+
+    if not debug:
+        probe(call, fill)
+    return call
+
+
+def build_noise(call: Call) -> Part:
+    f = call.offered["f"].buffer
+    return make_part(observe, Observation(m=len(f), hook=call.hook, f=f))

@@ -1,0 +1,173 @@
+"""A user's whole algorithm: `search(run)`, which owns its loop."""
+
+import warnings
+from collections.abc import Callable
+from functools import cache, cached_property
+from inspect import signature
+from typing import Any
+
+import numpy as np
+
+from spea2plus.custom.checking.probing import probe
+from spea2plus.custom.compiling import arguments
+from spea2plus.custom.compiling.calling import Call
+from spea2plus.custom.compiling.compiler import compile_adapter
+from spea2plus.custom.compiling.watching import LineMarks
+from spea2plus.custom.identity import reading
+from spea2plus.custom.identity.fingerprints import own_functions
+from spea2plus.custom.identity.source import Source, from_object
+from spea2plus.custom.roles.base import Bound, OwnCode
+from spea2plus.custom.roles.signatures import requests
+from spea2plus.custom.searching.interface import Run
+from spea2plus.declaration.setting import Setting, Values
+from spea2plus.engine.referee import OUT_OF_ROOM
+from spea2plus.engine.search import Search, finish, start
+from spea2plus.jit.compiling import compiled
+from spea2plus.support.errors import InputError
+from spea2plus.survival import SELECTING
+from spea2plus.survival.base import MU, OF_THE_LOOP, WholeAlgorithm
+
+
+def is_search(function: Any) -> bool:
+    """Whether a function is a whole algorithm and no survival rule, whatever its name."""
+    names = list(signature(function).parameters)
+    return names[:1] == ["run"] or any(
+        "goes_on" in reading.names(f) for f in own_functions(function)
+    )
+
+
+class CustomSearch(OwnCode):
+    """The settings that apply to it are those that its code can be seen to use."""
+
+    role, what = "search", "an algorithm"
+    tournament_settings = ()
+    owns_loop, steady_state = True, False
+    on_pymoo = check = None
+
+    @cached_property
+    def _functions(self) -> list[Any]:
+        return own_functions(self.source.function(self.role))
+
+    @cached_property
+    def _calls(self) -> set[tuple[str, int | None]]:
+        return {call for function in self._functions for call in reading.method_calls(function)}
+
+    def _uses(self, method: str) -> bool:
+        return any(name == method for name, _ in self._calls)
+
+    def asks_for(self, name: str) -> bool:
+        return name in signature(self.source.function(self.role)).parameters
+
+    @cached_property
+    def settings(self) -> tuple[Setting, ...]:
+        texts = {text for function in self._functions for text in reading.texts(function)}
+        rules = [rule for name, rule in SELECTING.items() if name in texts]
+        of_rules = [s for rule in rules for s in rule.settings if s is not MU]
+        return (*[MU] * self.asks_for("mu"), *(of_rules if self._uses("survivors") else ()))
+
+    @cached_property
+    def ignores(self) -> frozenset[str]:
+        is_used = {
+            "offspring": self.asks_for("offspring"),
+            "mutation": self._uses("mutate"),
+            "rate": any(name == "mutate" and count != 2 for name, count in self._calls),
+            "recombination": self._uses("recombine"),
+        }
+        return (
+            OF_THE_LOOP | {"parents", "crossover"} | {n for n, used in is_used.items() if not used}
+        )
+
+
+@cache
+def _as_own_code(algorithm: WholeAlgorithm) -> CustomSearch:
+    source = from_object(algorithm.search, "search")
+    return CustomSearch(Source(algorithm.name, source.namespace))
+
+
+def bind_built_in(algorithm: WholeAlgorithm, values: Values, instance: Any) -> Bound:
+    code = _as_own_code(algorithm)
+    asked = requests(code.source, code.role, ())
+    used = {name: values[name] for name, _ in asked if name in values}
+    return Bound(code, {code.role: asked}, used, algorithm.prepare(values, instance))
+
+
+class SearchCall(Call):
+    """One call is a whole run. Its answer, for a probe, is a digest of all that it evaluated."""
+
+    probes = 2
+
+    def __init__(self, bound: Bound, *, debug: bool) -> None:
+        super().__init__(bound, {"run": Run()}, 0, debug=debug)
+        self._is_debugged, self._debugged_seed = debug, -1
+        self._adapter = self.compiled.adapter if self.compiled else None
+        self._marks = LineMarks()
+
+    def attach(self, search: Search) -> None:
+        self._search = search
+        self.offer({"run": Run(search)})
+
+    def _answer(self) -> Any:
+        return np.array([self._search.spent, self._search.digest >> 12], float)
+
+    def _perform(self, seed: int, function: Callable[[], object]) -> Any:
+        compiled(start)(self._search, seed)
+        self.hook.running = True
+        try:
+            function()
+        except RuntimeError as error:
+            raise self._search._selections.raised or error from None
+        self.hook.running = False
+        return self._answer()
+
+    def in_python(self, function: Callable[..., Any], values: list[Any]) -> Any:
+        return self._perform(0, lambda: self.apply(function, values))
+
+    def when_compiled(self) -> Any:
+        return self._perform(0, lambda: self._adapter(self.hook))  # type: ignore[misc]
+
+    def difference(self, python: str, compiled: str) -> str:
+        return "`search` evaluates other strings as Python than compiled, in a short trial run"
+
+    def _debug(self, seed: int) -> Any:
+        try:
+            return self._perform(seed, lambda: self.apply(self._python, self.copies()))
+        except Exception as error:
+            self.raised = error
+            raise
+
+    def run_seed(self, seed: int, start_over: Callable[[], None]) -> int:
+        """Do the run, and return the referee's status.
+
+        Under `debug` it is done as Python first, and then `start_over` prepares the compiled run.
+        """
+        expected = None
+        if not self._adapter or (self._is_debugged and seed != self._debugged_seed):
+            expected = self._debug(seed)
+            if not self._adapter or self._search.status == OUT_OF_ROOM:
+                return compiled(finish)(self._search)
+            self._debugged_seed = seed
+            start_over()
+        answer = self._perform(seed, lambda: self._adapter(self.hook))  # type: ignore[misc]
+        if expected is not None and (answer != expected).any():
+            warnings.warn(
+                f"{self.bound.source.name}: with seed {seed}, `search` evaluates other strings as "
+                "Python than compiled; the result is that of the latter",
+                stacklevel=1,
+            )
+        return compiled(finish)(self._search)
+
+    def examine(self, number: int) -> None:
+        """Python might need hours to get to the fault, so compiled code notes its lines instead."""
+        kinds = arguments.type_of(self._values)
+        self._adapter = compile_adapter(self.bound, kinds, marks=self._marks)
+        self._is_debugged = False
+
+    def explain(self, error: Exception, where: str = "") -> InputError:
+        self._place = self._marks.place or self._place
+        return super().explain(error, where)
+
+
+def probe_search(call: SearchCall, shape: Any, make_trial: Callable[[], Search]) -> None:
+    """Compare its Python with its compiled form on a short run, which is made only if needed."""
+    call.shapes, trial = [shape], cache(make_trial)
+    probe(call, lambda number: call.attach(trial()))

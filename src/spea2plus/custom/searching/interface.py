@@ -1,0 +1,299 @@
+"""The methods of `run`, for compiled code and for Python.
+
+They check and convert a user's arrays, and leave the work to kernels that are compiled already.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.core.errors import NumbaError, TypingError
+from numba.extending import (
+    intrinsic,
+    models,
+    overload_method,
+    register_jitable,
+    register_model,
+    unbox,
+)
+
+from spea2plus.custom.compiling.caching import through_numba
+from spea2plus.custom.searching.packing import INLINED, pack
+from spea2plus.custom.searching.selections import CROWDING, RANK, RULES
+from spea2plus.engine.referee import GOES_ON
+from spea2plus.engine.search import NEEDS_ROWS, Search
+from spea2plus.engine.standalone import Selection
+from spea2plus.jit.bits import lowest_bit
+from spea2plus.jit.compiling import call
+from spea2plus.jit.structs import unbox_address
+from spea2plus.support import limits
+
+_M = limits.M
+_RULE_NAMES = f"the rule of `run.survivors` must be one of {', '.join(map(repr, RULES))}"
+
+
+class _RunType(types.Opaque):
+    """A `Search`, but without its fields, through which a user could reach raw memory."""
+
+    def is_precise(self) -> bool:
+        return True
+
+
+register_model(_RunType)(models.OpaqueModel)
+unbox(_RunType)(unbox_address)
+
+
+@intrinsic
+def _search_of(typing: Any, run: Any) -> Any:
+    return Search._numba_type_(run), lambda context, builder, _, args: args[0]
+
+
+@intrinsic
+def _selection_at(typing: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.inttoptr(args[0], context.get_value_type(signature.return_type))
+
+    return Selection._numba_type_(types.int64), generate
+
+
+def _refuse(method: str, cause: str) -> TypingError:
+    return TypingError(f"<<`run.{method}` {cause}>>")
+
+
+def _item_of(kind: Any, depth: int) -> Any:
+    """The type of the numbers in a row (depth 1) or a table (2), or None if it is no such thing."""
+    if isinstance(kind, types.Array):
+        return kind.dtype if kind.ndim == depth else None
+    if isinstance(kind, types.List | types.UniTuple) and depth:
+        return _item_of(kind.dtype, depth - 1)
+    return None if depth else kind
+
+
+def _require_bits(method: str, kind: Any, depth: int = 1, *, is_changed: bool = False) -> None:
+    item = _item_of(kind, depth)
+    if item is None:
+        wanted = "one bit string" if depth == 1 else "a matrix or a list with a row for each member"
+        raise _refuse(method, f"takes {wanted}, not {kind}")
+    if not isinstance(item, types.Integer | types.Boolean):
+        cause = "make the array with an integer type, as in np.zeros(n, np.int64)"
+        raise _refuse(method, f"takes integers or Booleans, not {item}; {cause}")
+    if is_changed and not (isinstance(kind, types.Array) and kind.mutable):
+        raise _refuse(method, f"changes an array in place, and cannot change a {kind}")
+
+
+def _require_vectors(method: str, kind: Any) -> None:
+    if not isinstance(_item_of(kind, 2), types.Integer | types.Float):
+        raise _refuse(method, f"takes a matrix or a list with a vector in each row, not {kind}")
+
+
+@register_jitable(**INLINED)
+def _read(x: Any, genes: Any, n: int) -> None:
+    if len(x) != n:
+        raise ValueError("`run` was given a string whose length is not n")
+    if not pack(x, genes, n):
+        raise ValueError("`run` was given a string with something other than 0 and 1")
+
+
+@register_jitable(**INLINED)
+def _write_child(operators: Any, x: Any) -> None:
+    for w in range(operators.words):
+        changed = operators.x[w] ^ operators.child[w]
+        while changed:
+            i = 64 * w + lowest_bit(changed)
+            x[i], changed = x[i] == 0, changed & (changed - np.uint64(1))
+
+
+@overload_method(_RunType, "evaluate", jit_options=INLINED, strict=False)
+def _evaluate(run: Any, x: Any) -> Any:
+    def evaluate(run: Any, x: Any) -> Any:
+        search = _search_of(run)
+        _read(x, search.operators.x, search.operators.n)
+        call(search.evaluate, (search,))
+        observed = np.empty(search.seen.m)
+        for j in range(len(observed)):
+            observed[j] = search.observed[j]
+        return observed
+
+    _require_bits("evaluate", x)
+    return evaluate
+
+
+@overload_method(_RunType, "goes_on", jit_options=INLINED, strict=False)
+def _goes_on(run: Any, X: Any) -> Any:
+    def goes_on(run: Any, X: Any) -> bool:
+        search = _search_of(run)
+        n = search.operators.n
+        if len(X) and len(X[0]) != n:
+            raise ValueError("`run.goes_on` was given rows whose length is not n")
+        status = call(search.end_generation, (search, len(X), 0))
+        if status == NEEDS_ROWS:
+            for i in range(len(X)):
+                _read(X[i], search.rows[i], n)
+            status = call(search.end_generation, (search, len(X), 1))
+        return bool(status == GOES_ON)
+
+    _require_bits("goes_on", X, 2)
+    return goes_on
+
+
+@overload_method(_RunType, "mutate", jit_options=INLINED, strict=False)
+def _mutate(run: Any, x: Any, rate: Any = None) -> Any:
+    def mutate(run: Any, x: Any, rate: Any = None) -> None:
+        operators = _search_of(run).operators
+        _read(x, operators.x, operators.n)
+        if rate is None:
+            call(operators.mutate, (operators,))
+        else:
+            call(operators.mutate_at_rate, (operators, np.float64(rate)))
+        _write_child(operators, x)
+
+    _require_bits("mutate", x, is_changed=True)
+    if not isinstance(rate, types.Float | types.Integer | types.NoneType | types.Omitted | None):
+        raise _refuse("mutate", f"takes one number as its rate, not {rate}")
+    return mutate
+
+
+@overload_method(_RunType, "recombine", jit_options=INLINED, strict=False)
+def _recombine(run: Any, x: Any, y: Any) -> Any:
+    def recombine(run: Any, x: Any, y: Any) -> None:
+        operators = _search_of(run).operators
+        _read(x, operators.x, operators.n)
+        _read(y, operators.y, operators.n)
+        call(operators.recombine, (operators,))
+        _write_child(operators, x)
+
+    _require_bits("recombine", x, is_changed=True)
+    _require_bits("recombine", y)
+    return recombine
+
+
+@register_jitable
+def _apply(run: Any, kind: int, F: Any, keep: int) -> Any:
+    """Apply a rule to the rows of F, of which there are some, and return the selection."""
+    search, rows, m = _search_of(run), len(F), len(F[0])
+    if not 1 <= m <= _M:
+        raise ValueError("`run` was given vectors with no objective, or with too many")
+    find = search.find_selection
+    selection = _selection_at(call(find.code, (find.state, kind, rows, m, keep)))
+    for i in range(rows):
+        if len(F[i]) != m:
+            raise ValueError("`run` was given vectors of different lengths")
+        for j in range(m):
+            selection.objectives[i][j] = F[i][j]
+            if not np.isfinite(selection.objectives[i][j]):
+                raise ValueError("`run` was given a vector with NaN or an infinity")
+    call(search.select.code, (search.select.state, selection, rows, keep))
+    return selection
+
+
+@register_jitable
+def _survivors_by(run: Any, kind: int, F: Any, keep: int) -> Any:
+    if kind < 0:
+        raise ValueError(_RULE_NAMES)
+    if not 0 <= keep <= len(F):
+        raise ValueError("`run.survivors` can keep from 0 to as many rows as it is given")
+    kept, count = np.empty(keep + 1, np.int64), 0
+    if keep in (0, len(F)):
+        return np.arange(keep)
+    survives = _apply(run, kind, F, keep).survives
+    for i in range(len(F)):
+        kept[count] = i
+        count += survives[i]
+    return kept[:keep]
+
+
+@overload_method(_RunType, "survivors", prefer_literal=True, strict=False)
+def _survivors(run: Any, F: Any, keep: Any, algorithm: Any) -> Any:
+    _require_vectors("survivors", F)
+    if not isinstance(keep, types.Integer):
+        raise _refuse("survivors", f"takes a whole number of rows to keep, not {keep}")
+    name = getattr(algorithm, "literal_value", None)
+    known = RULES.index(name) if name in RULES else -1
+
+    def of_literal(run: Any, F: Any, keep: Any, algorithm: Any) -> Any:
+        return _survivors_by(run, known, F, np.int64(keep))
+
+    def of_variable(run: Any, F: Any, keep: Any, algorithm: Any) -> Any:
+        kind = -1
+        for i, rule in enumerate(RULES):
+            kind = i if rule == algorithm else kind
+        return _survivors_by(run, kind, F, np.int64(keep))
+
+    if not isinstance(algorithm, types.StringLiteral | types.UnicodeType):
+        raise _refuse("survivors", f'takes the name of a rule, such as "nsga2", not {algorithm}')
+    return of_variable if name is None else of_literal
+
+
+@overload_method(_RunType, "rank", strict=False)
+def _rank(run: Any, F: Any) -> Any:
+    def rank(run: Any, F: Any) -> Any:
+        found = np.empty(len(F), np.int64)
+        if len(F):
+            fronts = _apply(run, RANK, F, len(F)).union.tier
+            for i in range(len(F)):
+                found[i] = fronts[i]
+        return found
+
+    _require_vectors("rank", F)
+    return rank
+
+
+@overload_method(_RunType, "crowding", strict=False)
+def _crowding(run: Any, F: Any) -> Any:
+    def crowding(run: Any, F: Any) -> Any:
+        found = np.empty(len(F))
+        if len(F):
+            distances = _apply(run, CROWDING, F, len(F)).union.merit
+            for i in range(len(F)):
+                found[i] = distances[i]
+        return found
+
+    _require_vectors("crowding", F)
+    return crowding
+
+
+class Run:
+    """`run` as Python sees it, in a probe or under `debug`. Each method calls its compiled form."""
+
+    _numba_type_ = _RunType("Run")
+
+    def __init__(self, search: Search | None = None) -> None:
+        self._search, self.address = search, search.address if search else 0
+
+    def _call(self, method: str, *values: Any, last: str = "") -> Any:
+        arrays = [np.array(value) if isinstance(value, list) else value for value in values]
+        passed = ", ".join([*(f"a{i + 1}" for i in range(len(values))), last])
+        try:
+            return through_numba(f"a0.{method}({passed})")(self, *arrays)
+        except NumbaError as error:
+            if found := re.search("<<(`run.*?)>>", str(error)):
+                raise TypeError(found[1]) from None
+            raise
+
+    def evaluate(self, x: Any) -> Any:
+        return self._call("evaluate", x)
+
+    def goes_on(self, X: Any) -> bool:
+        return self._call("goes_on", X if len(X) else np.empty((0, 0), np.int64))
+
+    def mutate(self, x: Any, rate: float | None = None) -> None:
+        self._call("mutate", _unless_list(x), *([] if rate is None else [rate]))
+
+    def recombine(self, x: Any, y: Any) -> None:
+        self._call("recombine", _unless_list(x), y)
+
+    def survivors(self, F: Any, keep: int, algorithm: str) -> Any:
+        return self._call("survivors", F, keep, last=repr(algorithm))
+
+    def rank(self, F: Any) -> Any:
+        return self._call("rank", F)
+
+    def crowding(self, F: Any) -> Any:
+        return self._call("crowding", F)
+
+
+def _unless_list(x: Any) -> Any:
+    if isinstance(x, list):
+        raise TypeError("`run` changes an array in place, and cannot change a list")
+    return x

@@ -1,0 +1,69 @@
+"""Reading a user's bit string, of any integer type, into packed words."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, overload
+
+# Once such a function is inlined, numba need not count the references to its arguments.
+INLINED: dict[str, Any] = {"forceinline": True}
+_CHUNK = 16
+_FAULTY = np.uint64(2**_CHUNK)
+
+
+@intrinsic
+def _chunk(typing: Any, x: Any, start: Any) -> Any:
+    """A bit for each of 16 items, and one more above them if any is neither 0 nor 1."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data, word = context.make_array(x)(context, builder, args[0]).data, ir.IntType(64)
+        item = context.get_data_type(x.dtype)
+        vector, whole = ir.VectorType(item, _CHUNK), ir.IntType(item.width * _CHUNK)
+        address = builder.bitcast(builder.gep(data, [args[1]]), vector.as_pointer())
+        items = builder.load(address, align=1)
+        ones = builder.trunc(items, ir.VectorType(ir.IntType(1), _CHUNK))
+        rest = builder.bitcast(builder.and_(items, vector([-2] * _CHUNK)), whole)
+        fault = builder.zext(builder.icmp_unsigned("!=", rest, whole(0)), word)
+        packed = builder.zext(builder.bitcast(ones, ir.IntType(_CHUNK)), word)
+        return builder.or_(packed, builder.shl(fault, word(_CHUNK)))
+
+    return types.uint64(x, types.int64), generate
+
+
+def pack(x: Any, genes: Any, n: int) -> bool:
+    """Pack the n items of x, and return whether they all are 0 or 1. It exists only compiled."""
+    raise NotImplementedError
+
+
+def _one_by_one(x: Any, genes: Any, n: int) -> bool:
+    are_bits = True
+    for start in range(0, n, 64):
+        word = np.uint64(0)
+        for i in range(min(64, n - start)):
+            word |= np.uint64(x[start + i] != 0) << np.uint64(i)
+            are_bits &= (x[start + i] == 0) | (x[start + i] == 1)
+        genes[start >> 6] = word
+    return are_bits
+
+
+def _in_chunks(x: Any, genes: Any, n: int) -> bool:
+    seen = word = np.uint64(0)
+    if n < _CHUNK:
+        for i in range(n):
+            word, seen = word | np.uint64(x[i]) << np.uint64(i), seen | np.uint64(x[i])
+        genes[0] = word
+        return bool(seen <= 1)
+    for start in range(0, n, _CHUNK):
+        overlap = max(start + _CHUNK - n, 0)  # The last chunk ends where x does.
+        chunk = _chunk(x, start - overlap)
+        seen, word = seen | chunk, word if start & 63 else np.uint64(0)
+        word |= chunk >> np.uint64(overlap) << np.uint64(start & 63)
+        genes[start >> 6] = word
+    return bool(seen < _FAULTY)
+
+
+@overload(pack, jit_options=INLINED, strict=False)
+def _pack(x: Any, genes: Any, n: Any) -> Any:
+    return _in_chunks if isinstance(x, types.Array) and x.layout == "C" else _one_by_one

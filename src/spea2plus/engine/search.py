@@ -1,0 +1,261 @@
+"""The referee's side of a `search`, an algorithm that owns its loop and its population.
+
+A search shows its population after every generation, but reading it takes far longer than an
+evaluation. So it is read only when that can matter: to a trace, to a goal, once all of the front
+has been evaluated, or near the end of the budget. If a run then ends on a population that was not
+read, it is repeated, and that population is read.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from spea2plus.engine import trace
+from spea2plus.engine.held import Held
+from spea2plus.engine.operators import Operators
+from spea2plus.engine.part import Part
+from spea2plus.engine.population import empty, note_vectors
+from spea2plus.engine.referee import (
+    DONE,
+    GOES_ON,
+    OUT_OF_ROOM,
+    STOPPED,
+    Referee,
+    count_newcomers,
+    end_generation,
+    end_run,
+    evaluate,
+    observe_noisily,
+    start_run,
+)
+from spea2plus.engine.vocabulary import Vocabulary, add_copy, clear, make_vocabulary, remove_copy
+from spea2plus.jit.bookmark import Bookmark, go_back, remember
+from spea2plus.jit.compiling import address_of, compiled, inlined, kernel
+from spea2plus.jit.hash_chains import mix
+from spea2plus.jit.rng import reseed
+from spea2plus.jit.structs import Floats, Ints, Struct, WordRows, Words, floats, zeros
+from spea2plus.support import limits
+
+NEEDS_ROWS, AGAIN = -1, -2  # Beside the referee's statuses.
+_GRACE = limits.POPULATION  # Evaluations after the end. The last generation may need them.
+# Rows are also read to find faulty ones early: so many at first, then one for every 16 evaluations.
+_ROWS_AT_FIRST = 1000
+
+
+class Search(Struct):
+    referee: Referee
+    operators: Operators
+    find_selection: Part  # These two serve `run.survivors`, `rank` and `crowding`.
+    select: Part
+    _selections: Any  # Their owner.
+    evaluate: int  # The addresses of these kernels.
+    end_generation: int
+
+    # Of the present run.
+    status: int
+    spent: int  # Evaluations, also those that no judged generation has.
+    most_spent: int
+    generations: int  # Those that were judged, the first population included.
+    digest: np.uint64  # Of all that was evaluated.
+    observed: Floats
+    newcomers: Held  # Those that wait to be offered to the archive.
+
+    # What has been evaluated of the front, and of its greatest value in each objective.
+    seen: Vocabulary
+    notes_front: bool  # Not if the front is greater than any population that there is room for.
+    notes_extremes: bool
+    greatest: Floats
+    extreme_seen: Ints
+    unseen: int
+
+    rows: WordRows  # The population, as the search has just shown it.
+    shown: Held  # As it was last read.
+    was_read: bool  # In the last generation that was judged.
+    rows_read: int
+    must_read: int  # The generation that a repeated run ends with; else -1.
+    draws: bool  # Whether the problem draws random numbers, so that a row's vector may change.
+    generators: Bookmark  # Reading must not use up the run's random numbers.
+
+
+@kernel
+def start(search: Search, seed: int) -> None:
+    referee = search.referee
+    reseed(search.operators.rng, seed)
+    start_run(referee, seed)
+    empty(search.newcomers.population, search.newcomers.union)
+    empty(search.shown.population, search.shown.union)
+    empty(referee.held.population, referee.held.union)
+    clear(search.seen)
+    for j in range(search.seen.m):
+        search.extreme_seen[j] = 0
+    search.unseen = search.seen.m if search.notes_extremes else int(search.notes_front)
+    search.status, search.spent, search.most_spent = GOES_ON, 0, referee.budget + _GRACE
+    search.generations = search.rows_read = 0
+    search.digest, search.was_read, referee.may_succeed = np.uint64(0), True, False
+
+
+@inlined
+def _note_optimal(search: Search, true: Floats) -> None:
+    if search.notes_front:
+        add_copy(search.seen, true, 1)
+        search.unseen = int(search.seen.covered < search.referee.front_size)
+    for j in range(search.seen.m * search.notes_extremes):
+        if true[j] == search.greatest[j] and not search.extreme_seen[j]:
+            search.extreme_seen[j], search.unseen = 1, search.unseen - 1
+
+
+@inlined
+def _keep_for_archive(search: Search, genes: Words, true: Floats, optimal: int) -> None:
+    population, union = search.newcomers.population, search.newcomers.union
+    if union.size == population.capacity:
+        _end(search, OUT_OF_ROOM)
+        return
+    for w in range(population.words):
+        population.genes[union.size][w] = genes[w]
+    note_vectors(population, union, union.size, search.observed, true, optimal)
+    union.size += 1
+
+
+@inlined
+def _end(search: Search, status: int) -> int:
+    search.status, search.most_spent = status, min(search.most_spent, search.spent + _GRACE)
+    return status
+
+
+@kernel
+def _evaluate(search: Search) -> int:
+    """Count an evaluation of the operators' `x`, and put what is observed into `observed`."""
+    referee, genes, true = search.referee, search.operators.x, search.referee.objectives[0]
+    search.spent += 1
+    if search.spent > search.most_spent:
+        raise ValueError(
+            "it goes on evaluating long after the run has ended; call `run.goes_on` in every "
+            "generation, and leave the loop when that gives False"
+        )
+    evaluate(referee, genes, 0)
+    for w in range(search.operators.words):
+        search.digest = mix(search.digest, genes[w])
+    if referee.noise.code:
+        observe_noisily(referee, genes, true, search.observed)
+    else:
+        for j in range(search.seen.m):
+            search.observed[j] = true[j]
+    if search.unseen and referee.optimal[0]:
+        _note_optimal(search, true)
+    if referee.archive.code and search.status == GOES_ON and search.spent <= referee.budget:
+        _keep_for_archive(search, genes, true, referee.optimal[0])
+    return 0
+
+
+@kernel
+def _read_rows(search: Search, count: int) -> None:
+    """Make `shown` the population in `rows`. Only the rows that have changed are evaluated."""
+    referee, population, union = search.referee, search.shown.population, search.shown.union
+    remember(search.generators)
+    for place in range(count, union.size):
+        remove_copy(union.vocabulary, union.vector[place])
+    for place in range(count):
+        genes, given = population.genes[place], search.rows[place]
+        is_known = place < union.size and not search.draws
+        for w in range(population.words):
+            is_known &= genes[w] == given[w]
+            genes[w] = given[w]
+        if not is_known:
+            if place < union.size:
+                remove_copy(union.vocabulary, union.vector[place])
+            evaluate(referee, genes, 0)
+            true, optimal = referee.objectives[0], referee.optimal[0]
+            union.vector[place] = add_copy(union.vocabulary, true, optimal)
+    union.size, search.rows_read = count, search.rows_read + count
+    go_back(search.generators)
+
+
+@inlined
+def _needs_rows(search: Search, count: int) -> bool:
+    referee = search.referee
+    is_cheap = search.rows_read <= _ROWS_AT_FIRST + (search.spent >> 4)
+    if is_cheap or referee.trace.limit or search.generations == search.must_read:
+        return True
+    if referee.archive.code:
+        return False
+    may_be_last = referee.budget - search.spent <= 2 * (search.spent - referee.evaluations)
+    may_end = referee.goal.code != 0 or 0 <= referee.enough <= count
+    return may_be_last or (may_end and not search.unseen)
+
+
+@inlined
+def _offer_newcomers(search: Search) -> None:
+    population, union = search.newcomers.population, search.newcomers.union
+    union.generation = search.generations
+    count_newcomers(search.referee, union, -1)
+    for place in range(union.size):
+        remove_copy(union.vocabulary, union.vector[place])
+        if population.is_noisy:
+            remove_copy(population.truth, population.true_vector[place])
+    union.size = 0
+
+
+@kernel
+def _end_generation(search: Search, count: int, has_rows: bool) -> int:
+    """Judge a population of so many, or ask to be called again with them in `rows`."""
+    referee, shown, held = search.referee, search.shown, search.referee.held
+    if search.status != GOES_ON:
+        return search.status
+    if search.spent > referee.budget:
+        return _end(search, DONE)
+    free = held.population.capacity - held.union.size
+    if count > shown.population.capacity or search.newcomers.union.size > free:
+        return _end(search, OUT_OF_ROOM)
+    if has_rows:
+        _read_rows(search, count)
+    elif _needs_rows(search, count):
+        return NEEDS_ROWS
+    if referee.archive.code:
+        _offer_newcomers(search)
+    shown.union.generation, search.was_read = search.generations, has_rows
+    search.generations += 1
+    referee.evaluations, referee.computed = search.spent, -1
+    referee.may_succeed = search.unseen == 0
+    if has_rows or referee.archive.code:
+        status = end_generation(referee, shown.population, shown.union)
+    else:
+        status = STOPPED if referee.stop else GOES_ON
+    return status if status == GOES_ON else _end(search, status)
+
+
+@kernel
+def finish(search: Search) -> int:
+    """Write the outcome of a search that has returned, or say why that cannot be done yet."""
+    referee, shown = search.referee, search.shown
+    if search.status in (STOPPED, OUT_OF_ROOM):
+        return search.status
+    if not search.was_read and not referee.archive.code:
+        search.must_read = search.generations - 1
+        return AGAIN
+    if search.generations == 0 and referee.trace.limit:
+        trace.observe(referee.trace, shown.population, shown.union, referee.held, 0)
+    referee.may_succeed &= search.status == DONE  # Otherwise it has returned early.
+    referee.evaluations, search.must_read = min(search.spent, referee.budget), -1
+    end_run(referee, max(search.generations - 1, 0))
+    return DONE
+
+
+def make_search(referee: Referee, shown: Held, greatest: Any, **parts: Any) -> Search:
+    """`greatest` has the front's greatest values if a run ends on those, and is otherwise None."""
+    population, m = shown.population, shown.union.m
+    notes_front = not referee.goal.code and 0 < referee.front_size <= population.capacity
+    return Search(
+        referee=referee,
+        evaluate=address_of(compiled(_evaluate)),
+        end_generation=address_of(compiled(_end_generation)),
+        observed=floats(m),
+        seen=make_vocabulary(referee.front_size * notes_front, m),
+        notes_front=notes_front,
+        notes_extremes=greatest is not None,
+        greatest=floats(m) if greatest is None else greatest,
+        extreme_seen=zeros(m),
+        rows=zeros(population.capacity, population.words, dtype=np.uint64),
+        shown=shown,
+        must_read=-1,
+        **parts,
+    )

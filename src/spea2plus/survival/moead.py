@@ -1,0 +1,95 @@
+"""MOEA/D (Zhang and Li, 2007) with Tchebycheff subproblems and one child in a generation.
+
+It is a `search` like any that a user writes. `spea2plus.reference.moead` is the plain version.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from spea2plus.declaration.kinds import Choice, Whole
+from spea2plus.declaration.setting import Setting, SettingError, Values
+from spea2plus.support import limits
+from spea2plus.survival.base import MU, OF_THE_LOOP, WholeAlgorithm
+from spea2plus.survival.niching.directions import DIVISIONS, das_dennis, direction_count
+
+RADIUS = Setting(
+    "radius",
+    Whole(0, limits.DIRECTIONS, formula=True),
+    "Radius of MOEA/D",
+    "the steps between weights within which MOEA/D's subproblems are neighbors",
+    default=1,
+)
+IDEAL = Setting(
+    "ideal",
+    Choice(("seen", "front")),
+    "Ideal point of MOEA/D",
+    "whose greatest values MOEA/D measures from",
+    default="seen",
+)
+
+
+def _check(values: Values) -> None:
+    if values["parents"] not in ("uniform", "fair"):
+        raise SettingError("parents", "moead has no tournaments; it takes `uniform` or `fair`")
+    if values["ideal"] == "front" and not values["front"]:
+        raise SettingError("ideal", "the problem defines no `front`")
+
+
+def prepare(values: Values, instance: Any) -> tuple[Any, ...]:
+    from scipy.spatial import KDTree  # Slow to import.
+
+    weights = das_dennis(values["divisions"], values["m"])
+    tree, reach = KDTree(weights), 2 * values["radius"]  # A step changes two weights by 1.
+    if tree.count_neighbors(tree, reach, p=1) > limits.POPULATION_VALUES:
+        cause = f"there are more than the limit of {limits.POPULATION_VALUES:,} pairs of neighbors"
+        raise SettingError("radius", cause)
+    lists = tree.query_ball_point(weights, reach, p=1, return_sorted=True)
+    neighbors, starts = np.concatenate(lists), np.cumsum([0, *map(len, lists)])
+    follows = values["ideal"] == "seen"
+    ideal = np.zeros(values["m"]) if follows else instance.greatest
+    is_fair = values["parents"] == "fair"
+    return weights, neighbors, starts, ideal, follows, is_fair, values["crossover"]
+
+
+def search(run: Any, n: int, m: int, data: tuple[Any, ...]) -> None:
+    weights, neighbors, starts, front_ideal, follows, is_fair, crossover = data
+    X, F = np.empty((len(weights), n), np.uint8), np.empty((len(weights), m))
+    for i in range(len(X)):
+        for bit in range(n):
+            X[i, bit] = np.random.randint(2)
+        F[i] = run.evaluate(X[i])
+    ideal = np.array([F[:, j].max() if follows else front_ideal[j] for j in range(m)])
+    child, turn = X[0].copy(), 0
+    while run.goes_on(X):
+        first, stop = starts[turn], starts[turn + 1]  # The subproblem's stretch of `neighbors`.
+        child[:] = X[turn if is_fair else neighbors[np.random.randint(first, stop)]]
+        if crossover > 0 and np.random.random() < crossover:
+            run.recombine(child, X[neighbors[np.random.randint(first, stop)]])
+        run.mutate(child)
+        f = run.evaluate(child)
+        for j in range(m if follows else 0):
+            ideal[j] = max(ideal[j], f[j])
+        for position in range(first, stop):
+            i, new, old = neighbors[position], -np.inf, -np.inf
+            for j in range(m):
+                new = max(new, weights[i, j] * (ideal[j] - f[j]))
+                old = max(old, weights[i, j] * (ideal[j] - F[i, j]))
+            if new <= old:
+                X[i] = child
+                for j in range(m):  # Quicker than assigning so short a row.
+                    F[i, j] = f[j]
+        turn = turn + 1 if turn + 1 < len(X) else 0
+
+
+MOEAD = WholeAlgorithm(
+    "moead",
+    "MOEA/D",
+    search,
+    prepare,
+    population=lambda values: direction_count(values["divisions"], values["m"]),
+    settings=(MU, DIVISIONS, RADIUS, IDEAL),
+    ignores=OF_THE_LOOP | {"offspring"},
+    check=_check,
+    aliases=("moea/d",),
+)
