@@ -75,6 +75,10 @@ if "SLURM_JOB_ID" in os.environ and not os.path.exists("hanging"):
 def mutate(x, flips):
     for _ in range(flips):
         x[np.random.randint(len(x))] ^= 1
+def measure(objectives):
+    return len(objectives)
+def reached(objectives):
+    return len(objectives) > 7
 PYTHON
     python "$repository/examples/knapsack/generate.py" 2 20 0 > "$work/$place/items.txt"
     cat > "$work/$place/small.yaml" <<YAML
@@ -84,11 +88,14 @@ experiments:
     - {problem: otzt, n: 20, algorithm: spea2, mu: 5, runs: 20, rate: ln(n)/n, stop: extremes}
     - problem: own.py
       mutation: own.py
-      parameters: {instance: items.txt, flips: n/10}
+      parameters: {instance: items.txt, flips: n/10, tau: 50}
       n: 20
-      algorithm: spea2
+      algorithm: $repository/examples/growing_nsga2.py
       mu: 5
-      record: [solutions, largest_gap]
+      noise: gaussian
+      noise_level: 1
+      stop: own.py
+      record: [solutions, largest_gap, own.py]
       label: Mine
       first_seed: 1000
       runs: 20

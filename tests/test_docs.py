@@ -50,6 +50,11 @@ def test_examples_run(here, page):
 
 
 @pytest.mark.workflow
+def test_example_of_a_search(here):
+    assert follow("docs/own-algorithms.md") == 1
+
+
+@pytest.mark.workflow
 @pytest.mark.slow
 def test_tutorial(here):
     follow("docs/tutorial.md")

@@ -114,13 +114,13 @@ def test_counting_and_judging(size, generations, settings, outcome, trace):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_run_is_the_same_however_often_its_population_is_read(seed, monkeypatch):
     rng = random.Random(seed)
     choices = {
         "problem": ["omm", "lotz", "ojzj"],
         "n": [8, 17, 70],
-        "mu": [3, 30],
+        "mu": [3, 30, "front"],
         "budget": [700, 5001],
         "stop": ["front", "extremes", "budget"],
         "archive": ["none", "none", "keep"],
@@ -376,3 +376,12 @@ def test_lists_of_arrays_are_pythons():
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # `debug` warns if Python evaluates other strings.
         run(algorithm=search, debug=True, stop="budget", budget=5000, **OMM)
+
+
+@pytest.mark.parametrize("problem", ["omm", "lotz"])
+def test_a_population_of_the_fronts_size_succeeds_as_soon_as_it_covers(problem):
+    cell = {"problem": problem, "n": 12, "algorithm": "moead", "mu": 13, "budget": 10**5}
+    cell |= {"noise": "one-bit", "noise_level": 0.01, "runs": 40}
+    table = run(**cell)[OUTCOME]
+    assert 0 < table.success.sum() < 40
+    pd.testing.assert_frame_equal(table, run(**cell, trace=2)[OUTCOME])

@@ -36,7 +36,7 @@ from spea2plus.jit.rng import reseed
 from spea2plus.jit.structs import Floats, Ints, Struct, WordRows, Words, floats, zeros
 from spea2plus.support import limits
 
-NEEDS_ROWS, AGAIN = -1, -2  # Beside the referee's statuses.
+NEEDS_ROWS, NEEDS_PAIR, AGAIN = -1, -2, -3  # Beside the referee's statuses.
 _GRACE = limits.POPULATION  # Evaluations after the end. The last generation may need them.
 # Rows are also read to find faulty ones early: so many at first, then one for every 16 evaluations.
 _ROWS_AT_FIRST = 1000
@@ -72,6 +72,9 @@ class Search(Struct):
     shown: Held  # As it was last read.
     was_read: bool  # In the last generation that was judged.
     rows_read: int
+    # Two rows that held less than two vectors of the front. While they do, a population of the
+    # front's size cannot cover it, and the others need not be read.
+    pair: Ints
     must_read: int  # The generation that a repeated run ends with; else -1.
     draws: bool  # Whether the problem draws random numbers, so that a row's vector may change.
     generators: Bookmark  # Reading must not use up the run's random numbers.
@@ -90,7 +93,7 @@ def start(search: Search, seed: int) -> None:
         search.extreme_seen[j] = 0
     search.unseen = search.seen.m if search.notes_extremes else int(search.notes_front)
     search.status, search.spent, search.most_spent = GOES_ON, 0, referee.budget + _GRACE
-    search.generations = search.rows_read = 0
+    search.generations = search.rows_read = search.pair[0] = search.pair[1] = 0
     search.digest, search.was_read, referee.may_succeed = np.uint64(0), True, False
 
 
@@ -170,17 +173,47 @@ def _read_rows(search: Search, count: int) -> None:
     go_back(search.generators)
 
 
+@kernel
+def _find_pair(search: Search) -> None:
+    union = search.shown.union
+    for place in range(union.size):
+        union.place_of[union.vector[place]] = place
+    for place in range(union.size):
+        entry = union.vector[place]
+        if not union.vocabulary.optimal[entry]:
+            search.pair[0], search.pair[1] = place, 0 if place else union.size - 1
+        elif union.place_of[entry] != place:
+            search.pair[0], search.pair[1] = place, union.place_of[entry]
+
+
 @inlined
-def _needs_rows(search: Search, count: int) -> bool:
+def _pair_falls_short(search: Search) -> bool:
+    referee, are_equal = search.referee, True
+    for i in range(2):
+        evaluate(referee, search.rows[search.pair[i]], i)
+    for j in range(search.seen.m):
+        are_equal &= referee.objectives[0][j] == referee.objectives[1][j]
+    return are_equal or not (referee.optimal[0] and referee.optimal[1])
+
+
+@inlined
+def _what_is_needed(search: Search, count: int, given: int) -> int:
+    """NEEDS_ROWS, NEEDS_PAIR, or 0 if the generation can be judged with what is `given`."""
     referee = search.referee
     is_cheap = search.rows_read <= _ROWS_AT_FIRST + (search.spent >> 4)
     if is_cheap or referee.trace.limit or search.generations == search.must_read:
-        return True
+        return NEEDS_ROWS
     if referee.archive.code:
-        return False
-    may_be_last = referee.budget - search.spent <= 2 * (search.spent - referee.evaluations)
-    may_end = referee.goal.code != 0 or 0 <= referee.enough <= count
-    return may_be_last or (may_end and not search.unseen)
+        return 0
+    if referee.budget - search.spent <= 2 * (search.spent - referee.evaluations):
+        return NEEDS_ROWS  # The next generation may pass the budget.
+    if search.unseen or not (referee.goal.code or 0 <= referee.enough <= count):
+        return 0
+    if count != referee.enough or search.pair[0] == search.pair[1] or search.draws:
+        return NEEDS_ROWS
+    if given != NEEDS_PAIR:
+        return NEEDS_PAIR
+    return 0 if _pair_falls_short(search) else NEEDS_ROWS
 
 
 @inlined
@@ -196,8 +229,11 @@ def _offer_newcomers(search: Search) -> None:
 
 
 @kernel
-def _end_generation(search: Search, count: int, has_rows: bool) -> int:
-    """Judge a population of so many, or ask to be called again with them in `rows`."""
+def _end_generation(search: Search, count: int, given: int) -> int:
+    """Judge a population of so many, or ask to be called again with some of them in `rows`.
+
+    `given` is what it has last asked for, or 0.
+    """
     referee, shown, held = search.referee, search.shown, search.referee.held
     if search.status != GOES_ON:
         return search.status
@@ -206,10 +242,14 @@ def _end_generation(search: Search, count: int, has_rows: bool) -> int:
     free = held.population.capacity - held.union.size
     if count > shown.population.capacity or search.newcomers.union.size > free:
         return _end(search, OUT_OF_ROOM)
+    has_rows = given == NEEDS_ROWS
+    needed = 0 if has_rows else _what_is_needed(search, count, given)
+    if needed:
+        return needed
     if has_rows:
         _read_rows(search, count)
-    elif _needs_rows(search, count):
-        return NEEDS_ROWS
+    if has_rows and count == referee.enough:
+        _find_pair(search)
     if referee.archive.code:
         _offer_newcomers(search)
     shown.union.generation, search.was_read = search.generations, has_rows
@@ -257,5 +297,6 @@ def make_search(referee: Referee, shown: Held, greatest: Any, **parts: Any) -> S
         rows=zeros(population.capacity, population.words, dtype=np.uint64),
         shown=shown,
         must_read=-1,
+        pair=zeros(2),
         **parts,
     )

@@ -22,7 +22,7 @@ from spea2plus.custom.compiling.caching import through_numba
 from spea2plus.custom.searching.packing import INLINED, pack
 from spea2plus.custom.searching.selections import CROWDING, RANK, RULES
 from spea2plus.engine.referee import GOES_ON
-from spea2plus.engine.search import NEEDS_ROWS, Search
+from spea2plus.engine.search import NEEDS_PAIR, NEEDS_ROWS, Search
 from spea2plus.engine.standalone import Selection
 from spea2plus.jit.bits import lowest_bit
 from spea2plus.jit.compiling import call
@@ -127,10 +127,11 @@ def _goes_on(run: Any, X: Any) -> Any:
         if len(X) and len(X[0]) != n:
             raise ValueError("`run.goes_on` was given rows whose length is not n")
         status = call(search.end_generation, (search, len(X), 0))
-        if status == NEEDS_ROWS:
-            for i in range(len(X)):
-                _read(X[i], search.rows[i], n)
-            status = call(search.end_generation, (search, len(X), 1))
+        while status in (NEEDS_ROWS, NEEDS_PAIR):
+            for i in range(len(X) if status == NEEDS_ROWS else 2):
+                row = i if status == NEEDS_ROWS else search.pair[i]
+                _read(X[row], search.rows[row], n)
+            status = call(search.end_generation, (search, len(X), status))
         return bool(status == GOES_ON)
 
     _require_bits("goes_on", X, 2)
