@@ -7,7 +7,7 @@ experiments:
   paper: &table-1
     problem: otzt  # OneTrapZeroTrap; or omm, lotz, ojzj, cocz, your_problem.py
     n: 80  # bits
-    algorithm: [nsga2, nsga3, sms-emoa, spea2, spea2plus]  # or gsemo, your_rule.py
+    algorithm: [nsga2, nsga3, sms-emoa, spea2, spea2plus]  # or gsemo, moead, yours.py
     mu: {from: 5, to: 180, step: 5}  # parents; as many offspring, but one for sms-emoa
     parents: uniform  # with replacement
     mutation: standard  # each bit with probability 1/n

@@ -22,7 +22,7 @@ _FOLDER = Path(sys.prefix) / "peers"
 _GENERATIONS = 20
 
 
-def _library(name: str) -> Any:
+def library(name: str) -> Any:
     if not _FOLDER.exists():
         install = ["pip", "install", "--quiet", "--no-deps", "--target", str(_FOLDER)]
         subprocess.run([sys.executable, "-m", *install, *_PACKAGES], check=True)
@@ -76,7 +76,7 @@ def _pymoo(cell: Cell) -> None:
 
 
 def _pygmo(cell: Cell) -> None:
-    pygmo = _library("pygmo")
+    pygmo = library("pygmo")
     in_batches = pygmo.bfe(pygmo.member_bfe())
     algorithm = pygmo.nsga2(gen=_GENERATIONS, cr=0.0, m=1 / cell.n, seed=0)
     algorithm.set_bfe(in_batches)
@@ -85,7 +85,7 @@ def _pygmo(cell: Cell) -> None:
 
 
 def _pymoors(cell: Cell) -> None:
-    pymoors = _library("pymoors")
+    pymoors = library("pymoors")
     pymoors.Nsga2(
         sampler=pymoors.RandomSamplingBinary(),
         crossover=pymoors.UniformBinaryCrossover(),
@@ -102,9 +102,9 @@ def _pymoors(cell: Cell) -> None:
     ).run()
 
 
-def _nanoseconds(library: Callable[[Cell], None], cell: Cell) -> float:
+def _nanoseconds(peer: Callable[[Cell], None], cell: Cell) -> float:
     _OneMinMax.seconds, _OneMinMax.evaluations, start = 0.0, 0, time.process_time()
-    library(cell)
+    peer(cell)
     return 1e9 * (time.process_time() - start - _OneMinMax.seconds) / _OneMinMax.evaluations
 
 

@@ -5,6 +5,7 @@ import sys
 
 import against_pymoo
 import many_objectives
+import no_recurrence
 import peers
 import quality
 import selection
@@ -28,6 +29,8 @@ PARTS = {
     "noise": whole_algorithms.noise,
     "select": selection.survival_steps,
     "volumes": selection.hypervolume_steps,
+    "fresh": no_recurrence.runs,
+    "large": no_recurrence.large_sets,
     "igd": quality.on_real_problems,
     "workflow": whole_workflow.paper,
     "planning": whole_workflow.planning,
@@ -45,6 +48,8 @@ DEFAULT = (
     "noise",
     "select",
     "volumes",
+    "fresh",
+    "large",
 )
 
 if __name__ == "__main__":

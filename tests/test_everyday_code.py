@@ -61,7 +61,7 @@ REFUSED = {
     "def mutate(x):\n return 1 - x": r"line 2: .*write `x\[:\] = ",
     "def mutate(x):\n x[x.tolist().index(x[0])] ^= 1": "line 3: .*has no `tolist`",
     "def mutate(x):\n x[:] = ~x.astype(bool)": r"line 3: .*np.bool_",
-    "def mutate(x):\n x[:2] ^= x.reshape(2, 2).max(axis=0)": "line 3: .*loop",
+    "def mutate(x):\n x[:2] ^= x.reshape(2, 2).prod(axis=0)": "line 3: .*loop",
     "from itertools import combinations\ndef mutate(x):\n"
     " for i, j in combinations(range(4), 2): x[i] ^= x[j]": "line 4: .*`combinations`; write",
     "CALLS = 0\ndef mutate(x):\n global CALLS\n CALLS += 1": "line 5: .*cannot change a global",

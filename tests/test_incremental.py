@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import definitions
+import moocore
 import numpy as np
 import pytest
 from points import make_points
@@ -96,3 +97,28 @@ def test_gsemo(equal, m, width):
             definitions.offer(members, point, place)
             members |= {point: place} if equal == "replace" and point in members else {}
         assert stepper.step(points[-9:]) == {*range(len(points))} - {*members.values()}
+
+
+@pytest.mark.parametrize(("m", "mu"), [(3, 70), (4, 30), (6, 24)])
+@pytest.mark.parametrize("scale", [1, 0.3, 1e6 + 0.1], ids=["integers", "reals", "wide"])
+def test_bounds_on_contributions_follow_a_long_run(m, mu, scale):
+    """Children lie near their parents, so most go at once, and some move the reference."""
+    rng, stepper = np.random.default_rng(m), Stepper(m, algorithm="sms-emoa", mu=mu)
+
+    def near(point, reach):
+        step = rng.integers(-reach, reach + 1, m)
+        step[-1] = -step[:-1].sum() + rng.choice([0, 0, 0, 0, 0, 0, 1, -1])
+        return tuple(point + scale * step)
+
+    stepper.step([near(np.zeros(m), 6) for _ in range(mu)], first=True)
+    for _ in range(600):
+        points = stepper.population
+        points = np.array([*points, near(points[rng.integers(mu)], 2)])
+        ranks = moocore.pareto_rank(points, maximise=True)
+        last, loser = points[ranks == ranks.max()], stepper.step(points[mu:]).pop()
+        shares = np.full(len(points), np.inf)
+        shares[ranks == ranks.max()] = moocore.hv_contributions(
+            last, ref=last.min(axis=0) - 1, maximise=True
+        )
+        # moocore takes a contribution as the difference of two volumes.
+        assert shares[loser] <= shares.min() + 1e-12 * np.prod(np.ptp(last, axis=0) + 1)

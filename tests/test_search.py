@@ -385,3 +385,19 @@ def test_a_population_of_the_fronts_size_succeeds_as_soon_as_it_covers(problem):
     table = run(**cell)[OUTCOME]
     assert 0 < table.success.sum() < 40
     pd.testing.assert_frame_equal(table, run(**cell, trace=2)[OUTCOME])
+
+
+def test_everyday_numpy():
+    def search(run, n):
+        X = np.array([np.random.randint(0, 2, n) for _ in range(5)])
+        F = np.array([run.evaluate(x) for x in X])
+        while run.goes_on(X):
+            y = X[F.max(axis=1).argmax()] ^ X.min(axis=0) ^ np.any(X > 0, axis=0)
+            run.mutate(y)
+            f = run.evaluate(y)
+            stays = ~(np.all(f >= F, axis=1) | (np.max(F, axis=0) == F).all(axis=-1))
+            X, F = np.vstack((X[stays], y[None, :])), np.vstack((F[stays], f[None, :]))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        run(algorithm=search, debug=True, stop="budget", budget=500, **OMM)

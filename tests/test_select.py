@@ -156,3 +156,28 @@ def test_a_penalty_does_not_blur_the_contributions_of_the_others(penalty):
     points = [[1, 4, 1], [2, 2, 2], [3, 1, 3], [0, penalty, penalty]]
     for seed in range(10):
         assert select(points, 3, "sms-emoa", maximize=False, seed=seed).tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize("name", ["spea2", "spea2plus"])
+@pytest.mark.parametrize("width", [30, 300, 10**6])
+def test_raw_fitness_of_many_points(name, width):
+    points = np.random.default_rng(width).integers(width, size=(1500, 2))
+    beats = (points[:, None] >= points).all(axis=2) & (points[:, None] != points).any(axis=2)
+    raw = beats.sum(axis=1) @ beats
+    for keep in (300, 750, 1400):
+        kept = select(points, keep, name, maximize=True, seed=0)
+        assert np.sort(raw[kept]).tolist() == np.sort(raw)[:keep].tolist()
+
+
+@pytest.mark.parametrize("name", ["nsga2", "nsga3", "sms-emoa", "spea2", "spea2plus"])
+@pytest.mark.parametrize("shape", ["cloud", "grid", "front", "extreme"])
+def test_moocores_ranks_give_the_same_survivors(name, shape, monkeypatch):
+    rng = np.random.default_rng(0)
+    points = rng.integers(-9, 9, (5000, 3)) * 1.0 if shape == "grid" else rng.normal(size=(5000, 3))
+    if shape == "front":
+        points[:, 2] = -points[:, :2].sum(axis=1) - (rng.random(5000) < 0.1)
+    if shape == "extreme":
+        points[rng.random((5000, 3)) < 0.02] = -np.finfo(float).max
+    found = select(points, 4400, name, maximize=True, seed=1)
+    monkeypatch.setattr("spea2plus.selection.selecting._RANKED_FROM", np.inf)
+    assert select(points, 4400, name, maximize=True, seed=1).tolist() == found.tolist()

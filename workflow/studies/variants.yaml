@@ -44,7 +44,7 @@ experiments:
     record: hypervolume
     runs: 1000
 
-  # Figure 2's setting with MOEA/D, which has no ranks of dominance for an optimum to upset.
+  # Figure 2's setting with MOEA/D.
   variants-moead:
     problem: otzt
     n: 80

@@ -51,7 +51,7 @@ REEVALUATE = Setting(
     "whether the parents are observed anew in each generation",
     default="never",
     applies=lambda values: values["noise"] != "none",
-    idle_hint="; it needs a `noise`, and neither `moead` nor a `search` takes it",
+    idle_hint="; `moead` and a `search` never take it, and the others only with a `noise`",
 )
 
 

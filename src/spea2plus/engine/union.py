@@ -29,6 +29,9 @@ class Union(Struct):
     twin: Ints  # That place again if it has the same bits because nothing changed them; else -1.
     place_of: Ints  # By id: where an individual with that vector was last moved.
 
+    is_ranked: bool  # Whether `known_rank` has each place's front already.
+    known_rank: Ints
+
     # What the rule answers.
     lost: int
     losers: Ints
@@ -57,7 +60,7 @@ def make_union(
 ) -> Union:
     vocabulary = make_vocabulary(capacity, m)
     length = padded(capacity) + WIDTH  # Lanes and lists without branches reach past the end.
-    ints = "vector origin twin losers ids copies quota members members_start queue tied weights"
+    ints = "vector origin twin known_rank losers ids copies quota members members_start queue tied"
     return Union(
         m=m,
         oldest=oldest,
@@ -67,7 +70,7 @@ def make_union(
         group_of=zeros(vocabulary.capacity),
         place_of=zeros(vocabulary.capacity),
         points=floats(m, length),
-        **{name: zeros(length) for name in ints.split()},
+        **{name: zeros(length) for name in (*ints.split(), "weights")},
         **{name: floats(length) for name in ("tier", "merit", "values")},
     )
 

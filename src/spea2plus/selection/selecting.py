@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
+import moocore
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -28,6 +29,7 @@ from spea2plus.survival.base import MU, Algorithm, Setup
 
 _KEEP = Setting("keep", Whole(0, 2**31), "Survivors", "the rows to keep")
 _SEED = Setting("seed", Whole(0, 2**63 - 1), "Seed", "decides ties")
+_RANKED_FROM = 5000  # Points. That is more than a selection which is reused has.
 _REUSED_UP_TO = 10_000  # Values. Allocating takes longer than a small selection.
 
 
@@ -56,6 +58,14 @@ def _reused_selection(thread: int, algorithm: Algorithm, setup: Setup, *options:
     return _make_selection(algorithm.build(setup), setup, *options)
 
 
+def _rank_if_many(selection: Selection, maximized: NDArray[np.float64]) -> None:
+    """The kernels compare all pairs, which suits populations. moocore's sweep suits large sets."""
+    size, m = maximized.shape
+    if m == 3 and size >= _RANKED_FROM:
+        ranks = moocore.pareto_rank(maximized, maximise=True)
+        selection.union.known_rank[:size], selection.union.is_ranked = ranks - ranks.min(), True
+
+
 def apply_rule(
     algorithm: Algorithm,
     setup: Setup,
@@ -72,6 +82,7 @@ def apply_rule(
     else:
         selection = _reused_selection(threading.get_ident(), algorithm, setup, oldest, scored)
     selection.objectives[:] = maximized
+    _rank_if_many(selection, maximized)
     compiled(select_once)(selection, len(maximized), keep, seed)
     return selection
 
@@ -87,6 +98,7 @@ def _apply_own_rule(
     call = rule_call(bound, setup, keep, 0)
     selection = _make_selection(build_rule(call, setup), setup, oldest, False)
     selection.objectives[:] = maximized
+    _rank_if_many(selection, maximized)
 
     def attempt() -> None:
         with rewound():  # The caller's own compiled code may draw from these generators.

@@ -8,6 +8,7 @@ from math import ceil, inf
 from spea2plus.engine.parents import TOURNAMENTS
 from spea2plus.settings.cells import Cell
 from spea2plus.survival.density.fitness import NEIGHBOR
+from spea2plus.survival.moead import MOEAD
 
 _JOB_SECONDS = 120
 _LEAST_BLOCK, _GREATEST_BLOCK = 10, 10_000
@@ -41,6 +42,10 @@ def _measures_distances(cell: Cell) -> bool:
 def _survival_nanoseconds(cell: Cell) -> float:
     """For each evaluation."""
     union, m = _members(cell) + _offspring(cell), cell.m
+    if cell.algorithm is MOEAD:  # Without an archive, its population may be read each time.
+        is_read = cell.archive == "none" and _members(cell) > (cell.front_size or inf)
+        neighbors = min(union, (m * m) ** min(cell.radius, 9), (2 * cell.radius + 1) ** (m - 1))
+        return neighbors * (10 * m + cell.n / 2) + union * (10 + cell.n / 4) * is_read
     if cell.algorithm.owns_loop:  # It may copy, or be read for, its whole population each time.
         return 10 * cell.n + union * (10 * m + cell.n / 4) / _offspring(cell)
     if "algorithm" in cell.own:

@@ -30,7 +30,8 @@ _COLORS = 128  # A palette makes a figure a third of the size.
 _USUAL_WIDTH = 400  # Pixels.
 _LEADING = ("success", "quality")  # The automatic figures that may open the report.
 _CAPTIONS = {
-    "success": "The share of runs that covered the front within the budget, with 95% Wilson "
+    "success": "The share of runs that covered the front, or reached the goal set in its place, "
+    "within the budget, with 95% Wilson "
     "intervals, which are left out at 0% and 100%. Where curves coincide, their markers "
     "take turns.",
     "runtime": "All evaluations divided by the number of successes, with 95% intervals. "
@@ -114,7 +115,7 @@ def _experiment(told: Mapping[str, Any], runs_file: str, images: Sequence[str]) 
             "The least μ from which on 95% of runs succeed": _table(
                 readable.as_text(least_mu(runs))
             ),
-            "Comparisons (A12: the chance that the first is better)": _table(
+            "Comparisons (A12: the chance that the first is better; in your measure, greater)": _table(
                 readable.as_text(comparisons_of(runs))
             ),
         },

@@ -40,7 +40,13 @@ _ADVICE = {
     r"Unknown attribute '(\w+)' of type (?:readonly )?(\w+)": r"a compiled \2 has no `\1`; use a "
     "numpy function or a loop",
     r"(?:keyword argument|named argument).{0,20}'?axis": "numba takes `axis` in few functions, "
-    "such as sum, argmin and argmax; loop over the rows",
+    "such as sum, argmin, argmax, and all, any, max and min of a matrix; loop over the rows",
+    r"'add' of type iter": "numba has no set comprehensions; write set([... for ...])",
+    r">>> map\(": "write a list comprehension in place of `map`",
+    r">>> (\w*stack|concatenate)\((?:Literal)?[Ll]ist": r"`np.\1` takes a tuple, not a list, of "
+    r"arrays with equally many axes, as in np.\1((X, y[None, :]))",
+    r">>> setitem\(array\(undefined": "`np.array` cannot make a matrix of rows here; fill one "
+    "from np.empty",
     r"(?:Can't|Cannot) unify return type": "its `return` statements give different types; make "
     "each the same kind of tuple, for instance with float(...) around every value",
     r"Cannot unify (.+?) and (.+?) for '([A-Za-z_]\w*)": r"`\3` is \1 in one place and \2 in "

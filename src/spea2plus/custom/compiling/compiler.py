@@ -146,8 +146,11 @@ class _CompilingCopier(Copier):
 def compile_adapter(
     bound: Bound, kinds: Any, key: str | None = None, marks: LineMarks | None = None
 ) -> Any:
-    additions = [limit_loops] if bound.role == "search" else []
-    options = {"prefix": f"own_{key}", "additions": additions + ([marks.add_to] if marks else [])}
+    is_search = bound.role == "search"
+    additions = [limit_loops] if is_search else []
+    if marks:
+        additions.append(marks.add_to)
+    options = {"prefix": f"own_{key}", "is_search": is_search, "additions": additions}
     compiler = type("OwnCompiler", (Compiler,), options)
     function = bound.source.function(bound.role)
     declared = reading.declared_types(getattr(bound.source.namespace, bound.role))

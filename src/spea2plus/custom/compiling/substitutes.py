@@ -18,10 +18,10 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.dispatcher import Dispatcher
 from numba.core.ir_utils import build_definitions, get_definition, guard
 from numba.core.typed_passes import NopythonTypeInference
-from numba.core.untyped_passes import MakeFunctionToJitFunction
+from numba.core.untyped_passes import IRProcessing, MakeFunctionToJitFunction
 from numba.extending import register_jitable
 
-from spea2plus.custom.compiling import caching, draws, products
+from spea2plus.custom.compiling import arrays, caching, draws, products
 from spea2plus.custom.compiling.lists import SoundLists
 
 
@@ -80,6 +80,13 @@ def _substitute(body: Any, expression: Any) -> tuple[Any, list[Any], list[Any]] 
             return ours, arguments, []
     method = guard(get_definition, body, expression.func)
     is_method = called is None and isinstance(method, ir.Expr) and method.op == "getattr"
+    reduced, operands = (
+        (method.attr, [method.value, *arguments]) if is_method else (None, arguments)
+    )
+    for name, with_axis in arrays.WITH_AXIS.items():
+        is_called = reduced == name or called is getattr(np, name)
+        if is_called and len(operands) == 1 and [*dict(keywords)] == ["axis"]:
+            return with_axis, operands, keywords
     if is_method and method.attr == "dot" and len(arguments) == 1 and not keywords:
         return products.dot_method, [method.value, *arguments], []
     return None
@@ -106,6 +113,29 @@ class _Substitution(FunctionPass):
         _forget_unused_functions(body)
         for add_statements in state.pipeline.additions:
             add_statements(body.blocks)
+        body._definitions = build_definitions(body.blocks)
+        return True
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _ArraysOfRows(FunctionPass):
+    """It comes before numba takes `np.array([... for ...])` for an array of numbers."""
+
+    _name = "spea2plus_arrays_of_rows"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        body = state.func_ir
+        for block in body.blocks.values():
+            for statement in list(block.find_insts(ir.Assign)):
+                call = statement.value
+                is_plain = (
+                    getattr(call, "op", None) == "call" and len(call.args) == 1 and not call.kws
+                )
+                if is_plain and _global_value(body, call.func) is np.array:
+                    _call_instead(block, statement, arrays.array, call.args, [])
         body._definitions = build_definitions(body.blocks)
         return True
 
@@ -141,11 +171,14 @@ class Compiler(CompilerBase):
     """A subclass compiles one function of a user with all its helpers."""
 
     prefix: ClassVar[str]  # Of their symbols, which tells them from those of any other code.
+    is_search: ClassVar[bool]
     additions: ClassVar[list[Callable[[Any], None]]]  # Each changes a function's blocks.
 
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_Substitution, MakeFunctionToJitFunction)
+        if self.is_search:  # Elsewhere such rows are rare, and numba's own way is quicker.
+            pipeline.add_pass_after(_ArraysOfRows, IRProcessing)
         pipeline.add_pass_after(SoundLists, NopythonTypeInference)
         pipeline.finalize()
         return [pipeline]

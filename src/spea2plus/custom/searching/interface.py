@@ -72,12 +72,15 @@ def _item_of(kind: Any, depth: int) -> Any:
 
 def _require_bits(method: str, kind: Any, depth: int = 1, *, is_changed: bool = False) -> None:
     item = _item_of(kind, depth)
+    if "Optional" in str(kind) or isinstance(kind, types.NoneType):
+        cause = "`run.mutate` and `run.recombine` change their argument, and return nothing"
+        raise _refuse(method, f"may be given None here. {cause}")
     if item is None:
         wanted = "one bit string" if depth == 1 else "a matrix or a list with a row for each member"
         raise _refuse(method, f"takes {wanted}, not {kind}")
     if not isinstance(item, types.Integer | types.Boolean):
-        cause = "make the array with an integer type, as in np.zeros(n, np.int64)"
-        raise _refuse(method, f"takes integers or Booleans, not {item}; {cause}")
+        cause = "pass the strings and not their vectors, in an array such as np.zeros(n, np.int64)"
+        raise _refuse(method, f"takes bits as integers or Booleans, not as {item}; {cause}")
     if is_changed and not (isinstance(kind, types.Array) and kind.mutable):
         raise _refuse(method, f"changes an array in place, and cannot change a {kind}")
 

@@ -4,13 +4,15 @@ from math import inf, isqrt
 
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
+from spea2plus.engine.part import Part
 from spea2plus.engine.union import Union, group, group_at
-from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.compiling import kernel
 from spea2plus.jit.order_statistics import kth_smallest
-from spea2plus.jit.structs import Floats, Ints, Struct, floats
+from spea2plus.jit.structs import Floats, Struct, floats
 from spea2plus.support import limits
 from spea2plus.survival.base import Setup
 from spea2plus.survival.density.kth_neighbor import Spacing, make_spacing, measure_spacing
+from spea2plus.survival.density.raw_fitness import find_raw_fitness, make_counter
 from spea2plus.survival.density.truncation import Truncation, make_truncation
 from spea2plus.survival.ranking.fronts import Fronts, make_fronts, mark_best
 
@@ -28,6 +30,7 @@ class Strength(Struct):
     worst: float  # The raw fitness of the last survivor.
     excess: int  # How many individuals of that raw fitness must go.
     raw: Floats  # By group. If the non-dominated suffice, the others may have any positive value.
+    counter: Part
     fronts: Fronts
     spacing: Spacing
     truncation: Truncation
@@ -37,43 +40,11 @@ def prepare(setup: Setup) -> Strength:
     truncation = make_truncation(setup.capacity, setup.m)
     return Strength(
         fronts=make_fronts(setup.capacity, setup.m),
+        counter=make_counter(setup.capacity, setup.m),
         raw=floats(setup.capacity),
         spacing=make_spacing(setup.capacity, truncation.shells.near, setup.value(NEIGHBOR) or 1),
         truncation=truncation,
     )
-
-
-@inlined
-def _mark_dominated(union: Union, g: int, marks: Ints) -> None:
-    """Set marks[h] to whether g dominates h, for the later groups h. O(groups * m), vectorized."""
-    row = union.points[union.m - 1]
-    for h in range(g + 1, union.groups):
-        marks[h] = row[g] >= row[h]
-    for j in range(1, union.m - 1):
-        row = union.points[j]
-        for h in range(g + 1, union.groups):
-            marks[h] &= row[g] >= row[h]
-
-
-@kernel
-def _raw_fitness(union: Union, raw: Floats) -> None:
-    """Compute raw fitness: each group adds its copies' strengths to the groups it dominates.
-
-    O(groups * m) for each, but with two objectives O(1) for one that dominates none.
-    """
-    marks, last = union.weights, union.points[union.m - 1]
-    least_later = inf
-    for g in range(union.groups - 1, -1, -1):
-        raw[g] = 0.0
-        if last[g] >= least_later:
-            _mark_dominated(union, g, marks)
-            strength = 0
-            for h in range(g + 1, union.groups):
-                strength += union.copies[h] & -marks[h]
-            total = float(strength * union.copies[g])
-            for h in range(g + 1, union.groups):
-                raw[h] += total if marks[h] else 0.0
-        least_later = min(least_later, last[g])
 
 
 @kernel
@@ -95,7 +66,7 @@ def cut_by_raw_fitness(state: Strength, union: Union) -> None:
         for g in range(union.groups):
             state.raw[g] = state.fronts.rank[g]
     else:
-        _raw_fitness(union, state.raw)
+        find_raw_fitness(state.counter, union, state.raw)
         if union.scored:
             _score(state, union)
         for g in range(union.groups):

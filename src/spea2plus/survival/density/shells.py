@@ -18,6 +18,13 @@ from spea2plus.jit.lanes import (
     within,
 )
 from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
+from spea2plus.survival.density.distance_table import (
+    DistanceTable,
+    fill,
+    make_table,
+    next_shell,
+    strike_out,
+)
 from spea2plus.survival.density.distances import (
     EXACT_CHAIN,
     SCATTERED,
@@ -35,6 +42,7 @@ from spea2plus.survival.density.neighbor_cache import (
 )
 
 UNREAD = -1
+_NEW_SHARE = 8
 
 
 class Shells(Struct):
@@ -49,6 +57,9 @@ class Shells(Struct):
     # Off a chain.
     cache: NeighborCache
     listed: bool  # Whether the points are in the cache.
+    table: DistanceTable
+    tabled: bool  # Whether they are in the table.
+    last_time: int  # The vocabulary's, at the last truncation.
 
 
 def make_shells(capacity: int, m: int) -> Shells:
@@ -56,6 +67,7 @@ def make_shells(capacity: int, m: int) -> Shells:
     return Shells(
         near=make_neighbors(capacity, m),
         cache=make_cache(capacity, m),
+        table=make_table(capacity),
         **{name: zeros(length) for name in ("crowd", "left", "right")},
         **{name: floats(length) for name in ("shell", "loss")},
     )
@@ -145,9 +157,21 @@ def read(state: Shells, union: Union, point: int, radius: float, shape: int) -> 
         return
     if shape != SCATTERED:
         _read_on_chain(state, point, radius, shape == EXACT_CHAIN)
+    elif state.tabled:
+        state.shell[point], state.crowd[point] = next_shell(state.table, state.near, point, radius)
     elif not (state.listed and _read_from_list(state, point, radius)):
         _read_anywhere(state, union, point, radius)
     state.loss[point] = inf
+
+
+@inlined
+def _are_mostly_new(state: Shells, union: Union) -> bool:
+    """Whether so many points have come since the last truncation that the cache is of no use."""
+    near, new = state.near, 0
+    for point in range(1, near.count + 1):
+        new += union.vocabulary.learned[union.ids[near.group[point]]] > state.last_time
+    state.last_time = union.vocabulary.time
+    return _NEW_SHARE * new > near.count
 
 
 @kernel
@@ -156,7 +180,13 @@ def start_reading(state: Shells, union: Union) -> None:
     for point in range(1, near.count + 1):
         state.left[point], state.right[point] = point - 1, point + 1
         state.shell[point], state.crowd[point], state.loss[point] = 0.0, UNREAD, inf
-    state.listed = near.shape == SCATTERED and look_up(state.cache, near, union)
+    state.tabled = state.listed = False
+    if near.shape == SCATTERED:
+        state.tabled = near.count <= state.table.capacity and _are_mostly_new(state, union)
+        if state.tabled:
+            fill(state.table, near)
+        else:
+            state.listed = look_up(state.cache, near, union)
 
 
 @inlined
@@ -174,6 +204,13 @@ def remove_one(state: Shells, point: int) -> None:
     near, reach = state.near, 0.0
     near.weight[point] -= 1
     state.shell[point] = -1.0
+    if state.tabled:
+        for start in range(0, near.count + 1, WIDTH):
+            distances = lanes(state.table.rows[point], start)
+            store(state.loss, start, lesser(lanes(state.loss, start), distances))
+        if near.weight[point] == 0:
+            strike_out(state.table, near, point)
+        return
     if state.listed:
         state.cache.weight[state.cache.slot[point]] -= 1
     if state.listed and near.count * near.m > 24 * LENGTH:

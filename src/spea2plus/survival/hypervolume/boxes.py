@@ -1,6 +1,6 @@
 """The volume that one point of a front dominates alone, for any number of objectives."""
 
-from spea2plus.jit.compiling import kernel
+from spea2plus.jit.compiling import inlined, kernel
 from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 
 
@@ -32,29 +32,47 @@ def make_boxes(capacity: int, m: int) -> Boxes:
     )
 
 
-@kernel
-def _enter(boxes: Boxes, depth: int, candidates: int, margin: float) -> float:
-    """Find the points that reach into the box and the one that covers most of it.
-
-    Returns the box's volume if there is none, else 0.
-    """
-    lower, upper, others = boxes.lower[depth], boxes.upper[depth], boxes.others
-    beneath, reaching, most = boxes.beneath[depth], 0, -1.0
-    for i in range(candidates):
-        other, inside, overlap = others[i], True, 1.0
-        for j in range(boxes.m):
-            side = min(boxes.points[other][j], upper[j]) - lower[j] + beneath[j]
-            inside &= side > 0
-            overlap *= side
-        if inside:
-            others[i], others[reaching] = others[reaching], other
-            reaching += 1
-            if overlap > most:
-                most, boxes.pivot[depth] = overlap, other
-    boxes.reaching[depth], boxes.axis[depth] = reaching, 0 if reaching else boxes.m
-    volume = 0.0 if reaching else 1.0
+@inlined
+def _reaches_first_box(boxes: Boxes, point: Floats) -> bool:
+    lower, upper, inside = boxes.lower[0], boxes.upper[0], True
     for j in range(boxes.m):
-        volume *= max(upper[j] - lower[j] + beneath[j] - margin, 0.0)
+        inside &= min(point[j], upper[j]) - lower[j] + boxes.beneath[0][j] > 0
+    return inside
+
+
+@inlined
+def _gather(boxes: Boxes, reaching: int, i: int, reaches: bool) -> int:
+    """Move the i-th of `others` to the first so many if it `reaches`, without a branch."""
+    others, target = boxes.others, reaching if reaches else i
+    others[i], others[target] = others[target], others[i]
+    return reaching + reaches
+
+
+@inlined
+def _enter(boxes: Boxes, depth: int, reaching: int) -> None:
+    """Choose as the box's pivot the one of so many `others` that covers most of it."""
+    lower, upper, beneath = boxes.lower[depth], boxes.upper[depth], boxes.beneath[depth]
+    pivot, most = boxes.others[0], -1.0
+    for i in range(reaching * (reaching > 1)):
+        other, overlap = boxes.others[i], 1.0
+        for j in range(boxes.m):
+            overlap *= min(boxes.points[other][j], upper[j]) - lower[j] + beneath[j]
+        pivot, most = other if overlap > most else pivot, max(most, overlap)
+    boxes.reaching[depth], boxes.pivot[depth], boxes.axis[depth] = reaching, pivot, 0
+
+
+@inlined
+def _volume_above(boxes: Boxes, depth: int, axis: int, cut: float, margin: float) -> float:
+    """That of the part of a box above the cut, or of all of it if `axis` is -1."""
+    lower, upper, beneath, volume = (
+        boxes.lower[depth],
+        boxes.upper[depth],
+        boxes.beneath[depth],
+        1.0,
+    )
+    for j in range(boxes.m):
+        side = upper[j] - cut if j == axis else upper[j] - lower[j] + beneath[j]
+        volume *= max(side - margin, 0.0)
     return volume
 
 
@@ -64,10 +82,16 @@ def uncovered(boxes: Boxes, candidates: int, enough: float, margin: float) -> fl
 
     What a pivot leaves of a box is m disjoint boxes (as in Jaszkiewicz's QHV-II, 2018). The result
     is a sum of positive terms, so nothing cancels and the search can stop early. With a `margin`
-    off each side of each term, it is a lower bound whatever the rounding.
+    off each side of each term it is a lower bound whatever the rounding; with a negative one, an
+    upper bound.
     """
-    depth = 0
-    volume = _enter(boxes, depth, candidates, margin)
+    depth, reaching, volume = 0, 0, 0.0
+    for i in range(candidates):
+        reaches = _reaches_first_box(boxes, boxes.points[boxes.others[i]])
+        reaching = _gather(boxes, reaching, i, reaches)
+    if not reaching:
+        return _volume_above(boxes, 0, -1, 0.0, margin)
+    _enter(boxes, 0, reaching)
     while depth >= 0 and volume <= enough:
         axis = boxes.axis[depth]
         if axis == boxes.m:
@@ -75,15 +99,21 @@ def uncovered(boxes: Boxes, candidates: int, enough: float, margin: float) -> fl
             continue
         boxes.axis[depth] += 1
         lower, upper = boxes.lower[depth], boxes.upper[depth]
-        cut = boxes.points[boxes.pivot[depth]][axis]
-        if cut < upper[axis]:
+        cut, reaching = boxes.points[boxes.pivot[depth]][axis], 0
+        if cut >= upper[axis]:
+            continue
+        for i in range(boxes.reaching[depth]):
+            reaching = _gather(boxes, reaching, i, boxes.points[boxes.others[i]][axis] > cut)
+        if reaching:
             for j in range(boxes.m):
                 boxes.lower[depth + 1][j], boxes.upper[depth + 1][j] = lower[j], upper[j]
                 boxes.beneath[depth + 1][j] = boxes.beneath[depth][j]
-            boxes.lower[depth + 1][axis], upper[axis] = cut, cut
-            boxes.beneath[depth + 1][axis] = 0.0
             depth += 1
-            volume += _enter(boxes, depth, boxes.reaching[depth - 1], margin)
+            boxes.lower[depth][axis], boxes.beneath[depth][axis] = cut, 0.0
+            _enter(boxes, depth, reaching)
+        else:
+            volume += _volume_above(boxes, depth, axis, cut, margin)
+        upper[axis] = cut
     return volume
 
 

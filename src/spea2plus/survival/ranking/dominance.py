@@ -7,7 +7,7 @@ compared the first objective already. Each word costs O(m).
 import numpy as np
 
 from spea2plus.engine.part import Part, make_part
-from spea2plus.engine.union import Union
+from spea2plus.engine.union import Union, group_at
 from spea2plus.engine.vocabulary import capacity_for, tick
 from spea2plus.jit.bits import ALL, highest_bit
 from spea2plus.jit.compiling import inlined, kernel
@@ -63,6 +63,10 @@ def _rank(state: Ranking, union: Union, deepest: int) -> int:
     not told apart.
     """
     vocabulary, now = union.vocabulary, tick(union.vocabulary)
+    if union.is_ranked:
+        for place in range(union.size):
+            state.rank[group_at(union, place)] = union.known_rank[place]
+        return 0
     for start in range(0, union.groups, WIDTH):
         state.beaten[start >> 6] = 0
     for g in range(union.groups):
