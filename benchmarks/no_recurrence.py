@@ -41,7 +41,9 @@ def _one_step_of_peers(settings: dict[str, Any]) -> list[float]:
         lambda: moocore.hv_contributions(points, ref=reference).argmin(),
         lambda: pygmo.hypervolume(points).least_contributor(reference),
     )
-    return [round(1e3 * milliseconds(call, 1 if i == 0 else 3)) for i, call in enumerate(calls)]
+    # With eight objectives moocore takes minutes.
+    by_moocore = milliseconds(calls[0], 1) if points.shape[1] < 8 else np.nan
+    return list(np.round([1e3 * by_moocore, 1e3 * milliseconds(calls[1], 3)]))
 
 
 def runs() -> pd.DataFrame:

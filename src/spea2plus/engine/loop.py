@@ -18,7 +18,7 @@ from spea2plus.engine.referee import (
 from spea2plus.engine.union import Union
 from spea2plus.engine.variation import Variation, breed, draw_uniform
 from spea2plus.engine.vocabulary import add_copy, remove_copy
-from spea2plus.jit.compiling import call, inlined, kernel
+from spea2plus.jit.compiling import inlined, kernel
 from spea2plus.jit.rng import reseed
 from spea2plus.jit.structs import Floats, Ints, Struct
 
@@ -31,7 +31,7 @@ class Run(Struct):
     patience: int  # So many generations in a row without an offspring end a run.
     skips_twins: bool  # An unchanged copy counts as an evaluation, but its vector is known.
     pending: Ints  # The newcomers that are no such copies.
-    observe_all: int  # Under noise, the address of that kernel, which is compiled only then.
+    may_grow: bool  # Whether it has an archive, or a population of no fixed size.
     reevaluates: bool
     observed: Floats
     survival: Part
@@ -68,7 +68,7 @@ def _evaluate_all(run: Run, referee: Referee, newcomers: int) -> int:
 
 
 @kernel
-def observe_all(run: Run, newcomers: int) -> int:
+def _observe_all(run: Run, newcomers: int) -> int:
     """Do the same under noise, and then observe the parents anew if that is asked for."""
     union, population, referee, observed = run.union, run.population, run.referee, run.observed
     for place in range(union.parents, union.parents + newcomers):
@@ -87,12 +87,9 @@ def observe_all(run: Run, newcomers: int) -> int:
 
 
 @inlined
-def _evaluate_and_select(run: Run, referee: Referee, newcomers: int) -> None:
+def _evaluate_and_select(run: Run, referee: Referee, newcomers: int, is_noisy: bool) -> None:
     union, population = run.union, run.population
-    if run.observe_all:
-        computed = call(run.observe_all, (run, newcomers))
-    else:
-        computed = _evaluate_all(run, referee, newcomers)
+    computed = _observe_all(run, newcomers) if is_noisy else _evaluate_all(run, referee, newcomers)
     union.size, union.keep, union.lost = union.parents + newcomers, run.mu, 0
     count_newcomers(referee, union, computed)
     # Even a union that fits passes through the rule, which may score it or note its range.
@@ -111,8 +108,8 @@ def _lacks_room(run: Run) -> bool:
     return free < run.offspring
 
 
-@kernel
-def _one_run(run: Run, seed: int) -> int:
+@inlined
+def _one_run(run: Run, seed: int, is_noisy: bool) -> int:
     union, population, referee = run.union, run.population, run.referee
     reseed(union.rng, seed)
     empty(population, union)
@@ -122,28 +119,39 @@ def _one_run(run: Run, seed: int) -> int:
     newcomers = run.mu
     while True:
         if newcomers == 1:  # A constant, so that the steady state has no loops.
-            _evaluate_and_select(run, referee, 1)
-        elif newcomers or union.scored or run.reevaluates:
-            _evaluate_and_select(run, referee, newcomers)
+            _evaluate_and_select(run, referee, 1, is_noisy)
+        elif newcomers or union.scored or (is_noisy and run.reevaluates):
+            _evaluate_and_select(run, referee, newcomers, is_noisy)
         status = end_generation(referee, population, union)
         if status != GOES_ON:
             return status
         barren = 0 if newcomers else barren + 1
         if barren == run.patience:
             return DONE
-        if _lacks_room(run):
+        if run.may_grow and _lacks_room(run):
             return OUT_OF_ROOM
         union.generation += 1
         room = evaluations_left(referee)
         newcomers = breed(run.variation, population, union, run.offspring, room)
 
 
-@kernel
-def run_seeds(run: Run, first_seed: int, stop: int) -> int:
-    """Do runs until the referee has `stop` outcomes. The first of all is that of `first_seed`."""
+@inlined
+def _run_seeds(run: Run, first_seed: int, stop: int, is_noisy: bool) -> int:
     while run.referee.finished < stop:
-        status = _one_run(run, first_seed + run.referee.finished)
+        status = _one_run(run, first_seed + run.referee.finished, is_noisy)
         if status != DONE:
             return status
         end_run(run.referee, run.union.generation)
     return DONE
+
+
+@kernel
+def run_seeds(run: Run, first_seed: int, stop: int) -> int:
+    """Do runs until the referee has `stop` outcomes. The first of all is that of `first_seed`."""
+    return _run_seeds(run, first_seed, stop, False)
+
+
+@kernel
+def run_seeds_with_noise(run: Run, first_seed: int, stop: int) -> int:
+    """The same, compiled apart so that runs without noise do not pay for it."""
+    return _run_seeds(run, first_seed, stop, True)

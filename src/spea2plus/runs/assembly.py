@@ -24,7 +24,6 @@ from spea2plus.engine.referee import Extremes, Referee, holds_extremes
 from spea2plus.engine.search import Search, make_search
 from spea2plus.engine.union import Union, make_union
 from spea2plus.engine.variation import make_variation
-from spea2plus.jit.compiling import address_of, compiled
 from spea2plus.jit.rng import Rng
 from spea2plus.jit.structs import floats, zeros
 from spea2plus.settings.catalog import OF_ALGORITHMS
@@ -183,7 +182,7 @@ def make_run(cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, Call]) 
         patience=patience(cell, variation.attempts),
         skips_twins=cell.duplicates == "allow" and (problem is None or problem.is_pure),
         pending=np.arange(capacity),
-        observe_all=address_of(compiled(loop.observe_all)) if is_noisy else 0,
+        may_grow=bool(archive) or cell.mu is None,
         reevaluates=reevaluates,
         observed=floats(cell.m),
         survival=_survival(cell, calls.get("algorithm"), population, union),

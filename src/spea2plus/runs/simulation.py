@@ -47,7 +47,8 @@ class Simulation:
         if isinstance(call := self._calls.get("algorithm"), SearchCall):
             call.attach(search := make_search_run(*arguments))
             return search
-        compiled(loop.run_seeds)  # Now, so that it does not count as simulation.
+        is_noisy = self.cell.noise != "none"
+        self._run_seeds = compiled(loop.run_seeds_with_noise if is_noisy else loop.run_seeds)
         return make_run(*arguments)
 
     @property
@@ -95,7 +96,7 @@ class Simulation:
 
     def _attempt(self, stop: int) -> int:
         if not isinstance(search := self._calls.get("algorithm"), SearchCall):
-            return compiled(loop.run_seeds)(self._run, self.seeds.start, stop)
+            return self._run_seeds(self._run, self.seeds.start, stop)
 
         def start_over() -> None:
             self._start_own_code()

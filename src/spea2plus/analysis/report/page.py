@@ -115,7 +115,7 @@ def _experiment(told: Mapping[str, Any], runs_file: str, images: Sequence[str]) 
             "The least μ from which on 95% of runs succeed": _table(
                 readable.as_text(least_mu(runs))
             ),
-            "Comparisons (A12: the chance that the first is better; in your measure, greater)": _table(
+            "Comparisons (A12: the chance that the first is better or greater)": _table(
                 readable.as_text(comparisons_of(runs))
             ),
         },
