@@ -16,30 +16,26 @@ def mutate(x, rate):
         x[np.random.randint(len(x))] ^= 1
 
 
-def weakly_dominates(a, b):
-    for j in range(len(a)):
-        if a[j] < b[j]:
-            return False
-    return True
-
-
-def offer(X, F, x, f):
-    for g in F:
-        if weakly_dominates(g, f) and not weakly_dominates(f, g):
-            return
-    for i in range(len(X) - 1, -1, -1):
-        if weakly_dominates(f, F[i]):
-            del X[i], F[i]
-    X.append(x)
-    F.append(f)
+def offer(X, F, size, x, f):
+    """Offer x to the population in the first rows of X and F. Returns its new size."""
+    for i in range(size - 1, -1, -1):
+        is_better = is_worse = False
+        for j in range(len(f)):
+            is_better, is_worse = is_better | (f[j] > F[i, j]), is_worse | (f[j] < F[i, j])
+        if is_worse and not is_better:
+            return size
+        if not is_worse:  # The last member takes its place.
+            size -= 1
+            X[i], F[i] = X[size], F[size]
+    X[size], F[size] = x, f
+    return size + 1
 
 
 def search(run, n, m, offspring):
-    x = np.random.randint(0, 2, n)
-    X, F, r = [x], [run.evaluate(x)], 1.0
-    while run.goes_on(X):
-        children = [X[np.random.randint(len(X))].copy() for _ in range(offspring)]
-        values = np.empty((offspring, m))
+    X, F = np.random.randint(0, 2, (1, n)), np.empty((1, m))
+    F[0], size, r = run.evaluate(X[0]), 1, 1.0
+    while run.goes_on(X[:size]):
+        children, values = X[np.random.randint(0, size, offspring)], np.empty((offspring, m))
         for i, child in enumerate(children):
             mutate(child, r / (2 * n) if i < offspring / 2 else 2 * r / n)
             values[i] = run.evaluate(child)
@@ -47,4 +43,6 @@ def search(run, n, m, offspring):
         halves = np.random.random() < (0.75 if winner < offspring / 2 else 0.25)
         r = min(max(r / 2 if halves else 2 * r, 0.5), n / 4)
         for i, child in enumerate(children):
-            offer(X, F, child, values[i])
+            if size == len(X):
+                X, F = np.concatenate((X, X)), np.concatenate((F, F))  # More room.
+            size = offer(X, F, size, child, values[i])

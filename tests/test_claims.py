@@ -179,6 +179,7 @@ def test_every_experiment_with_claims_is_covered():
         if way
     ],
 )
+@pytest.mark.slow
 def test_study(tmp_path, name, verdict):
     found = verdicts(tmp_path, name, CASES[name][VERDICTS.index(verdict)])
     near = found.drop(["identical-on-omm"] * (verdict == "inconclusive"), errors="ignore")

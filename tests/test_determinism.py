@@ -4,6 +4,7 @@ import random
 
 import pandas as pd
 import pytest
+from sampling import mostly_slow
 
 from spea2plus import run
 from spea2plus.runs import simulation
@@ -60,7 +61,7 @@ def check(cell, monkeypatch):
     same(last(runs=2, first_seed=2, record="solutions"), whole)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", mostly_slow(range(150), 30))
 def test_random_settings(seed, monkeypatch):
     check(random_settings(random.Random(seed)) | {"budget": 5000}, monkeypatch)
 

@@ -45,11 +45,13 @@ def follow(page):
 
 @pytest.mark.workflow
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/own-code.md"])
+@pytest.mark.slow
 def test_examples_run(here, page):
     assert follow(page) >= 2
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_example_of_a_search(here):
     assert follow("docs/own-algorithms.md") == 1
 

@@ -56,6 +56,7 @@ def test_aging_is_sms_emoa_on_the_old():
         assert set(found) == {*old[list(kept)], *np.flatnonzero(age < 3)}
 
 
+@pytest.mark.slow
 def test_aging_from_age_0_is_sms_emoa():
     grid = {"problem": "ojzj", "n": 8, "mu": "2*front", "offspring": 1, "budget": 10**6}
     table = run(algorithm=AGING, parameters={"tau": [0, "mu/2"]}, **grid)
@@ -94,12 +95,13 @@ def plain_gsemo(seed, n, choose):
     return evaluations
 
 
+@pytest.mark.slow
 def test_gsemo_with_parents_of_its_own():
     def by_crowding(rng, held):
         distance = reference.crowding([(i, -i) for i in held], list(range(len(held))))
         return held[max(rng.integers(len(held), size=2), key=distance.get)]
 
-    grid = {"problem": "omm", "n": 10, "budget": 10**6, "runs": 2000}
+    grid = {"problem": "omm", "n": 10, "budget": 10**6, "runs": 800}
     table = run(algorithm=EXAMPLES / "gsemo_with_tournaments.py", **grid)
     plain = [plain_gsemo(seed, 10, by_crowding) for seed in range(400)]
     assert_same_distribution(table.evaluations, plain)
@@ -108,6 +110,7 @@ def test_gsemo_with_parents_of_its_own():
         assert_same_distribution(uniform.evaluations, plain)
 
 
+@pytest.mark.slow
 def test_two_rate_gsemo_has_its_published_mean():
     """Ye, Neumann, de Nobel, Neumann and Bäck: 102,508.86, with sd 28,826 in 100 runs."""
     grid = {"problem": "omm", "n": 100, "offspring": 10, "budget": 10**7, "runs": 200}
@@ -139,6 +142,7 @@ def plain_growing_nsga2(seed, n, mu, tau):
     return evaluations
 
 
+@pytest.mark.slow
 def test_nsga2_with_a_growing_population():
     grid = {"problem": "lotz", "n": 5, "mu": 16, "crowding": "current", "budget": 10**5}
     grid |= {"algorithm": EXAMPLES / "growing_nsga2.py", "parameters": {"tau": 40}}

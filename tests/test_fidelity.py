@@ -187,6 +187,7 @@ def test_noise_beside_a_front_gets_a_warning():
 
 
 @pytest.mark.parametrize("kind", [np.int64, np.float64])
+@pytest.mark.slow
 def test_matrix_products(kind):
     rng = np.random.default_rng(0)
     w, q = (rng.random(8) * 9).astype(kind), (rng.random((8, 8)) * 9).astype(kind)
@@ -292,6 +293,7 @@ def test_debugging_runs_what_cannot_be_compiled_and_raises_the_users_error():
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_pdb_on_the_command_line(here):
     own = write("def objectives(x, a):\n ones = x.sum()\n breakpoint()\n return ones, a")
     line = f"run --problem {own} --parameters a=41 --n 5 --algorithm gsemo --budget 1 --runs 1"

@@ -6,6 +6,9 @@ import sys
 
 import pytest
 
+from spea2plus.runs.running import make_design
+from spea2plus.store.revisions import fault_in_own_code
+
 CODE = """import numpy as np
 
 WEIGHT = {weight}
@@ -59,3 +62,18 @@ def test_later_starts(here):
     assert start(4, "a.py") == (False, [4 * fresh])
     (here / "a.py").write_text(CODE.format(weight=fresh + 1, scale=1))
     assert start(4, "b.py", "a.py") == (True, [8 * fresh, 4 * fresh + 4])
+
+
+def test_released_runs_that_removed_arrays_from_a_list_are_distrusted():
+    def of_arrays(x):
+        halves = [x[:2].copy(), x[2:].copy()]
+        del halves[0]
+        return halves[0].sum(), 1
+
+    def of_numbers(x):
+        bits = list(x)
+        del bits[0]
+        return sum(bits), 1
+
+    cells = make_design({"problem": [of_arrays, of_numbers], "n": 4, "algorithm": "gsemo"}).cells
+    assert ["from a list" in fault_in_own_code(cell) for cell in cells.values()] == [True, False]

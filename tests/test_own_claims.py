@@ -32,6 +32,7 @@ def verdicts(design):
     return [claim["verdict"] for claim in judged]
 
 
+@pytest.mark.slow
 def test_real_runs_tell_a_logarithm(here):
     tests = [("grows_at_most", f) for f in ("n^2*ln(n)", "n^2", "n^1.7")]
     tests += [("grows_at_least", f) for f in ("n^2*ln(n)", "n^2*ln(n)^2")]

@@ -82,6 +82,7 @@ def test_files_that_look_like_an_experiments_and_handlers(study):
 
 
 @pytest.mark.parametrize("place", ["above", "below"])
+@pytest.mark.slow
 def test_configfile_and_keys_of_ones_own(study, place):
     other = TINY | {"mu": 4, "trace": 3}
     (study.folder / "other.yaml").write_text(f"bar: 2\nexperiments: { ({'other': other}) }")

@@ -12,16 +12,19 @@ TRIALS = 400
 
 
 @pytest.mark.parametrize("name", calibration.TRUE)
+@pytest.mark.slow
 def test_a_true_claim_is_rarely_contradicted(name):
     assert calibration.share(calibration.TRUE[name], rules.CONTRADICTED, TRIALS) < 0.03
 
 
 @pytest.mark.parametrize("name", calibration.NEAR_MISSES)
+@pytest.mark.slow
 def test_a_near_miss_is_rarely_consistent(name):
     assert calibration.share(calibration.NEAR_MISSES[name], rules.CONSISTENT, TRIALS) < 0.03
 
 
 @pytest.mark.parametrize("name", calibration.CLEAR)
+@pytest.mark.slow
 def test_a_clear_case_is_mostly_consistent(name):
     assert calibration.share(calibration.CLEAR[name], rules.CONSISTENT, TRIALS) > 0.8
 

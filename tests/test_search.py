@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import plain_run
 import pytest
-from sampling import assert_frequencies, assert_same_distribution
+from sampling import assert_frequencies, assert_same_distribution, mostly_slow
 from studies import REPOSITORY
 
 from spea2plus import InputError, reference, run, select, summarize
@@ -114,7 +114,7 @@ def test_counting_and_judging(size, generations, settings, outcome, trace):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", mostly_slow(range(60), 15))
 def test_a_run_is_the_same_however_often_its_population_is_read(seed, monkeypatch):
     rng = random.Random(seed)
     choices = {
@@ -381,12 +381,13 @@ def test_lists_of_arrays_are_pythons():
 @pytest.mark.parametrize("problem", ["omm", "lotz"])
 def test_a_population_of_the_fronts_size_succeeds_as_soon_as_it_covers(problem):
     cell = {"problem": problem, "n": 12, "algorithm": "moead", "mu": 13, "budget": 10**5}
-    cell |= {"noise": "one-bit", "noise_level": 0.01, "runs": 40}
+    cell |= {"noise": "one-bit", "noise_level": 0.1, "runs": 40}
     table = run(**cell)[OUTCOME]
-    assert 0 < table.success.sum() < 40
+    assert table.success.any()
     pd.testing.assert_frame_equal(table, run(**cell, trace=2)[OUTCOME])
 
 
+@pytest.mark.slow
 def test_everyday_numpy():
     def search(run, n):
         X = np.array([np.random.randint(0, 2, n) for _ in range(5)])

@@ -20,15 +20,15 @@ def search(run, n):
             {fault}
 """
 QUICK = [
-    ("run.evaluate(X[0, 1:])", 14, "length is not n"),
     ("run.evaluate(X[0] + 2)", 14, "other than 0 and 1"),
     ("run.evaluate(X)", 14, "`run.evaluate` takes one bit string, not array.int64, 2d"),
     ("run.evaluate(np.zeros(n))", 14, "as integers or Booleans, not as float64"),
     ("run.budget()", 14, "`run` has no `budget`"),
     ("while X[0, 0] == 0: F[1, 1] = turn", 14, "100,000,000 times without an evaluation"),
-    ("while True: run.evaluate(X[0])", 14, "goes on evaluating long after"),
 ]
 SLOW = [
+    ("run.evaluate(X[0, 1:])", 14, "length is not n"),
+    ("while True: run.evaluate(X[0])", 14, "goes on evaluating long after"),
     ("X[1, 1] = 2", 10, "other than 0 and 1"),
     ("helper(X, 3)", 5, "IndexError"),
     ("run.goes_on(X[0])", 14, "takes a matrix or a list"),
@@ -70,6 +70,7 @@ def test_message(here, fault, line, cause):
         attempt(here, fault)
 
 
+@pytest.mark.slow
 def test_a_fault_far_into_a_run(here):
     with pytest.raises(InputError, match=r"line 5: `search` failed: IndexError.*seed 7 of"):
         attempt(here, "helper(X, 3)", turn=10**7, budget=10**8, first_seed=7)

@@ -69,6 +69,7 @@ def test_unwritable_home_and_the_notice_of_compiling(study):
     assert ("compiling" in result.stdout, "compiling" in result.stderr) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar(study):
     study.configure("block_size: 1", tiny=TINY)
     screen, terminal = pty.openpty()

@@ -72,6 +72,7 @@ def test_every_cell_is_on_a_curve_that_names_it(seed):
 
 
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.slow
 def test_a_table_keeps_its_summary(seed):
     _, table = random_design(seed)
     own_before_seed = table.copy()

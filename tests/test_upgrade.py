@@ -51,6 +51,7 @@ def test_the_sources_are_verified():
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_a_released_store_opens(old):
     blocks, before = old.blocks(), {name: old.runs(name) for name in KEPT}
     assert old.command("prune", "--yes").startswith("0 files")
@@ -105,6 +106,7 @@ def test_a_study_of_the_second_release(study):
 
 
 @pytest.mark.workflow
+@pytest.mark.slow
 def test_corrections_give_their_reasons(study):
     output = released(study, "0.2.0").command("plan")
     found = dict(re.findall(r"'(\w+)': the runs of one cell are computed again, (.*)", output))

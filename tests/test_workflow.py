@@ -63,6 +63,7 @@ def test_what_an_edit_redoes(study):
     assert (pd.read_csv(results / "tiny/summary.csv").success_low > summary.success_low).any()
 
 
+@pytest.mark.slow
 def test_only_what_is_new_is_computed_and_nothing_is_stale(study):
     def summary():
         shutil.rmtree(study.folder / ".snakemake", ignore_errors=True)
@@ -83,6 +84,7 @@ def test_only_what_is_new_is_computed_and_nothing_is_stale(study):
     assert summary() == ([], first)
 
 
+@pytest.mark.slow
 def test_cores_and_block_sizes_give_the_same_data_and_cells_are_shared(study):
     study.configure("block_size: 4", tiny=TINY, part=TINY | {"mu": 6, "runs": 5})
     rows = study.collect("results/part/runs.parquet", "--cores", "1")
@@ -91,6 +93,7 @@ def test_cores_and_block_sizes_give_the_same_data_and_cells_are_shared(study):
     assert sum(pq.read_metadata(path).num_rows for path in study.blocks()) == len(rows)
 
 
+@pytest.mark.slow
 def test_configfile_replaces_and_config_overrides(study):
     (study.folder / "other.yaml").write_text(f"experiments: { ({'other': TINY}) }")
     options = ["--configfile", "other.yaml", "--config", "runs=2", "experiments={other: {n: 9}}"]

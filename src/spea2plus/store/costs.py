@@ -60,7 +60,9 @@ def _survival_nanoseconds(cell: Cell) -> float:
         if cell.offspring == 1 and cell.ties == "random" and not cell.exempt:
             generation = sweep / 2  # It follows its fronts from step to step.
         if m > 2 and crowded:
-            removal = sweep * 8 ** min(m - 3, 6)  # Hypervolume contributions.
+            removal = sweep * min(
+                8 ** (m - 3), 100 * 2 ** min(m - 4, 12)
+            )  # Hypervolume contributions.
     elif _measures_distances(cell) or cell.crowding == "current":
         removal = sweep * (0.2 if m <= 2 else 4 if crowded else 0.5)
         generation += sweep * distinct / 2 * (m > 2 and cell.parents in TOURNAMENTS)

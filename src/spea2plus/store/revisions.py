@@ -116,11 +116,17 @@ def _multiplies_floats(cell: Cell) -> bool:
     return any(call.compiled and call.compiled.multiplies_floats() for call in calls)
 
 
+def _removes_from_lists(cell: Cell) -> bool:
+    calls = own_calls(cell).values()
+    return any(call.compiled and call.compiled.removes_from_lists() for call in calls)
+
+
 # These concern runs under the keys of versions 0.1.0 and 0.2.0 alone, so they change no path.
 CORRECTIONS_OF_OWN_CODE = (
     Correction("declared-types", "the types in an `@njit` of yours were ignored", _declares_types),
     Correction("large-integers", "integers beyond 2^53 were rounded", _rounds_integers),
     Correction("products", "a product of floats was rounded by processor", _multiplies_floats),
+    Correction("lists", "removing an array from a list could free another", _removes_from_lists),
 )
 
 

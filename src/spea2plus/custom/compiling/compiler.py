@@ -15,7 +15,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import TypingError
 from numba.extending import overload
 
-from spea2plus.custom.compiling import arguments, caching, products
+from spea2plus.custom.compiling import arguments, caching, lists, products
 from spea2plus.custom.compiling.advice import explain_failure
 from spea2plus.custom.compiling.copying import Copier, is_overloaded, list_as_array
 from spea2plus.custom.compiling.hook import Hook
@@ -50,6 +50,14 @@ class Compiled:
                     if isinstance(kind, types.Dispatcher) and kind.dispatcher not in dispatchers:
                         dispatchers.append(kind.dispatcher)
         return found[1:]
+
+    def removes_from_lists(self) -> bool:
+        """Whether it removes arrays from a list, which numba itself does unsoundly."""
+        return any(
+            getattr(getattr(kind, "typing_key", None), "__module__", None) == lists.__name__
+            for typed in self.typed_functions()
+            for kind in typed.typemap.values()
+        )
 
     def multiplies_floats(self) -> bool:
         """Whether it has a product or a norm that numba itself would have left to BLAS."""
