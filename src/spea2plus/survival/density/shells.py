@@ -42,7 +42,7 @@ from spea2plus.survival.density.neighbor_cache import (
 )
 
 UNREAD = -1
-_NEW_SHARE = 8
+_NEW_SHARE = 4  # With more than one point in four new, the table is quicker than the cache.
 
 
 class Shells(Struct):
