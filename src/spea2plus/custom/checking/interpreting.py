@@ -1,9 +1,10 @@
 """A user's function as Python, drawing the random numbers that its compiled form would draw."""
 
+import dis
 import sys
 from collections.abc import Callable, Collection
-from functools import partial
-from types import FrameType, FunctionType, ModuleType
+from functools import cache, partial
+from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,13 @@ class TooLongError(Exception):
     """The function has used up its lines."""
 
 
+@cache
+def _jumps_to_itself(code: CodeType) -> bool:
+    """Python 3.11 reports no lines while it goes round `while True: pass`."""
+    steps = dis.get_instructions(code)
+    return any(step.opcode in dis.hasjrel and step.argval == step.offset for step in steps)
+
+
 class Tracer:
     """Runs Python for at most so many lines of these files. `after` sees each one that has run."""
 
@@ -80,6 +88,8 @@ class Tracer:
     def _trace(self, frame: FrameType, event: str, result: Any) -> Any:
         if frame.f_code.co_filename not in self._files:
             return None
+        if event == "call":
+            frame.f_trace_opcodes = _jumps_to_itself(frame.f_code)
         if self._after and self.place:
             self._after(self.place, [*frame.f_locals.values(), result])
         self.place = frame.f_code.co_filename, frame.f_lineno

@@ -37,11 +37,11 @@ _ADVICE = {
     r"unsupported NumPy function '(?:numpy\.)?([\w.]+)'": rf"numba has no `np.\1`; {_LOOP}",
     r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'": r"numba has no `\2.\1`; "
     + _LOOP,
+    r"'add' of type iter": "numba has no set comprehensions; write set([... for ...])",
     r"Unknown attribute '(\w+)' of type (?:readonly )?(\w+)": r"a compiled \2 has no `\1`; use a "
     "numpy function or a loop",
     r"(?:keyword argument|named argument).{0,20}'?axis": "numba takes `axis` in few functions, "
     "such as sum, argmin, argmax, and all, any, max and min of a matrix; loop over the rows",
-    r"'add' of type iter": "numba has no set comprehensions; write set([... for ...])",
     r">>> map\(": "write a list comprehension in place of `map`",
     r">>> (\w*stack|concatenate)\((?:Literal)?[Ll]ist": r"`np.\1` takes a tuple, not a list, of "
     r"arrays with equally many axes, as in np.\1((X, y[None, :]))",
