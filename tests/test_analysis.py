@@ -22,8 +22,8 @@ from spea2plus.analysis.figures.fronts import attainment_surfaces
 from spea2plus.analysis.figures.over_settings import draw_measure
 from spea2plus.analysis.layout import make_layout
 from spea2plus.analysis.report.page import write_report
+from spea2plus.analysis.statistics import holm, rank_test
 from spea2plus.analysis.summary import readable
-from spea2plus.analysis.summary.comparisons import holm, rank_test
 from spea2plus.analysis.summary.files import FILES, write_tables
 from spea2plus.analysis.summary.per_cell import least_mu
 from spea2plus.analysis.wording import PLAIN

@@ -13,7 +13,7 @@ from spea2plus.analysis import estimates, statistics
 from spea2plus.analysis.claims import estimate, rules
 from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.claims.estimate import Estimate, of_mean, of_rate
-from spea2plus.analysis.summary.comparisons import holm, rank_test
+from spea2plus.analysis.statistics import holm, rank_test
 from spea2plus.runs.table import Runs
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")

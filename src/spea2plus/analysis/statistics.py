@@ -1,4 +1,4 @@
-"""Statistics of one cell. An unfinished run is censored: it never counts as done at the budget."""
+"""Statistics of runs. An unfinished run is censored: it never counts as done at the budget."""
 
 from functools import cache
 from typing import Any
@@ -73,3 +73,22 @@ def median_interval(times: NDArray[np.float64]) -> tuple[float, float]:
     outside = int(stats.binom.ppf((1 - CONFIDENCE) / 2, len(times), 0.5))
     ordered = np.sort(times)
     return (ordered[outside - 1], ordered[-outside]) if outside else (np.nan, np.nan)
+
+
+def holm(p: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Holm's step-down adjustment, which scipy does not have."""
+    order = np.argsort(p, kind="stable")
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def rank_test(first: NDArray[np.float64], second: NDArray[np.float64]) -> tuple[Any, Any]:
+    """Vargha and Delaney's chance that `first` is less, and Mann and Whitney's two-sided p.
+
+    Unfinished runs are infinite, so they tie with each other behind all finished ones. With one
+    budget for both sides that is Gehan's test for censored times.
+    """
+    with np.errstate(all="ignore"):
+        test = stats.mannwhitneyu(second, first, axis=-1, method="asymptotic")
+    return test.statistic / (first.shape[-1] * second.shape[-1]), np.nan_to_num(test.pvalue, nan=1)

@@ -18,7 +18,7 @@ from spea2plus.analysis.claims.estimate import (
     quantile,
     slope_weights,
 )
-from spea2plus.analysis.summary.comparisons import rank_test
+from spea2plus.analysis.statistics import rank_test
 
 ALPHA = 0.01
 CONSISTENT, CONTRADICTED, INCONCLUSIVE = "consistent", "contradicted", "inconclusive"

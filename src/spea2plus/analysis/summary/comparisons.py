@@ -8,34 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import stats
 
 from spea2plus.analysis.curves import Point, differing, points_of
 from spea2plus.analysis.layout import variants, varied
-from spea2plus.analysis.statistics import censored
+from spea2plus.analysis.statistics import censored, holm, rank_test
 from spea2plus.runs.table import CellRuns, Runs
 
 RESULT_COLUMNS = ("first", "second", "measure", "a12", "p", "p_holm")
 _BATCH_VALUES = 2**18
-
-
-def holm(p: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Holm's step-down adjustment, which scipy does not have."""
-    order = np.argsort(p, kind="stable")
-    adjusted = np.empty(len(p))
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return np.minimum(adjusted, 1)
-
-
-def rank_test(first: NDArray[np.float64], second: NDArray[np.float64]) -> tuple[Any, Any]:
-    """Vargha and Delaney's chance that `first` is less, and Mann and Whitney's two-sided p.
-
-    Unfinished runs are infinite, so they tie with each other behind all finished ones. With one
-    budget for both sides that is Gehan's test for censored times.
-    """
-    with np.errstate(all="ignore"):
-        test = stats.mannwhitneyu(second, first, axis=-1, method="asymptotic")
-    return test.statistic / (first.shape[-1] * second.shape[-1]), np.nan_to_num(test.pvalue, nan=1)
 
 
 def qualified(names: list[str], taken: Collection[str]) -> list[str]:
