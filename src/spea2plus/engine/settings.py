@@ -43,7 +43,7 @@ RECOMBINATION = Setting(
     "Recombination",
     "the operator of crossover",
     default="uniform",
-    suited=lambda values: space_of(values).recombinations[0],
+    suited=lambda values: space_of(values).defaults["recombination"],
     default_text="`uniform`; `order` on permutations, `sbx` on reals",
     # A `search` decides for itself when it recombines.
     applies=lambda values: "crossover" in values["algorithm"].ignores or values["crossover"] > 0,

@@ -18,7 +18,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from spea2plus.engine.spaces import BITS, SPACES
+from spea2plus.engine.spaces import BITS, space_in_table
 from spea2plus.measures import INDICATORS, MEASURES, NUMERIC
 from spea2plus.problems import PROBLEMS, M
 from spea2plus.runs.rows import AS_WRITTEN, OUTCOME_COLUMNS
@@ -148,7 +148,7 @@ class CellRuns:
 
     @property
     def is_on_bits(self) -> bool:
-        return SPACES.get(self.settings["space"], BITS) is BITS
+        return space_in_table(self.settings["space"]) is BITS
 
     @property
     def sign(self) -> int:

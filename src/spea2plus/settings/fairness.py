@@ -11,7 +11,7 @@ from math import isclose
 from typing import Any, NamedTuple
 
 from spea2plus.algorithms import ALGORITHMS
-from spea2plus.engine.spaces import BITS, SPACES
+from spea2plus.engine.spaces import space_in_table
 from spea2plus.settings.catalog import SETTINGS, TASK
 
 # The settings that are no algorithm's own, each with the value that gives it no edge over one with
@@ -39,9 +39,8 @@ class Inequality(NamedTuple):
 def out_of_reach(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings that pass the cell by, each with the value that would match it."""
     if settings["duplicates"] is None:  # It has a loop of its own.
-        space = SPACES.get(settings["space"], BITS)
-        usual = {"recombination": space.recombinations[0], "step": next(iter(space.steps), None)}
-        return {name: value for name, value in (SHARED | usual).items() if settings[name] is None}
+        usual = SHARED | space_in_table(settings["space"]).defaults
+        return {name: value for name, value in usual.items() if settings[name] is None}
     on_pymoo = settings["engine"] == "pymoo" and ALGORITHMS.get(settings["algorithm"])
     fixed = (on_pymoo and on_pymoo.on_pymoo) or {}
     return {name: value or SETTINGS[name].default for name, value in fixed.items()}

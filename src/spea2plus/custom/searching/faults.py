@@ -3,10 +3,9 @@
 from spea2plus.algorithms import SELECTING
 from spea2plus.engine.spaces.domain import FAULTS
 
-STRING_LENGTH = "`run` was given a string whose length is not n"
-STRING_VALUE = "`run` was given a string with something other than 0 and 1"
 LENGTH = "`run` was given an individual whose length is not n"
 OUTSIDE = {space: f"`run` was given {fault}" for space, fault in FAULTS.items()}
+NOT_BITS = OUTSIDE["bits"]  # A kernel can raise only a constant.
 ROW_LENGTH = "`run.goes_on` was given rows whose length is not n"
 VECTOR_LENGTH = "`run` was given vectors with no objective, or with too many"
 RAGGED = "`run` was given vectors of different lengths"

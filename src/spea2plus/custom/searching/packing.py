@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload, register_jitable
 
-from spea2plus.custom.searching.faults import LENGTH, STRING_LENGTH, STRING_VALUE
+from spea2plus.custom.searching.faults import LENGTH, NOT_BITS
 from spea2plus.jit.bits import bits_float, float_bits
 
 # Once such a function is inlined, numba need not count the references to its arguments.
@@ -77,9 +77,9 @@ def _pack(x: Any, genes: Any, n: Any) -> Any:
 @register_jitable(**INLINED)
 def read_string(x: Any, genes: Any, n: int) -> None:
     if len(x) != n:
-        raise ValueError(STRING_LENGTH)
+        raise ValueError(LENGTH)
     if not pack(x, genes, n):
-        raise ValueError(STRING_VALUE)
+        raise ValueError(NOT_BITS)
 
 
 @intrinsic

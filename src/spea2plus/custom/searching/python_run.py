@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from spea2plus.custom.searching import faults
-from spea2plus.custom.searching.faults import STRING_VALUE
+from spea2plus.custom.searching.faults import NOT_BITS
 from spea2plus.custom.searching.interface import RunType
 from spea2plus.custom.searching.python_set import ParetoSet, as_array
 from spea2plus.custom.searching.selections import CROWDING, RANK, RULES
@@ -51,7 +51,7 @@ def _pack(x: Floats, genes: Words, n: int) -> None:
             are_bits &= (x[start + i] == 0) | (x[start + i] == 1)
         genes[start >> 6] = word
     if not are_bits:
-        raise ValueError(STRING_VALUE)
+        raise ValueError(NOT_BITS)
 
 
 @inlined
@@ -141,7 +141,7 @@ class Run:
 
     def _copy(self, x: Any, target: Any) -> None:
         if len(x) != self._n:
-            raise ValueError(faults.STRING_LENGTH)
+            raise ValueError(faults.LENGTH)
         target[:] = list(x) if type(x) is str else x
 
     def _change(self, x: Any, count: int) -> None:

@@ -19,9 +19,9 @@ def _weakly_dominates(a: Vector, b: Vector) -> bool:
 
 def as_array(x: Any, domain: Domain) -> Any:
     """A copy of an individual in the type of its space, if that rounds nothing."""
-    given, is_packed = np.array(x), domain.is_packed
+    given = np.array(x)
     if given.shape != (domain.n,):
-        raise ValueError(faults.STRING_LENGTH if is_packed else faults.LENGTH)
+        raise ValueError(faults.LENGTH)
     if given.dtype == domain.space.dtype:
         return given
     try:
@@ -31,7 +31,7 @@ def as_array(x: Any, domain: Domain) -> Any:
             return converted
     except (OverflowError, TypeError, ValueError):
         pass
-    raise ValueError(faults.STRING_VALUE if is_packed else faults.OUTSIDE[domain.space.name])
+    raise ValueError(faults.OUTSIDE[domain.space.name])
 
 
 class ParetoSet:

@@ -19,10 +19,15 @@ from types import ModuleType
 @dataclass(frozen=True, eq=False)
 class Space:
     name: str
-    recombinations: tuple[str, ...]  # The first is the default, as of the steps.
+    recombinations: tuple[str, ...]
     steps: tuple[str, ...] = ()
     has_bounds: bool = False
     dtype: type = int
+
+    @property
+    def defaults(self) -> dict[str, str | None]:
+        """The operators that a cell has unless it names others: the first of each kind."""
+        return {"recombination": self.recombinations[0], "step": next(iter(self.steps), None)}
 
     @property
     def module(self) -> ModuleType:
@@ -36,3 +41,8 @@ INTEGERS = Space("integers", _BY_POSITION, ("unit", "uniform", "power-law"), has
 PERMUTATIONS = Space("permutations", ("order",), ("swap", "insert", "invert"))
 REALS = Space("reals", ("sbx", *_BY_POSITION), ("polynomial",), has_bounds=True, dtype=float)
 SPACES = {space.name: space for space in (BITS, INTEGERS, PERMUTATIONS, REALS)}
+
+
+def space_in_table(name: object) -> Space:
+    """The space of a row: bits, if the table has no such column or a user's own of that name."""
+    return SPACES.get(str(name), BITS)

@@ -46,7 +46,7 @@ def _constant(domain: Domain, value: int) -> Part:
 
 
 def membership(domain: Domain) -> Part:
-    """The part `contains(state, genes)`. Any words are bits, so those have none."""
+    """The part `contains(state, genes)`, for a user's operator. Any words are bits: none there."""
     if domain.is_packed:
         return Part()
     code = domain.space.module
@@ -61,6 +61,7 @@ def make_moves(domain: Domain, values: Values, rng: Rng, own: dict[str, Part]) -
         code = domain.space.module
         kernels = {
             "start": code.sample,
+            "contains": code.contains,
             "step": code.STEPS.get(values["step"]),
             "recombination": code.RECOMBINATIONS.get(values["recombination"]),
         }
@@ -78,7 +79,7 @@ def make_moves(domain: Domain, values: Values, rng: Rng, own: dict[str, Part]) -
         mutate=parts.get("mutation", Part()),
         recombine=parts.get("recombination", Part()),
         one_point=values["recombination"] == "one-point",
-        contains=membership(domain),
+        contains=parts.get("contains", Part()),
     )
 
 

@@ -86,7 +86,7 @@ STEP = Setting(
     Choice(STEPS),
     "Step",
     "what mutation does at a position, off bits",
-    suited=lambda values: next(iter(space_of(values).steps), None),
+    suited=lambda values: space_of(values).defaults["step"],
     default_text="`unit` on integers, `swap` on permutations, `polynomial` on reals",
     applies=lambda values: isinstance(values["mutation"], str),
     idle_hint="; it belongs to the built-in `mutation`",
