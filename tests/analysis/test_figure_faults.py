@@ -65,6 +65,21 @@ def test_an_axis_has_two_ticks_that_differ(side):
             assert len(set(labels)) == len(labels) > 1, values
 
 
+@pytest.mark.parametrize(
+    ("ticks", "labels"),
+    [
+        ([2900, 2925, 2950], ["2900", "2925", "2950"]),
+        ([10000, 10250], ["10,000", "10,250"]),
+        ([-1500, 0, 500, 1000, 2e6], ["$-$1.5k", "0", "500", "1k", "2M"]),
+    ],
+)
+def test_large_ticks_are_all_shortened_or_none(ticks, labels):
+    panel = Figure().subplots()
+    style.set_scale(panel, "x", ticks, logarithmic=False)
+    panel.set_xticks(ticks)
+    assert [label.get_text() for label in panel.get_xticklabels()] == labels
+
+
 @pytest.mark.parametrize("high", [1.001, 1.05, 1.08, 1.2])
 def test_close_agreement_with_published_means_has_a_scale(high):
     row = {"source": "", "series": "s", "measure": "m", "verdict": "consistent"}

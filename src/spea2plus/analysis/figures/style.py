@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
 from spea2plus.analysis import wording
-from spea2plus.analysis.figures.ticks import LogTicks, plain_number, power_of_ten
+from spea2plus.analysis.figures.ticks import LogTicks, PlainNumbers, power_of_ten
 from spea2plus.settings.catalog import SETTINGS
 
 MOST_PANELS = 24
@@ -200,7 +200,7 @@ def set_scale(
     """
     values = np.unique(np.asarray(values, float))
     values = values[np.isfinite(values)]
-    axis, formatter = getattr(panel, f"{side}axis"), plain_number
+    axis, in_powers = getattr(panel, f"{side}axis"), False
     if logarithmic is None:
         wide = len(values) > 2 and values[0] > 0 and values[-1] >= 8 * values[0]
         logarithmic = bool(wide and values[-1] - values[-2] >= 8 * (values[1] - values[0]))
@@ -215,9 +215,9 @@ def set_scale(
         else:
             subs = (1,) if spread > 30 else (1, 2, 5) if spread >= 5 else tuple(range(1, 10))
             axis.set_major_locator(LogTicks(subs=subs))
-            formatter = power_of_ten if spread > 30 else plain_number
+            in_powers = spread > 30
         axis.set_minor_locator(NullLocator())
     else:
         is_whole = not (values % 1).any() and (side == "x" or values[-1] - values[0] > 2)
         axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=is_whole))
-    axis.set_major_formatter(formatter)
+    axis.set_major_formatter(power_of_ten if in_powers else PlainNumbers())

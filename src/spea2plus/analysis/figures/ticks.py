@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator
 
 
 class LogTicks(LogLocator):
@@ -18,12 +18,29 @@ class LogTicks(LogLocator):
         return MaxNLocator(4).tick_values(vmin, vmax)
 
 
-def plain_number(value: float, position: int) -> str:
-    if value < 0:
-        return f"$-${plain_number(-value, position)}"
+class PlainNumbers(Formatter):
+    """Labels such as 2.5k, unless a large tick would lose digits so: then all are written out."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        is_short = all(_with_suffix(abs(value)) for value in values if abs(value) >= 1e3)
+        return [
+            ("$-$" if value < 0 else "")
+            + ((is_short and _with_suffix(abs(value))) or _written_out(abs(value)))
+            for value in values
+        ]
+
+
+def _with_suffix(value: float) -> str | None:
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if value >= size and round(value / size, 1) == value / size:
             return f"{value / size:g}{suffix}"
+    return None
+
+
+def _written_out(value: float) -> str:
     return f"{value:,.3f}".rstrip("0").removesuffix(".") if value >= 1e4 else f"{value:g}"
 
 
