@@ -15,6 +15,7 @@ from spea2plus import cli
 from spea2plus.runs.running import make_design
 from spea2plus.runs.simulation import Simulation
 from spea2plus.settings.catalog import SETTINGS
+from spea2plus.store import verdicts
 from spea2plus.store.blocks import Block
 
 RUN = "run --problem OTZT --n 12 --algorithm SPEA2+ --mu 3 --mu n/2 --runs 6"
@@ -102,3 +103,32 @@ def test_plan_and_prune(call, monkeypatch):
     assert blocks[2].path.exists()
     assert call("prune --yes")[0] == 0
     assert [block.path.parent.exists() for block in blocks] == [True, True, False]
+
+
+def test_plan_counts_a_run_of_two_experiments_once(call):
+    experiments = {"first": TINY, "later": TINY | {"mu": 3, "first_seed": 4}}
+    Path("config.yaml").write_text(f"experiments: {experiments}")
+    assert "(in all): 4 cells, 32 runs, 0 stored" in call("plan")[1]
+
+
+@pytest.mark.slow
+def test_prune_keeps_spare_runs_while_those_in_use_are_damaged(call):
+    grid = TINY | {"algorithm": "spea2", "mu": 3}
+    Path("config.yaml").write_text(f"experiments: { ({'tiny': grid}) }")
+    (cell,) = make_design(grid).cells.values()
+    used, spare = Block(cell, range(6)), Block(cell, range(6, 9))
+    for block in (used, spare):
+        block.write(Simulation(cell, spare.seeds).table())
+    assert call("prune --yes")[0] == 0
+    assert spare.path.exists()
+    used.write(Simulation(cell, used.seeds).table())
+    assert call("prune --yes")[0] == 0
+    assert not spare.path.exists()
+
+
+@pytest.mark.parametrize(("kind", "status"), [("check", 1), ("open", 0)])
+def test_a_contradicted_question_is_no_failure(call, kind, status):
+    row = dict.fromkeys(verdicts.COLUMNS, "text") | {"kind": kind, "verdict": "contradicted"}
+    verdicts.FILE.parent.mkdir()
+    pd.DataFrame([row]).to_csv(verdicts.FILE, index=False)
+    assert call("verdicts")[0] == status

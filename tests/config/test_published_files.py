@@ -42,6 +42,7 @@ def test_the_other_numbers_tell_what_a_point_means(here):
         ("n;mean;sd;runs\n20;2.300;900;50", "line 2: mean: 2.300 may mean 2300"),
         ('n,mean,runs\n20,"2,300",50', "line 2: mean: 2,300 may mean 2300"),
         ("n,mean,runs\n20,2300+-1200,50", "line 2: mean: expected one number"),
+        ("Table 2\n\nn,mean,runs\n20,5,50\n\n30,NA,50", "line 6: `mean` is required"),
         ("n,mean,runs\n20,NA,50", "line 2: `mean` is required"),
         ("mean,sd,STDEV,runs\n5,1,,50", "line 1: `sd` and `STDEV` both mean `sd`"),
         ("mean,runs,Mean\n5,50,6", "line 1: `mean` and `Mean` both mean `mean`"),

@@ -325,6 +325,14 @@ def test_integers_that_floats_round_together_are_refused():
     assert value(penalized, budget=99)[0] > 0
 
 
+@pytest.mark.parametrize("way", ["always", "never"])
+def test_large_integers_of_opposite_signs_are_told_apart(way):
+    def extremes(x):
+        return 2**62 + 1 if x[0] else -(2**62) - 3, 1
+
+    assert value(extremes, budget=99, compile=way) == [2.0**62, 1]
+
+
 def test_declared_types_hold_and_a_cache_does_no_harm(here):
     own = write("""
         from numba import njit

@@ -32,6 +32,10 @@ READERS = {
     "literal": (DATA, "def measure(F): return np.loadtxt('one.txt').sum()"),
     "parameter": (DATA, "def measure(F, name): return np.loadtxt(name).sum()"),
     "computed name": (DATA, "def measure(F): return float(open('.'.join(['one', 'txt'])).read())"),
+    "opened to write too": (
+        DATA,
+        "def measure(F): return float(open('.'.join(['one', 'txt']), 'r+').read())",
+    ),
     "read in C": (
         DATA,
         "def measure(F, m): return moocore.read_datasets(f'one.tx{chr(116)}')[0, 0]",

@@ -71,6 +71,10 @@ def test_the_warning_names_the_setting_that_makes_them_equal(rivals, settings, r
         [ALIKE | {"algorithm": ["gsemo", OWN], "mutation": ["standard", "one-bit"], "rate": 0.5}],
         [BASE | {"algorithm": ["moead", OWN]}],
         [BASE | {"algorithm": "gsemo"}, BASE | {"algorithm": "moead", "n": 5}],  # No rivals.
+        [
+            BASE | {"problem": "ojzj", "k": k, "algorithm": algorithm}
+            for k, algorithm in ((2, "gsemo"), (3, "moead"))
+        ],
     ],
 )
 def test_rivals_that_are_treated_alike_get_no_warning(grids):

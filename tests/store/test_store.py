@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from studies import REPOSITORY, TINY
 
 from spea2plus import InputError, run
-from spea2plus.pipeline.batches import Batch
+from spea2plus.pipeline.batches import Batch, end_mark
 from spea2plus.runs.running import make_design, run_design
 from spea2plus.store import costs
 from spea2plus.store.blocks import Block, Store, contents_of, describe_cell, load_block
@@ -147,3 +147,9 @@ def test_a_batch_does_a_block_that_is_absent_or_yet_to_be_replaced(here):
     stamp = [4, Path("old").stat().st_mtime_ns]
     batch = Batch({"absent": None, "old": stamp, "replaced": [3, 0], "stored": None}, 1, 1, 1, [])
     assert batch.unfinished() == [Path("absent"), Path("old")]
+
+
+def test_a_batch_that_is_planned_again_has_not_ended(here):
+    end_mark(file := Path("blocks.json")).touch()
+    Batch({}, 1, 1, 1, []).save(file)
+    assert not end_mark(file).exists()
