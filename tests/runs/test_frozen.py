@@ -1,5 +1,7 @@
 """Seeds are for ever. `make verified` relies on these tests, so they must reach every part."""
 
+import subprocess
+import sys
 from importlib.metadata import version
 
 import frozen
@@ -9,6 +11,12 @@ import pytest
 from spea2plus.algorithms import ALGORITHMS
 from spea2plus.problems import PROBLEMS
 from spea2plus.settings.catalog import SETTINGS
+
+GENERIC_PROCESSOR = {
+    "NUMBA_CPU_NAME": "generic",
+    "NUMBA_CPU_FEATURES": "",
+    "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-FMA4,-AVX",  # It picks its sine by those.
+}
 
 
 def each(kind):
@@ -30,8 +38,24 @@ def test_run_off_bits(case):
 
 @pytest.mark.slow
 def test_a_generic_processor_gives_the_same_runs_off_bits():
-    found = frozen.apart("spaces", "--print", NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
+    found = frozen.apart("spaces", "--print", **GENERIC_PROCESSOR)
     assert found == [case["digest"] for case in frozen.cases("spaces")]
+
+
+@pytest.mark.slow
+def test_a_generic_processor_gives_the_same_reference_sets():
+    code = """
+import hashlib
+from spea2plus.problems import dtlz, zdt
+for family in (zdt, dtlz):
+    for name in family.KERNELS:
+        print(name, hashlib.sha256(family.reference_set(name, 3).tobytes()).hexdigest())
+"""
+    own, generic = (
+        subprocess.check_output([sys.executable, "-c", code], env=environment)
+        for environment in (None, frozen.PLAIN_NUMPY | GENERIC_PROCESSOR)
+    )
+    assert own.splitlines() == generic.splitlines()
 
 
 @each("select")
