@@ -134,6 +134,20 @@ def test_plot_joins_a_number_that_equals_the_default_at_one_size():
     assert list(curves(plotted(runs, "n", "covered")).values()) == [[5, 10, 20]]
 
 
+@pytest.mark.parametrize(("mu", "side"), [(10, "x"), ([5, 10], "y")], ids=["listed", "curves"])
+def test_each_problem_has_its_own_scale_for_its_hypervolumes(mu, side):
+    grid = {"problem": ["zdt1", "dtlz2"], "algorithm": ["nsga2", "spea2"], "budget": 3000}
+    runs = table(grid | {"mu": mu, "runs": 5})
+    figure = draw_measure(Runs(runs), "hypervolume")
+    assert titles(figure) == ["ZDT1", "DTLZ2"]
+    means = runs.groupby(["problem", "algorithm", "mu"]).hypervolume.mean()
+    assert means["dtlz2"].max() < means["zdt1"].min()
+    for panel, own, other in zip(figure.axes, grid["problem"], grid["problem"][::-1], strict=True):
+        limits = getattr(panel, f"get_{side}lim")()
+        assert means[own].between(*limits).all()
+        assert not means[other].between(*limits).any()
+
+
 def test_each_problem_has_its_own_axes_for_its_fronts():
     runs = table({"problem": ["omm", "lotz"], "mu": [5, 6], "record": "solutions"})
     figure = draw_fronts(Runs(runs), {})

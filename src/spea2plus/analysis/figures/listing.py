@@ -26,7 +26,8 @@ def list_rows(panel: Any, table: pd.DataFrame, measure: str) -> None:
         panel.text(0.01, row, "No run succeeded", va="center", transform=edges)
     panel.set(yticks=rows, yticklabels=shown.series, ylim=(len(shown) - 0.5, -0.5), xlabel=measure)
     if len(shown) < len(table):
-        panel.set_title(f"The first {len(shown)} of {len(table)} cells")
+        note = f"The first {len(shown)} of {len(table)} cells"
+        panel.set_title("\n".join(filter(None, [panel.get_title(), note])))
 
 
 def list_size(table: pd.DataFrame) -> tuple[float, float]:

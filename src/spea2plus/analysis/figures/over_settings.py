@@ -1,6 +1,7 @@
 """The automatic figures `success`, `runtime` and `quality`: a measure over a setting."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from spea2plus.analysis import estimates
-from spea2plus.analysis.curves import Panel, Point, full_name, points_of
+from spea2plus.analysis.curves import Curve, Panel, Point, full_name, points_of, values_of
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.arranging import (
     curves_to_draw,
@@ -89,23 +90,41 @@ def _scale(
         panel.set(**{f"{side}lim": (max(low, finite.min() / 5), min(high, finite.max() * 5))})
 
 
-def _draw_list(runs: Runs, points: list[Point], measure: str) -> Figure:
-    curves = curves_to_draw(points, None, runs)
+def _rows(curves: Sequence[Curve], measure: str) -> pd.DataFrame:
     table = pd.DataFrame([estimates.at_the_end(curve.points[0].cell, measure) for curve in curves])
-    table["series"] = style.writer().names(map(full_name, curves))
+    return table.assign(series=style.writer().names(map(full_name, curves)))
+
+
+def _draw_list(runs: Runs, points: list[Point], measure: str) -> Figure:
+    table = _rows(curves_to_draw(points, None, runs), measure)
     figure = Figure(list_size(table), layout="constrained")
     list_rows(panel := figure.subplots(), table, style.writer().measure(measure))
     _scale(panel, "x", table.estimate, measure)
     return figure
 
 
+def _draw_list_of_each_problem(runs: Runs, points: list[Point], measure: str) -> Figure:
+    panels = panels_to_draw(runs, points, None, ["problem"])
+    figure, axes = style.panels(style.writer().names(panel.name for panel in panels), columns=2)
+    tables = [_rows(panel.curves, measure) for panel in panels[: len(axes)]]
+    for ax, table in zip(axes, tables, strict=True):
+        list_rows(ax, table, style.writer().measure(measure))
+        _scale(ax, "x", table.estimate, measure)
+        ax.locator_params(axis="x", nbins=4)  # Close values need many digits.
+    width, height = np.max([list_size(table) for table in tables], axis=0)
+    figure.set_size_inches(2 * width, height * ceil(len(axes) / 2))
+    return figure
+
+
 def draw_measure(runs: Runs, measure: str) -> Figure:
     points = points_with(runs, lambda cell: measure in estimates.measures_at_the_end(cell), measure)
     layout = make_layout(points)
+    # The hypervolumes of different problems have no common scale.
+    apart = measure == "hypervolume" and len(values_of(points, "problem")) > 1
     if layout.x is None:
-        return _draw_list(runs, points, measure)
+        return (_draw_list_of_each_problem if apart else _draw_list)(runs, points, measure)
     panels = panels_to_draw(runs, points, layout.x, layout.panels)
-    figure, drawn, looks = make_panels(panels, sharey=True)
+    figure, drawn, looks = make_panels(panels, sharey=not apart)
     log_log, tables = measure == "ert" and layout.x == "n", []
     places = sorted({x for point in points if (x := point.cell.row.get(layout.x)) is not None})
     for ax, panel, names in drawn:
@@ -120,5 +139,6 @@ def draw_measure(runs: Runs, measure: str) -> Figure:
         if np.isinf(table.estimate).all():
             ax.text(0.5, 0.5, "No run succeeded", ha="center", transform=ax.transAxes)
         tables.append(table)
-    _scale(figure.axes[0], "y", pd.concat(tables).estimate, measure, strictly=log_log)
+    for ax, table in zip(figure.axes, tables if apart else [pd.concat(tables)], strict=False):
+        _scale(ax, "y", table.estimate, measure, strictly=log_log)
     return finish(figure, looks, style.writer().measure(measure))
