@@ -28,3 +28,8 @@ def test_all_but_the_last_digits_are_right(name, values):
 
 def test_a_power_of_zero_is_next_to_nothing():
     assert 0 < compiled(elementary.exp)(21.5 * compiled(elementary.log)(0.0)) < 1e-300
+
+
+def test_the_sines_of_an_array_are_the_kernels_to_the_last_digit():
+    sin = compiled(elementary.sin)
+    assert elementary.sines(np.array(ANGLES)).tolist() == [sin(angle) for angle in ANGLES]

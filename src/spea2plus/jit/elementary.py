@@ -6,6 +6,7 @@ They have no branches, so that a loop over them vectorizes.
 from math import factorial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spea2plus.jit.bits import bits_float, float_bits
 from spea2plus.jit.compiling import inlined
@@ -62,16 +63,21 @@ def whole_power(base: float, exponent: int) -> float:
 
 
 @inlined
-def _sine_beyond(value: float, turns: float, rounded: float) -> float:
-    """The sine of value - turns * pi, negated if the integer in `rounded` is odd."""
+def _sine_of_rest(value: float, turns: float) -> float:
+    """The sine of value - turns * pi, which must be within pi / 2 of 0."""
     r, c = value - turns * _PI_PARTS[0] - turns * _PI_PARTS[1] - turns * _PI_PARTS[2], _SIN
     r2 = r * r
     r4 = r2 * r2
     r8 = r4 * r4
     low = (c[0] + c[1] * r2) + (c[2] + c[3] * r2) * r4
     high = (c[4] + c[5] * r2) + (c[6] + c[7] * r2) * r4
-    series = r + r * r2 * (low + high * r8 + (c[8] + c[9] * r2) * (r8 * r8))
-    return bits_float(float_bits(series) ^ (float_bits(rounded) << 63))
+    return r + r * r2 * (low + high * r8 + (c[8] + c[9] * r2) * (r8 * r8))
+
+
+@inlined
+def _sine_beyond(value: float, turns: float, rounded: float) -> float:
+    """That sine, negated if the integer in `rounded` is odd."""
+    return bits_float(float_bits(_sine_of_rest(value, turns)) ^ (float_bits(rounded) << 63))
 
 
 @inlined
@@ -85,3 +91,9 @@ def sin(value: float) -> float:
 def cos(value: float) -> float:
     rounded = value * (1 / np.pi) + 0.5 + _ROUNDER
     return _sine_beyond(value, rounded - _ROUNDER - 0.5, rounded)
+
+
+def sines(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """What `sin` gives for each value, without waiting for the compiler."""
+    turns = np.rint(values * (1 / np.pi))
+    return _sine_of_rest.py_func(values, turns) * (1 - 2 * (turns % 2))  # type: ignore[attr-defined]

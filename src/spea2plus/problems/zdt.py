@@ -9,8 +9,8 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-from spea2plus.jit.compiling import compiled, inlined, kernel
-from spea2plus.jit.elementary import cos, exp, sin, whole_power
+from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.elementary import cos, exp, sin, sines, whole_power
 from spea2plus.jit.structs import Floats
 from spea2plus.problems.base import Shape
 
@@ -83,5 +83,5 @@ def reference_set(name: str, m: int) -> NDArray[np.float64]:
     first = np.linspace(*_SAMPLES.get(name, (0, 1, 10_000)))
     second = 1 - (first * first if name in ("zdt2", "zdt6") else np.sqrt(first))
     if name == "zdt3":  # The last digit of numpy's sine depends on the processor.
-        second -= first * np.vectorize(compiled(sin))(10 * pi * first)
+        second -= first * sines(10 * pi * first)
     return moocore.filter_dominated(np.c_[first, second])
