@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from spea2plus.runs.running import run
     from spea2plus.selection.selecting import select
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = ["InputError", "compare", "plot", "run", "select", "summarize", "workflow_rules"]
 
 # Imported on first use, so that the command line starts without numba.

@@ -12,7 +12,7 @@ import typer
 
 from spea2plus import __version__
 from spea2plus.support.bundle import SCHEMA
-from spea2plus.support.errors import InputError, counted
+from spea2plus.support.errors import OUT_OF_MEMORY, InputError, counted
 
 app = typer.Typer(
     add_completion=False,
@@ -159,8 +159,8 @@ def plan(
 ) -> None:
     """Check a config and your code, and count cells, runs, and what is left to do here."""
     from spea2plus.config.loading import Config
-    from spea2plus.runs.repeating import check_own_code
-    from spea2plus.runs.ways import warn_of_python
+    from spea2plus.runs.repeating import OwnCodeCheck
+    from spea2plus.runs.trying import look_at_own_code, one_core_warnings
     from spea2plus.store import folder
     from spea2plus.store.inventory import tally
     from spea2plus.support.bundle import study_files
@@ -169,9 +169,11 @@ def plan(
         config = study_files().get(str(config), config)
     declared = [] if config else folder.declared_configs()
     parsed = Config(config or Path("config.yaml"), declared=declared, shared=folder.is_extended())
+    check = OwnCodeCheck(spares_slow_problems=True)
     for design in parsed.experiments.values():
-        warn_of_python(design)
-        check_own_code(design.cells.values())
+        look_at_own_code(design)
+        design.warnings += one_core_warnings(design.cells.values())
+        check(design.cells.values())
     rows = {name: [design] for name, design in parsed.experiments.items()}
     if len(rows) > 1:
         rows["(in all)"] = list(parsed.experiments.values())
@@ -248,3 +250,5 @@ def main() -> None:
         sys.exit(1)
     except (InputError, OSError) as error:
         sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit(f"Error: {OUT_OF_MEMORY}")

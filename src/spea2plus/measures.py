@@ -98,12 +98,19 @@ def _non_dominated(vectors: NDArray[np.float64], sign: int) -> NDArray[np.int64]
     return rows[moocore.is_nondominated(vectors[rows], maximise=sign > 0)]
 
 
+def without_failures(vectors: NDArray[np.float64], individuals: Any = None) -> tuple[Any, Any]:
+    """The rows that are no failed evaluations."""
+    is_sound = abs(vectors[:, 0]) != limits.FAILED
+    return vectors[is_sound], None if individuals is None else individuals[is_sound]
+
+
 def measure(
     names: Collection[str], vectors: NDArray[np.float64], instance: Any, individuals: Any = None
 ) -> dict[str, Any]:
     """These measures of a population, from the problem's own values. `solutions` needs the rows."""
     if not names:
         return {}
+    vectors, individuals = without_failures(vectors, individuals)
     vectors = vectors + 0.0  # Adding 0 turns -0 into 0.
     rows = _non_dominated(vectors, instance.sign)
     held = HeldFront(vectors[rows], None if individuals is None else individuals[rows], instance)

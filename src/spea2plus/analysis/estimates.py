@@ -48,6 +48,11 @@ def values_at_the_end(cell: CellRuns, measure: str) -> tuple[Any, bool]:
 
 
 def at_the_end(cell: CellRuns, measure: str) -> Shown:
+    shown = _at_the_end(cell, measure)
+    return shown._replace(low=np.nan, high=np.nan) if cell.is_one_run else shown
+
+
+def _at_the_end(cell: CellRuns, measure: str) -> Shown:
     success, evaluations = cell.column("success"), cell.column("evaluations")
     if measure == "success_rate":
         return Shown(success.mean(), *statistics.wilson(int(success.sum()), len(success)))
@@ -101,7 +106,7 @@ def over_time(cell: CellRuns, measure: str) -> pd.DataFrame:
         origin + total / runs,
         np.maximum(squares - total**2 / runs, 0) / max(runs - 1, 1),
     )
-    half = statistics.half_width(np.sqrt(variance), runs)
+    half = np.nan if cell.is_one_run else statistics.half_width(np.sqrt(variance), runs)
     return pd.DataFrame(
         {"x": moments, "estimate": mean, "low": mean - half, "high": mean + half, "censored": False}
     )

@@ -19,6 +19,7 @@ from spea2plus.declaration.spelling import canonical, fold
 from spea2plus.settings.catalog import ALIASES, SETTINGS
 from spea2plus.settings.design import Design, add_grid, finish, grid_size, refuse_unused
 from spea2plus.settings.grid import parse_grid
+from spea2plus.settings.names import Finder
 from spea2plus.settings.reserved import SHARED_OVERRIDES
 from spea2plus.support import limits
 from spea2plus.support.bundle import BUNDLE, study_files
@@ -95,14 +96,14 @@ class _Draft:
 
     grids: list[Section]
     place: str
-    folder: Path
+    finder: Finder
     before_overrides: list[Section] | None = None
 
 
 def _drafts(top: Section, folder: Path) -> dict[str, _Draft]:
     place = top.places["experiments"]
     named = _as_section(top["experiments"] or None, place, "at least one named experiment")
-    drafts = {}
+    drafts, finder = {}, Finder(folder)  # It loads each file once for all experiments.
     for name, body in named.items():
         place = named.places[name]
         if not _NAME.fullmatch(name):
@@ -113,7 +114,7 @@ def _drafts(top: Section, folder: Path) -> dict[str, _Draft]:
         parts = body if isinstance(body, list) and body else [body]
         grids = [_as_section(part, place, f"the settings of {name!r}") for part in parts]
         drafts[name] = _Draft(
-            [_with_canonical_keys(g, list(SETTINGS)) for g in grids], place, folder
+            [_with_canonical_keys(g, list(SETTINGS)) for g in grids], place, finder
         )
     return drafts
 
@@ -134,7 +135,7 @@ def _design(name: str, draft: _Draft, overrides: Section, room: int) -> Design:
     try:
         for settings in sections:
             places = settings.places
-            grid = parse_grid(settings, draft.folder)
+            grid = parse_grid(settings, draft.finder)
             if len(design.written) + grid_size(grid) > room:
                 raise InputError(f"the config has more than the limit of {limits.CELLS:,} cells")
             add_grid(design, grid)

@@ -1,8 +1,8 @@
 """A user's code as a part of a grid, and bound to the values of one cell."""
 
 import sys
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from types import FunctionType
 from typing import Any, ClassVar
@@ -11,9 +11,11 @@ import numpy as np
 
 from spea2plus.custom.identity.fingerprints import own_functions
 from spea2plus.custom.identity.generators import generators
-from spea2plus.custom.identity.outside import Outside, outside_of
 from spea2plus.custom.identity.reaching import written_functions
+from spea2plus.custom.identity.reads import Reads
 from spea2plus.custom.identity.source import NotCompilableError, Source
+from spea2plus.custom.identity.values import Value
+from spea2plus.custom.identity.watching import observing_briefly
 from spea2plus.custom.prepared import Prepared
 from spea2plus.custom.signatures import (
     ANSWERS,
@@ -27,7 +29,7 @@ from spea2plus.custom.signatures import (
     require,
 )
 from spea2plus.declaration.setting import SettingError, Values
-from spea2plus.support.digests import digest
+from spea2plus.support.replacing import replaced
 
 
 class Text(str):
@@ -53,6 +55,7 @@ class OwnCode:
         require(source, self.role, self.what)
         self._requests: dict[object, dict[str, list[Request]]] = {}
         self._bound: dict[str, Any] = {}
+        self.warnings: list[str] = []  # What binding it has cast doubt on.
 
     @cached_property
     def functions(self) -> list[FunctionType]:
@@ -85,11 +88,14 @@ class OwnCode:
         if source is None:
             raise self.source.error("`data` is asked for, but no `prepare` is defined to return it")
         asked = requests(source, "prepare", values["parameters"])
+        if "n" in dict(asked) and values["n"] is None:
+            cause = "`size` asks for `data`, so `prepare` cannot ask for n"
+            raise source.error(cause, source.place_of("prepare"))
         bounds = _bounds(source, values, dict(asked))
         given = {name: _value(values, name) for name, _ in asked if name not in bounds}
         if (key := repr((given, bounds and values["domain"].key))) not in source.prepared:
             source.prepared[key] = Prepared(
-                source, partial(ask, source, "prepare", asked, given | bounds)
+                source, partial(ask, name="prepare", asked=asked, given=given | bounds)
             )
         return given, source.prepared[key]
 
@@ -125,7 +131,10 @@ class OwnCode:
         bounds = _bounds(self.source, values, names)
         key = repr((asked, used, id(prepared), also, bounds and values["domain"].key))
         if key not in self._bound:
-            self._bound[key] = make(Bound(self, asked, used, prepared, bounds))
+            bound = Bound(self, asked, used, prepared, bounds)
+            bound.restore_globals()
+            with observing_briefly(bound.reads):
+                self._bound[key] = make(bound)
         return self._bound[key]
 
     def bind(self, values: Values) -> Any:
@@ -146,14 +155,9 @@ def _value(values: Values, name: str) -> Any:
     return (values["m"] or 2) if name == "m" else values[name]
 
 
-@contextmanager
-def without_breakpoints() -> Iterator[None]:
+def without_breakpoints() -> AbstractContextManager[None]:
     """`breakpoint()` stops only runs, and only under `debug`."""
-    usual, sys.breakpointhook = sys.breakpointhook, lambda *given, **named: None
-    try:
-        yield
-    finally:
-        sys.breakpointhook = usual
+    return replaced(sys, "breakpointhook", lambda *given, **named: None)
 
 
 def ask(source: Source, name: str, asked: list[Request], given: Values) -> Any:
@@ -183,7 +187,9 @@ class Bound:
         self.data: Any = prepared.shared if prepared else None
         self.bounds = bounds or {}
         self.given = used | self.bounds | {"data": self.data}
-        self.trial: dict[str, Any] = {}  # The further arguments for a call outside a run, if known.
+        self.reads = Reads(notes_contents=self.source.is_stored)
+        self.earlier_reads = [self.source.reads, *([prepared.reads] if prepared else [])]
+        self.made: dict[str, Value] = {}  # What its function has made for the runs to call.
 
     def asks_for(self, name: str) -> bool:
         return any(request.name == name for request in self.asked[self.role])
@@ -219,11 +225,11 @@ class Bound:
             )
         return self.prepared.obstacle if self.prepared and self.asks_for("data") else None
 
-    def for_python(self) -> dict[str, Any]:
+    def for_python(self, seed: int = 0) -> dict[str, Any]:
         """What the function is given when it runs as Python, with an `rng` for a trial call."""
         given = {name: getattr(value, "passed", value) for name, value in self.used.items()}
         data = self.prepared.for_python if self.prepared and self.asks_for("data") else None
-        return {"rng": np.random.default_rng(0), "data": data} | self.bounds | given
+        return {"rng": np.random.default_rng(seed), "data": data} | self.bounds | given
 
     def overridden_defaults(self) -> list[tuple[str, str, Any]]:
         """Each function, argument and default where the function is given another value."""
@@ -237,38 +243,17 @@ class Bound:
             if name in names and (name == "data" or default != self.used[name])
         ]
 
-    @cached_property
-    def outside(self) -> Outside:
-        """What it reads beyond its globals. Compiled code can read nothing else."""
-        return Outside({}, {})
+    def restore_globals(self) -> None:
+        """Give the file's globals the values that `prepare` sets for this cell."""
+        if self.prepared:
+            self.prepared.restore_globals()
 
-    def _outside_of_python(self, *, with_globals: bool) -> Outside:
-        if not self.source.is_stored:
-            return Outside({}, {})
+    @property
+    def all_reads(self) -> list[Reads]:
+        """What it has been seen to read: at import, in `prepare`, and outside runs."""
+        return [*self.earlier_reads, self.reads]
 
-        def try_out(copy: Source) -> None:
-            if self.trial:
-                with without_breakpoints():
-                    ask(copy, self.role, self.asked[self.role], self.for_python() | self.trial)
-
-        texts = [self.used[name].passed for name in self.texts]
-        return outside_of(self.source, self.role, texts, try_out, with_globals=with_globals)
-
-    @cached_property
-    def outside_as_python(self) -> Outside:
-        return self._outside_of_python(with_globals=True)
-
-    def _with_data(self, code: str) -> str:
-        return digest(code, self.prepared.fingerprint) if self.prepared else code
-
-    @cached_property
-    def identity(self) -> str:
-        """Of the code and its data. The values in `used` stand beside it in a cell's key."""
-        code = self.source.identity(self.role)
-        return self._with_data(digest(code, state) if (state := self.outside.state) else code)
-
-    @cached_property
-    def identity_as_python(self) -> str:
-        outside = self.outside_as_python
-        meanings = sorted(self.source.meanings)
-        return self._with_data(digest("Python", meanings, outside.at_import, outside.state))
+    @property
+    def values(self) -> dict[str, Value]:
+        """Its file's globals and its data, as they were before any call."""
+        return self.source.values | (self.prepared.values if self.prepared else {}) | self.made

@@ -23,6 +23,7 @@ class _Role(NamedTuple):
 _ROLES = {
     "objectives": _Role(("x",), _IN_RUNS, SIZES),
     "problem": _Role((), SIZES, ("n", "m")),
+    "size": _Role((), ("m", "k", "data"), ()),
     "bounds": _Role((), _COMMON, SIZES),
     **dict.fromkeys(["front", "reference", "reference_set"], _Role((), (*_COMMON, *BOUNDS), SIZES)),
     "prepare": _Role((), (*SIZES, *BOUNDS), SIZES),

@@ -18,7 +18,7 @@ from spea2plus.engine.referee import (
 from spea2plus.engine.union import Union
 from spea2plus.engine.variation import Variation, breed, draw_first
 from spea2plus.engine.vocabulary import add_copy, remove_copy
-from spea2plus.jit.compiling import inlined, kernel
+from spea2plus.jit.compiling import call, inlined, kernel
 from spea2plus.jit.rng import reseed
 from spea2plus.jit.structs import Floats, Ints, Struct
 
@@ -34,6 +34,7 @@ class Loop(Struct):
     may_grow: bool  # Whether it has an archive, or a population of no fixed size.
     reevaluates: bool
     observed: Floats
+    evaluates_ahead: Part  # For a problem that takes all newcomers in one call.
     survival: Part
     variation: Variation
     population: Population
@@ -89,6 +90,9 @@ def _observe_all(run: Loop, newcomers: int) -> int:
 @inlined
 def _evaluate_and_select(run: Loop, referee: Referee, newcomers: int, is_noisy: bool) -> None:
     union, population = run.union, run.population
+    if newcomers > 1 and run.evaluates_ahead.code:
+        ahead = run.evaluates_ahead
+        call(ahead.code, (ahead.state, population, union.parents, newcomers))
     computed = _observe_all(run, newcomers) if is_noisy else _evaluate_all(run, referee, newcomers)
     union.size, union.keep, union.lost = union.parents + newcomers, run.mu, 0
     count_newcomers(referee, union, computed)

@@ -46,6 +46,7 @@ NEEDS_ROWS, NEEDS_PAIR, AGAIN = -1, -2, -3  # Beside the referee's statuses.
 GRACE, _LAST_GENERATION = limits.POPULATION, 10**8
 # Rows are also read to find faulty ones early: so many at first, then one for every 16 evaluations.
 _ROWS_AT_FIRST = 1000
+_FAILED = -limits.FAILED
 
 
 class Search(Struct):
@@ -63,6 +64,7 @@ class Search(Struct):
     spent: int  # Evaluations, also those that no judged generation has.
     spent_at_end: int  # When the run ended. What a search evaluates after that does not count.
     most_spent: int
+    failures: int  # The evaluations that have failed.
     generations: int  # Those that were judged, the first population included.
     digest: np.uint64  # Of all that was evaluated.
     observed: Floats
@@ -104,7 +106,7 @@ def start(search: Search, seed: int) -> None:
     for i in range(referee.trace.note_count):
         referee.trace.notes[i] = np.nan
     search.status, search.spent, search.most_spent = GOES_ON, 0, referee.budget + GRACE
-    search.generations = search.rows_read = search.pair[0] = search.pair[1] = 0
+    search.failures = search.generations = search.rows_read = search.pair[0] = search.pair[1] = 0
     search.digest, search.was_read, referee.may_succeed = np.uint64(0), True, False
 
 
@@ -156,6 +158,8 @@ def _evaluate(search: Search) -> int:
             "generation, and leave the loop when that gives False"
         )
     evaluate(referee, genes, 0)
+    if true[0] == _FAILED and search.status == GOES_ON and search.spent <= referee.budget:
+        search.failures += 1
     for w in range(search.operators.words):
         search.digest = mix(search.digest, genes[w])
     if referee.noise.code:

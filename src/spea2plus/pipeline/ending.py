@@ -11,17 +11,11 @@ from pathlib import Path
 from snakemake.logging import logger
 
 from spea2plus.settings.design import Design
-from spea2plus.settings.names import Finder
 from spea2plus.store import folder, verdicts
 from spea2plus.store.blocks import has_changed
 from spea2plus.support.errors import InputError
 
 _locks: dict[Path, ExitStack] = {}  # Two modules of one workflow may share their results.
-
-
-def _is_stale(design: Design, finder: Finder) -> bool:
-    by_code = {tuple(cell.own.values()): cell for cell in design.cells.values()}
-    return any(has_changed(cell, finder) for cell in by_code.values())
 
 
 class Ending(logging.Handler):
@@ -34,6 +28,7 @@ class Ending(logging.Handler):
         super().__init__(logging.CRITICAL + 1)
         self.designs: dict[str, Design] = {}  # Those that the call has planned.
         self._results, self._directory = results.absolute(), Path.cwd()
+        self._store = results / "store"
         self._started, self._is_open = time.time(), True
         if self._results not in _locks:
             _locks[self._results] = folder.lock(logger.warning, results)
@@ -50,9 +45,8 @@ class Ending(logging.Handler):
 
     def _fail_if_stale(self, designs: Iterable[tuple[str, Design]]) -> None:
         """An editor, or a user's rule, may have changed what the runs were planned with."""
-        finder = Finder(Path())
         for name, design in designs:
-            if _is_stale(design, finder):
+            if any(has_changed(cell, self._store) for cell in design.cells.values() if cell.own):
                 cause = f"the code or the data of experiment {name!r} changed during this call"
                 print(f"Error: {cause}; call Snakemake again.", file=sys.stderr, flush=True)
                 raise SystemExit(1)

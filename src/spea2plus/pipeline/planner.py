@@ -7,10 +7,13 @@ from pathlib import Path
 from snakemake.logging import logger
 
 from spea2plus import __version__
-from spea2plus.pipeline import batches
+from spea2plus.pipeline import batches, dealing
 from spea2plus.pipeline.batches import Batch, batch_file, load_batch
 from spea2plus.pipeline.host import Host
 from spea2plus.pipeline.progress import Progress
+from spea2plus.runs.describing import in_words
+from spea2plus.runs.tasks import shared_files_cause
+from spea2plus.runs.trying import one_core_warnings, scratch_files
 from spea2plus.settings.design import Design
 from spea2plus.store.blocks import Block, Store, contents_of, describe_cell
 from spea2plus.store.collect import Contents
@@ -61,13 +64,18 @@ class Planner:
         return contents_of(design, pieces), sorted(names)
 
     def _add_batches(self, blocks: list[Block]) -> None:
-        host = self._host
+        host, cells = self._host, list(dict.fromkeys(block.cell for block in blocks))
         if (cores := host.local_cores) and host.short_blocks is None:
-            new = batches.for_cores(blocks, cores)
+            new = dealing.for_cores(blocks, cores)
+            for warning in one_core_warnings(cells) if cores > 1 else ():
+                logger.warning(f"Warning: {warning}")
         else:
-            new = batches.for_cluster(blocks, host.short_blocks or batches.SHORT_BLOCKS)
+            if cell := next(filter(scratch_files, cells), None):
+                cause = shared_files_cause(scratch_files(cell))
+                raise InputError(f"{in_words(cell)} cannot run on a cluster: {cause}")
+            new = dealing.for_cluster(blocks, host.short_blocks or dealing.SHORT_BLOCKS)
         if host.writes:
-            for cell in {block.cell for block in blocks}:
+            for cell in cells:
                 describe_cell(cell, self._store.folder)
         by_path = {block.path: block for block in blocks}
         for batch in new:

@@ -10,31 +10,11 @@ from pathlib import Path
 from tqdm import tqdm
 
 from spea2plus.pipeline.forecast import Forecast
+from spea2plus.pipeline.reporting import report_file
 from spea2plus.store.blocks import Block
 
-_BAR_SECONDS, _LINE_SECONDS, _REPORT_SECONDS, _FORECAST_SECONDS = 0.3, 30, 2, 5
+_BAR_SECONDS, _LINE_SECONDS, _FORECAST_SECONDS = 0.3, 30, 5
 _BAR = "{percentage:3.0f}%|{bar}| {n:,} of {total:,} runs{desc}"
-
-
-def _report_file(batch_file: Path) -> Path:
-    return batch_file.with_suffix(".progress")
-
-
-class Reporter:
-    """The job's side. It appends a line with a block, its runs done, and their seconds."""
-
-    def __init__(self, batch_file: Path) -> None:
-        self._file, self._last = _report_file(batch_file), dict[Path, tuple[int, float]]()
-
-    def __call__(self, block: Path, runs: int, seconds: float) -> None:
-        self._last[block] = runs, seconds
-        with suppress(OSError), self._file.open("a", encoding="utf-8") as file:
-            file.write(json.dumps([block.as_posix(), runs, seconds]) + "\n")
-
-    def now_and_then(self, block: Path, runs: int, seconds: float) -> None:
-        runs_then, seconds_then = self._last.get(block, (0, 0))
-        if runs > runs_then and seconds > seconds_then + _REPORT_SECONDS:
-            self(block, runs, seconds)
 
 
 def _duration(seconds: float) -> str:
@@ -51,7 +31,7 @@ class Progress:
         self._started = time.monotonic()
 
     def watch(self, batch_file: Path, blocks: list[Block]) -> None:
-        (file := _report_file(batch_file).absolute()).unlink(missing_ok=True)
+        (file := report_file(batch_file).absolute()).unlink(missing_ok=True)
         for block in blocks:
             self._forecast.add(block)
         self._read[file] = 0

@@ -5,7 +5,6 @@ So the config is read, and each experiment planned, on demand.
 """
 
 import os
-import secrets
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,7 +17,6 @@ from snakemake.logging import logger
 
 from spea2plus.config.figures import AUTOMATIC, automatic_figures
 from spea2plus.config.loading import Config, shipped_tables
-from spea2plus.custom.identity.fingerprints import CALL_VARIABLE
 from spea2plus.pipeline import batches, leftovers, records
 from spea2plus.pipeline.batches import Batch, batch_file, load_batch
 from spea2plus.pipeline.configuration import Configuration
@@ -28,7 +26,7 @@ from spea2plus.pipeline.host import Host
 from spea2plus.pipeline.jobs import Told
 from spea2plus.pipeline.launcher import make_executable_safe_for_shells
 from spea2plus.pipeline.planner import Planner
-from spea2plus.runs.ways import warn_of_python
+from spea2plus.runs.trying import look_at_own_code
 from spea2plus.settings.design import Design
 from spea2plus.store import folder
 from spea2plus.support.bundle import BUNDLE, SCRIPTS, study_files
@@ -72,8 +70,6 @@ class Study:
         self._experiments: dict[str, Experiment] = {}
         self._plans: dict[str, tuple[Told, list[str]]] = {}
         self._asked: list[str] = []
-        if self._host.is_main:
-            os.environ[CALL_VARIABLE] = secrets.token_hex()
         names, self.described_figures, tables = self._read_names()
         self.tables = [*tables, *shipped_tables()]
         # Without tables in the config, a rule or an experiment of the user's may have this name.
@@ -134,7 +130,7 @@ class Study:
             with _planning(), warnings.catch_warnings():
                 design = self._config.find(name) or Design()
                 warnings.simplefilter("ignore")  # Compiling may warn, and a job does that again.
-                warn_of_python(design)
+                look_at_own_code(design)
                 self._experiments[name] = Experiment(design)
         return self._experiments[name]
 

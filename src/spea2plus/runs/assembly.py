@@ -1,6 +1,7 @@
 """From a cell to the structs that the compiled loop works on."""
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +11,13 @@ from spea2plus.algorithms.base import Setup, build_survival
 from spea2plus.algorithms.settings import EQUAL
 from spea2plus.custom.calling.call import Call
 from spea2plus.custom.compiling.randomness import make_bookmark
+from spea2plus.custom.roles.evaluation import evaluating_ahead
 from spea2plus.custom.roles.noise import build_noise
 from spea2plus.custom.roles.operators import build_operator
 from spea2plus.custom.roles.start import build_start
 from spea2plus.custom.roles.survival import build_rule
 from spea2plus.custom.searching.selections import Selections
-from spea2plus.engine import loop, trace
+from spea2plus.engine import failures, loop, trace
 from spea2plus.engine.archive import Archive, make_archive, offer
 from spea2plus.engine.held import Held, make_held
 from spea2plus.engine.noise import make_noise
@@ -122,12 +124,22 @@ def _noise(cell: Cell, calls: dict[str, Call], problem: Part, rng: Rng) -> Part:
     return make_noise(cell.noise, cell.noise_level, problem, cell.n, cell.m, rng)
 
 
+def _problem(cell: Cell, calls: dict[str, Call], **options: Any) -> Part:
+    if "problem" in calls:
+        return cell.instance.build(calls["problem"], **options)
+    return cell.instance.build()
+
+
 def _referee(
-    cell: Cell, calls: dict[str, Call], members: Held, archive: Archive | None, outcomes: Outcomes
+    cell: Cell,
+    calls: dict[str, Call],
+    problem: Part,
+    members: Held,
+    archive: Archive | None,
+    outcomes: Outcomes,
 ) -> Referee:
     held = make_held(archive.population, archive.union) if archive else members
     capacity, words = members.population.capacity, members.population.words
-    problem = cell.instance.build(calls["problem"]) if "problem" in calls else cell.instance.build()
     wants_bits, rng = any(b.asks_for("bits") for b in cell.own_measures.values()), Rng()
     measured = cell.m * bool(cell.numeric), words * wants_bits
     goals = Goals(cell, calls, held)
@@ -153,8 +165,13 @@ def _referee(
     )
 
 
-def make_run(cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, Call]) -> loop.Loop:
-    """For an algorithm that is a survival rule in the built-in loop."""
+def make_run(
+    cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, Call], *, with_failures: bool
+) -> loop.Loop:
+    """For an algorithm that is a survival rule in the built-in loop.
+
+    Only `with_failures` does it go on after a failed evaluation, which makes it slower.
+    """
     capacity, is_noisy = (cell.mu or room) + cell.offspring, cell.noise != "none"
     members, reevaluates = (
         _population(cell, capacity, is_noisy=is_noisy),
@@ -175,21 +192,29 @@ def make_run(cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, Call]) 
         # GSEMO with `equal: keep` holds the very individuals of its archive.
         parents_are_members=cell.archive != "reuse" or (cell.equal == "keep" and not reevaluates),
     )
-    problem = calls.get("problem")
+    newcomers = max(cell.mu or 1, cell.offspring)
+    problem = _problem(cell, calls, takes_failures=with_failures, rows=newcomers)
+    is_pure = "problem" not in calls or calls["problem"].is_pure
+    make_rule = partial(_survival, cell, calls.get("algorithm"))
+    if with_failures and cell.mu:  # GSEMO goes by dominance alone.
+        survival = failures.among_the_sound(make_rule, population, union)
+    else:
+        survival = make_rule(population, union)
     return loop.Loop(
         mu=cell.mu or 1,
         offspring=cell.offspring,
         patience=patience(cell, variation.attempts),
-        skips_twins=cell.duplicates == "allow" and (problem is None or problem.is_pure),
+        skips_twins=cell.duplicates == "allow" and is_pure and not with_failures,
         pending=np.arange(capacity),
         may_grow=bool(archive) or cell.mu is None,
         reevaluates=reevaluates,
         observed=floats(cell.m),
-        survival=_survival(cell, calls.get("algorithm"), population, union),
+        evaluates_ahead=evaluating_ahead(problem),
+        survival=survival,
         variation=variation,
         population=population,
         union=union,
-        referee=_referee(cell, calls, members, archive, outcomes),
+        referee=_referee(cell, calls, problem, members, archive, outcomes),
     )
 
 
@@ -201,7 +226,7 @@ class PymooRun(NamedTuple):
 def make_pymoo_run(cell: Cell, outcomes: Outcomes, calls: dict[str, Call]) -> PymooRun:
     """For pymoo's loop, which needs only the problem and the goal compiled."""
     members = _population(cell, cell.mu + cell.offspring, is_noisy=False)
-    referee = _referee(cell, calls, members, None, outcomes)
+    referee = _referee(cell, calls, _problem(cell, calls), members, None, outcomes)
     return PymooRun(referee, patience(cell, attempts_under(cell.duplicates)))
 
 
@@ -209,7 +234,8 @@ def make_search_run(cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, 
     """For an algorithm with a loop of its own."""
     shown, has_archive = _population(cell, room, is_noisy=False), cell.archive != "none"
     newcomers = _population(cell, room if has_archive else 1, is_noisy=cell.noise != "none")
-    referee = _referee(cell, calls, shown, _archive(cell, 2 * room, newcomers), outcomes)
+    archive = _archive(cell, 2 * room, newcomers)
+    referee = _referee(cell, calls, _problem(cell, calls), shown, archive, outcomes)
     moves = _moves(cell, calls, rng := Rng())
     operators = make_operators(moves, rng, cell.mutation or "standard", cell.rate)
     selections = Selections(cell.values, operators.rng)

@@ -1,25 +1,34 @@
 """The functions of a cell that kernels call as they call a user's, ready to be called."""
 
-from collections.abc import Iterator, Mapping
+import threading
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 
 from spea2plus.algorithms.base import Setup
-from spea2plus.custom.binding import without_breakpoints
+from spea2plus.custom.binding import Bound, without_breakpoints
 from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.frozen import FrozenValues
+from spea2plus.custom.calling.seeding import seeds_compiled_numpy
 from spea2plus.custom.compiling.randomness import borrowed_python, seed_generators, seed_run
+from spea2plus.custom.identity.source import from_object
 from spea2plus.custom.roles.goal import goal_call
 from spea2plus.custom.roles.noise import noise_call
 from spea2plus.custom.roles.operators import operator_call
+from spea2plus.custom.roles.problem import CustomProblem, OwnInstance
 from spea2plus.custom.roles.search import SearchCall, bind_built_in, probe_search
 from spea2plus.custom.roles.start import start_call
 from spea2plus.custom.roles.survival import rule_call
+from spea2plus.custom.searching.trial_run import made_up_objectives
+from spea2plus.custom.signatures import Request
 from spea2plus.engine.search import Search
 from spea2plus.jit.structs import zeros
 from spea2plus.runs.assembly import first_room, make_search_run
 from spea2plus.settings.cells import Cell
 
 Calls = dict[str, Call]  # By the names that `Cell.own` has.
+_making = threading.RLock()  # Compiling reads globals, which `prepare` may set for each cell anew.
 
 
 def callable_parts(cell: Cell) -> list[str]:
@@ -29,14 +38,17 @@ def callable_parts(cell: Cell) -> list[str]:
 
 
 @contextmanager
-def running_python(calls: Calls, *, debug: bool = False) -> Iterator[None]:
-    """What those of the calls that are made in Python need around them."""
+def running_python(cell: Cell, calls: Calls, *, debug: bool = False) -> Iterator[None]:
+    """What the measures, and those of the calls that are made in Python, need around them."""
+    in_python = [name for name in cell.own if name in calls and not calls[name].compiled]
+    bounds = [*(cell.own[name] for name in in_python), *cell.own_measures.values()]
     with ExitStack() as stack:
-        if sources := {call.bound.source: None for call in calls.values() if not call.compiled}:
+        if bounds:
             stack.enter_context(borrowed_python())
-            for source in sources:
-                stack.enter_context(source.importing())
-            if not debug:
+            for bound in bounds:
+                bound.restore_globals()
+                stack.enter_context(bound.source.importing())
+            if in_python and not debug:
                 stack.enter_context(without_breakpoints())
         yield
 
@@ -55,6 +67,17 @@ def start_calls(calls: Calls, seed: int) -> None:
         call.start(seed, name)
 
 
+def with_made_up_problem(cell: Cell) -> Cell:
+    """The cell with a quick problem in Python in place of the user's, to try its other code."""
+    code = CustomProblem(from_object(made_up_objectives(cell.domain, cell.m), "objectives"))
+    bound = Bound(code, {code.role: [Request("x", False)]}, {}, None)
+    made_up = OwnInstance(bound, cell.domain, cell.m, cell.instance.sign)
+    for name in ("front", "front_size", "reference", "reference_set"):  # Its goals need them.
+        setattr(made_up, name, getattr(cell.instance, name))
+    made_up.is_noisy = True  # So its vectors are not held against that front.
+    return replace(cell, instance=made_up, own=cell.own | {"problem": made_up.bound})
+
+
 def _trial(cell: Cell, calls: Calls) -> Search:
     """The start of a run of the cell: a few generations, if their size can be guessed."""
     search = make_search_run(cell.without_milestones(), first_room(cell), zeros(1, 4), calls)
@@ -64,11 +87,14 @@ def _trial(cell: Cell, calls: Calls) -> Search:
 
 def _search_call(cell: Cell, way: Way, others: Calls) -> Call:
     search = SearchCall(cell.own["algorithm"], way, cell.domain)
+    if way is Way.COMPILED and "problem" in others and not others["problem"].compiled:
+        cell = with_made_up_problem(cell)  # The user's may be slow.
+        others = others | {"problem": cell.instance.call(Way.PYTHON)}
     calls = others | {"algorithm": search}
     if way is Way.COMPILED:
         if not all(call.compiled for call in others.values()):
             search.before_trial = partial(start_calls, calls)
-        with running_python(others):
+        with running_python(cell, others):
             probe_search(search, cell.m, partial(_trial, cell, calls))
     return search
 
@@ -92,10 +118,48 @@ def make_call(cell: Cell, name: str, way: Way, earlier: Calls) -> Call:
     return _search_call(cell, way, earlier)
 
 
+def in_reach_of_python(cell: Cell, name: str, in_python: Collection[str]) -> FrozenValues:
+    """What compiling freezes into that function, and these others could change."""
+    others = [cell.own[other] for other in in_python]
+    starts = [part for bound in others for part in (bound.source.function(bound.role), bound.data)]
+    if "problem" in in_python:
+        starts += cell.instance.holders
+    return FrozenValues(cell.own[name].source.function(cell.own[name].role), starts)
+
+
+def _follow_python(cell: Cell, calls: Calls) -> None:
+    """Let the compiled functions see what the others do to their globals and their data."""
+    in_python = [name for name, call in calls.items() if not call.compiled]
+    data = [cell.own[name].prepared for name in in_python if cell.own[name].asks_for("data")]
+    for name, call in calls.items() if in_python else ():
+        if call.way is Way.COMPILED and call.bound.role != "search":
+            shares_data = call.bound.asks_for("data") and call.bound.prepared in data
+            call.follow(in_reach_of_python(cell, name, in_python), shares_data=shares_data)
+
+
+def parts_that_seed_moead(cell: Cell, in_python: Collection[str]) -> list[str]:
+    """The user's functions that can seed the generator which a built-in `search` draws from."""
+    if not (cell.algorithm.owns_loop and cell.algorithm.is_built_in):
+        return []
+    acting = {name: cell.own[name] for name in callable_parts(cell)}
+    return [
+        name
+        for name, bound in acting.items()
+        if bound.role not in ("reached", "problem")
+        and seeds_compiled_numpy(
+            bound.source.function(bound.role), is_compiled=name not in in_python
+        )
+    ]
+
+
 def make_calls(cell: Cell, ways: Mapping[str, Way]) -> Calls:
     calls: Calls = {}
-    for name in callable_parts(cell):
-        calls[name] = make_call(cell, name, ways[name], calls)
+    with _making:
+        for name in callable_parts(cell):
+            calls[name] = make_call(cell, name, ways[name], calls)
+        _follow_python(cell, calls)
+    for name in parts_that_seed_moead(cell, [n for n in calls if ways[n] is Way.PYTHON]):
+        calls[name].draw_apart()
     if cell.algorithm.owns_loop and cell.algorithm.is_built_in:
         bound = bind_built_in(cell.algorithm, cell.values, cell.instance)
         calls["algorithm"] = SearchCall(bound, Way.COMPILED, cell.domain)

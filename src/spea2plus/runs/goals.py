@@ -13,7 +13,7 @@ from spea2plus.engine.held import Held, true_vectors
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.population import genes_of
 from spea2plus.jit.callback import Callback
-from spea2plus.measures import MEASURES, measure
+from spea2plus.measures import MEASURES, measure, without_failures
 from spea2plus.settings.cells import MILESTONE, Cell
 from spea2plus.settings.goals import Target, needs
 
@@ -65,7 +65,8 @@ class Goals:
         sign = -1 if (own.code if own else MEASURES[name]).better == "lower" else 1
 
         def is_met() -> int:
-            if not len(vectors := instance.sign * true_vectors(held)):
+            vectors = instance.sign * true_vectors(held)
+            if not len(without_failures(vectors)[0]):
                 return 0
             if own:
                 genes = genes_of(held.population, held.union.size * own.asks_for("bits"))

@@ -1,4 +1,7 @@
-"""The key of a cell's stored runs: a digest of all that determines them, and of no more."""
+"""The key of a cell's stored runs: a digest of its settings and of the user's code.
+
+What that code reads is in the manifests of the blocks, since only the runs can show it.
+"""
 
 from weakref import WeakKeyDictionary
 
@@ -11,7 +14,7 @@ _keys: WeakKeyDictionary[Cell, str] = WeakKeyDictionary()
 
 def _identity(cell: Cell, name: str) -> str:
     bound = cell.own[name]
-    code = bound.identity_as_python if name in python_parts(cell) else bound.identity
+    code = digest(sorted(bound.source.meanings), bound.role, name in python_parts(cell))
     return digest(code, cell.instance.fingerprint) if name == "problem" else code
 
 

@@ -1,65 +1,80 @@
 """Checking that a run with Python code depends on its settings and seed alone."""
 
-import warnings
+import threading
+import time
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from weakref import WeakSet
 
-from spea2plus.custom.identity.file_watch import files_read
+from spea2plus.runs.calls import with_made_up_problem
 from spea2plus.runs.simulation import Simulation
+from spea2plus.runs.trying import has_slow_problem, trials_of
 from spea2plus.runs.ways import fix_python_parts, own_calls, python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.support.errors import InputError
 
 _EVALUATIONS = 100  # Of the short run, beyond two generations.
+_SECONDS, _SECONDS_OF_ONE = 5, 2  # For all short runs of a study, and for those of a cell.
 _checked: WeakSet[Cell] = WeakSet()
 
 
-def _short(cell: Cell) -> Cell:
-    budget = min(cell.budget, _EVALUATIONS + cell.nominal_size + (cell.offspring or 0))
-    short = replace(cell, values=cell.values | {"budget": budget, "trace": None})
-    return fix_python_parts(short, python_parts(cell))
+class OwnCodeCheck:
+    """Raises what the first run of a cell would, as far as that can be known in a few seconds."""
+
+    def __init__(self, *, spares_slow_problems: bool = False) -> None:
+        self._spares, self._seconds_left = spares_slow_problems, float(_SECONDS)
+
+    def __call__(self, cells: Iterable[Cell]) -> None:
+        for cell in cells:
+            try:
+                own_calls(cell)
+                if python_parts(cell) and cell not in _checked:
+                    self._check_repeatable(cell)
+                    _checked.add(cell)
+            except InputError as error:
+                raise InputError(f"{error} (in the cell {cell.describe()})") from None
+
+    def _short(self, cell: Cell) -> Cell | None:
+        """The cell with a small budget and, if that is still too slow, with a made-up problem."""
+        budget = min(cell.budget, _EVALUATIONS + cell.nominal_size + (cell.offspring or 0))
+        short = replace(cell, values=cell.values | {"budget": budget, "trace": None})
+        parts = set(python_parts(cell))
+        if has_slow_problem(cell):
+            seconds = 3 * budget * cell.instance.trial().seconds
+            if self._spares or seconds > min(self._seconds_left, _SECONDS_OF_ONE):
+                return (
+                    None
+                    if parts == {"problem"}
+                    else fix_python_parts(with_made_up_problem(short), parts)
+                )
+        return fix_python_parts(short, parts)
+
+    def _check_repeatable(self, cell: Cell) -> None:
+        """Do one short run, then one with another seed, and then the first again."""
+        in_python = python_parts(cell)
+        repeats = all(trial.repeats for n, trial in trials_of(cell).items() if n in in_python)
+        if repeats and self._seconds_left > 0 and (short := self._short(cell)):
+            simulations = [Simulation(short, range(seed, seed + 1)) for seed in (0, 1, 0)]
+            started = time.monotonic()
+            timer = threading.Timer(_SECONDS_OF_ONE, _stop_all, [simulations])
+            timer.start()
+            try:
+                first, _, again = [simulation.transcript() for simulation in simulations]
+            finally:
+                timer.cancel()
+            self._seconds_left -= time.monotonic() - started
+            repeats = first == again or simulations[-1].is_stopped
+        if not repeats:
+            files = dict.fromkeys(cell.own[name].source.name for name in in_python)
+            raise InputError(
+                f"{', '.join(files)}: a run must depend on its settings and seed alone, but a "
+                "short one came out differently when it was repeated. Likely causes are a "
+                "generator that the run does not seed, such as np.random.default_rng() (ask for "
+                "the argument `rng` instead, without a default), and a global or `data` that "
+                "carries over from one run to the next"
+            )
 
 
-def _warn_of_files(cell: Cell, read: set[Path]) -> None:
-    """Of those that the short run has read, and that the key of the stored runs has missed."""
-    bounds = [cell.own[name] for name in python_parts(cell)]
-    known = {file for b in bounds for file in (*b.outside_as_python.files, *b.source.files)}
-    if bounds[0].source.is_stored and (missed := read - known):
-        warnings.warn(
-            f"{bounds[0].source.name}: a run reads {min(missed).name}, and an edit to that file "
-            "would not be noticed; read it in `prepare`",
-            stacklevel=1,
-        )
-
-
-def check_repeatable(cell: Cell) -> None:
-    """Do one short run, then one with another seed, and then the first again."""
-    if cell in _checked or not python_parts(cell):
-        return
-    short = _short(cell)
-    simulations = [Simulation(short, range(seed, seed + 1)) for seed in (0, 1, 0)]
-    with files_read() as read:
-        first, _, again = [simulation.transcript() for simulation in simulations]
-    if first != again:
-        files = dict.fromkeys(cell.own[name].source.name for name in python_parts(cell))
-        raise InputError(
-            f"{', '.join(files)}: a run must depend on its settings and seed alone, but a short "
-            "one came out differently when it was repeated. Likely causes are a generator that the "
-            "run does not seed, such as np.random.default_rng() (ask for the argument `rng` "
-            "instead, without a default), and a global or `data` that carries over from one run to "
-            "the next"
-        )
-    _warn_of_files(cell, read)
-    _checked.add(cell)
-
-
-def check_own_code(cells: Iterable[Cell]) -> None:
-    """Raise what the first run of each cell would, as far as that can be known."""
-    for cell in cells:
-        try:
-            own_calls(cell)
-            check_repeatable(cell)
-        except InputError as error:
-            raise InputError(f"{error} (in the cell {cell.describe()})") from None
+def _stop_all(simulations: list[Simulation]) -> None:
+    for simulation in simulations:
+        simulation.stop()

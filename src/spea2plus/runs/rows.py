@@ -13,6 +13,7 @@ from spea2plus.engine.settings import FIELDS
 from spea2plus.measures import INDICATORS, MEASURES
 from spea2plus.settings.catalog import AXES, ORIGINAL, SETTINGS
 from spea2plus.settings.defaults import FOLLOWING, is_default
+from spea2plus.support.errors import counted
 
 if TYPE_CHECKING:
     from spea2plus.settings.cells import Cell
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 # How a row's settings were written, as JSON. With its space, the name can be no parameter's.
 AS_WRITTEN = "as written"
+# A block has this column if some of its evaluations have failed. A table of runs does not.
+FAILURES = "failed evaluations"
 OUTCOME_COLUMNS = ("seed", "success", "evaluations", "generations", "covered", "front_size")
 
 
@@ -91,7 +94,7 @@ def make_rows(cell: Cell, seeds: range, outcomes: Any, extras: dict[str, list[An
 
 
 def _note(
-    cell: Cell, spellings: list[dict[str, Any]], varying: set[str], chosen: set[str]
+    cell: Cell, spellings: list[dict[str, Any]], varying: set[str], design: Design
 ) -> str | None:
     """The cell's entry in the column `AS_WRITTEN`, if its row does not say it all."""
 
@@ -110,7 +113,11 @@ def _note(
         for name in cell.parameters
     }
     note: dict[str, Any] = {"written": written if any(written) else None, "parameters": uses}
-    note |= {"measures": [*cell.own_measures, *cell.notes], "chosen": sorted(chosen)}
+    note |= {
+        "measures": [*cell.own_measures, *cell.notes],
+        "chosen": sorted(design.chosen.get(cell.name, ())),
+    }
+    note["self_seeded"] = cell.name in design.self_seeded
     note["better"] = {n: b.code.better for n, b in cell.own_measures.items() if b.code.better}
     note["milestones"] = list(cell.milestones)
     return json.dumps({k: v for k, v in note.items() if v}) if any(note.values()) else None
@@ -133,12 +140,22 @@ def table_of(design: Design) -> tuple[pa.Schema, dict[str, dict[str, Any]]]:
         constants[name] = {
             n: value for n, value in cell.row.items() if n not in (*ORIGINAL, *measured)
         }
-        chosen = design.chosen.get(name, set())
-        constants[name][AS_WRITTEN] = _note(cell, spellings[name], varying, chosen)
+        constants[name][AS_WRITTEN] = _note(cell, spellings[name], varying, design)
     columns = schema(design.cells.values())
     if any(values[AS_WRITTEN] for values in constants.values()):
         columns = columns.append(pa.field(AS_WRITTEN, pa.string()))
     return columns, constants
+
+
+def failures_in(block: pa.Table) -> int:
+    return sum(block[FAILURES].to_pylist()) if FAILURES in block.schema.names else 0
+
+
+def failures_warning(count: int) -> str:
+    return (
+        f"{counted(count, 'evaluation')} failed, with an infinity in place of a value. "
+        "Each counts, loses to every other, and is in no front"
+    )
 
 
 def widen(table: pa.Table, columns: pa.Schema, constants: dict[str, Any]) -> pa.Table:

@@ -5,8 +5,6 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
-from multiprocessing import RawArray
 from typing import Any
 
 import pandas as pd
@@ -17,22 +15,25 @@ from spea2plus.custom.compiling.randomness import rewound
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
 from spea2plus.runs import rows
+from spea2plus.runs.dispatch import can_have_workers, dispatch
 from spea2plus.runs.doubts import references_of, result_warnings
-from spea2plus.runs.processes import run_in_processes
-from spea2plus.runs.repeating import check_own_code
+from spea2plus.runs.repeating import OwnCodeCheck
+from spea2plus.runs.sending import Sender, has_written
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.table import Runs
-from spea2plus.runs.threads import Workers
-from spea2plus.runs.ways import python_parts, warn_of_python
+from spea2plus.runs.trying import look_at_own_code, runs_python
+from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design, add_grid, finish
 from spea2plus.settings.grid import Grid, parse_grid
-from spea2plus.support.errors import InputError
+from spea2plus.support.errors import OUT_OF_MEMORY, InputError
 
 _CORES = Setting("cores", Whole(1, 4096), "Cores", "threads, or processes for Python code")
 Block = tuple[Cell, range]
 _LINE_SECONDS = 30
+# A library's threads that spin while they wait would take the cores of other workers.
+_FOR_WORKERS = {"OMP_WAIT_POLICY": "passive"}
 
 
 def make_design(settings: Mapping[str, Any], *, debug: bool = False) -> Design:
@@ -44,7 +45,7 @@ def make_design(settings: Mapping[str, Any], *, debug: bool = False) -> Design:
             raise error.__cause__ from None
         raise
     finish(design)
-    warn_of_python(design)
+    look_at_own_code(design)
     return design
 
 
@@ -63,47 +64,22 @@ def _progress(total: int, *, always: bool) -> Iterator[Callable[[int], object]]:
         yield write_line if bar.disable else lambda done: bar.update(done - bar.n)
 
 
-def _in_threads(blocks: list[Block], cores: int, show: Callable[[int], object]) -> list[pa.Table]:
-    tables: dict[int, pa.Table] = {}
-    workers = Workers()
-
-    def compute(number: int) -> None:
-        tables[number] = workers.compute(Simulation(*blocks[number]))
-
-    tasks = [partial(compute, number) for number in range(len(blocks))]
-    workers.run(tasks, min(cores, len(tasks)), lambda: show(workers.finished))
-    return [tables[number] for number in range(len(blocks))]
-
-
-def _in_processes(blocks: list[Block], cores: int, show: Callable[[int], object]) -> list[pa.Table]:
-    done, running = RawArray("q", len(blocks)), dict[int, Simulation]()
-
-    def compute(number: int) -> pa.Table:
-        running[number] = Simulation(*blocks[number])
-        table = running[number].table()
-        done[number] = running.pop(number).finished
-        return table
-
-    def report() -> None:
-        for number, simulation in running.copy().items():
-            done[number] = simulation.finished
-
-    tasks = [partial(compute, number) for number in range(len(blocks))]
-    tables = run_in_processes(tasks, cores, report, lambda: show(sum(done)))
-    show(sum(done))
-    return tables
-
-
 def _compute(blocks: list[Block], cores: int, show: Callable[[int], object]) -> list[pa.Table]:
-    check_own_code({cell: None for cell, _ in blocks if python_parts(cell)})
-    compiled = [block for block in blocks if not python_parts(block[0])]
-    in_python = [block for block in blocks if python_parts(block[0])]
-    tables = dict(zip(compiled, _in_threads(compiled, cores, show), strict=True))
-    if in_python:
-        before = sum(len(seeds) for _, seeds in compiled)
-        found = _in_processes(in_python, cores, lambda done: show(before + done))
-        tables |= zip(in_python, found, strict=True)
-    return [tables[block] for block in blocks]
+    in_python = [cell for cell in dict.fromkeys(cell for cell, _ in blocks) if runs_python(cell)]
+    try:
+        OwnCodeCheck()(in_python)
+        sender = Sender(has_workers=cores > 1 and len(blocks) > 1 and can_have_workers())
+        tasks = [sender.task(*block) for block in blocks]
+        dispatch(
+            tasks,
+            cores,
+            lambda: show(sum(task.meter.finished for task in tasks)),
+            variables=_FOR_WORKERS,
+        )
+    finally:
+        if any(map(has_written, in_python)):
+            flush_open_files()
+    return [task.result for task in tasks]
 
 
 def run_design(
@@ -120,6 +96,8 @@ def run_design(
     else:
         with _progress(sum(design.runs.values()), always=always_show_progress) as show:
             tables = _compute(blocks, cores, show)
+    if failures := sum(map(rows.failures_in, tables)):
+        warnings.warn(rows.failures_warning(failures), stacklevel=3)
     columns, constants = rows.table_of(design)
     return pa.concat_tables(
         rows.widen(table, columns, constants[cell.name])
@@ -195,10 +173,13 @@ def run(
     """
     settings = {name: value for name, value in locals().items() if name in SETTINGS}
     cores = _CORES.read(cores)
-    design = make_design(settings, debug=debug)
-    for warning in design.warnings:
-        warnings.warn(warning, stacklevel=2)
-    table = run_design(design, cores, debug=debug).to_pandas()
+    try:
+        design = make_design(settings, debug=debug)
+        for warning in design.warnings:
+            warnings.warn(warning, stacklevel=2)
+        table = run_design(design, cores, debug=debug).to_pandas()
+    except MemoryError:
+        raise InputError(OUT_OF_MEMORY) from None
     for warning in result_warnings(Runs(table), references_of(design)):
         warnings.warn(warning, stacklevel=2)
     return table

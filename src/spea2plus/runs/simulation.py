@@ -1,19 +1,23 @@
 """Running a block of seeds of one cell."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import pyarrow as pa
 
+from spea2plus.custom.roles.evaluation import Evaluation, FailedError, evaluation_of
 from spea2plus.custom.roles.search import SearchCall
 from spea2plus.engine import loop
-from spea2plus.engine.referee import DONE, OUT_OF_ROOM, STOPPED
+from spea2plus.engine.referee import DONE, GOES_ON, OUT_OF_ROOM, STOPPED
+from spea2plus.engine.search import Search
 from spea2plus.jit.compiling import compiled
 from spea2plus.jit.structs import zeros
 from spea2plus.runs.assembly import first_room, make_pymoo_run, make_run, make_search_run
 from spea2plus.runs.calls import running_python, start_calls
 from spea2plus.runs.recording import Recorder
-from spea2plus.runs.rows import make_rows
+from spea2plus.runs.rows import FAILURES, make_rows
 from spea2plus.runs.ways import own_calls
 from spea2plus.settings.cells import Cell
 from spea2plus.support.errors import InputError
@@ -28,29 +32,35 @@ class Simulation:
 
     def __init__(self, cell: Cell, seeds: range, *, debug: bool = False) -> None:
         self.cell, self.seeds, self._debug = cell, seeds, debug
-        self._stopped, self._has_breakpoints = False, debug
+        self.is_stopped, self._has_breakpoints = False, debug
+        self.before_run: Callable[[int], None] = lambda seed: None  # Given the seed.
+        self._failures = zeros(len(seeds))
         self._outcomes, self._recorder = zeros(len(seeds), 4), Recorder(cell)
         self._calls = own_calls(cell, debug=debug)
         self._room, self._seed = first_room(cell), seeds.start
         self._run = self._make_run()
 
-    def _make_run(self) -> Any:
+    def _make_run(self, *, with_failures: bool = False) -> Any:
+        self._with_failures = with_failures
         arguments = self.cell, self._room, self._outcomes, self._calls
         if isinstance(call := self._calls.get("algorithm"), SearchCall):
             call.attach(search := make_search_run(*arguments))
             return search
         if self.cell.engine == "pymoo":
+            self._pymoo: Any = import_module(
+                "spea2plus.runs.pymoo_engine"
+            )  # pymoo is slow to load.
             return make_pymoo_run(self.cell, self._outcomes, self._calls)
         is_noisy = self.cell.noise != "none"
         self._run_seeds = compiled(loop.run_seeds_with_noise if is_noisy else loop.run_seeds)
-        return make_run(*arguments)
+        return make_run(*arguments, with_failures=with_failures)
 
     @property
     def finished(self) -> int:
         return self._run.referee.finished
 
     def stop(self) -> None:
-        self._stopped = self._run.referee.stop = True
+        self.is_stopped = self._run.referee.stop = True
 
     def table(self) -> pa.Table:
         try:
@@ -58,7 +68,8 @@ class Simulation:
         except Exception as error:
             explained = self._explained(error)
             raise explained from explained.__cause__
-        return make_rows(self.cell, self.seeds, self._outcomes, self._recorder.columns)
+        table = make_rows(self.cell, self.seeds, self._outcomes, self._recorder.columns)
+        return table.append_column(FAILURES, [self._failures]) if self._failures.any() else table
 
     def transcript(self) -> list[bytes]:
         """All that the functions which run as Python answer in the runs, up to an error."""
@@ -75,8 +86,9 @@ class Simulation:
         if self.cell.engine == "compiled" and self._recorder.is_idle and not self._calls:
             self._advance(len(self.seeds))
             return
-        with running_python(self._calls, debug=self._debug):
+        with running_python(self.cell, self._calls, debug=self._debug):
             for i in range(len(self.seeds)):
+                self.before_run(self.seeds[i])
                 self._heed_breakpoints(True)
                 self._start_own_code()
                 on_pymoo = self.cell.engine == "pymoo"
@@ -85,24 +97,45 @@ class Simulation:
                     raise RuntimeError("a search has caught the error of a function that it called")
                 if "problem" in self._calls:
                     self.cell.instance.check_against_front(vectors, self._calls["problem"])
+                    self._failures[i] = self._failures_of_run()
                 if records:
                     self._record(vectors, bits)
+                if self._with_failures:  # The next run must not depend on this one.
+                    self._replace_run()
+
+    def _failures_of_run(self) -> int:
+        counter: Any = self._run if isinstance(self._run, Search) else self._evaluation
+        return counter.failures
+
+    @property
+    def _evaluation(self) -> Evaluation | None:
+        return evaluation_of(self._run.referee.problem)
 
     def _compiled(self, i: int) -> tuple[Any, Any]:
         self._advance(i + 1)
         return self._recorder.final_population(self._run.referee)
 
     def _on_pymoo(self, i: int) -> tuple[Any, Any]:
-        from spea2plus.runs.pymoo_engine import make_algorithm, run_on_pymoo
-
         def check_stop() -> None:
-            if self._stopped:
+            if self.is_stopped:
                 raise StoppedError
 
         cell, (referee, patience) = self.cell, self._run
-        self._outcomes[i], vectors, bits = run_on_pymoo(
-            make_algorithm(cell), cell, referee, self.seeds[i], patience, check_stop
-        )
+        while True:
+            try:
+                self._outcomes[i], vectors, bits = self._pymoo.run_on_pymoo(
+                    self._pymoo.make_algorithm(cell),
+                    cell,
+                    referee,
+                    self.seeds[i],
+                    patience,
+                    check_stop,
+                )
+                break
+            except ZeroDivisionError as error:
+                if not self._gets_ready_for(error):
+                    raise
+                self._start_own_code()
         referee.finished += 1
         return vectors, bits
 
@@ -123,17 +156,45 @@ class Simulation:
 
         return search.run_seed(self.seeds[self.finished], start_over)
 
+    def _replace_run(self, *, with_failures: bool = False) -> None:
+        other = self._make_run(with_failures=with_failures)
+        other.referee.finished = self.finished
+        self._run = other
+        self._run.referee.stop = self.is_stopped
+
+    def _gets_ready_for(self, error: Exception) -> bool:
+        """Set the run up to go past a failed evaluation, if that is what the error is."""
+        problem = self._calls.get("problem")
+        if isinstance(error, FailedError):
+            self._replace_run(with_failures=True)
+            return True
+        is_division = isinstance(error.__cause__ or error, ZeroDivisionError)
+        if not (is_division and problem and problem.compiled and problem.hook.running):
+            return False
+        if problem.spares_zero_division:
+            return False
+        problem.spare_zero_division()
+        return True
+
     def _advance(self, stop: int) -> None:
-        """Run until `stop` seeds are finished. A run that outgrows its room starts over in more."""
-        while (status := self._attempt(stop)) != DONE:
-            if status == STOPPED or self._stopped:
+        """Run until `stop` seeds are finished.
+
+        A run starts over if it outgrows its room, or meets its first failed evaluation.
+        """
+        while True:
+            try:
+                status = self._attempt(stop)
+            except (FailedError, ZeroDivisionError, RuntimeError) as error:
+                if not self._gets_ready_for(error):
+                    raise
+                status = GOES_ON
+            if status == DONE:
+                return
+            if status == STOPPED or self.is_stopped:
                 raise StoppedError
             if status == OUT_OF_ROOM:
                 self._room *= 2
-                larger = self._make_run()
-                larger.referee.finished = self.finished
-                self._run = larger
-                self._run.referee.stop = self._stopped
+                self._replace_run(with_failures=self._with_failures)
             self._start_own_code()
 
     def _heed_breakpoints(self, heeded: bool) -> None:
@@ -143,6 +204,8 @@ class Simulation:
     def _start_own_code(self) -> None:
         self._seed = self._run.referee._goals.seed = self.seeds[self.finished]
         start_calls(self._calls, self._seed)
+        if evaluation := self._evaluation:
+            evaluation.failures = evaluation.ahead = 0
 
     # Errors.
 
@@ -174,7 +237,7 @@ class Simulation:
         if self._debug and call.raised:
             call.raised.add_note(f"In {self._where()}.")
             return call.raised
-        if not call.compiled:
+        if not call.compiled or call.has_fallen_back:
             explained = call.explain(error, self._where())
             explained.__cause__ = call.raised
             return explained

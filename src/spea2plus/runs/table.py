@@ -116,6 +116,14 @@ class CellRuns:
         return any(setting in note.get("chosen", ()) for note in self.notes)
 
     @cached_property
+    def is_one_run(self) -> bool:
+        """Whether a seed call in its code has made all its runs the same run."""
+        if not any(note.get("self_seeded") for note in self.notes):
+            return False
+        results = self.runs.filter([*OUTCOME_COLUMNS[1:], *NUMERIC, *self.own_measures])
+        return bool((results.nunique(dropna=False) == 1).all())
+
+    @cached_property
     def spellings(self) -> list[dict[str, Any]]:
         """Each way in which the cell was written: `mu: n+1` is one choice for all n."""
         plain = {n: v for n, v in self.row.items() if v is not None and n != "front_size"}

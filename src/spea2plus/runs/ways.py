@@ -1,14 +1,16 @@
 """Which of a cell's functions are compiled, and which run as Python."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from weakref import WeakKeyDictionary
 
 from spea2plus.custom.binding import Bound
 from spea2plus.custom.calling.call import Way
+from spea2plus.custom.calling.trials import trying
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.sharing import changed_names
 from spea2plus.custom.identity.source import NotCompilableError, slowness
-from spea2plus.runs.calls import Calls, callable_parts, make_call, make_calls
+from spea2plus.runs.calls import Calls, callable_parts, in_reach_of_python, make_call, make_calls
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
 from spea2plus.support.errors import InputError
@@ -39,7 +41,11 @@ def _refusal(cell: Cell, name: str, in_python: dict[str, str]) -> str:
 
 
 def _shared_state(reader: Bound, writer: Bound) -> str:
-    """A warning if one function changes what the other would have frozen by compiling."""
+    """A warning if one function's text changes what the other would have frozen by compiling.
+
+    Compiled code would follow such a change by itself. But it draws and rounds otherwise than
+    Python, and released runs rest on this choice.
+    """
     for writing in writer.code.functions:
         changed = changed_names(writing)
         shares_data = reader.asks_for("data") and reader.prepared is writer.prepared
@@ -56,6 +62,21 @@ def _shared_state(reader: Bound, writer: Bound) -> str:
     return ""
 
 
+def _changing_under_search(cell: Cell, in_python: dict[str, str]) -> str:
+    """A warning if a trial call changes what a search has frozen, since that cannot follow."""
+    if (search := cell.own.get("algorithm")) is None or search.role != "search":
+        return ""
+    frozen = in_reach_of_python(cell, "algorithm", in_python)
+    for name in in_python if frozen else ():
+        call = make_call(cell, name, Way.PYTHON, {})
+        with trying(cell.own[name], 0), suppress(Exception):
+            call.try_input(0)
+        if changed := frozen.changed():
+            cause = f"`search` cannot be compiled while `{call.bound.role}` changes `{changed}`"
+            return slowness(search.source.refusal(cause, search.source.place_of("search")))
+    return ""
+
+
 def _decide(cell: Cell) -> dict[str, str]:
     names, found = callable_parts(cell), dict[str, str]()
     if cell.compile != "auto":
@@ -69,6 +90,8 @@ def _decide(cell: Cell) -> dict[str, str]:
         for name in (name for name in names if name not in found):
             if warning := _shared_state(cell.own[name], cell.own[writer]):
                 found[name] = warning
+    if found and "algorithm" not in found and (warning := _changing_under_search(cell, found)):
+        found["algorithm"] = warning
     return found
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from spea2plus.algorithms import ALGORITHMS
 from spea2plus.custom.binding import Bound, OwnCode
+from spea2plus.custom.roles.search import CustomSearch
 from spea2plus.declaration import arithmetic
 from spea2plus.declaration.setting import SettingError, Values, reading
 from spea2plus.engine.settings import TOURNAMENTS
@@ -269,8 +270,10 @@ def _check_measures(cell: Cell) -> None:
         with reading(aimed_at.get(name, "record").partition("/")[0]):
             _check_yardstick(cell, name)
         if cell.m not in (valid := MEASURES[name].objectives):
-            most = f"at most {valid[-1]}" if len(valid) > 1 else valid[0]
-            cause = f"`{name}` takes {most} objectives, not {cell.m}"
+            limit = f"at least {valid[0]}" if cell.m < valid[0] else f"at most {valid[-1]}"
+            cause = (
+                f"`{name}` takes {limit if len(valid) > 1 else valid[0]} objectives, not {cell.m}"
+            )
             if name in cell.record or name in aimed_at:
                 raise SettingError(aimed_at.get(name, "record").partition("/")[0], cause)
             raise SettingError("problem", f"{cause}; a problem with more must define `front`")
@@ -339,6 +342,10 @@ def make_cell(given: Values, hidden: frozenset[str] = frozenset()) -> Cell:
     check_operators(given, scope["domain"].space)
     fixed = (scope["engine"] == "pymoo" and scope["algorithm"].on_pymoo) or {}
     applies = _applicable(scope) - fixed.keys()
+    if isinstance(search := parts.get("algorithm"), CustomSearch):
+        _bind(scope, {"algorithm": search})  # It words a fault.
+        scope["algorithm"] = search.algorithm_in(scope)
+        applies = _applicable(scope) - fixed.keys()
     parts = {name: code for name, code in parts.items() if name in applies or name not in AXES}
     measures = [code.name for code in parts.values() if code.role == "measure"]
     indicators = [name for name in given.get("record") or () if name in INDICATORS]

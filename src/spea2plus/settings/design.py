@@ -51,6 +51,7 @@ class Design:
     # has chosen to set it apart from its rivals.
     stated: dict[str, set[tuple[str, Any]]] = field(default_factory=dict)
     chosen: dict[str, set[str]] = field(default_factory=dict)
+    self_seeded: set[str] = field(default_factory=set)  # Cells whose runs may all be one run.
     claims: list["Claim"] = field(default_factory=list)
     figures: dict[str, dict[str, Any]] = field(default_factory=dict)  # The keys of each.
     tables: dict[str, "Table"] = field(default_factory=dict)
@@ -197,6 +198,11 @@ def _idle_bounds(cells: Iterable[Cell]) -> list[str]:
     ]
 
 
+def _of_own_code(cells: Iterable[Cell]) -> list[str]:
+    codes = dict.fromkeys(bound.code for cell in cells for bound in cell.own.values())
+    return list(dict.fromkeys(warning for code in codes for warning in code.warnings))
+
+
 def _never_judged(cells: Iterable[Cell]) -> list[str]:
     searches = (b.code for cell in cells for b in cell.own.values() if b.role == "search")
     return [
@@ -290,6 +296,7 @@ def finish(design: Design, excused: Collection[str] = ()) -> None:
         _without_volume,
         _idle_bounds,
         _ignored_defaults,
+        _of_own_code,
         _never_judged,
         _without_direction,
     ):

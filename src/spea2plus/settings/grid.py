@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import (
@@ -96,10 +95,10 @@ Grid: type[BaseModel] = create_model(
 )
 
 
-def parse_grid(settings: Mapping[str, Any], folder: Path | None = None) -> Any:
-    """Validate settings that have their canonical names. `folder` holds the user's own files."""
+def parse_grid(settings: Mapping[str, Any], finder: Finder | None = None) -> Any:
+    """Validate settings that have their canonical names. `finder` loads the user's own files."""
     try:
-        grid: Any = Grid.model_validate(dict(settings), context=Finder(folder))
+        grid: Any = Grid.model_validate(dict(settings), context=finder or Finder())
     except ValidationError as errors:
         first = errors.errors()[0]
         cause = "is required" if first["type"] == "missing" else first["ctx"]["error"]

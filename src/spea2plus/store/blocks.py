@@ -1,43 +1,42 @@
 """The stored runs: results/store/CODE/CELL/FIRST-STOP.parquet.
 
-A block's path says all that determines it, so a block that exists is never out of date.
+A block's path says all that determines it, save what a user's code reads: its manifest has that.
 """
 
 import json
 import os
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 
-from spea2plus.custom.binding import Text, text
 from spea2plus.runs import rows
+from spea2plus.runs.describing import described_cell, description
 from spea2plus.runs.keys import key_of
-from spea2plus.runs.ways import fix_python_parts, python_parts
-from spea2plus.settings.catalog import SETTINGS
-from spea2plus.settings.cells import MEASURE, MILESTONE, Cell, make_cell
+from spea2plus.runs.ways import python_parts
+from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
-from spea2plus.settings.goals import Target
 from spea2plus.settings.names import Finder
 from spea2plus.store import costs, revisions
+from spea2plus.store.agreement import changed_since_planned
 from spea2plus.store.collect import Contents
 from spea2plus.store.legacy.checking import needs_check
-from spea2plus.store.locations import STORE, cell_folder, reason_to_recompute
-from spea2plus.store.parquet import (
-    looks_whole,
-    read_block,
-    seeds_of,
-    write_block,
+from spea2plus.store.locations import STORE, cell_folder, note_folder, reason_to_recompute
+from spea2plus.store.manifests import (
+    Manifest,
+    changed_files,
+    expected_of,
+    manifests_in,
+    present_manifest,
 )
+from spea2plus.store.notes import CELL_FILE
+from spea2plus.store.parquet import looks_whole, read_block, seeds_of, write_block
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError, counted
 from spea2plus.support.files import write_text
-
-CELL_FILE = "cell.json"
 
 
 @dataclass(frozen=True)
@@ -47,94 +46,52 @@ class Block:
     cell: Cell
     seeds: range
     store: Path = STORE
+    folder: Path | None = None  # If that has been decided by another process.
 
     @cached_property
     def path(self) -> Path:
-        return cell_folder(self.cell, self.store) / f"{self.seeds.start}-{self.seeds.stop}.parquet"
+        folder = self.folder or cell_folder(self.cell, self.store)
+        return folder / f"{self.seeds.start}-{self.seeds.stop}.parquet"
 
-    def write(self, table: pa.Table) -> None:
-        in_python = python_parts(self.cell)
-        for name, bound in self.cell.own.items():
-            if not (bound.outside_as_python if name in in_python else bound.outside).is_current():
-                cause = f"a file that {bound.source.name} reads has changed during the runs"
-                raise InputError(f"{cause}; call Snakemake again")
-        imported = {name for part in in_python for name in self.cell.own[part].source.libraries()}
-        write_block(self.path, table, imported)
+    def write(self, table: pa.Table, manifest: Manifest | None = None) -> None:
+        """A user's code needs a `manifest`."""
+        if manifest:
+            manifest.save(self.path)
+        sources = (self.cell.own[name].source for name in python_parts(self.cell))
+        write_block(self.path, table, {name for source in sources for name in source.libraries()})
 
     def read(self) -> pa.Table:
         return read_block(self.path)
 
 
-def _description(cell: Cell) -> str:
-    settings = {name: value for name, value in cell.settings.items() if name != "compile"}
-    described = {
-        "settings": settings | {"record": cell.record},
-        "files": {name: os.path.relpath(b.source.path or "") for name, b in cell.own.items()},
-        "parameters": cell.arguments,
-        "texts": {name: v.passed for name, v in cell.arguments.items() if isinstance(v, Text)},
-    }
-    further = {
-        "milestones": cell.milestones_as_written,
-        "targets": {name: astuple(target) for name, target in cell.targets.items()},
-        "python": list(python_parts(cell)),
-    }
-    return json.dumps(described | {name: part for name, part in further.items() if part}, indent=1)
-
-
 def describe_cell(cell: Cell, store: Path = STORE) -> None:
     """Leave what another process needs to run the cell, whatever becomes of the config."""
-    write_text(cell_folder(cell, store) / CELL_FILE, _description(cell))
+    folder = cell_folder(cell, store)
+    described = description(cell, lambda source: os.path.relpath(source.path or ""))
+    if cell.own:
+        described |= {"key": key_of(cell), "expected": asdict(expected_of(cell, folder))}
+        note_folder(cell, folder)
+    write_text(folder / CELL_FILE, json.dumps(described, indent=1))
 
 
-def _described_cell(described: dict[str, Any], finder: Finder) -> Cell:
-    given, files = described["settings"], described["files"]
-
-    def find(setting: str, key: str, name: str) -> Any:
-        code = finder.find(SETTINGS[setting], files.get(key, name))
-        if key in files:
-            code.name = name
-        return code
-
-    for setting in {"problem", "algorithm", *files}.intersection(SETTINGS):
-        given[setting] = find(setting, setting, given[setting])
-    given["record"] = [find("record", MEASURE + name, name) for name in given.get("record", ())]
-    targets = {name: Target(*target) for name, target in described.get("targets", {}).items()}
-    given["stop"] = targets.get("stop") or given.get("stop")
-    given["milestones"] = {
-        name: targets.get(MILESTONE + name) or find("stop", MILESTONE + name, goal)
-        for name, goal in described.get("milestones", {}).items()
-    }
-    given["parameters"] = parameters = described.get("parameters", {})
-    for name, passed in described.get("texts", {}).items():
-        parameters[name] = text(parameters[name], passed)
-    return fix_python_parts(make_cell(given), described.get("python", ()))
-
-
-def has_changed(cell: Cell, finder: Finder) -> bool:
-    """Whether the user's code in the cell, or its data, is no longer what the cell was made of."""
+def load_cell(folder: Path, finder: Finder | None = None) -> tuple[Cell, Manifest | None]:
+    """The cell whose blocks belong there and, for a user's code, what it was planned with."""
     try:
-        return bool(cell.own) and key_of(
-            _described_cell(json.loads(_description(cell)), finder)
-        ) != key_of(cell)
-    except InputError:
-        return True
-
-
-def load_block(path: Path, finder: Finder | None = None) -> Block:
-    """The block that belongs at `path`, from its cell's description."""
-    try:
-        described = json.loads(path.with_name(CELL_FILE).read_text(encoding="utf-8"))
+        described = json.loads((folder / CELL_FILE).read_text(encoding="utf-8"))
     except (OSError, ValueError):
-        raise InputError(f"no experiment has asked for {path}") from None
-    block = Block(
-        _described_cell(described, finder or Finder(Path())), seeds_of(path), path.parents[2]
-    )
-    if block.path != path:
-        raise InputError(
-            f"the code has changed since {path} was planned, or the data that it reads or "
-            "prepares; start the workflow again. Data that is drawn at random needs a fixed seed"
-        )
-    return block
+        raise InputError(f"no experiment has asked for runs in {folder}") from None
+    cell = described_cell(described, finder or Finder(Path()))
+    planned = folder.parent.name, described.get("key", folder.name)
+    if (revisions.code_of(cell), key_of(cell)) != planned:
+        raise changed_since_planned(folder)
+    return cell, Manifest(**described["expected"]) if cell.own else None
+
+
+def has_changed(cell: Cell, store: Path = STORE) -> bool:
+    """Whether the cell's own code, or a file that this reads, has changed since it was planned."""
+    if any(bound.source.has_changed() for bound in cell.own.values()):
+        return True
+    return bool(changed_files([present_manifest(cell), *manifests_in(cell_folder(cell, store))]))
 
 
 class Store:
@@ -214,8 +171,8 @@ class Store:
         if count := len(self.unchecked) - self._announced:
             self._announced += count
             yield (
-                f"some runs in {counted(count, 'block')} are repeated once as a check, since "
-                "version 0.3.0 could run a function with another's machine code"
+                f"runs in {counted(count, 'block')} are repeated once as a check, since an earlier "
+                "version may have got them wrong; see the page on upgrading"
             )
 
     def _plan(self, block: Block) -> None:

@@ -1,5 +1,6 @@
 """Joining an experiment's blocks into one file."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,13 +23,16 @@ class Contents:
 
 
 def _tables(contents: Contents) -> Iterator[pa.Table]:
-    faults = []
+    faults, failures = [], 0
     for path, seeds, constants in contents.pieces:
         try:
             table = read_block(path).slice(seeds.start - seeds_of(path).start, len(seeds))
+            failures += rows.failures_in(table)
             yield rows.widen(table, contents.columns, constants)
         except DamagedError as error:
             faults.append(f"{str(error).rstrip('.')}. It is set aside as {set_aside(path).name}")
+    if failures:
+        warnings.warn(rows.failures_warning(failures), stacklevel=1)
     if faults:
         raise InputError("\n".join([*faults, "The same command computes those runs again."]))
 

@@ -14,9 +14,12 @@ from spea2plus.settings.catalog import ORIGINAL
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design, merged
 from spea2plus.store import folder, revisions
-from spea2plus.store.blocks import CELL_FILE, Block, Store
+from spea2plus.store.blocks import Block, Store
 from spea2plus.store.legacy.checking import mark_of
+from spea2plus.store.legacy.folders import with_other_settings
 from spea2plus.store.locations import STORE, cell_folder, note_of
+from spea2plus.store.manifests import path_of
+from spea2plus.store.notes import CELL_FILE
 from spea2plus.store.parquet import DamagedError
 from spea2plus.support.bundle import study_files
 
@@ -92,7 +95,12 @@ def _namesakes(cells: Collection[Cell]) -> dict[Cell, list[Path]]:
             for path, stored in by_original[tuple(own[name] for name in ORIGINAL)]
             if all((value or None) == (own.get(name) or None) for name, value in stored.items())
         ]
-        found[cell] = [*by_key[key_of(cell)], cell_folder(cell), *alike]
+        found[cell] = [
+            *by_key[key_of(cell)],
+            cell_folder(cell),
+            *alike,
+            *with_other_settings(cell, STORE),
+        ]
     return found
 
 
@@ -114,7 +122,7 @@ def unused_files(configs: Iterable[Config]) -> list[Path]:
                     blocks[block.cell].append(block)
     used = store.blocks.keys() - store.missing.keys()
     for path in list(used):
-        used |= {path.with_name(CELL_FILE), path.with_suffix(".log"), mark_of(path)}
+        used |= {path.with_name(CELL_FILE), path.with_suffix(".log"), mark_of(path), path_of(path)}
     used |= {note_of(cell) for cell in blocks}
     for cell, folders in _namesakes(blocks).items():
         others = {path for home in folders for path in home.glob("*")} - used

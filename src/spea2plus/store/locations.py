@@ -1,10 +1,11 @@
 """Where a cell's runs are: results/store/CODE/KEY/.
 
-Runs of a user's code that an earlier version stored stay where they are, under its key. If they can
-be trusted, a note under the present key leads there, also after a comment has been edited.
+A user's code has a folder for each state of its data: KEY, KEY-2 and so on. Its runs by an earlier
+version stay under that version's key. A note in the folder KEY lists all these others.
 """
 
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -12,6 +13,9 @@ from spea2plus.runs.keys import key_of
 from spea2plus.settings.cells import Cell
 from spea2plus.store import revisions
 from spea2plus.store.legacy.folders import former_folders
+from spea2plus.store.legacy.suspects import may_be_spoiled
+from spea2plus.store.manifests import are_current, manifests_in, present_manifest
+from spea2plus.store.notes import NOTE, noted_in
 from spea2plus.store.parquet import has_runs
 from spea2plus.support.errors import InputError
 from spea2plus.support.files import write_text
@@ -26,28 +30,45 @@ def reason_to_recompute(cell: Cell, store: Path) -> str:
     return next(filter(None, former_folders(cell, store).values()), "")
 
 
+def _home(cell: Cell, store: Path) -> Path:
+    return store / revisions.code_of(cell) / key_of(cell)
+
+
 def note_of(cell: Cell, store: Path = STORE) -> Path:
-    """The file that names the former key under which the cell's runs are, if they are."""
-    return store / revisions.code_of(cell) / key_of(cell) / "stored_as.txt"
+    return _home(cell, store) / NOTE
+
+
+def note_folder(cell: Cell, folder: Path) -> None:
+    """Let later calls find the cell's runs in this folder."""
+    home = _home(cell, folder.parents[1])
+    if folder not in (known := [home, *noted_in(home)]):
+        write_text(home / NOTE, "".join(f"{other.name}\n" for other in (*known[1:], folder)))
+
+
+def _adopt(cell: Cell, folder: Path) -> None:
+    """Take over an earlier version's runs. Doubtful ones get their manifests from their check."""
+    with suppress(InputError):  # A read-only store still opens.
+        note_folder(cell, folder)
+        for block in () if may_be_spoiled(cell) else folder.glob("*.parquet"):
+            present_manifest(cell).save(block)
 
 
 def _find(cell: Cell, store: Path) -> Path:
-    note = note_of(cell, store)
-    with suppress(FileNotFoundError):
-        if (key := note.read_text(encoding="ascii", errors="replace").strip()).isalnum():
-            return note.parent.with_name(key)
-    if not has_runs(note.parent) and store.is_dir():
-        for folder, reason in former_folders(cell, store).items():
-            if not reason:
-                with suppress(InputError):  # A read-only store still opens.
-                    write_text(note, f"{folder.name}\n")
-                return folder
-    return note.parent
+    home = _home(cell, store)
+    for folder in (home, *noted_in(home)):
+        if (manifests := manifests_in(folder)) and are_current(manifests, cell):
+            return folder
+    for folder, reason in former_folders(cell, store).items():
+        if not reason:
+            _adopt(cell, folder)
+            return folder
+    further = (home.with_name(f"{home.name}-{number}") for number in count(2))
+    return next(folder for folder in further if not has_runs(folder)) if has_runs(home) else home
 
 
 def cell_folder(cell: Cell, store: Path = STORE) -> Path:
     if not cell.own:
-        return store / revisions.code_of(cell) / key_of(cell)
+        return _home(cell, store)
     if store not in (known := _found.setdefault(cell, {})):
         known[store] = _find(cell, store)
     return known[store]

@@ -16,7 +16,8 @@ from spea2plus.algorithms import ALGORITHMS
 from spea2plus.custom.binding import Bound
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import own_functions
-from spea2plus.runs.ways import compiled_parts
+from spea2plus.runs.calls import parts_that_seed_moead
+from spea2plus.runs.ways import compiled_parts, python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.store.endings import may_evaluate_after_the_end
 from spea2plus.support.bundle import PACKAGE
@@ -113,6 +114,11 @@ CORRECTIONS = (
         "time-of-success",
         "what a `search` evaluated after its success counted toward its time",
         lambda cell: cell.is_timed and any(map(_evaluates_after_the_end, compiled_parts(cell))),
+    ),
+    Correction(
+        "seed-calls",
+        "a seed call in your code reset the draws of MOEA/D",
+        lambda cell: bool(parts_that_seed_moead(cell, python_parts(cell))),
     ),
 )
 

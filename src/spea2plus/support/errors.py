@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+OUT_OF_MEMORY = "the memory has run out; take fewer cores, a smaller population or fewer snapshots"
+
 
 class InputError(ValueError):
     """A setting, a file or a user's own code cannot be used; the message says where and why."""

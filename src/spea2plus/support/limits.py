@@ -21,3 +21,5 @@ CONFIG_NODES = 2 * 10**5  # With every alias expanded.
 CONFIG_DEPTH = 20
 EXPRESSION_LENGTH = 200
 MAGNITUDE = 10**30  # Of every step of arithmetic.
+# Algorithms see a failed evaluation as minus this in every objective. Its square is still finite.
+FAILED = 2.0**500

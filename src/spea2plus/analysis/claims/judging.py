@@ -98,6 +98,10 @@ def judge(claim: Claim, data: Data, references: Mapping[str, str]) -> Finding:
     for name in _cells(claim) if claim.measure == "hypervolume" else ():
         if cause := misplaced_reference(data.cells[name], references):
             return Finding(rules.INCONCLUSIVE, f"No verdict can rest on these volumes. {cause}.")
+    is_exact = claim.test in ("identical_to", "equals")
+    if not is_exact and any(data.cells[name].is_one_run for name in _cells(claim)):
+        text = "A seed call in the code has made all runs of a cell one run; remove that call."
+        return Finding(rules.INCONCLUSIVE, text)
     finding = TESTS[claim.test](claim, data)
     if claim.absent and finding.verdict in (rules.CONSISTENT, rules.INCONCLUSIVE):
         finding = replace(finding, verdict=rules.INCONCLUSIVE)

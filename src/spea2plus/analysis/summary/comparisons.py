@@ -68,7 +68,10 @@ def contest(first: CellRuns, second: CellRuns, measure: str) -> tuple[float, flo
     """The chance that a run of `first` is the better, and the rank test's p. NaN if undecided."""
     losses = _losses(first, second, measure), _losses(second, first, measure)
     is_open = _ends_too_soon(first, measure) or _ends_too_soon(second, measure)
-    return (np.nan, np.nan) if is_open or np.isnan(np.r_[losses]).any() else rank_test(*losses)
+    if is_open or np.isnan(np.r_[losses]).any():
+        return np.nan, np.nan
+    chance, p = rank_test(*losses)
+    return chance, np.nan if first.is_one_run or second.is_one_run else p
 
 
 def _task(cell: CellRuns) -> list[Any]:

@@ -10,13 +10,20 @@ import numpy as np
 from spea2plus.custom.binding import Bound
 from spea2plus.custom.calling import answering
 from spea2plus.custom.calling.answering import NotInPlaceError
+from spea2plus.custom.calling.frozen import FrozenValues
 from spea2plus.custom.calling.interpreting import Tracer, interpreted
 from spea2plus.custom.compiling import arguments
 from spea2plus.custom.compiling.arguments import Length, View
 from spea2plus.custom.compiling.compiler import Compiled, compile_function
 from spea2plus.custom.compiling.hook import GO_ON, NEVER, Hook
 from spea2plus.custom.compiling.integers import check_exact
-from spea2plus.custom.compiling.randomness import make_bookmark, own_generator, rewound
+from spea2plus.custom.compiling.randomness import (
+    compiled_numpy_state,
+    make_bookmark,
+    own_generator,
+    rewound,
+    state_apart,
+)
 from spea2plus.custom.identity.source import Place, describe
 from spea2plus.custom.signatures import ANSWERS
 from spea2plus.engine.spaces.domain import Domain
@@ -27,6 +34,7 @@ from spea2plus.jit.structs import floats, zeros
 from spea2plus.support.errors import InputError
 
 _MOST_LINES = 10**7  # Of a call that is repeated in Python to find its fault.
+_TRIAL_LINES = 50_000  # A trial input may be one that no run meets, on which the code loops.
 
 
 class OutsideError(ValueError):
@@ -55,6 +63,7 @@ class Call:
         self.in_place = ANSWERS[bound.role] == "in place"
         self.changes_x = self.in_place and "x" in offered
         self.function = bound.source.function(bound.role)
+        bound.restore_globals()
         self.files = bound.code.files
         self._asked = bound.asked[bound.role]
         self._given = bound.for_python() if way is Way.PYTHON else bound.given
@@ -74,6 +83,14 @@ class Call:
             answer=floats(length),
             large_integers=zeros(2 * length, dtype=np.uint64),
             watched_from=NEVER,
+            usual_state=(state := compiled_numpy_state()),
+            own_state=state.copy(),
+        )
+        self.fill: Callable[[int], None] | None = None  # Writes the trial input of that number.
+        self._frozen: FrozenValues | None = None
+        self.spares_zero_division = False
+        self.has_fallen_back = (
+            False  # Whether Python has made the last call of a compiled function.
         )
         self._callback: Callback | None = None
         self._raised: BaseException | None = None
@@ -116,6 +133,48 @@ class Call:
         if not self.compiled and self.bound.role != "search":
             self._answer_in_python = self._answering()
             self._watch(self._answer_in_python if self.transcript is None else self._noting, 0)
+        elif self._frozen or self.spares_zero_division:
+            self._answer_in_python = self._answering()
+            self._watch(self._guarded, 0)
+
+    def follow(self, frozen: FrozenValues, *, shares_data: bool) -> None:
+        """Let a compiled function see what Python does to these values, and to the data."""
+        if shares_data and self.bound.prepared:
+            self._given = self._given | {"data": self.bound.prepared.following_python}
+        self._frozen = frozen
+        self.is_pure &= not (frozen or shares_data)
+        self.offer(self.offered)
+
+    def spare_zero_division(self) -> None:
+        """From now on, ask Python where compiled code divides by 0: numpy makes an infinity."""
+        self.spares_zero_division = True
+        self.offer(self.offered)
+
+    def _guarded(self) -> int:
+        assert self.compiled
+        self.has_fallen_back = bool(changed := self._frozen and self._frozen.changed())
+        if changed:
+            if not self._has_differed:
+                self._has_differed = True
+                cause = f"`{self.bound.role}` runs as Python while `{changed}` is not as it was"
+                warnings.warn(f"{self.bound.source.name}: {cause} when compiled", stacklevel=1)
+            return self._answer_in_python()
+        if not self.spares_zero_division:
+            return GO_ON
+        x = self._values[0].buffer.copy()
+        try:
+            return self.compiled.adapter(self.hook)
+        except ZeroDivisionError:
+            self._values[0].buffer[:] = x
+            with np.errstate(all="ignore"):
+                length = self._answer_in_python()
+            if not np.isinf(self.hook.answer).any():
+                raise
+            return length
+
+    def draw_apart(self) -> None:
+        """Keep its draws, and its seeding, away from the `np.random` of other compiled code."""
+        self.hook.state_length = len(self.hook.own_state)
 
     def start(self, seed: int, purpose: str) -> None:
         """Get ready for a run. `purpose` tells its `rng` from those of the other functions."""
@@ -123,6 +182,8 @@ class Call:
         self._large.clear()
         if isinstance(self.raised, KeyboardInterrupt):
             raise self.raised
+        if self.hook.state_length:
+            self.hook.own_state[:] = state_apart(seed)
         if self.raised and not self.compiled:  # In a trial, which is no run.
             self._raised = None
             self.offer(self.offered)
@@ -197,6 +258,14 @@ class Call:
         except NotInPlaceError:
             raise self._not_in_place() from None
         return values[0]
+
+    def try_input(self, number: int, after_line: Any = None) -> Any:
+        """Python's answer to the trial input of that number. `after_line` is for its `Tracer`."""
+        if self.fill:
+            self.fill(number)
+        self.start(number, "trial")
+        tracer = Tracer(self.files, _TRIAL_LINES, after_line)
+        return tracer.run(lambda: self.in_python(self.function, self.copies()))
 
     def _not_in_place(self) -> InputError:
         name, role = self._asked[0].name, self.bound.role
@@ -295,11 +364,13 @@ class Call:
 
     def explain(self, error: Exception, where: str = "") -> InputError:
         """The message for a kernel's `error`. A compiled call must have been examined."""
+        if self.spares_zero_division and isinstance(self.raised, Exception):
+            error = self.raised
         if type(error) is OutsideError:
             error = ValueError(self._how_it_left())
         # Python says more of an error than compiled code does.
         told: BaseException | None = self.raised if type(self.raised) is type(error) else error
-        if not self.compiled:
+        if not self.compiled or self.has_fallen_back:
             told = self.raised or error
             if isinstance(told, NotInPlaceError):
                 return self._not_in_place()

@@ -256,6 +256,7 @@ def probe(call: Call, fill: Fill) -> None:
 
     That it has passed is noted in the cache, so that a later process has nothing to do.
     """
+    call.fill = fill
     if call.way is Way.PYTHON:
         _warn_of_idle_python(call, fill)
     if call.way is not Way.COMPILED:

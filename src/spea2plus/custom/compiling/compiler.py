@@ -59,6 +59,7 @@ _HARMLESS = re.compile(  # Arithmetic, memory, errors, and the wrapper that Pyth
     r"|PyEval_(Save|Restore)Thread$|Py(Long|Bytes|Unicode)_(From|AsVoidPtr)|numba_(unpickle|do_raise|gil_|runtime_|xx)"
 )
 _compiled: dict[object, Compiled] = {}
+_kept: list[Any] = []  # The objects whose ids are in its keys.
 
 
 def _store(values: Any, hook: Hook) -> int:
@@ -217,7 +218,8 @@ def compile_function(bound: Bound, kinds: Any) -> Compiled:
     state = digest(frozen, bound.role, bound.asked[bound.role])
     codes = [own.__code__ for own in fingerprints.functions]
     with global_compiler_lock:
-        if (known := (state, kinds, *codes)) not in _compiled:
+        if (known := (state, kinds, *codes, *map(id, fingerprints.opaque))) not in _compiled:
+            _kept.extend(fingerprints.opaque)
             key = caching.key_of(state, arguments.describe(kinds), [*map(caching.bytecode, codes)])
             is_seen = fingerprints.is_transparent and not any(
                 map(is_overloaded, fingerprints.functions)

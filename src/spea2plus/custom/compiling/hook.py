@@ -1,7 +1,7 @@
 """How a kernel calls a user's function: compiled, as Python, or both."""
 
 from spea2plus.jit.callback import call_back
-from spea2plus.jit.compiling import call, inlined
+from spea2plus.jit.compiling import call, inlined, kernel
 from spea2plus.jit.structs import Floats, Ints, Struct, Words
 
 NEVER = 2**63 - 1
@@ -19,6 +19,16 @@ class Hook(Struct):
     calls: int  # In this run.
     watched_from: int  # From that call on, the `Callback` at `watcher` comes first.
     watcher: int
+    # A function that seeds `np.random` has a state of its own, which stands in during its calls.
+    state_length: int  # 0 for any other function.
+    usual_state: Words
+    own_state: Words
+
+
+@kernel
+def _exchange_states(hook: Hook) -> None:
+    for i in range(hook.state_length):
+        hook.usual_state[i], hook.own_state[i] = hook.own_state[i], hook.usual_state[i]
 
 
 @inlined
@@ -26,8 +36,11 @@ def invoke(hook: Hook) -> int:
     """The length of the answer. The caller checks it, and then clears `running`."""
     hook.running = True
     hook.calls += 1
-    if hook.calls >= hook.watched_from:
-        verdict = call_back(hook.watcher)
-        if verdict != GO_ON:
-            return verdict
-    return call(hook.adapter, (hook,))
+    if hook.state_length:
+        _exchange_states(hook)
+    length = call_back(hook.watcher) if hook.calls >= hook.watched_from else GO_ON
+    if length == GO_ON:
+        length = call(hook.adapter, (hook,))
+    if hook.state_length:
+        _exchange_states(hook)
+    return length

@@ -19,6 +19,7 @@ from spea2plus.jit.bookmark import Bookmark
 from spea2plus.jit.callback import Callback
 from spea2plus.jit.compiling import compiled, kernel
 from spea2plus.jit.structs import zeros
+from spea2plus.support.replacing import replaced
 
 _APART = 0x9E3779B9
 _ELSEWHERE = 2**62  # Added to a seed. No run has so great a seed of its own.
@@ -130,9 +131,38 @@ def borrowed_python() -> Iterator[None]:
 
 @contextmanager
 def seeded_python(seed: int) -> Iterator[None]:
-    """Seed all generators for a while, for one call outside a run."""
+    """Seed all generators for a while, for one call outside a run. It needs no kernel."""
+    helper: Any = numba._helperlib
     with borrowed_python():
-        seed_generators(seed, both=True)
+        helper.rnd_seed(helper.rnd_get_np_state_ptr(), _short(seed))
+        helper.rnd_seed(helper.rnd_get_py_state_ptr(), _short(seed) ^ _APART)
         np.random.seed(_short(seed))
         random.seed(_short(seed) ^ _APART)
         yield
+
+
+def compiled_numpy_state() -> Any:
+    """That of this thread's `np.random` in compiled code, as an array that can be written."""
+    return _states()[0]
+
+
+def state_apart(seed: int) -> Any:
+    """Another such state for the run of that seed, with other numbers."""
+    with seeded_python(seed + _ELSEWHERE):
+        return compiled_numpy_state().copy()
+
+
+@contextmanager
+def unseeded_generators(seeds: Iterator[int]) -> Iterator[None]:
+    """Within, `np.random.default_rng()` takes the next of these seeds. pymoo draws fronts by it."""
+    usual = np.random.default_rng
+    with replaced(
+        np.random, "default_rng", lambda seed=None: usual(next(seeds) if seed is None else seed)
+    ):
+        yield
+
+
+def python_states() -> tuple[Any, ...]:
+    """Something that is equal for as long as Python's two generators have not been used."""
+    numpy_state: Any = np.random.get_state()
+    return numpy_state[1].tobytes(), *numpy_state[2:], random.getstate()

@@ -1,4 +1,4 @@
-"""All that compilation freezes of a value, as JSON. What cannot be told apart counts as new."""
+"""All that compilation freezes of a value, as JSON."""
 
 import ast
 import hashlib
@@ -8,7 +8,6 @@ import marshal
 import os
 import pickle
 import random
-import secrets
 from collections.abc import Set
 from contextlib import suppress
 from enum import Enum, EnumMeta
@@ -21,9 +20,6 @@ import numpy as np
 
 from spea2plus.custom.identity import reading
 from spea2plus.support.digests import meaning_digest, syntax_tree
-
-# A call of Snakemake sets it anew, so that its jobs agree with it on what cannot be identified.
-CALL_VARIABLE = "SPEA2PLUS_CALL"
 
 
 def array_digest(array: np.ndarray) -> str:
@@ -85,6 +81,7 @@ class Fingerprints:
         self.is_transparent = True  # Whether all was numbers, containers and plain functions.
         self.functions: list[FunctionType] = []  # The user's own that were met.
         self.has_declared_types = False  # Whether one of them tells numba how to compute.
+        self.opaque: list[Any] = []  # What could not be looked into, and goes by its type.
         self._open: list[Any] = []  # Modules and containers may hold themselves.
 
     def __call__(self, value: Any, attributes: Set[str] = frozenset()) -> Any:
@@ -184,7 +181,8 @@ class Fingerprints:
         try:
             return hashlib.sha256(self.pickled(value)).hexdigest()
         except Exception:
-            return os.environ.get(CALL_VARIABLE) or secrets.token_hex()
+            self.opaque.append(value)
+            return None
 
 
 def own_functions(function: FunctionType) -> list[FunctionType]:

@@ -5,7 +5,7 @@ import sysconfig
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 
@@ -15,7 +15,7 @@ _STANDARD = sysconfig.get_path("stdlib")
 _importing = threading.RLock()  # All threads share the list of modules and the import path.
 
 
-@cache
+@lru_cache(maxsize=2**14)
 def is_installed(file: str) -> bool:
     """Whether the file belongs to Python, to an installed package or to this one."""
     path = Path(file)
@@ -23,7 +23,7 @@ def is_installed(file: str) -> bool:
     return in_package or path.is_relative_to(_STANDARD) or path.is_relative_to(PACKAGE)
 
 
-def names_in(folder: Path) -> set[str]:
+def _names_in(folder: Path) -> set[str]:
     """Those under which something could be imported from the folder."""
     return {path.name.split(".")[0] for path in folder.iterdir()} - {"spea2plus", "__main__"}
 
@@ -52,11 +52,11 @@ def _hidden(names: Iterable[str]) -> Iterator[None]:
 
 def unimported(folder: Path) -> AbstractContextManager[None]:
     """Hide what a Snakefile has imported from the folder, so that every process finds one key."""
-    local = names_in(folder)
+    local = _names_in(folder)
     return _hidden(_neighbors((n for n in sys.modules.copy() if n.split(".")[0] in local), folder))
 
 
-def _own_modules() -> list[str]:
+def own_modules() -> list[str]:
     files = {
         name: str(getattr(module, "__dict__", {}).get("__file__"))
         for name, module in sys.modules.copy().items()
@@ -65,23 +65,36 @@ def _own_modules() -> list[str]:
     return [name for name, file in files.items() if file.endswith(".py") and not is_installed(file)]
 
 
+def forget_own_modules() -> None:
+    """Let each of the user's modules run again when it is next imported, wherever it lies."""
+    with _importing:
+        for name in own_modules():
+            del sys.modules[name]
+
+
 @contextmanager
 def importing_afresh() -> Iterator[None]:
-    """Within, each of the user's modules runs again when it is imported, wherever it lies."""
-    with _importing, _hidden(_own_modules()):
+    """The same for a while. The modules that were imported before are there again afterwards."""
+    with _importing, _hidden(own_modules()):
         try:
             yield
         finally:
-            for name in _own_modules():
-                del sys.modules[name]
+            forget_own_modules()
 
 
 @contextmanager
-def importing_from(folder: Path, neighbors: dict[str, ModuleType]) -> Iterator[None]:
-    """Let code import from the folder. `neighbors` keeps what it has imported for the next time."""
+def importing_from(
+    folder: Path, module: ModuleType, neighbors: dict[str, ModuleType]
+) -> Iterator[None]:
+    """Let the module's code import from the folder, and let `pickle` find the module by its name.
+
+    `neighbors` keeps what it has imported for the next time.
+    """
     with _hidden(neighbors):
-        known, wrote_bytecode = set(sys.modules), sys.dont_write_bytecode
+        was_listed = module.__name__ in sys.modules
+        known, wrote_bytecode = {*sys.modules, module.__name__}, sys.dont_write_bytecode
         sys.modules.update(neighbors)
+        sys.modules.setdefault(module.__name__, module)
         sys.path.insert(0, str(folder))
         sys.dont_write_bytecode = True
         try:
@@ -89,5 +102,8 @@ def importing_from(folder: Path, neighbors: dict[str, ModuleType]) -> Iterator[N
         finally:
             for name in _neighbors(set(sys.modules) - known, folder):
                 neighbors[name] = sys.modules.pop(name)
-            sys.path.remove(str(folder))
+            if not was_listed:
+                sys.modules.pop(module.__name__, None)
+            if str(folder) in sys.path:
+                sys.path.remove(str(folder))
             sys.dont_write_bytecode = wrote_bytecode

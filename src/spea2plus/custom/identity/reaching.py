@@ -45,7 +45,9 @@ def inside(value: Any, attributes: set[str]) -> Iterable[Any]:
 def _read_by(function: FunctionType) -> list[Any]:
     read = reading.global_values(function) | reading.closure_values(function)
     defaults = function.__defaults__, function.__kwdefaults__
-    return [*read.values(), *reading.texts(function), *defaults]
+    constants = (value for code in reading.codes(function.__code__) for value in code.co_consts)
+    encoded = [value for value in constants if isinstance(value, bytes)]
+    return [*read.values(), *reading.texts(function), *encoded, *defaults]
 
 
 def reachable(start: Any) -> Iterator[Any]:

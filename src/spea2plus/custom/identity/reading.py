@@ -13,9 +13,14 @@ from numba.core.dispatcher import Dispatcher
 _LIBRARIES = {*sys.stdlib_module_names, "numba", "numpy", "pandas", "scipy"}
 
 
+def is_dispatcher(value: Any) -> bool:
+    """Whether the user has compiled it. `isinstance` fails on some proxies, such as numpy's."""
+    return issubclass(type(value), Dispatcher)
+
+
 def plain(value: Any) -> Any:
     """The Python function behind a compiled one."""
-    return value.py_func if isinstance(value, Dispatcher) else value
+    return value.py_func if is_dispatcher(value) else value
 
 
 def declared_types(value: Any) -> dict[str, Any]:
@@ -23,10 +28,10 @@ def declared_types(value: Any) -> dict[str, Any]:
 
     `fastmath` and `parallel` are not among them: they would tie its rounding to the machine.
     """
-    if not isinstance(value, Dispatcher):
+    if not is_dispatcher(value):
         return {}
     options = {
-        "signatures": [] if value._can_compile else value.nopython_signatures,  # type: ignore[attr-defined]
+        "signatures": [] if value._can_compile else value.nopython_signatures,
         "locals": dict(value.locals),
         "error_model": value.targetoptions.get("error_model") == "numpy" and "numpy",
     }

@@ -5,10 +5,11 @@ import secrets
 import shutil
 import sys
 import tempfile
+import threading
 import traceback
 import weakref
 from collections.abc import Collection, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, update_wrapper
 from inspect import signature
@@ -20,13 +21,22 @@ import numba
 from numba.core.compiler_lock import global_compiler_lock
 
 from spea2plus.custom.identity import reading
-from spea2plus.custom.identity.fingerprints import Fingerprints
-from spea2plus.custom.identity.importing import importing_from, names_in
-from spea2plus.custom.identity.reaching import written_functions
-from spea2plus.support.digests import digest, meaning_digest, source_digest, syntax_tree
+from spea2plus.custom.identity.importing import importing_from
+from spea2plus.custom.identity.naming import arguments_at_import
+from spea2plus.custom.identity.reaching import is_written_by_user, reachable, written_functions
+from spea2plus.custom.identity.reads import Reads
+from spea2plus.custom.identity.values import Value, globals_of, values_by_name
+from spea2plus.custom.identity.watching import observing_briefly
+from spea2plus.support.digests import meaning_digest, source_digest, syntax_tree
 from spea2plus.support.errors import InputError
 
 Place = tuple[str, int]  # A file and a line.
+_OF_RUNS = (
+    *("objectives", "problem", "start", "mutate", "recombine"),
+    *("survivors", "search", "observe", "reached", "measure"),
+)
+_OPENING_IN_PYTHON = {"numpy", "numba", "scipy", "pymoo", "spea2plus"}
+_OPENING_ELSEWHERE = {"ctypes", "subprocess", "multiprocessing", "concurrent", "dbm", "shelve"}
 
 
 class NotCompilableError(InputError):
@@ -39,16 +49,13 @@ def slowness(refusal: NotCompilableError) -> str:
 
 
 def _imported(node: ast.AST) -> str | None:
-    """The package that a part of an import names, "" if it is relative; or a function's name."""
+    """The package that a part of an import names; "" if it is relative."""
     if isinstance(node, ast.ImportFrom):
         return "" if node.level else (node.module or "").split(".")[0]
-    if isinstance(node, ast.Call):
-        name = ast.unparse(node.func).split(".")[-1]
-        return name if "import" in name else None
     return node.name.split(".")[0] if isinstance(node, ast.alias) else None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Source:
     """The functions of a user's file, module or class."""
 
@@ -56,13 +63,18 @@ class Source:
     namespace: Any
     path: Path | None = None
     is_stored: bool = False  # Whether its runs go into a store, which needs their whole identity.
+    origin: Any = None  # What was given for it: the name of its file, or an object.
+    reads: Reads = field(default_factory=Reads)  # While its file was loaded.
+    values: dict[str, Value] = field(default_factory=dict)  # Its functions' globals, as loaded.
     neighbors: dict[str, ModuleType] = field(default_factory=dict)
     files: dict[Path, str] = field(default_factory=dict)  # Digests of it and of its neighbors.
     meanings: set[str] = field(default_factory=set)  # Likewise, without comments and layout.
     prepared: dict[str, Any] = field(default_factory=dict)  # By the arguments of `prepare`.
+    last_prepared: Any = None
+    prepare_sets_globals: bool = False  # Whether it was seen to set some that runs read.
+    _importing_thread: int | None = None
     _trees: list[ast.Module] = field(default_factory=list)
     _callers: dict[str, Any] = field(default_factory=dict)
-    _identities: dict[object, str] = field(default_factory=dict)
 
     def function(self, name: str) -> Any:
         """The function of that name, or None. Another callable gets a function that calls it."""
@@ -125,48 +137,73 @@ class Source:
             place = self.innermost(error, self.code_files(name) if name else [str(self.path)])
             raise self.error(describe(error) + remark, place) from error
 
-    def libraries(self) -> set[str]:
-        """The installed packages that the file and its neighbors import."""
+    def _imported_packages(self) -> set[str]:
         nodes = (node for tree in self._trees for node in ast.walk(tree))
         imports = (node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom))
         parts = (
             p for node in imports for p in (node.names if type(node) is ast.Import else [node])
         )
-        names = {name for part in parts if (name := _imported(part))}
-        return names - sys.stdlib_module_names - self.neighbors.keys()
+        return {name for part in parts if (name := _imported(part))} - self.neighbors.keys()
+
+    def libraries(self) -> set[str]:
+        """The installed packages that the file and its neighbors import."""
+        return self._imported_packages() - sys.stdlib_module_names
 
     @cached_property
-    def _imports_late(self) -> bool:
-        """Whether one of its functions may import a neighbor when it runs."""
-        assert self.path
-        nodes = (node for tree in self._trees for node in ast.walk(tree))
-        functions = (node for node in nodes if isinstance(node, ast.FunctionDef))
-        telling = {*names_in(self.path.parent), "", "import_module", "__import__"}
-        return any(_imported(node) in telling for f in functions for node in ast.walk(f))
+    def may_open_unseen(self) -> bool:
+        """Whether it imports something that can open files where Python does not tell of it."""
+        return bool(
+            self.libraries() - _OPENING_IN_PYTHON or self._imported_packages() & _OPENING_ELSEWHERE
+        )
 
-    def importing(self) -> AbstractContextManager[None]:
-        """Within, its functions can import as the top of the file could."""
-        if not (self.path and self._imports_late):
-            return nullcontext()  # Other threads need not wait.
-        return importing_from(self.path.parent, self.neighbors)
+    @cached_property
+    def arguments_at_import(self) -> list[Any]:
+        namespace = vars(self.namespace)
+        return [value for tree in self._trees for value in arguments_at_import(tree, namespace)]
 
-    def identity(self, role: str, kind: type[Fingerprints] = Fingerprints) -> str:
-        """A digest of the files' code, and of all that compiling this function freezes."""
-        if (role, kind) not in self._identities:
-            fingerprints = kind(installed_by_name=role == "measure")
-            state = fingerprints(getattr(self.namespace, role))
-            # A module that Python has imported may have been edited since.
-            loaded = [hash(own.__code__) for own in fingerprints.functions if not self.path]
-            self._identities[role, kind] = digest(sorted(self.meanings), state, loaded)
-        return self._identities[role, kind]
+    def _held_for_runs(self) -> dict[str, Any]:
+        held = {role: getattr(self.namespace, role, None) for role in _OF_RUNS}
+        return {role: function for role, function in held.items() if callable(function)}
+
+    def functions_of_runs(self) -> list[FunctionType]:
+        """All that the user has written and that runs may call."""
+        reached = (value for held in self._held_for_runs().values() for value in reachable(held))
+        return list(dict.fromkeys(filter(is_written_by_user, reached)))
+
+    def note_values(self) -> None:
+        """Take digests of those functions and their globals; unless it is stored, of arrays."""
+        held = self._held_for_runs() | globals_of(self.functions_of_runs())
+        self.values = values_by_name(held, only_arrays=not self.is_stored)
+
+    @contextmanager
+    def importing(self) -> Iterator[None]:
+        """Within, its functions can import as the top of the file could, and can be pickled."""
+        if self.path is None or self._importing_thread == threading.get_ident():
+            yield
+            return
+        with importing_from(self.path.parent, self.namespace, self.neighbors):
+            self._importing_thread = threading.get_ident()
+            try:
+                yield
+            finally:
+                self._importing_thread = None
+
+    def has_changed(self) -> bool:
+        """Whether its files now say something else than when they were loaded."""
+        try:
+            return self.meanings != set(map(_meaning_of, self.files))
+        except (OSError, SyntaxError, ValueError):
+            return True
 
     def note_file(self, path: Path) -> None:
         self.files[path] = source_digest(path)
         if path.suffix.lower() == ".py":
             self._trees.append(syntax_tree(path))
-            self.meanings.add(meaning_digest(path))
-        else:
-            self.meanings.add(self.files[path])
+        self.meanings.add(_meaning_of(path))
+
+
+def _meaning_of(path: Path) -> str:
+    return meaning_digest(path) if path.suffix.lower() == ".py" else source_digest(path)
 
 
 def describe(error: BaseException) -> str:
@@ -193,23 +230,16 @@ def load_file(name: str, path: Path, *, is_stored: bool = False) -> Source:
     """Run the file afresh. Neighbors that it imports are forgotten again, so edits are seen."""
     module = ModuleType(path.stem)
     module.__file__ = str(path)
-    source = Source(name, module, path, is_stored)
-    with (
-        importing_from(path.parent, source.neighbors),
-        source.blaming(),
-        _empty_numba_cache(source),
-    ):
+    source = Source(name, module, path, is_stored, name, Reads(notes_contents=is_stored))
+    with source.importing(), source.blaming(), _empty_numba_cache(source):
         code = compile(path.read_bytes(), path, "exec")
         source.note_file(path)
-        sys.modules.setdefault(module.__name__, module)  # `dataclass` looks for it there.
-        try:
+        with observing_briefly(source.reads):
             exec(code, module.__dict__)
-        finally:
-            if sys.modules.get(module.__name__) is module:
-                del sys.modules[module.__name__]
     for neighbor in source.neighbors.values():
         if file := getattr(neighbor, "__file__", None):
             source.note_file(Path(file))
+    source.note_values()
     return source
 
 
@@ -223,5 +253,5 @@ def from_object(code: Any, role: str) -> Source:
     """`code` is the function `role` itself, or a module, class or object that has it."""
     name = getattr(code, "__name__", type(code).__name__)
     if is_callable_itself(code, role):
-        return Source(name, SimpleNamespace(**{role: code}))
-    return Source(name, code)
+        return Source(name, SimpleNamespace(**{role: code}), origin=code)
+    return Source(name, code, origin=code)

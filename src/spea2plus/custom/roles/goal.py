@@ -17,6 +17,8 @@ from spea2plus.jit.bits import spell_out
 from spea2plus.jit.bookmark import Bookmark, go_back, remember
 from spea2plus.jit.compiling import compiled, kernel
 from spea2plus.jit.structs import Floats, Ints, Struct, floats
+from spea2plus.measures import without_failures
+from spea2plus.support.limits import FAILED
 
 _PROBED_ROWS = 6
 
@@ -45,15 +47,17 @@ def _ask(state: Goal, rows: int) -> int:
 @kernel
 def reached(state: Goal, referee: Referee) -> int:
     held, population = referee.held, referee.held.population
-    size, m = held.union.size, held.union.m
-    for place in range(size):
+    rows, m = 0, held.union.m
+    for place in range(held.union.size):
         vector = held.vocabulary.values[true_entry(held, place)]
-        for j in range(m):
-            state.objectives[place * m + j] = state.sign * vector[j]
-    for place in range(size * state.wants_bits):
-        genes = population.genes[population.row[place]]
-        spell_out(genes, state.bits, place * population.n, population.n, population.words)
-    return _ask(state, size) if size else 0
+        if vector[0] != -FAILED:
+            for j in range(m):
+                state.objectives[rows * m + j] = state.sign * vector[j]
+            if state.wants_bits:
+                genes = population.genes[population.row[place]]
+                spell_out(genes, state.bits, rows * population.n, population.n, population.words)
+            rows += 1
+    return _ask(state, rows) if rows else 0
 
 
 class CustomGoal(OwnCode):
@@ -97,8 +101,8 @@ def build_goal(call: Call, capacity: int, sign: int) -> Part:
 
 def is_reached(goal: Part, vectors: Any, bits: Any) -> bool:
     """Ask the goal about a population that is not the compiled loop's."""
-    state = goal._owned
+    state, (vectors, bits) = goal._owned, without_failures(vectors, bits)
     state.objectives[: vectors.size] = vectors.ravel()
     if state.wants_bits:
         state.bits[: bits.size] = bits.ravel()
-    return bool(compiled(_ask)(state, len(vectors)))
+    return bool(len(vectors) and compiled(_ask)(state, len(vectors)))

@@ -11,6 +11,7 @@ from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.spaces.domain import Domain
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import Floats, Struct, Words, floats
+from spea2plus.support.limits import FAILED
 
 
 class Observation(Struct):
@@ -22,6 +23,10 @@ class Observation(Struct):
 
 @kernel
 def observe(state: Observation, genes: Words, true: Floats, observed: Floats) -> int:
+    if true[0] == -FAILED:  # There is nothing to observe.
+        for j in range(state.m):
+            observed[j] = true[j]
+        return 0
     for j in range(state.m):
         state.f[j] = state.sign * true[j]
     invoke(state.hook)

@@ -1,67 +1,82 @@
 """A user's problem: `objectives(x)`, and optionally its bounds, front and yardsticks."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from itertools import count
+from numbers import Integral
+from types import FunctionType
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spea2plus.custom.binding import Bound, OwnCode, ask, without_breakpoints
+from spea2plus.custom.binding import Bound, OwnCode, ask
 from spea2plus.custom.calling.call import Call, Way
 from spea2plus.custom.calling.probing import probe
-from spea2plus.custom.compiling.arguments import view_of_variables, words_of
-from spea2plus.custom.compiling.hook import Hook, invoke
+from spea2plus.custom.calling.seeding import lines_that_may_make_generators
+from spea2plus.custom.calling.trials import Trial, note_named_files, try_out, trying
+from spea2plus.custom.compiling.arguments import view_of_variables
+from spea2plus.custom.compiling.randomness import unseeded_generators
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import Fingerprints
+from spea2plus.custom.identity.generators import generators
+from spea2plus.custom.identity.reaching import written_functions
+from spea2plus.custom.identity.reads import Reads
+from spea2plus.custom.identity.source import Source
+from spea2plus.custom.roles.evaluation import NOT_FINITE, build_evaluation
 from spea2plus.declaration.setting import SettingError, Values
-from spea2plus.engine.part import Part, make_part
+from spea2plus.engine.part import Part
 from spea2plus.engine.spaces import SPACES
 from spea2plus.engine.spaces.domain import Domain, make_domain, shared_domain
-from spea2plus.engine.vocabulary import Vocabulary, add_copy, find, make_vocabulary
-from spea2plus.jit.bits import spell_out
-from spea2plus.jit.compiling import compiled, kernel
-from spea2plus.jit.hash_chains import END
-from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, Words
 from spea2plus.measures import reference_beyond
+from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
 Vectors = NDArray[np.float64]
 YARDSTICKS = ("front", "reference", "reference_set")
 
 
-class Evaluation(Struct):
-    n: int
-    words: int
-    m: int
-    sign: float
-    hook: Hook
-    bits: Ints
-    front_rows: FloatRows
-    front: Vocabulary
-
-
-@kernel
-def _index_front(state: Evaluation, size: int) -> None:
-    for i in range(size):
-        add_copy(state.front, state.front_rows[i], 1)
-
-
-@kernel
-def evaluate(state: Evaluation, genes: Words, objectives: Floats) -> int:
-    spell_out(genes, state.bits, 0, state.n, state.words)
-    if invoke(state.hook) != state.m:
-        raise ValueError("returned another number of objectives than for other strings")
-    for j in range(state.m):
-        objectives[j] = state.sign * state.hook.answer[j]
-        if objectives[j] - objectives[j] != 0:
-            raise ValueError("returned NaN or an infinity")
-    state.hook.running = False
-    return int(find(state.front, objectives) != END)
+def _pairs_warning(answer: Any) -> str:
+    """At n = 2, a pair of bounds for each variable looks like all lower and all upper bounds."""
+    first, second = (np.asarray(side) for side in answer)
+    if (
+        first.shape != (2,)
+        or second.shape != (2,)
+        or first[0] >= first[1]
+        or second[0] >= second[1]
+    ):
+        return ""
+    is_list_of_pairs = type(answer) is list and type(answer[0]) is tuple
+    if not is_list_of_pairs and (first < second).all():
+        return ""
+    (a, b), (c, d) = first.tolist(), second.tolist()
+    return (
+        f"`bounds` is read as all lower bounds and all upper ones: x[0] from {a} to {c}, and x[1] "
+        f"from {b} to {d}. For x[0] from {a} to {b} and x[1] from {c} to {d}, as scipy would read "
+        f"it, return [{a}, {c}], [{b}, {d}]"
+    )
 
 
 class CustomProblem(OwnCode):
     role, what, sense = "objectives", "a problem", "max"
     settings = ()
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        # Cells with other measures or another sense have instances of their own, but share these.
+        self.first_calls: dict[str, tuple[Vectors, Reads]] = {}
+        self.trials: dict[str, Trial] = {}
+
+    def has_size(self, values: Values) -> bool:
+        """Whether `size` gives n. Where n is set, a file may have a helper of that name."""
+        return not values["is_n_set"] and callable(getattr(self.source.namespace, "size", None))
+
+    def _size(self, bound: Bound) -> int:
+        answer = ask(self.source, "size", bound.asked["size"], bound.given)
+        if not isinstance(answer, Integral) or not 1 <= int(answer) <= limits.N:
+            cause = f"`size` must return a whole number from 1 to {limits.N:,}, not {answer!r:.60}"
+            raise self.source.error(cause, self.source.place_of("size"))
+        return int(answer)
 
     def _bounding(self, values: Values) -> tuple[str, ...]:
         """The function `bounds`, if it counts. On bits, a file may have a helper of that name."""
@@ -72,8 +87,11 @@ class CustomProblem(OwnCode):
         """`values` are as they were written, and None if they were not."""
         space, n = SPACES[values["space"] or "bits"], values["n"]
         given = values["lower"], values["upper"]
+        if self.has_size(values):
+            n = self._bind(values, self._size, functions=("size",))
+            cast(dict[str, Any], values)["n"] = n  # `bounds` may ask for it.
         if n is None:
-            raise SettingError("n", "is required")
+            raise SettingError("n", "is required, unless the problem defines `size()`")
         if not self._bounding(values):
             return shared_domain(space, n, *given)
 
@@ -86,10 +104,15 @@ class CustomProblem(OwnCode):
                 cause = "`bounds` must return two arrays: all lower bounds, and all upper ones"
                 raise self.source.error(cause, place) from None
             chosen = (own if b is None else b for b, own in zip(given, (lower, upper), strict=True))
+            doubt = _pairs_warning(answer) if n == 2 and given == (None, None) else ""
             try:
-                return make_domain(space, n, *chosen)
+                domain = make_domain(space, n, *chosen)
             except SettingError as error:
-                raise self.source.error(f"`bounds`: {error.cause}", place) from None
+                cause = ". ".join(filter(None, [f"`bounds`: {error.cause}", doubt]))
+                raise self.source.error(cause, place) from None
+            if doubt:
+                self.warnings.append(str(self.source.error(doubt, place)))
+            return domain
 
         return self._bind(values, make, space.name, n, given, functions=("bounds",))
 
@@ -97,11 +120,12 @@ class CustomProblem(OwnCode):
         domain, m, sign = values["domain"], values["m"], -1 if values["sense"] == "min" else 1
         # A file that was written without the indicators may have a helper `reference_set`.
         yardsticks = YARDSTICKS if values["wants_set"] or sign < 0 else YARDSTICKS[:2]
+        sizing = ["size"] if self.has_size(values) else []
         return self._bind(
             values,
             lambda bound: OwnInstance(bound, domain, m, sign),
             *(domain.key, m, sign),
-            functions=(self.role, *yardsticks, *self._bounding(values)),
+            functions=(self.role, *yardsticks, *self._bounding(values), *sizing),
         )
 
 
@@ -112,11 +136,18 @@ class OwnInstance:
     """
 
     why_no_set = "the problem defines neither `front()` nor `reference_set()`"
+    holders: tuple[Any, ...] = ()  # The objects whose methods its evaluations call.
 
     def __init__(self, bound: Bound, domain: Domain, m: int | None, sign: int) -> None:
         self.bound, self.domain, self.sign, self._source = bound, domain, sign, bound.source
-        bound.trial = {"x": domain.example()}
-        values = self._first_call()
+        code: Any = bound.code
+        self._name = repr((bound.used, id(bound.prepared), domain.key))
+        if self._name not in code.first_calls:
+            note_named_files(bound, *self.holders)
+            code.first_calls[self._name] = self._first_call(), bound.reads
+        values, bound.reads = code.first_calls[self._name]
+        if not (sign * values < np.inf).all():  # An infinity on the other side is a failure.
+            raise self._fault(bound.role, NOT_FINITE)
         self.m: int = m or bound.used.get("m") or values.size
         if values.shape != (self.m,) or not self.m:
             raise self._fault(
@@ -129,8 +160,8 @@ class OwnInstance:
 
     def _first_call(self) -> Vectors:
         try:
-            with without_breakpoints():
-                return self._ask(
+            with trying(self.bound, 0):
+                return self._numbers(
                     "objectives", self.bound.for_python() | {"x": self.domain.example()}
                 )
         except InputError as error:
@@ -144,12 +175,17 @@ class OwnInstance:
     def _fault(self, name: str, cause: str) -> Exception:
         return self._source.error(f"`{name}` {cause}", self._source.place_of(name))
 
-    def _ask(self, name: str, given: Values) -> Vectors:
+    def _numbers(self, name: str, given: Values) -> Vectors:
         answer = ask(self._source, name, self.bound.asked[name], given)
         try:
-            values = np.array(list(answer), dtype=float)
+            return np.array(list(answer), dtype=float)
         except (TypeError, ValueError, OverflowError):
             raise self._fault(name, "must return a sequence of numbers") from None
+
+    def _ask(self, name: str, given: Values) -> Vectors:
+        """A yardstick. It must be the same in every call, also if pymoo draws it."""
+        with unseeded_generators(count()):
+            values = self._numbers(name, given)
         if not np.isfinite(values).all():
             raise self._fault(name, "returned NaN or an infinity")
         return values
@@ -163,7 +199,18 @@ class OwnInstance:
         return np.unique(vectors + 0.0, axis=0) if name == "front" else vectors
 
     def _reference_set(self) -> Vectors | None:
-        return self.front if (given := self._vectors("reference_set")) is None else given
+        if (given := self._vectors("reference_set")) is None:
+            return self.front
+        # In the workflow, a job would notice.
+        is_in_doubt = not self._source.is_stored and self._may_draw_its_set()
+        if is_in_doubt and given.tolist() != self._ask("reference_set", self.bound.given).tolist():
+            cause = "differs from call to call, and so do the indicators; fix its seed"
+            self.bound.code.warnings.append(str(self._fault("reference_set", cause)))
+        return given
+
+    def _may_draw_its_set(self) -> bool:
+        functions = written_functions(self._source.function("reference_set"))
+        return bool(generators(functions) or lines_that_may_make_generators(functions))
 
     def _reference(self) -> Vectors | None:
         if self._source.function("reference") is None:
@@ -194,6 +241,27 @@ class OwnInstance:
         further += [self.reference_set] * (self.reference_set is not self.front)
         return Fingerprints()([self.front, self.reference, *further])
 
+    @property
+    def functions(self) -> list[FunctionType]:
+        """Those that the user has written for its evaluations."""
+        return self.bound.code.functions
+
+    def trial(self) -> Trial:
+        """Its answers to a few individuals. On bits, each bit is set in half of them."""
+
+        def answer(number: int) -> Any:
+            x = self.domain.random(np.random.default_rng(number // 2 * 2), 2)
+            is_complement = self.domain.is_packed and number % 2
+            call.offered["x"].buffer[:] = 1 - x[0] if is_complement else x[number % 2]
+            call.start(number, "trial")
+            return list(call.apply(call.function, call.copies()))
+
+        trials = self.bound.code.trials  # type: ignore[attr-defined]
+        if self._name not in trials:
+            call = self.call(Way.PYTHON)
+            trials[self._name] = try_out(self.bound, answer)
+        return trials[self._name]
+
     def call(self, way: Way) -> Call:
         x = view_of_variables(self.domain)
         call = Call(self.bound, {"x": x}, self.m, way, self.domain)
@@ -204,20 +272,15 @@ class OwnInstance:
         probe(call, fill)
         return call
 
-    def build(self, call: Call) -> Part:
-        rows = np.empty((0, self.m)) if self.front is None else self.sign * self.front
-        state = Evaluation(
-            n=self.domain.n,
-            words=self.domain.words,
-            sign=self.sign,
-            m=self.m,
-            hook=call.hook,
-            bits=words_of(call.offered["x"]),
-            front_rows=rows,
-            front=make_vocabulary(len(rows), self.m),
-        )
-        compiled(_index_front)(state, len(rows))
-        return make_part(evaluate, state)
+    def together(self, rows: int) -> Callable[[Any], Any] | None:
+        """What computes the vectors of up to so many individuals in one call, if anything does."""
+        return None
+
+    def build(self, call: Call, *, takes_failures: bool = True, rows: int = 1) -> Part:
+        """`rows` are the most newcomers of a generation."""
+        front = np.empty((0, self.m)) if self.front is None else self.sign * self.front
+        together = self.together(rows) if rows > 1 else None
+        return build_evaluation(call, self.sign, front, takes_failures, together, rows)
 
     def check_against_front(self, vectors: Vectors, call: Call) -> None:
         """Refuse a `front` that these vectors prove wrong: every run would fail unnoticed."""

@@ -1,26 +1,32 @@
 """A pymoo `Problem` as a user's problem: given to `run`, or returned by a file's `problem()`."""
 
 import sys
-import threading
-import warnings
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache, cached_property
-from types import SimpleNamespace
+from functools import cached_property
+from itertools import count
+from types import FunctionType, SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from spea2plus.custom.binding import Bound, OwnCode, ask, without_breakpoints
 from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.trials import Trial, trying
 from spea2plus.custom.compiling.arguments import view_of_variables
-from spea2plus.custom.identity.objects import ObjectFingerprints
+from spea2plus.custom.compiling.randomness import python_states, unseeded_generators
 from spea2plus.custom.identity.reaching import is_written_by_user, reachable
+from spea2plus.custom.identity.reads import Reads
 from spea2plus.custom.identity.source import Source, describe
+from spea2plus.custom.identity.values import Value, values_by_name
 from spea2plus.custom.roles.problem import YARDSTICKS, CustomProblem, OwnInstance, Vectors
 from spea2plus.custom.signatures import Request, defaults
 from spea2plus.declaration.setting import SettingError, Values
 from spea2plus.engine.spaces import SPACES
 from spea2plus.engine.spaces.domain import Domain, make_domain
+from spea2plus.support.replacing import replaced
 
 # These say of their variables that they are floats or integers.
 _MISLABELED = {
@@ -29,15 +35,21 @@ _MISLABELED = {
     "FlowshopScheduling": "permutations",
 }
 _WAY_OUT = "or run it in pymoo itself, with the classes of `spea2plus.pymoo`"
-_offline = threading.local()
+_SPACE_OF_KIND = {"b": "bits", "i": "integers", "u": "integers"}  # By numpy's letter for a type.
+_TRIAL_ROWS, _FEWEST_TRIAL_ROWS, _TRIAL_SECONDS = 100, 3, 2
 
 
 class _Made(NamedTuple):
     problem: Any
-    state: str  # A digest from before any call, which may count evaluations or remember them.
+    values: dict[str, Value]  # From before any call, which may count evaluations or remember them.
+    reads: Reads
 
 
 class _DownloadError(Exception):
+    pass
+
+
+class _ChanceError(Exception):
     pass
 
 
@@ -47,34 +59,70 @@ def is_pymoo_problem(value: Any) -> bool:
 
 
 def source_of_problem(problem: Any) -> Source:
-    return Source(type(problem).__name__, SimpleNamespace(problem=lambda: problem))
+    return Source(type(problem).__name__, SimpleNamespace(problem=lambda: problem), origin=problem)
 
 
-@cache
-def _watch_downloads() -> None:
-    def audit(event: str, _: Any) -> None:
-        if event == "urllib.Request" and getattr(_offline, "is_on", False):
-            raise _DownloadError
-
-    sys.addaudithook(audit)
+def _no_seeds() -> Iterator[int]:
+    raise _ChanceError
+    yield
 
 
-def _pareto_front(problem: Any) -> Any:
-    """A result must not depend on a server, and a cluster's nodes may reach none."""
-    _watch_downloads()
-    _offline.is_on = True
-    try:
-        return problem.pareto_front(use_cache=False, set_cache=False)
-    finally:
-        _offline.is_on = False
+def _pareto_front(problem: Any, *, may_draw: bool) -> Any:
+    """A result must depend neither on a server, nor on what pymoo has once fetched, nor on luck."""
+    from pymoo.util.remote import Remote
+
+    def refuse(*given: Any, **named: Any) -> None:
+        raise _DownloadError
+
+    with (
+        replaced(Remote, "load", refuse),
+        unseeded_generators(count() if may_draw else _no_seeds()),
+    ):
+        if type(problem).pareto_front is sys.modules["pymoo.core.problem"].Problem.pareto_front:
+            return problem.pareto_front(use_cache=False, set_cache=False)
+        return problem.pareto_front()  # Another may not know of pymoo's cache.
+
+
+def _variables(problem: Any) -> dict[str, Any]:
+    return getattr(problem, "vars", None) or {}
+
+
+def _space_of_type(kind: Any) -> str:
+    """`kind` is a type of numbers, or one of pymoo's variables, such as `Binary`."""
+    kind = getattr(kind, "vtype", kind)
+    return _SPACE_OF_KIND.get(np.dtype(kind or float).kind, "reals")
 
 
 def _space_of(problem: Any) -> str:
     for kind in type(problem).__mro__:
         if kind.__module__.startswith("pymoo.") and kind.__name__ in _MISLABELED:
             return _MISLABELED[kind.__name__]
-    letter = np.dtype(problem.vtype or float).kind
-    return "bits" if letter == "b" else "integers" if letter in "iu" else "reals"
+    older_name = getattr(problem, "data", {}).get("type_var")
+    return _space_of_type(next(iter(_variables(problem).values()), problem.vtype or older_name))
+
+
+def _bounds_of(problem: Any) -> list[Any]:
+    """With `vars`, pymoo has them by name."""
+    sides = [list(b.values()) if isinstance(b, dict) else b for b in problem.bounds()]
+    return [None if isinstance(side, list) and None in side else side for side in sides]
+
+
+def _vectors_of(problem: Any, domain: Domain, rows: Any) -> Any:
+    """The objectives of a matrix of individuals."""
+    rows = rows.astype(bool if domain.is_packed else domain.space.dtype, copy=False)
+    if names := list(_variables(problem)):
+        rows = np.array([dict(zip(names, row, strict=True)) for row in rows.tolist()])
+    # As pymoo's evaluator asks. Its wrappers of constraints rely on that.
+    return problem.evaluate(rows, return_values_of=["F", "G", "H"], return_as_dictionary=True)["F"]
+
+
+def _are_vectors(front: Any, m: int) -> bool:
+    try:
+        array = np.array(front, float)
+    except (TypeError, ValueError):
+        return False
+    is_table = array.ndim == 2 and len(array) > 0
+    return bool(is_table and array.shape[1] == m and np.isfinite(array).all())
 
 
 class PymooProblem(OwnCode):
@@ -84,6 +132,8 @@ class PymooProblem(OwnCode):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._domains: dict[object, Domain] = {}
+        self.first_calls: dict[str, tuple[Vectors, Reads]] = {}
+        self.trials: dict[str, Trial] = {}
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
@@ -98,11 +148,14 @@ class PymooProblem(OwnCode):
         if problem.has_constraints():
             cause = "subtract a penalty for their violation in an `objectives` of your own"
             raise self.source.error(f"the problem has constraints; {cause}, {_WAY_OUT}")
-        if getattr(problem, "vars", None) is not None:
+        kinds = {variable.vtype for variable in _variables(problem).values()}
+        if len(kinds) > 1 or object in kinds:
             cause = "give it one kind of variable, with a penalty if need be"
             raise self.source.error(f"the problem has mixed variables; {cause}, {_WAY_OUT}")
-        state = ObjectFingerprints().of_all(problem) if self.source.is_stored else ""
-        return _Made(problem, state)
+        held = {"problem()": type(problem)} | {
+            f"problem().{n}": v for n, v in vars(problem).items()
+        }
+        return _Made(problem, values_by_name(held) if self.source.is_stored else {}, bound.reads)
 
     def _made(self, values: Values) -> _Made:
         made = self._bind(values, self._make)
@@ -116,7 +169,7 @@ class PymooProblem(OwnCode):
         space = SPACES[values["space"] or _space_of(problem)]
         given = values["lower"], values["upper"]
         if (key := (id(problem), space, given)) not in self._domains:
-            own = problem.bounds() if space.has_bounds else (None, None)
+            own = _bounds_of(problem) if space.has_bounds else (None, None)
             bounds = (usual if b is None else b for b, usual in zip(given, own, strict=True))
             self._domains[key] = make_domain(space, int(problem.n_var), *bounds)
         return self._domains[key]
@@ -135,12 +188,13 @@ class PymooInstance(OwnInstance):
     """`bound` is the function `problem`, which identifies it. Runs call the object's `evaluate`."""
 
     def __init__(self, bound: Bound, domain: Domain, made: _Made, wants_set: bool) -> None:
-        problem, self._state = made
-        self._problem, self._wants_set = problem, wants_set
-        kind = bool if domain.is_packed else domain.space.dtype
+        problem, bound.made, reads = made
+        self._problem, self._wants_set, self.holders = problem, wants_set, (problem,)
+        bound.earlier_reads.append(reads)
+        self._takes_rows: dict[int, bool] = {}
 
         def objectives(x: Any) -> Any:
-            return problem.evaluate(x.astype(kind, copy=False), return_values_of=["F"])
+            return _vectors_of(problem, domain, x[np.newaxis])[0]
 
         code = CustomProblem(
             replace(bound.source, namespace=SimpleNamespace(objectives=objectives))
@@ -154,7 +208,7 @@ class PymooInstance(OwnInstance):
         call = self.call(Way.PYTHON)
         call.offered["x"].buffer[:] = x = self.domain.example()
         try:
-            with self._source.importing(), without_breakpoints():
+            with trying(self.bound, 0):
                 return np.array(call.function(x), float)
         except Exception as error:
             raise call.explain(error) from error
@@ -166,29 +220,64 @@ class PymooInstance(OwnInstance):
             return None
         way_out = "return one from `reference_set()`, in a file beside `problem()`"
         try:
-            front, again = _pareto_front(self._problem), _pareto_front(self._problem)
+            front = _pareto_front(self._problem, may_draw=self._wants_set)
+            is_pymoos = not self.functions  # A user's may draw in other ways.
+            again = front if is_pymoos else _pareto_front(self._problem, may_draw=self._wants_set)
         except _DownloadError:
             self.why_no_set = f"pymoo would have to download its front; {way_out}"
+            return None
+        except _ChanceError:
+            self.why_no_set = f"pymoo draws its front at random, which takes long; {way_out}"
             return None
         except Exception as error:
             self.why_no_set = f"its `pareto_front()` failed with {describe(error)}; {way_out}"
             return None
-        if front is None or np.ndim(front) != 2 or not np.isfinite(front).all():
+        if front is None:
             self.why_no_set = f"pymoo knows no front of it; {way_out}"
-            return None
-        if not np.array_equal(front, again):
-            self.why_no_set = f"pymoo draws its front at random, so no result repeats; {way_out}"
-            if self._source.is_stored or not self._wants_set:
-                return None
-            warnings.warn(f"{self._source.name}: {self.why_no_set}", stacklevel=1)
-        return np.array(front, float)
+        elif not _are_vectors(front, self.m):
+            shape = np.asarray(front, object).shape
+            cause = f"gives no finite vectors of {self.m} objectives, but the shape {shape}"
+            self.why_no_set = f"its `pareto_front()` {cause}; {way_out}"
+        elif not np.array_equal(front, again):
+            self.why_no_set = f"its `pareto_front()` differs from call to call; {way_out}"
+        else:
+            return np.array(front, float)
+        return None
 
-    @cached_property
-    def fingerprint(self) -> Any:
-        return [super().fingerprint, self._state]
+    @property
+    def functions(self) -> list[FunctionType]:
+        return self._evaluating.code.functions
+
+    def together(self, rows: int) -> Callable[[Any], Any] | None:
+        if rows not in self._takes_rows:
+            self._takes_rows[rows] = False
+            with suppress(Exception), trying(self.bound, 0):  # A run reports the fault.
+                self._takes_rows[rows] = self._is_the_same_together(rows)
+        return self._evaluate_rows if self._takes_rows[rows] else None
+
+    def _evaluate_rows(self, rows: Any) -> Any:
+        return _vectors_of(self._problem, self.domain, rows)
+
+    def _is_the_same_together(self, rows: int) -> bool:
+        """Whether trial rows come out bit for bit as they do one at a time, and draw nothing."""
+        individuals = self.domain.random(np.random.default_rng(0), _TRIAL_ROWS)
+        before, deadline, single = python_states(), time.monotonic() + _TRIAL_SECONDS, []
+        for x in individuals:
+            single.append(self._evaluate_rows(x[np.newaxis].copy()))
+            if time.monotonic() > deadline and len(single) >= _FEWEST_TRIAL_ROWS:
+                break
+        parts = np.split(individuals[: len(single)], range(rows, len(single), rows))
+        together = [self._evaluate_rows(part.copy()) for part in parts]
+        is_equal = np.concatenate(together).tobytes() == np.concatenate(single).tobytes()
+        return is_equal and python_states() == before
 
     def call(self, way: Way) -> Call:
         offered = {"x": view_of_variables(self.domain)}
         call = Call(self._evaluating, offered, self._problem.n_obj, Way.PYTHON, self.domain)
+
+        def fill(number: int) -> None:
+            offered["x"].buffer[:] = self.domain.trial(number)
+
+        call.fill = fill
         call.place = self._source.place_of("problem") if self._source.path else None
         return call

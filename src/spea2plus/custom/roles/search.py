@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from inspect import signature
 from typing import Any
@@ -22,6 +23,7 @@ from spea2plus.custom.identity.fingerprints import own_functions
 from spea2plus.custom.identity.reaching import written_functions
 from spea2plus.custom.identity.source import Source, from_object
 from spea2plus.custom.searching.python_run import make_python_run
+from spea2plus.custom.searching.trying_a_search import unreached_methods
 from spea2plus.custom.signatures import requests
 from spea2plus.declaration.setting import Setting, Values
 from spea2plus.engine.referee import OUT_OF_ROOM
@@ -29,6 +31,13 @@ from spea2plus.engine.search import GRACE, Search, finish, start
 from spea2plus.engine.spaces.domain import Domain
 from spea2plus.jit.compiling import compiled
 from spea2plus.support.errors import InputError
+
+# The settings that reach a search by a method of `run`.
+_REACHED_BY = {
+    "sample": ("start",),
+    "mutate": ("mutation", "rate", "step"),
+    "recombine": ("recombination",),
+}
 
 
 def _all_functions(function: Any) -> list[Any]:
@@ -50,9 +59,13 @@ def is_search(function: Any) -> bool:
 
 
 class CustomSearch(OwnCode):
-    """The settings that apply to it are those that its code can be seen to use."""
+    """The settings that apply to it are those that reach it, as arguments or through `run`."""
 
     role, what = "search", "an algorithm"
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._unreached: dict[object, set[str]] = {}
 
     @property
     def algorithm(self) -> Algorithm:
@@ -92,15 +105,25 @@ class CustomSearch(OwnCode):
         of_rules = [s for rule in rules for s in rule.settings if s is not MU]
         return (*[MU] * self.asks_for("mu"), *(of_rules if self.uses("survivors") else ()))
 
+    def algorithm_in(self, values: Values) -> Algorithm:
+        """The algorithm without the settings that only seem to be used, as by `random.sample`."""
+        bound, domain, m = self.bind(values), values["domain"], values["m"]
+        if (key := (bound, domain.key, m)) not in self._unreached:
+            named = {method for method in (*_REACHED_BY, "survivors") if self.uses(method)}
+            self._unreached[key] = unreached_methods(bound, self._functions, named, domain, m)
+        usual, unreached = self.algorithm, self._unreached[key]
+        return replace(
+            usual,
+            settings=tuple(s for s in usual.settings if s is MU or "survivors" not in unreached),
+            ignores=usual.ignores.union(*(_REACHED_BY.get(method, ()) for method in unreached)),
+        )
+
     @cached_property
     def _ignores(self) -> frozenset[str]:
         is_used = {
             "offspring": self.asks_for("offspring"),
-            "mutation": self.uses("mutate"),
-            "step": self.uses("mutate"),
-            "start": self.uses("sample"),
+            **{name: self.uses(method) for method, names in _REACHED_BY.items() for name in names},
             "rate": any(name == "mutate" and count != 2 for name, count in self._calls),
-            "recombination": self.uses("recombine"),
         }
         return (
             OF_THE_LOOP | {"parents", "crossover"} | {n for n, used in is_used.items() if not used}

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from spea2plus.custom.binding import Bound, OwnCode, ask, without_breakpoints
+from spea2plus.custom.binding import Bound, OwnCode, ask
 from spea2plus.custom.calling.call import Call, OutsideError, Way
 from spea2plus.custom.calling.probing import probe
+from spea2plus.custom.calling.trials import trying
 from spea2plus.custom.compiling.hook import invoke
-from spea2plus.custom.compiling.randomness import seeded_python
 from spea2plus.custom.roles.operators import Operands, hand_over, operands
 from spea2plus.declaration.setting import Values
 from spea2plus.engine.part import Part, make_part
@@ -51,8 +51,7 @@ class CustomStart(OwnCode):
 def _tried(bound: Bound, domain: Domain) -> Bound:
     """One call shows most faults before any run."""
     source = bound.source
-    bound.trial = {"x": None}  # It takes no individual, and so can be tried as it is.
-    with seeded_python(0), without_breakpoints():
+    with trying(bound, 0):
         answer = ask(source, "start", bound.asked["start"], bound.for_python())
     try:
         x = np.array(list(answer), float)

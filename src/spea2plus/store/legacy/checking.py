@@ -1,10 +1,10 @@
-"""Checking the blocks that version 0.3.0 may have computed with the wrong machine code.
+"""Checking the blocks that an earlier version may have got wrong, by repeating their runs.
 
-Its cached code of one user's function could call a helper of another's, depending on what else the
-process had loaded. No setting tells which blocks that befell, so some of their runs are repeated.
+Version 0.3.0's cached code of one user's function could call a helper of another's, depending on
+what else the process had loaded. No setting tells which blocks that befell, so some of their runs
+are repeated. `suspects.py` has the doubts about Python code, of which all runs are.
 """
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,8 @@ from spea2plus.custom.identity.fingerprints import own_functions
 from spea2plus.runs.ways import compiled_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.store import costs
+from spea2plus.store.legacy.suspects import may_be_spoiled
+from spea2plus.store.manifests import Manifest, has_manifest
 from spea2plus.store.parquet import read_block, seeds_of, version_of
 
 _FEWEST_RUNS, _SECONDS = 3, 5  # Of a block, so many are repeated, or as many as take so long.
@@ -27,9 +29,23 @@ def mark_of(block: Path) -> Path:
     return block.with_suffix(".checked")
 
 
-def needs_check(cell: Cell, block: Path) -> bool:
+def _may_have_other_code(cell: Cell, block: Path) -> bool:
     is_exposed = cell.algorithm.owns_loop or compiled_parts(cell)
     return bool(is_exposed) and not mark_of(block).exists() and version_of(block) == "0.3.0"
+
+
+def _may_be_stale(cell: Cell, block: Path) -> bool:
+    return bool(cell.own) and not has_manifest(block) and may_be_spoiled(cell)
+
+
+def needs_check(cell: Cell, block: Path) -> bool:
+    return _may_be_stale(cell, block) or _may_have_other_code(cell, block)
+
+
+def note_passed(block: Path, manifest: Manifest | None) -> None:
+    if manifest:
+        manifest.save(block)
+    mark_of(block).touch()
 
 
 def _count(cell: Cell, stored: pa.Table) -> int:
@@ -40,15 +56,19 @@ def _count(cell: Cell, stored: pa.Table) -> int:
     return max(int((seconds <= _SECONDS).sum()), _FEWEST_RUNS)
 
 
-def comes_out_again(cell: Cell, block: Path, compute: Callable[[range], pa.Table]) -> bool:
-    """Whether the block's first runs do, up to the last digits of a volume or a measure."""
-    stored = read_block(block)
-    again = compute(seeds_of(block)[: _count(cell, stored)]).to_pandas()
+def seeds_to_repeat(cell: Cell, block: Path) -> range:
+    seeds = seeds_of(block)
+    return seeds if _may_be_stale(cell, block) else seeds[: _count(cell, read_block(block))]
+
+
+def comes_out_again(block: Path, repeated: pa.Table) -> bool:
+    """Whether the block's first runs are these, up to the last digits of a volume or a measure."""
+    stored, again = read_block(block), repeated.to_pandas()
     # A row's settings name a file as it was spelled then, and its results begin with the seed.
     results = again.columns[again.columns.get_loc("seed") :]
     before = stored.slice(0, len(again)).to_pandas()
     try:
         pd.testing.assert_frame_equal(again[results], before[results], rtol=1e-9, atol=0)
-    except AssertionError:
+    except (AssertionError, KeyError):
         return False
     return True

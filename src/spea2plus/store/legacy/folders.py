@@ -1,6 +1,10 @@
 """Where earlier releases may have stored a cell's runs, and whether those can be trusted."""
 
+import json
+from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,10 +17,15 @@ from spea2plus.runs.keys import key_of
 from spea2plus.runs.ways import own_calls, python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.store import revisions
+from spea2plus.store.legacy.fourth import fourth_key
 from spea2plus.store.legacy.keys import first_identities, second_identity, third_identity
+from spea2plus.store.manifests import manifests_in
+from spea2plus.store.notes import CELL_FILE, noted_in
 from spea2plus.store.parquet import has_runs
 from spea2plus.support.errors import InputError
 
+_TELLING = ("problem", "algorithm", "n", "mu", "budget")
+_OF_A_SEARCH = ("mutation", "recombination", "start", "ties")
 _FORMER_ROLES = ("objectives", "survivors", "mutate", "recombine")
 _LATER = {"space", "sense", "start"}  # Settings that no such release had.
 
@@ -90,17 +99,72 @@ def _oldest_keys(cell: Cell) -> dict[str, str]:
     return faulty | dict([_with_fault(cell, (second_identity(b, cell.instance) for b in bounds))])
 
 
+@lru_cache(maxsize=4)
+def _scan(store: Path, state: object) -> dict[tuple[Any, ...], dict[str, dict[str, Any]]]:
+    found: dict[tuple[Any, ...], dict[str, dict[str, Any]]] = defaultdict(dict)
+    for path in store.glob(f"*/*/{CELL_FILE}"):
+        with suppress(ValueError, KeyError):
+            described = json.loads(path.read_bytes())
+            settings, folder = described["settings"], path.parent
+            if described["files"] and not folder.name.startswith(described.get("key", "none")):
+                task = tuple(settings[name] for name in _TELLING)
+                found[task][f"{folder.parent.name}/{folder.name}"] = described
+    return found
+
+
+def _former_namesakes(cell: Cell, store: Path) -> dict[Path, dict[str, Any]]:
+    """The descriptions of earlier versions' cells of a user's code that look like this one.
+
+    Without any, there is no need for their keys, which take long to work out.
+    """
+    state = [(code.name, code.stat().st_mtime_ns) for code in sorted(store.glob("*"))]
+    described = _scan(store.absolute(), tuple(state))
+    found = described.get(tuple(cell.settings[name] for name in _TELLING), {})
+    return {store / folder: description for folder, description in found.items()}
+
+
+def with_other_settings(cell: Cell, store: Path) -> dict[Path, str]:
+    """Folders with runs that an earlier version gave wrong settings, each with that fault."""
+    found = {}
+    for folder, described in _former_namesakes(cell, store).items() if cell.own else ():
+        settings = described["settings"]
+        is_pymoos = "problem" in cell.own and cell.own["problem"].role == "problem"
+        idle = (n for n in _OF_A_SEARCH if cell.settings[n] is None and settings.get(n) is not None)
+        if is_pymoos and settings.get("space") == "reals" != cell.space:
+            found[folder] = f"the variables of {cell.problem.name} were taken for reals"
+        elif cell.algorithm.owns_loop and (name := next(idle, None)):
+            found[folder] = f"their rows state a `{name}` that reached no code"
+    return {folder: fault for folder, fault in found.items() if has_runs(folder)}
+
+
+def _keys(cell: Cell, store: Path) -> tuple[dict[str, str], dict[str, str]]:
+    """The keys of versions 0.3.0 and later, and the older ones, each with its fault."""
+    later = {key_of(cell): ""}
+    if not (cell.own and _former_namesakes(cell, store)):
+        return later, {}
+    if key := fourth_key(cell):
+        later[key] = ""
+    if python_parts(cell) or cell.milestones or cell.targets or {*cell.added} & _LATER:
+        return later, {}
+    third = (third_identity(bound, cell.instance) for bound in cell.own.values())
+    return later | dict([_with_fault(cell, third)]), _oldest_keys(cell)
+
+
 def former_folders(cell: Cell, store: Path) -> dict[Path, str]:
-    """Other folders with runs of this cell, each with why they cannot be trusted, if so."""
-    found, oldest, later = {}, {}, {key_of(cell): ""}
-    is_new = python_parts(cell) or cell.milestones or cell.targets or {*cell.added} & _LATER
-    if cell.own and not is_new and all(bound.source.path for bound in cell.own.values()):
-        third = (third_identity(bound, cell.instance) for bound in cell.own.values())
-        oldest, later = _oldest_keys(cell), later | dict([_with_fault(cell, third)])
+    """Other folders with runs of this cell, each with why they cannot be trusted, if so.
+
+    A folder that has manifests is none of these, unless a correction has ended it.
+    """
+    found: dict[Path, str] = {}
+    later, oldest = _keys(cell, store)
     for code, reason in reversed(revisions.history(cell)):
         for key, fault in (later | oldest).items():
-            if (reason or key != key_of(cell)) and has_runs(store / code / key):
-                found[store / code / key] = (
-                    reason or fault or (fault_in_own_code(cell) if key in oldest else "")
-                )
-    return found
+            if not reason and key == key_of(cell):
+                continue
+            for folder in (store / code / key, *noted_in(store / code / key)):
+                if has_runs(folder) and (reason or not manifests_in(folder)):
+                    is_oldest = key in oldest and folder.name == key
+                    found.setdefault(
+                        folder, reason or fault or (fault_in_own_code(cell) if is_oldest else "")
+                    )
+    return with_other_settings(cell, store) | found

@@ -2,7 +2,7 @@
 
 Version 0.1.0 took the *short key*: the text of the file and of the neighbors that it imports, and
 the numbers that its functions read. Version 0.2.0 added the `Gaps` that this leaves. Version 0.3.0
-mostly had the present key. Stores on users' disks have these keys, so what is computed here must
+mostly had the key of 0.4.0. Stores on users' disks have these keys, so what is computed here must
 never change.
 """
 
@@ -21,6 +21,7 @@ from spea2plus.custom.binding import Bound
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import Fingerprints, array_digest
 from spea2plus.custom.identity.source import Source
+from spea2plus.store.legacy.fourth import released
 from spea2plus.support.digests import digest, source_digest
 
 _COMPILED = ("objectives", "survivors")
@@ -290,9 +291,10 @@ def second_identity(bound: Bound, instance: Any) -> tuple[str, str]:
 
 def third_identity(bound: Bound, instance: Any) -> tuple[str, str]:
     """The one that version 0.3.0 gave the code, and the names that it omits."""
-    identity = bound.source.identity(bound.role, _ThirdFingerprints)
+    own = released(bound, instance.domain, instance.m)
+    identity = own.of_code(_ThirdFingerprints)
     if bound.data is not None:
         identity = digest(identity, _ThirdFingerprints()(bound.data))
     if bound.role == "objectives":
         identity = digest(identity, _ThirdFingerprints()([instance.front, instance.reference]))
-    return identity, ", ".join(dict.fromkeys(name for name, _ in bound.outside.state))
+    return identity, ", ".join(dict.fromkeys(name for name, _ in own.outside.state))

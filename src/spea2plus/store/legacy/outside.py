@@ -1,4 +1,4 @@
-"""What an ordinary Python function depends on that its fingerprint misses: files, above all.
+"""The files and variables that version 0.4.0 put into the key of a function in ordinary Python.
 
 Its code is searched for names of files, and a fresh copy of it is watched in one trial call.
 """
@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spea2plus.custom.identity import reading
-from spea2plus.custom.identity.file_watch import data_file, files_read
 from spea2plus.custom.identity.importing import importing_afresh
 from spea2plus.custom.identity.objects import ObjectFingerprints
 from spea2plus.custom.identity.reaching import inside, is_own_class, is_written_by_user, reachable
 from spea2plus.custom.identity.source import Source, load_file
+from spea2plus.store.legacy.file_watch import data_file, files_read
 from spea2plus.support.digests import file_digest, meaning_digest
 
 _BY_NAME = {"getattr", "vars", "globals", "eval"}  # With these, code can reach any value.
@@ -34,9 +34,6 @@ class Outside(NamedTuple):
         """For a key. It has no folders, so that a study can be moved."""
         files = sorted((path.name, content) for path, content in self.files.items())
         return [*files, *sorted(self.variables.items())]
-
-    def is_current(self) -> bool:
-        return all(_content(path) == content for path, content in self.files.items())
 
 
 def _content(path: Path) -> str:

@@ -1,4 +1,4 @@
-"""Noticing which of a user's files some Python code reads or imports."""
+"""The files that version 0.4.0 saw some Python code read or import, and so put into a key."""
 
 import os
 import sys
@@ -54,7 +54,7 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
         file = getattr(arguments[0], "co_filename", "")
         if file.endswith(".py") and not is_installed(file) and Path(file).is_file():
             found.add(Path(file).absolute())
-    elif arguments[2] & os.O_ACCMODE != os.O_WRONLY and not _imports_a_library(sys._getframe()):
+    elif not arguments[2] & os.O_WRONLY and not _imports_a_library(sys._getframe()):
         found.update(filter(None, [data_file(arguments[0])]))
 
 

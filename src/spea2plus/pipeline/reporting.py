@@ -1,0 +1,28 @@
+"""How a `simulate` job reports its progress."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+
+_REPORT_SECONDS = 2
+
+
+def report_file(batch_file: Path) -> Path:
+    return batch_file.with_suffix(".progress")
+
+
+class Reporter:
+    """It appends a line with a block, its runs done, and their seconds."""
+
+    def __init__(self, batch_file: Path) -> None:
+        self._file, self._last = report_file(batch_file), dict[Path, tuple[int, float]]()
+
+    def __call__(self, block: Path, runs: int, seconds: float) -> None:
+        self._last[block] = runs, seconds
+        with suppress(OSError), self._file.open("a", encoding="utf-8") as file:
+            file.write(json.dumps([block.as_posix(), runs, seconds]) + "\n")
+
+    def now_and_then(self, block: Path, runs: int, seconds: float) -> None:
+        runs_then, seconds_then = self._last.get(block, (0, 0))
+        if runs > runs_then and seconds > seconds_then + _REPORT_SECONDS:
+            self(block, runs, seconds)

@@ -1,0 +1,182 @@
+"""Computing one block of a batch and storing it, in the job's own process or in a worker."""
+
+import gc
+import threading
+import time
+import warnings
+from contextlib import nullcontext, suppress
+from functools import cache
+from pathlib import Path
+
+import pyarrow as pa
+
+from spea2plus.custom.identity.importing import forget_own_modules
+from spea2plus.custom.identity.reads import Reads
+from spea2plus.custom.identity.watching import observing
+from spea2plus.pipeline.batches import Batch, load_batch
+from spea2plus.pipeline.reporting import Reporter
+from spea2plus.runs.describing import in_words
+from spea2plus.runs.repeating import OwnCodeCheck
+from spea2plus.runs.simulation import Simulation
+from spea2plus.runs.tasks import Meter, NeedsOneCoreError, shared_files_cause
+from spea2plus.runs.trying import reads_of
+from spea2plus.runs.workers import flush_open_files
+from spea2plus.settings.cells import Cell
+from spea2plus.settings.names import Finder
+from spea2plus.store.agreement import Agreement
+from spea2plus.store.blocks import Block, load_cell
+from spea2plus.store.legacy import checking
+from spea2plus.store.manifests import Manifest, changed_files, name_of
+from spea2plus.store.parquet import DamagedError, seeds_of, set_aside
+from spea2plus.support import limits
+from spea2plus.support.errors import InputError
+
+_loading = threading.Lock()  # Loading a user's file changes the import path.
+_batch = cache(load_batch)
+_check = OwnCodeCheck()
+
+
+class _Instance:
+    """The user's code, loaded for the cells that give it the same values.
+
+    So whatever it reads once and remembers is known to have been read for all of them.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name, self._finder = name, Finder(Path())
+        self.reads = Reads(notes_contents=True) if name else None  # Compiled runs read nothing.
+        self._cells: dict[Path, tuple[Cell, Agreement | None] | InputError] = {}
+        self.edited: InputError | None = None
+
+    def _load(self, folder: Path) -> tuple[Cell, Agreement | None]:
+        with observing(self.reads) if self.reads else nullcontext():
+            cell, expected = load_cell(folder, self._finder)
+            if expected is None:
+                return cell, None
+            reads_of(cell)
+            if self.reads:
+                _check([cell])
+            return cell, Agreement(cell, expected, folder)
+
+    def cell_in(self, folder: Path) -> tuple[Cell, Agreement | None]:
+        if folder not in self._cells:
+            try:
+                self._cells[folder] = self._load(folder)
+            except InputError as error:
+                self._cells[folder] = error
+        if isinstance(found := self.edited or self._cells[folder], InputError):
+            raise found
+        return found
+
+
+_loaded: list[_Instance] = []
+
+
+def _instance(name: str) -> _Instance:
+    if _loaded and _loaded[0].name != name:
+        flush_open_files()
+        _loaded.clear()
+        forget_own_modules()
+        gc.collect()
+    if not _loaded:
+        _loaded.append(_Instance(name))
+    return _loaded[0]
+
+
+class _Job:
+    """The work on one block."""
+
+    def __init__(self, batch: Batch, path: Path, meter: Meter) -> None:
+        self._batch, self._meter = batch, meter
+        with _loading:
+            self._instance = _instance(batch.in_python.get(path.as_posix(), [""])[0])
+            cell, self._agreement = self._instance.cell_in(path.parent)
+        self.block = Block(cell, seeds_of(path), folder=path.parent)
+
+    def _simulate(self, seeds: range, *, counts: bool = True) -> pa.Table:
+        reads = self._instance.reads
+        simulation = Simulation(self.block.cell, seeds)
+        with observing(reads, closely=True) if reads else nullcontext():
+            return self._meter.compute(simulation, counts=counts)
+
+    def _refuse_shared_files(self) -> None:
+        if not (reads := self._instance.reads) or not self._agreement:
+            return
+        remade = [path for path in reads.files if name_of(path) in self._agreement.expected.made]
+        if shared := reads.scratch_files(remade=remade):
+            cause = shared_files_cause(shared)
+            if self._batch.is_one_of_many:
+                raise InputError(f"{in_words(self.block.cell)} cannot run on a cluster: {cause}")
+            if not self._meter.is_alone:
+                raise NeedsOneCoreError(cause)
+
+    def _manifest(self) -> Manifest:
+        assert self._agreement
+        reads = self._instance.reads
+        observed = [reads, *reads_of(self.block.cell)] if reads else reads_of(self.block.cell)
+        return self._agreement.manifest(observed, self._batch.variables)
+
+    def _claim_own_output(self, changed: set[str]) -> None:
+        """A file that changes again in one more run is written by the code, and not by its user."""
+        if reads := self._instance.reads:
+            paths = [Path(name).absolute() for name in changed]
+            for path in paths:
+                reads.note_needed(path)
+            reads.changed_files()
+            seed = limits.SEED - self.block.seeds.start
+            with suppress(InputError):
+                self._simulate(range(seed, seed + 1), counts=False)
+            reads.claim_changes()
+
+    def compute(self, seeds: range, *, counts: bool = True) -> tuple[pa.Table, Manifest | None]:
+        try:
+            table = self._simulate(seeds, counts=counts)
+        except InputError:
+            if self._instance.reads:
+                self._instance.reads.claim_changes()
+            self._refuse_shared_files()  # They may have caused it.
+            raise
+        if self._agreement is None:
+            return table, None
+        if changed := changed_files([manifest := self._manifest()]):
+            self._claim_own_output(changed)
+            changed = changed_files([manifest := self._manifest()])
+        self._refuse_shared_files()
+        if changed:
+            cause = f"{min(changed)}, which your code reads, has changed during the runs"
+            error = InputError(f"{cause}; call Snakemake again")
+            self._instance.edited = error if self._instance.reads else None
+            raise error
+        return table, manifest
+
+    def passes_check(self) -> bool:
+        """Repeat the stored block's runs, or some of them. If they differ, it is set aside."""
+        cell, path = self.block.cell, self.block.path
+        with suppress(DamagedError):
+            if not checking.needs_check(cell, path):
+                return True
+            table, manifest = self.compute(checking.seeds_to_repeat(cell, path), counts=False)
+            if checking.comes_out_again(path, table):
+                checking.note_passed(path, manifest)
+                return True
+        warnings.warn(
+            f"the stored runs of the cell {cell.describe()} do not come out again, so they are "
+            f"computed again; the old ones stay in {set_aside(path)}",
+            stacklevel=1,
+        )
+        return False
+
+
+def store_block(batch_file: Path, path: Path, meter: Meter) -> None:
+    batch, report = _batch(batch_file), Reporter(batch_file)
+    job = _Job(batch, path, meter)
+    block = job.block
+    if path.as_posix() in batch.checks and path.exists() and job.passes_check():
+        report(path, len(block.seeds), 0)
+        return
+    computed = job.compute(block.seeds)
+    seconds, started = meter.seconds, time.perf_counter()
+    block.write(*computed)
+    report(path, len(block.seeds), seconds + time.perf_counter() - started)
+    note = f"{block.cell.describe()}, seeds {block.seeds}\nsimulated in {seconds:.3f} s\n"
+    path.with_suffix(".log").write_text(note, encoding="utf-8")

@@ -1,0 +1,102 @@
+"""A worker: a fresh Python process that does tasks, one at a time.
+
+It is started anew, and not forked, so that it shares no open file, pipe, pool or thread.
+"""
+
+import gc
+import io
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import warnings
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from spea2plus.runs.tasks import Board, Meter, Work
+from spea2plus.support.garbage import few_collections
+
+_FILES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
+
+
+class DiedError(Exception):
+    """The worker's process has ended in the middle of a task."""
+
+
+def flush_open_files() -> None:
+    """Write what a user's logs still hold. Python may drop that when it frees them in a cycle."""
+    for held in gc.get_objects():
+        if type(held) in _FILES:
+            with suppress(OSError, ValueError):
+                held.flush()
+
+
+def _begin(parent: int, start_method: str) -> None:
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent ends it.
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    multiprocessing.set_start_method(start_method, force=True)  # For a user's own pool.
+    with few_collections():
+        import_module("spea2plus.runs.simulation")
+    gc.freeze()  # That spares `flush_open_files` all that was imported.
+
+
+_board = cache(Board)
+
+
+def _perform(work: Work, board: Path, number: int, is_alone: bool) -> tuple[Any, list[Warning]]:
+    """The result and the warnings. A user's class of those could not be sent to the parent."""
+    meter = Meter(_board(board), number)
+    meter.is_alone = is_alone
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            result = work(meter)
+    finally:
+        flush_open_files()
+    kinds = [next(k for k in w.category.__mro__ if k.__module__ == "builtins") for w in caught]
+    return result, [kind(str(w.message)) for kind, w in zip(kinds, caught, strict=True)]
+
+
+class Worker:
+    """Each has an executor of its own, so that its death ends no other's task."""
+
+    def __init__(self, variables: dict[str, str]) -> None:
+        """`variables` are added to its environment."""
+        from loky import ProcessPoolExecutor
+
+        method = multiprocessing.get_start_method(allow_none=True)
+        self._executor = ProcessPoolExecutor(
+            1,
+            initializer=_begin,
+            initargs=(os.getpid(), method or multiprocessing.get_all_start_methods()[0]),
+            env=variables,
+        )
+        self.is_used = False
+
+    def _call(self, *call: Any) -> Any:
+        from loky import BrokenProcessPool
+
+        try:
+            return self._executor.submit(*call).result()
+        except BrokenProcessPool as error:
+            raise DiedError from error
+
+    def wait_until_ready(self) -> None:
+        self._call(os.getpid)
+
+    def perform(
+        self, work: Work, board: Board, number: int, *, is_alone: bool
+    ) -> tuple[Any, list[Warning]]:
+        self.is_used = True
+        return self._call(_perform, work, board.path, number, is_alone)
+
+    def end(self, *, at_once: bool = False) -> None:
+        self._executor.shutdown(kill_workers=at_once)

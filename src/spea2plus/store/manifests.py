@@ -1,0 +1,191 @@
+"""A manifest: what a block's runs have read, and what the user's code was like beside its text.
+
+It lies next to the block. The runs are current for as long as all that it lists is unchanged.
+"""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from spea2plus.custom.calling.trials import Answer, agree
+from spea2plus.custom.identity.naming import texts_in
+from spea2plus.custom.identity.own_files import MISSING, content_of, stamp_of
+from spea2plus.custom.identity.reads import Reads, inputs_of
+from spea2plus.custom.identity.values import Value
+from spea2plus.runs.calls import in_reach_of_python
+from spea2plus.runs.trying import frozen_into, reads_of, trials_of
+from spea2plus.runs.ways import compiled_parts, python_parts
+from spea2plus.settings.cells import Cell
+from spea2plus.support.digests import digest
+from spea2plus.support.files import write_text
+
+SUFFIX = ".manifest.json"
+FROZEN = "compiled"  # Stands for all the values of a compiled function.
+UNSET = digest(None)
+_LARGE = 2**24  # Bytes. A larger file is not read again while its stamp is the same.
+_MOST_MADE = 1000
+_present: WeakKeyDictionary[Cell, "Manifest"] = WeakKeyDictionary()
+
+
+@dataclass
+class Manifest:
+    # By its path from the study's folder: a file's `content`; `absolute` if it is outside that
+    # folder, and `stamp` if it is large.
+    files: dict[str, dict[str, Any]] = field(default_factory=dict)
+    made: list[str] = field(default_factory=list)  # The code's own output, which does not count.
+    variables: dict[str, str] = field(default_factory=dict)  # Digests, as they may be secrets.
+    values: dict[str, str] = field(default_factory=dict)
+    answers: dict[str, list[Answer]] = field(default_factory=dict)
+
+    def save(self, block: Path) -> None:
+        write_text(path_of(block), json.dumps(asdict(self), indent=1))
+
+
+def path_of(block: Path) -> Path:
+    return block.with_suffix(SUFFIX)
+
+
+def _load(path: Path) -> Manifest | None:
+    with suppress(OSError, ValueError, TypeError):
+        return Manifest(**json.loads(path.read_bytes()))
+    return None
+
+
+def has_manifest(block: Path) -> bool:
+    return _load(path_of(block)) is not None
+
+
+def manifests_in(folder: Path) -> list[Manifest]:
+    """Those of the blocks that are there."""
+    return list(filter(None, (_load(path_of(block)) for block in folder.glob("*.parquet"))))
+
+
+def variable_digests() -> dict[str, str]:
+    return {name: digest(value) for name, value in os.environ.items()}
+
+
+def name_of(path: Path) -> str:
+    return Path(os.path.relpath(path)).as_posix()
+
+
+def listed(contents: Mapping[Path, str]) -> dict[str, dict[str, Any]]:
+    """These files as a manifest has them."""
+    files: dict[str, dict[str, Any]] = {}
+    for path, content in sorted(contents.items()):
+        files[name_of(path)] = entry = {"content": content}
+        if not path.is_relative_to(Path.cwd()):
+            entry["absolute"] = str(path)
+        if (stamp := stamp_of(path)) and stamp.size > _LARGE and content_of(path) == content:
+            entry["stamp"] = list(stamp)  # type: ignore[assignment]
+    return files
+
+
+def is_unchanged(name: str, entry: Mapping[str, Any]) -> bool:
+    """A file outside a study that was moved may have gone with it or not, so both places count."""
+    places = {Path(os.path.abspath(place)) for place in (name, entry.get("absolute", name))}  # noqa: PTH100 (links stay)
+    stamps = {place: stamp for place in places if (stamp := stamp_of(place))}
+    if not stamps:
+        return bool(entry["content"] == MISSING)
+    return all(
+        list(stamp) == entry.get("stamp") or content_of(place) == entry["content"]
+        for place, stamp in stamps.items()
+    )
+
+
+def changed_files(manifests: Iterable[Manifest]) -> set[str]:
+    """The files that are no longer as one of these manifests has them."""
+    manifests = list(manifests)
+    made = {name for manifest in manifests for name in manifest.made}
+    entries = {
+        (name, entry["content"]): entry
+        for manifest in manifests
+        for name, entry in manifest.files.items()
+        if name not in made
+    }
+    return {name for (name, _), entry in entries.items() if not is_unchanged(name, entry)}
+
+
+def values_of(cell: Cell) -> dict[str, Value]:
+    """Each under the name that `Cell.own` has for its code, and its own."""
+    found = {
+        f"{name}: {part}": value
+        for name, bound in cell.own.items()
+        for part, value in bound.values.items()
+    }
+    for name, bound in cell.own.items():
+        if bound in compiled_parts(cell) and not in_reach_of_python(cell, name, python_parts(cell)):
+            found[f"{name}: {FROZEN}"] = Value(None, frozen_into(cell, name), False)
+    return found
+
+
+def _variables(cell: Cell, observed: list[Reads]) -> set[str]:
+    names = set().union(*(reads.variables for reads in observed))
+    if any(reads.copies_variables for reads in observed):  # Then those that its text can name.
+        starts = [
+            start
+            for bound in cell.own.values()
+            for start in (*map(bound.source.function, (bound.role, "prepare")), bound.used)
+        ]
+        names |= texts_in(starts) & os.environ.keys()
+    return names
+
+
+def manifest_of(cell: Cell, observed: list[Reads], variables: Mapping[str, str]) -> Manifest:
+    """`variables` are the digests of the environment that the runs were asked for in."""
+    in_the_key = {path for bound in cell.own.values() for path in bound.source.files}
+    inputs = {path: c for path, c in inputs_of(observed).items() if path not in in_the_key}
+    uses = [(path, use) for reads in observed for path, use in reads.files.copy().items()]
+    made = dict.fromkeys(path for path, use in uses if use.is_made and not use.times["removed"])
+    return Manifest(
+        files=listed(inputs),
+        made=sorted(map(name_of, list(made)[:_MOST_MADE])),
+        variables={name: variables.get(name, UNSET) for name in sorted(_variables(cell, observed))},
+        values={name: value.digest for name, value in values_of(cell).items()},
+        answers={name: trial.answers for name, trial in trials_of(cell).items() if trial.repeats},
+    )
+
+
+def present_manifest(cell: Cell) -> Manifest:
+    """All that this process has seen of the cell's code, without a run."""
+    if cell not in _present:
+        _present[cell] = manifest_of(cell, reads_of(cell), variable_digests())
+    return _present[cell]
+
+
+def are_current(stored: list[Manifest], cell: Cell) -> bool:
+    """Whether the cell would now give the runs of the blocks that have these manifests."""
+    present = present_manifest(cell)
+    for manifest in stored:
+        if any(digest(os.environ.get(name)) != old for name, old in manifest.variables.items()):
+            return False
+        if not manifest.values.items() <= present.values.items():
+            return False
+        if not all(agree(old, present.answers.get(n, [])) for n, old in manifest.answers.items()):
+            return False
+    known = {name for manifest in stored for name in (*manifest.files, *manifest.made)}
+    known |= {entry.get("absolute", "") for m in stored for entry in m.files.values()}
+    reads_more = any(
+        name not in known and entry.get("absolute", name) not in known
+        for name, entry in present.files.items()
+    )
+    if known.intersection(present.made):  # It may have read them just to make that file anew.
+        reads_more = False
+    return not reads_more and not changed_files(stored)
+
+
+def expected_of(cell: Cell, folder: Path) -> Manifest:
+    """What a job that adds blocks to the folder must find."""
+    present, stored = present_manifest(cell), manifests_in(folder)
+    uses = [(path, use) for reads in reads_of(cell) for path, use in reads.files.copy().items()]
+    # A job may find that a program has no need to build its file again. Then the file counts.
+    built = {name_of(path) for path, use in uses if use.is_altered and not use.is_written}
+    made = {name for manifest in stored for name in manifest.made} | {*present.made} - built
+    files = {
+        name: entry for manifest in (*stored, present) for name, entry in manifest.files.items()
+    }
+    return Manifest(files, sorted(made), present.variables, present.values, present.answers)
