@@ -6,10 +6,10 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
+from storing import state_of
 from studies import REPOSITORY
 
 from spea2plus import InputError, reference, run, select
-from spea2plus.runs.keys import key_of
 from spea2plus.runs.running import make_design
 
 CURRENT_CROWDING = REPOSITORY / "tests/data/rules/current_crowding.py"
@@ -147,7 +147,7 @@ def test_rows_come_shuffled():
         ("def objectives(x): return 1, (np.nan if x[0] else 1.0)", "x = 1[01]+: .*NaN"),
         ("def objectives(x): return np.ones(2 + x[0])", "another number of objectives"),
         ("def objectives(x): return 1, x[99 * x[0]]", "IndexError"),
-        ("def objectives(x): return 1, 1 / (1 - x[0])", "ZeroDivisionError"),
+        ("def objectives(x): return 1, 1 // (1 - x[0])", "ZeroDivisionError"),
         (
             "import json\ndef objectives(x): return 1, len(json.dumps(1))",
             "cannot be compiled.*dumps",
@@ -192,7 +192,7 @@ def test_cell_changes_with_the_file_its_neighbors_and_its_data(write, tmp_path):
         write(helper, "helper.py")
         (tmp_path / "weights.txt").write_text(weights)
         (cell,) = make_design(given | {"problem": write(code)}).cells.values()
-        return key_of(cell)
+        return state_of(cell)
 
     changed = [
         key(code + "    UNUSED = 1"),

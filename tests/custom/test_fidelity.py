@@ -13,6 +13,7 @@ import numba
 import numpy as np
 import pandas as pd
 import pytest
+from storing import state_of
 
 from spea2plus import InputError, run
 from spea2plus.config.loading import Config
@@ -149,7 +150,8 @@ def test_a_landscape_from_seeded_draws_is_neither_a_difference_nor_noise():
         def front(n):
             return [(max(np.random.RandomState(i).random() for i in range(n + 1)), 0)]
 
-    assert run(problem=Landscape, n=4, algorithm="gsemo", budget=999, runs=3).success.all()
+    with pytest.warns(UserWarning, match="seeds a generator"):
+        assert run(problem=Landscape, n=4, algorithm="gsemo", budget=999, runs=3).success.all()
 
 
 def test_an_edit_reaches_every_experiment(here):
@@ -361,9 +363,9 @@ def test_a_function_that_is_chosen_at_import_is_in_the_key(here, monkeypatch):
     write("def objectives(x): return 1, 1", "easy.py")
     write("def objectives(x): return 2, 2", "hard.py")
     own = write("import os, easy, hard\nobjectives = (easy if os.getenv('E') else hard).objectives")
-    (first,) = map(key_of, make_design(ONE | {"problem": own}).cells.values())
+    (first,) = map(state_of, make_design(ONE | {"problem": own}).cells.values())
     monkeypatch.setenv("E", "1")
-    assert first not in map(key_of, make_design(ONE | {"problem": own}).cells.values())
+    assert first not in map(state_of, make_design(ONE | {"problem": own}).cells.values())
 
 
 def test_a_default_that_is_not_used_gets_a_warning():

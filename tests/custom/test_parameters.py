@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from storing import as_in_a_job, state_of
 from studies import TINY
 
 from spea2plus import InputError, run, summarize
@@ -17,7 +18,7 @@ from spea2plus.runs.running import make_design
 from spea2plus.runs.table import Runs
 from spea2plus.settings import reserved
 from spea2plus.settings.catalog import SETTINGS
-from spea2plus.store.blocks import Block, describe_cell, load_block
+from spea2plus.store.blocks import describe_cell
 
 ONE = {"n": 8, "algorithm": "nsga2", "mu": 2, "budget": 2, "runs": 1}
 READING = """
@@ -200,7 +201,7 @@ def test_a_parameter_keeps_its_name_and_its_text_against_later_formulas():
     assert found(run(problem=Problem, parameters=hiding, **ONE)) == [(16, 1)]
 
 
-def test_files_are_relative_to_the_config_and_their_content_is_in_the_key(here):
+def test_files_are_relative_to_the_config_and_their_content_counts(here):
     Path("sub").mkdir()
     Path("sub/own.py").write_text(READING)
     grid = ONE | {"problem": "own.py", "parameters": {"instance": "w.txt", "a": "n/3"}, "rate": 0.3}
@@ -210,14 +211,13 @@ def test_files_are_relative_to_the_config_and_their_content_is_in_the_key(here):
         Path("sub/w.txt").write_text(weights)
         return next(iter(Config(Path("sub/c.yaml")).experiments["e"].cells.values()))
 
-    assert key_of(cell("1 " * 8)) == key_of(cell("1.0\n" * 8)) != key_of(cell("2 " * 8))
-    block = Block(cell("3 " * 8), range(5, 7))
-    describe_cell(block.cell)
-    assert load_block(block.path).cell.row == block.cell.row
-    assert block.cell.row["instance"] == "w.txt"
+    assert state_of(cell("1 " * 8)) == state_of(cell("1 " * 8)) != state_of(cell("2 " * 8))
+    describe_cell(planned := cell("3 " * 8))
+    assert as_in_a_job(planned).row == planned.row
+    assert planned.row["instance"] == "w.txt"
     cell("4 " * 8)
     with pytest.raises(InputError, match="has changed"):
-        load_block(block.path)
+        as_in_a_job(planned)
 
 
 def test_overrides_change_one_parameter_where_it_is_used(here):

@@ -3,8 +3,12 @@
 import moocore
 import numpy as np
 import pytest
-from pymoo.core.problem import ElementwiseProblem
-from pymoo.core.variable import Binary, Real
+from pymoo.constraints.as_obj import ConstraintsAsObjective
+from pymoo.constraints.as_penalty import ConstraintsAsPenalty
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
+from pymoo.core.problem import ElementwiseProblem, Problem
+from pymoo.core.variable import Binary, Integer, Real
 from pymoo.problems import get_problem
 from pymoo.problems.single.traveling_salesman import create_random_tsp_problem
 from pymoo.util.remote import Remote
@@ -84,6 +88,8 @@ def test_no_front_is_downloaded(tmp_path, monkeypatch):
     with pytest.warns(UserWarning, match="no hypervolume.*download"):
         assert len(run(problem=get_problem("kursawe"), **SMALL)) == 2
     assert len(get_problem("kursawe").pareto_front()) == 2  # The user's own calls still may.
+    with pytest.raises(InputError, match="pymoo would have to download its front"):
+        run(problem=get_problem("kursawe"), **SMALL | {"record": "igd"})
 
 
 def test_an_error_names_its_line(here):
@@ -100,3 +106,92 @@ def test_an_error_names_its_line(here):
     )
     with pytest.raises(InputError, match=r"own.py, line 4: .*x = \[0\.9.*AssertionError.*seed"):
         run(problem="own.py", **SMALL | {"mu": 60})
+
+
+class Counting(Problem):
+    """With `drift`, a row's last digits depend on the rows beside it."""
+
+    def __init__(self, drift=0.0, draws=False):
+        super().__init__(n_var=3, n_obj=2, xl=0, xu=1)
+        self.drift, self.draws, self.sizes = drift, draws, []
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        self.sizes.append(len(X))
+        noise = np.random.random(len(X)) if self.draws else 0
+        out["F"] = np.column_stack([X[:, 0] + noise, 1 - X[:, 0] + X[:, 1] + self.drift * len(X)])
+
+
+@pytest.mark.filterwarnings("ignore:.*has no hypervolume")
+@pytest.mark.parametrize(
+    ("problem", "sizes"),
+    [(Counting(), [6] * 9 + [4]), (Counting(1e-15), [1] * 10), (Counting(draws=True), [1] * 10)],
+)
+def test_a_generation_comes_in_one_call_if_that_changes_nothing(problem, sizes):
+    run(problem=problem, **SMALL | {"budget": 58, "runs": 1})
+    assert problem.sizes[-10:] == sizes
+
+
+class OfVariables(ElementwiseProblem):
+    def _evaluate(self, x, out, *args, **kwargs):
+        out["F"] = [x["a"] + x["b"], x["a"] - x["b"]]
+
+
+@pytest.mark.filterwarnings("ignore:.*has no hypervolume")
+@pytest.mark.parametrize(
+    ("problem", "space"),
+    [
+        (Whole(vtype=Binary), "bits"),
+        (Whole(vtype=Integer), "integers"),
+        (Whole(vtype=Real), "reals"),
+        (Whole(vtype=None, type_var=bool), "bits"),
+        (OfVariables(n_obj=2, vars={name: Integer(bounds=(0, 9)) for name in "ab"}), "integers"),
+        (OfVariables(n_obj=2, vars={name: Real(bounds=(0, 9)) for name in "ab"}), "reals"),
+        (OfVariables(n_obj=2, vars={name: Binary() for name in "ab"}), "bits"),
+    ],
+)
+def test_each_way_to_declare_variables_gives_their_space(problem, space):
+    table = run(problem=problem, **SMALL | {"mu": 3})
+    assert table.iloc[0].get("space", "bits") == space
+
+
+@pytest.mark.filterwarnings("ignore:.*has no hypervolume", "ignore:.*no vector lies below")
+@pytest.mark.parametrize(
+    "problem", [ConstraintsAsObjective(get_problem("bnh")), ConstraintsAsPenalty(get_problem("g1"))]
+)
+def test_pymoos_wrappers_of_constraints_run(problem):
+    row = run(problem=problem, **SMALL).iloc[0]
+    expected = Evaluator().eval(problem, Population.new(X=np.stack(row.solutions))).get("F")
+    np.testing.assert_allclose(np.stack(row.final_front), expected)
+
+
+@pytest.mark.slow
+def test_a_front_that_pymoo_draws_is_the_same_each_time(here):
+    (here / "own.py").write_text(
+        "from pymoo.problems import get_problem\n"
+        "def problem(): return get_problem('wfg4', n_var=6, n_obj=2)\n"
+        "def reference_set(): return problem().pareto_front(n_iterations=2)\n"
+    )
+    for problem in ("own.py", get_problem("wfg4", n_var=6, n_obj=2)):
+        first, second = (run(problem=problem, **SMALL | {"record": "igd"}).igd for _ in range(2))
+        assert first.tolist() == second.tolist()
+
+
+def with_front(front, **given):
+    return type("Own", (Whole,), {"pareto_front": lambda self: front})(**given)
+
+
+@pytest.mark.parametrize(
+    ("problem", "message"),
+    [
+        (with_front(np.empty((0, 2))), r"no finite vectors of 2 objectives, .* \(0, 2\)"),
+        (with_front(np.ones((4, 3))), r"no finite vectors of 2 objectives, .* \(4, 3\)"),
+        (get_problem("sphere"), "`igd` takes at least 2 objectives, not 1"),
+    ],
+)
+def test_a_front_that_cannot_serve_is_named(problem, message):
+    with pytest.raises(InputError, match=message):
+        run(problem=problem, **SMALL | {"record": "igd"})
+
+
+def test_a_front_by_a_method_of_ones_own_serves():
+    assert run(problem=with_front([[0, 12], [12, 0]]), **SMALL | {"record": "igd"}).igd.min() >= 0

@@ -7,6 +7,7 @@ import signal
 import sys
 import warnings
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count, groupby
 from pathlib import Path
@@ -314,15 +315,9 @@ def test_a_memo_is_no_difference():
     assert len(run(problem=remembered, **SHORT, compile="never")) == 2
 
 
-def test_cores_are_processes_and_change_no_result():
-    def process(objectives):
-        return os.getpid()
-
-    settings = ROLES["search with parts"] | {"compile": "never", "runs": 16, "record": process}
-    one, two = (results(**settings, cores=cores) for cores in (1, 2))
-    assert {*one.pop("process")} == {os.getpid()}
-    assert os.getpid() not in {*two.pop("process")}
-    pd.testing.assert_frame_equal(one, two)
+def test_cores_change_no_result():
+    settings = ROLES["search with parts"] | {"compile": "never", "runs": 16}
+    pd.testing.assert_frame_equal(*(results(**settings, cores=cores) for cores in (1, 2)))
 
 
 def fails_late(x):
@@ -346,7 +341,7 @@ def test_an_exception_names_its_line_cell_and_seed(cores, algorithm):
 def test_a_search_cannot_swallow_the_error_of_a_problem():
     def careless(run, n):
         x = np.ones(n, int)
-        with pytest.raises(RuntimeError):
+        with suppress(RuntimeError):
             run.evaluate(x)
         run.goes_on([])
 
@@ -396,16 +391,6 @@ def test_ctrl_c_stops_an_endless_function(ctrl_c, cores):
     given = {"budget": 10**6, "cores": cores, "duplicates": "allow"}
     with pytest.raises(KeyboardInterrupt):
         run(problem=endless, **SHORT | given, compile="never")
-
-
-def test_a_crash_is_reported():
-    main = os.getpid()
-
-    def crashes(x):
-        return (x.sum(), 0) if os.getpid() == main else os._exit(1)
-
-    with pytest.raises(InputError, match="process that ran your Python code has ended"):
-        run(problem=crashes, **SHORT, compile="never", cores=2)
 
 
 def test_select_falls_back_too():

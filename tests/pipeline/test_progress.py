@@ -7,8 +7,9 @@ import pytest
 from studies import REPOSITORY
 
 from spea2plus.config.loading import Config
-from spea2plus.pipeline import batches, progress
+from spea2plus.pipeline import dealing, progress
 from spea2plus.pipeline.forecast import Forecast
+from spea2plus.pipeline.reporting import Reporter
 from spea2plus.runs.running import make_design
 from spea2plus.store.blocks import Block, Store
 
@@ -19,7 +20,7 @@ def test_the_estimate_for_the_papers_grid_holds_after_a_tenth(here):
     store.cover_design(Config(REPOSITORY / "config.yaml").experiments["paper"])
     runs = pd.read_parquet(REPOSITORY / "results/reference/runs.parquet")
     means = runs.groupby(["algorithm", "mu", "crossover"]).evaluations.mean()
-    (batch,), forecast = batches.for_cores(list(store.missing.values()), 2), Forecast()
+    (batch,), forecast = dealing.for_cores(list(store.missing.values()), 2), Forecast()
     blocks = [store.missing[Path(path)] for path in batch.blocks]
     seconds = [
         len(b.seeds) * means[b.cell.algorithm.name, b.cell.mu, b.cell.crossover] for b in blocks
@@ -37,7 +38,7 @@ def test_the_estimate_for_the_papers_grid_holds_after_a_tenth(here):
 def test_a_log_gets_lines_that_guess_only_at_what_has_been_timed(here, monkeypatch, capsys):
     grid = {"problem": "omm", "n": 9, "algorithm": ["gsemo", "spea2"], "mu": 10}
     first, second = (Block(cell, range(10)) for cell in make_design(grid).cells.values())
-    report = progress.Reporter(Path("blocks.json"))
+    report = Reporter(Path("blocks.json"))
     steps = iter([None, (first.path, 2, 60), (second.path, 10, 1), (first.path, 10, 99)])
     monkeypatch.setattr(progress.time, "sleep", lambda _: (step := next(steps)) and report(*step))
     monkeypatch.setattr(progress.threading.Thread, "start", lambda thread: None)

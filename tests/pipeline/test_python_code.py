@@ -10,10 +10,10 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from storing import state_of
 
 from spea2plus import run
 from spea2plus.config.loading import Config
-from spea2plus.runs.keys import key_of
 
 PROBLEM = """
 import functools
@@ -76,10 +76,10 @@ def write_problem(folder):
 
 def keys(**settings):
     Path("config.yaml").write_text(str({"experiments": {"e": OWN | settings}}))
-    return [key_of(cell) for cell in Config(Path("config.yaml")).experiments["e"].cells.values()]
+    return [state_of(cell) for cell in Config(Path("config.yaml")).experiments["e"].cells.values()]
 
 
-def test_a_key_follows_all_that_python_reads(here):
+def test_a_cells_state_follows_all_that_python_reads(here):
     write_problem(here)
     seen = [keys(compile="never")]
     assert keys(compile="never", n=[9, 8])[2:] == seen[0]  # After other calls of the function.
@@ -110,7 +110,7 @@ def test_a_key_follows_all_that_python_reads(here):
         ("VALUE = (word for word in open('x.txt').read())", True),  # It cannot be looked into.
     ],
 )
-def test_a_file_at_the_top_counts_if_it_can_reach_the_function(here, top, counts):
+def test_a_file_at_the_top_counts_if_it_is_read(here, top, counts):
     (here / "own.py").write_text(f"{top}\ndef objectives(x):\n    return x[0], bool(VALUE)")
     found = []
     for content in "12":

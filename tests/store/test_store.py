@@ -9,13 +9,14 @@ import pyarrow.parquet as pq
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from storing import as_in_a_job
 from studies import REPOSITORY, TINY
 
 from spea2plus import InputError, run
 from spea2plus.pipeline.batches import Batch, end_mark
 from spea2plus.runs.running import make_design, run_design
 from spea2plus.store import costs
-from spea2plus.store.blocks import Block, Store, contents_of, describe_cell, load_block
+from spea2plus.store.blocks import Block, Store, contents_of, describe_cell
 from spea2plus.store.collect import collect
 from spea2plus.store.parquet import read_runs
 
@@ -85,17 +86,17 @@ def test_block_under_the_wrong_name_is_refused(here):
 def test_a_job_finds_its_cell_without_the_config(here, algorithm, engine):
     block = Block(make_cell(algorithm=algorithm, engine=engine, crossover=0.1), range(2, 5))
     describe_cell(block.cell)
-    assert load_block(block.path).cell.settings == block.cell.settings
+    assert as_in_a_job(block.cell).settings == block.cell.settings
 
 
 def test_a_job_refuses_code_that_changed_in_the_queue(here):
     Path("own.py").write_text("def objectives(x): return 1, 2")
     block = Block(make_cell(problem="own.py"), range(2))
     describe_cell(block.cell)
-    assert load_block(block.path).seeds == range(2)
+    assert as_in_a_job(block.cell).settings == block.cell.settings
     Path("own.py").write_text("def objectives(x): return 1, 3")
     with pytest.raises(InputError, match="code has changed"):
-        load_block(block.path)
+        as_in_a_job(block.cell)
 
 
 def test_requests_grow_with_the_cell():

@@ -6,6 +6,7 @@ import shutil
 
 import pandas as pd
 import pytest
+from storing import Call
 from studies import REPOSITORY, TINY
 
 from spea2plus.store import revisions
@@ -36,6 +37,17 @@ CORRECTED_OF_THIRD = {
     "restarts": "after its success",
     "flip": "drew the same numbers",
     "offset": "did not cover offset.txt in offset.py",
+}
+
+
+UNTOUCHED_OF_FOURTH = ["reals", "many", "integers", "permutations", "compiled", "pure"]
+UNTOUCHED_OF_FOURTH += ["prepared", "of_pymoo", "drawing"]
+CHECKED_OF_FOURTH = ["lazy", "offset"]
+SPOILED_OF_FOURTH = ["edited", "seeking", "filling"]
+CORRECTED_OF_FOURTH = {
+    "seeding": "reset the draws of MOEA/D",
+    "toolbox": "`mutation` that reached no code",
+    "binary": "were taken for reals",
 }
 
 
@@ -142,6 +154,35 @@ def test_a_study_of_the_third_release(study):
     assert study.runs("offset").offset.tolist() == [206] * 3
     study.command("prune", "--yes")
     assert "Nothing to be done" in study.run(*targets)
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_a_study_of_the_fourth_release(study, monkeypatch):
+    blocks = released(study, "0.4.0").blocks()
+    kept = [*UNTOUCHED_OF_FOURTH, *CHECKED_OF_FOURTH]
+    before = {name: study.runs(name) for name in (*kept, *SPOILED_OF_FOURTH)}
+    assert study.command("prune", "--yes").startswith("0 files")
+    output = study.command("plan")
+    for name, cause in CORRECTED_OF_FOURTH.items():
+        assert re.search(f"'{name}': .* computed again, .*{cause}", output)
+    monkeypatch.chdir(study.folder)
+    call = Call()
+    assert call.missing == CORRECTED_OF_FOURTH.keys()
+    assert call.unchecked == {*CHECKED_OF_FOURTH, *SPOILED_OF_FOURTH}
+    with pytest.warns(UserWarning, match="do not come out again"):
+        tables = call.runs()
+    for name in kept:
+        pd.testing.assert_frame_equal(tables[name], before[name])
+    assert len(blocks.items() - study.blocks().items()) == len(study.written("**/*.suspect-1"))
+    assert tables["seeking"].hypervolume.tolist() == before["lazy"].hypervolume.tolist()
+    assert tables["edited"].hypervolume.min() > before["edited"].hypervolume.max()
+    assert (before["filling"].value[0], tables["filling"].value[0]) == (6, 30)
+    assert "runs to do" not in study.run("results/reals/summary.csv")
+    study.command("prune", "--yes")
+    assert (Call().missing, Call().unchecked) == (set(), set())
+    (study.folder / "weights.txt").write_text("1 2 3 4 5 7")
+    assert Call().missing == {"compiled", "prepared", "lazy", "offset"}
 
 
 @pytest.mark.workflow

@@ -69,8 +69,9 @@ class Goals:
             if not len(without_failures(vectors)[0]):
                 return 0
             if own:
-                genes = genes_of(held.population, held.union.size * own.asks_for("bits"))
-                bits = instance.domain.variables(genes)
+                bits = None
+                if own.asks_for("bits"):
+                    bits = instance.domain.variables(genes_of(held.population, held.union.size))
                 value: Any = apply_measure(own, vectors, bits, self.seed)
             else:
                 value = measure([name], vectors, instance)[name]
