@@ -44,11 +44,9 @@ def _in_pymoo(evaluations: int) -> None:
     minimize(_Elementwise(n_var=N, n_obj=2), algorithm, ("n_eval", evaluations), seed=0)
 
 
-def _here(evaluations: int, cores: int) -> None:
+def _here(evaluations: int) -> None:
     given = {"algorithm": "nsga2", "mu": MU, "parents": "tournament", "duplicates": "allow"}
-    spea2plus.run(
-        problem=objectives, **AS_PYTHON | given, budget=evaluations // 8, runs=8, cores=cores
-    )
+    spea2plus.run(problem=objectives, **AS_PYTHON | given, budget=evaluations // 8, runs=8)
 
 
 def _gsemo_on_arrays(evaluate: Any, goes_on: Any) -> None:
@@ -101,15 +99,8 @@ def _microseconds(*tasks: tuple[Callable[[int], None], int]) -> Any:
 
 def side_by_side() -> pd.DataFrame:
     """µs of wall time for an evaluation on OMM with n = 100, whole calls of `run` included"""
-    one, two, pymoo = _microseconds(
-        (partial(_here, cores=1), 1_600_000),
-        (partial(_here, cores=2), 1_600_000),
-        (_in_pymoo, 20_000),
-    )
-    rows = [
-        ("pymoo's NSGA-II, elementwise", pymoo, "`objectives` as Python", one),
-        ("`objectives` as Python", one, "the same on two cores", two),
-    ]
+    here, pymoo = _microseconds((_here, 1_600_000), (_in_pymoo, 20_000))
+    rows = [("pymoo's NSGA-II, elementwise", pymoo, "`objectives` as Python", here)]
     for name, loop in (("GSEMO on arrays", _gsemo_on_arrays), ("a walk on lists", _walk_on_lists)):
         tasks = ((partial(way, loop), 100_000) for way in (_as_search, _as_script))
         search, script = _microseconds(*tasks)

@@ -12,7 +12,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
-COMMIT = "89f22e8"
+COMMIT = "3b2f997"
 HERE = Path(__file__).parent
 _FOLDER = Path(sys.prefix) / "released" / COMMIT
 _ROUNDS = 3

@@ -7,6 +7,7 @@ import time
 import against_pymoo
 import many_objectives
 import no_recurrence
+import own_code
 import peers
 import plain_python
 import quality
@@ -31,6 +32,9 @@ PARTS = {
     "own": sizes.own_code,
     "search": whole_algorithms.searches,
     "python": plain_python.side_by_side,
+    "pymoo": own_code.pymoo_problems,
+    "cores": own_code.cores,
+    "idle": own_code.nothing_to_do,
     "noise": whole_algorithms.noise,
     "select": selection.survival_steps,
     "volumes": selection.hypervolume_steps,

@@ -16,7 +16,7 @@ from storing import Call, configure, write
 from spea2plus import InputError, run
 from spea2plus.runs import dispatch, simulation
 
-CELL = {"n": 6, "algorithm": "nsga2", "mu": 4, "budget": 24, "runs": 8, "compile": "never"}
+CELL = {"n": 6, "algorithm": "nsga2", "mu": 5, "budget": 25, "runs": 8, "compile": "never"}
 HEAD = "import os, subprocess, sys, tempfile, time, numpy as np\n"
 pytestmark = [pytest.mark.workflow, pytest.mark.filterwarnings("error:.*take one core")]
 
@@ -38,7 +38,8 @@ def with_a_worker(monkeypatch):
 
 
 def process(objectives):
-    return os.getpid()
+    """A trial input has four rows, and all processes must answer it alike."""
+    return 0 if len(objectives) == 4 else os.getpid()
 
 
 def compare_cores(**settings):
@@ -218,7 +219,7 @@ def test_a_script_needs_no_guard(here):
     script = """
         import os, time, spea2plus
         print("started")
-        def process(F): return os.getpid()
+        def process(F): return 0 if len(F) == 4 else os.getpid()
         def objectives(x):
             time.sleep(0.002 if os.getpid() == MAIN and not os.path.exists("helped") else 0)
             if os.getpid() != MAIN: open("helped", "a").close()

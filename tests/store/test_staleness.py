@@ -7,6 +7,7 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pytest
 from storing import Call, configure, write
 
@@ -79,7 +80,7 @@ READERS = {
         f"{FROM_ABOVE}from far_helper import Constants\ndef measure(F): return Constants.VALUE",
     ),
     "late_import": (ABOVE, f"{FROM_ABOVE}{LATE} import far_helper\n return far_helper.VALUE"),
-    "neighbor": (BESIDE, "def measure(F):\n from near_helper import VALUE\n return VALUE"),
+    "near": (BESIDE, "def measure(F):\n from near_helper import VALUE\n return VALUE"),
     "late_neighbor": (BESIDE, f"{LATE} import near_helper as h\n return h.VALUE"),
 }
 MEASURED = {"problem": "omm", "n": 4, "algorithm": "gsemo", "runs": 1, "budget": 999}
@@ -169,7 +170,8 @@ def objectives(x, data): return W, data
 
 
 WRITERS = {
-    "log": "LOG = open('log.txt', 'a')\ndef objectives(x):\n print(x, file=LOG)\n return x.sum(), 1",
+    "log": "LOG = open('log.txt', 'a')\n"
+    "def objectives(x):\n print(x, file=LOG)\n return x.sum(), 1",
     "cache": """
 def prepare():
     if not os.path.exists("cache.npy"):
@@ -231,7 +233,8 @@ def objectives(x): return ABS(x.sum()), 1
 PLACE, STARTED, PROCESS = tempfile.mkdtemp(dir="."), time.time(), os.getpid()
 def objectives(x): return x.sum(), os.path.isdir(PLACE) and time.time() > STARTED and PROCESS > 0
 """,
-    "archive": "def prepare(): return np.load('w.npz')\ndef objectives(x, data): return data['w'] @ x, 1",
+    "archive": "def prepare(): return np.load('w.npz')\n"
+    "def objectives(x, data): return data['w'] @ x, 1",
     "buffer": """
 def prepare(): return {"buffer": np.full(4, os.getpid())}
 def objectives(x, data):
@@ -243,8 +246,6 @@ def objectives(x, data):
 
 
 def test_values_that_differ_between_processes_do_not_count(folder):
-    import numpy as np
-
     np.savez("w.npz", w=np.arange(4))
     problems(OWN | {"compile": "auto"}, **VOLATILE)
     assert all(table.hypervolume.min() > 0 for table in call().runs().values())
@@ -254,7 +255,9 @@ def test_values_that_differ_between_processes_do_not_count(folder):
 
 
 # Nothing tells that these read w.txt: a shell finds its name.
-HIDDEN = "def weights(): return np.array(subprocess.check_output('cat w.tx?', shell=True).split(), int)\n"
+HIDDEN = """
+def weights(): return np.array(subprocess.check_output("cat w.tx?", shell=True).split(), int)
+"""
 UNSEEN = {
     "answers": HIDDEN + "def objectives(x): return weights() @ x, 1",
     "prepared": HIDDEN + "def prepare(): return {'w': weights()}\n"
@@ -390,7 +393,7 @@ def test_data_that_is_drawn_at_random_is_refused(folder, way, code):
 def test_neighbors_of_one_name_are_kept_apart(folder):
     for value, home in enumerate(("lib", "second")):
         write({f"{home}/near_helper.py": f"VALUE = {value}"})
-        write({f"{home}/of_{home}.py": READERS["neighbor"][1]})
+        write({f"{home}/of_{home}.py": READERS["near"][1]})
     configure(e=MEASURED | {"record": ["lib/of_lib.py", "second/of_second.py"], "runs": 2})
     rows = call().runs()["e"]
     assert (rows.of_lib.tolist(), rows.of_second.tolist()) == ([0, 0], [1, 1])

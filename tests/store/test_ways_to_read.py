@@ -36,8 +36,8 @@ READING = {
  libc.read(file, numbers.ctypes.data_as(ctypes.c_void_p), numbers.nbytes)
  libc.close(file)
  return numbers""",
-    "subprocess": "def read(): return np.array(subprocess.check_output(['cat', 'NAME.txt']).split(),"
-    " float)",
+    "subprocess": "def read():\n"
+    " return np.array(subprocess.check_output(['cat', 'NAME.txt']).split(), float)",
 }
 # Each is a definition of `hold(w)`, and how the weights come back out of what that returns.
 HOLDING = {

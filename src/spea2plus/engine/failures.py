@@ -78,6 +78,7 @@ def among_the_sound(
 ) -> Part:
     """`build` makes the rule for a population and its union."""
     view, capacity = view_of(population), population.capacity
+    view.capacity = capacity
     sound = make_union(
         capacity, union.m, oldest=bool(union.oldest), scored=bool(union.scored), rng=union.rng
     )

@@ -51,6 +51,10 @@ class Batch:
     variables: dict[str, str] = field(default_factory=dict)  # Digests of the call's environment.
     is_one_of_many: bool = False  # Whether other jobs may run meanwhile, as on a cluster.
 
+    def instance_of(self, block: Path) -> str:
+        """The name of its instance, or "" if its runs are compiled."""
+        return self.in_python.get(block.as_posix(), ("", ""))[0]
+
     def unfinished(self) -> list[Path]:
         """The blocks that are left, since an earlier attempt may have stored some."""
         return [Path(p) for p, old in self.blocks.items() if stamp(Path(p)) in (None, old)]

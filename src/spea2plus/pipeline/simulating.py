@@ -5,9 +5,10 @@ Where workers do all the runs, the job's own process loads neither numba nor the
 
 import os
 import re
+import secrets
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -25,15 +26,15 @@ _FOR_WORKERS = dict.fromkeys(
 _importing = threading.Lock()
 
 
-def _store_block(batch_file: Path, path: Path, meter: Meter) -> None:
+def _store_block(batch_file: Path, job: str, path: Path, meter: Meter) -> None:
     with _importing:
         storing = import_module("spea2plus.pipeline.storing")
-    storing.store_block(batch_file, path, meter)
+    storing.store_block(batch_file, job, path, meter)
 
 
-def _task(batch_file: Path, batch: Batch, path: Path) -> Task:
+def _task(batch: Batch, path: Path, store: Callable[[Path, Meter], None]) -> Task:
     first, stop = map(int, path.stem.split("-"))
-    work = partial(_store_block, batch_file, path)
+    work = partial(store, path)
     if (name := path.as_posix()) not in batch.in_python:
         return Task(stop - first, here=work)
     return Task(
@@ -60,8 +61,9 @@ def simulate(batch_file: Path, threads: int) -> None:
     batch, report, parent = load_batch(batch_file), Reporter(batch_file), os.getppid()
     sys.path += [entry for entry in batch.import_path if entry not in sys.path]
     # A worker loads the user's code anew for each instance, so those come one after another.
-    paths = sorted(batch.unfinished(), key=lambda p: batch.in_python.get(p.as_posix(), [""])[0])
-    tasks = {path: _task(batch_file, batch, path) for path in paths}
+    paths = sorted(batch.unfinished(), key=batch.instance_of)
+    store = partial(_store_block, batch_file, secrets.token_hex())
+    tasks = {path: _task(batch, path, store) for path in paths}
 
     def watch() -> None:
         if os.getppid() != parent:

@@ -1,11 +1,10 @@
 """Computing one block of a batch and storing it, in the job's own process or in a worker."""
 
 import gc
-import threading
 import time
 import warnings
 from contextlib import nullcontext, suppress
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 
 import pyarrow as pa
@@ -15,6 +14,7 @@ from spea2plus.custom.identity.reads import Reads
 from spea2plus.custom.identity.watching import observing
 from spea2plus.pipeline.batches import Batch, load_batch
 from spea2plus.pipeline.reporting import Reporter
+from spea2plus.runs.calls import OWN_CODE
 from spea2plus.runs.describing import in_words
 from spea2plus.runs.repeating import OwnCodeCheck
 from spea2plus.runs.simulation import Simulation
@@ -31,10 +31,6 @@ from spea2plus.store.parquet import DamagedError, seeds_of, set_aside
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
-_loading = threading.Lock()  # Loading a user's file changes the import path.
-_batch = cache(load_batch)
-_check = OwnCodeCheck()
-
 
 class _Instance:
     """The user's code, loaded for the cells that give it the same values.
@@ -42,8 +38,8 @@ class _Instance:
     So whatever it reads once and remembers is known to have been read for all of them.
     """
 
-    def __init__(self, name: str) -> None:
-        self.name, self._finder = name, Finder(Path())
+    def __init__(self, name: str, check: OwnCodeCheck) -> None:
+        self.name, self._finder, self._check = name, Finder(Path()), check
         self.reads = Reads(notes_contents=True) if name else None  # Compiled runs read nothing.
         self._cells: dict[Path, tuple[Cell, Agreement | None] | InputError] = {}
         self.edited: InputError | None = None
@@ -55,7 +51,7 @@ class _Instance:
                 return cell, None
             reads_of(cell)
             if self.reads:
-                _check([cell])
+                self._check([cell])
             return cell, Agreement(cell, expected, folder)
 
     def cell_in(self, folder: Path) -> tuple[Cell, Agreement | None]:
@@ -69,27 +65,36 @@ class _Instance:
         return found
 
 
-_loaded: list[_Instance] = []
+class _Share:
+    """What one process keeps between the blocks that it does for a job."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch, self._check = batch, OwnCodeCheck()
+        self._instance: _Instance | None = None
+
+    def instance_of(self, block: Path) -> _Instance:
+        name = self.batch.instance_of(block)
+        if self._instance and self._instance.name != name:
+            flush_open_files()
+            self._instance = None
+            forget_own_modules()
+            gc.collect()
+        self._instance = self._instance or _Instance(name, self._check)
+        return self._instance
 
 
-def _instance(name: str) -> _Instance:
-    if _loaded and _loaded[0].name != name:
-        flush_open_files()
-        _loaded.clear()
-        forget_own_modules()
-        gc.collect()
-    if not _loaded:
-        _loaded.append(_Instance(name))
-    return _loaded[0]
+@lru_cache(maxsize=1)
+def _share(batch_file: Path, job: str) -> _Share:
+    return _Share(load_batch(batch_file))
 
 
-class _Job:
+class _BlockWork:
     """The work on one block."""
 
-    def __init__(self, batch: Batch, path: Path, meter: Meter) -> None:
-        self._batch, self._meter = batch, meter
-        with _loading:
-            self._instance = _instance(batch.in_python.get(path.as_posix(), [""])[0])
+    def __init__(self, share: _Share, path: Path, meter: Meter) -> None:
+        self._batch, self._meter = share.batch, meter
+        with OWN_CODE:
+            self._instance = share.instance_of(path)
             cell, self._agreement = self._instance.cell_in(path.parent)
         self.block = Block(cell, seeds_of(path), folder=path.parent)
 
@@ -167,14 +172,16 @@ class _Job:
         return False
 
 
-def store_block(batch_file: Path, path: Path, meter: Meter) -> None:
-    batch, report = _batch(batch_file), Reporter(batch_file)
-    job = _Job(batch, path, meter)
-    block = job.block
-    if path.as_posix() in batch.checks and path.exists() and job.passes_check():
+def store_block(batch_file: Path, job: str, path: Path, meter: Meter) -> None:
+    """`job` tells one attempt at the batch from another."""
+    with OWN_CODE:
+        share = _share(batch_file, job)
+    work, report = _BlockWork(share, path, meter), Reporter(batch_file)
+    block = work.block
+    if path.as_posix() in share.batch.checks and path.exists() and work.passes_check():
         report(path, len(block.seeds), 0)
         return
-    computed = job.compute(block.seeds)
+    computed = work.compute(block.seeds)
     seconds, started = meter.seconds, time.perf_counter()
     block.write(*computed)
     report(path, len(block.seeds), seconds + time.perf_counter() - started)

@@ -28,7 +28,8 @@ from spea2plus.runs.assembly import first_room, make_search_run
 from spea2plus.settings.cells import Cell
 
 Calls = dict[str, Call]  # By the names that `Cell.own` has.
-_making = threading.RLock()  # Compiling reads globals, which `prepare` may set for each cell anew.
+# For loading and compiling. That reads globals, which `prepare` may set for each cell anew.
+OWN_CODE = threading.RLock()
 
 
 def callable_parts(cell: Cell) -> list[str]:
@@ -47,6 +48,11 @@ def running_python(cell: Cell, calls: Calls, *, debug: bool = False) -> Iterator
             stack.enter_context(borrowed_python())
             for bound in bounds:
                 bound.restore_globals()
+            # That spares each call of a measure the same, unless its neighbors must be kept apart.
+            is_one_folder = (
+                len({bound.source.path and bound.source.path.parent for bound in bounds}) == 1
+            )
+            for bound in bounds if is_one_folder else bounds[: len(in_python)]:
                 stack.enter_context(bound.source.importing())
             if in_python and not debug:
                 stack.enter_context(without_breakpoints())
@@ -154,7 +160,7 @@ def parts_that_seed_moead(cell: Cell, in_python: Collection[str]) -> list[str]:
 
 def make_calls(cell: Cell, ways: Mapping[str, Way]) -> Calls:
     calls: Calls = {}
-    with _making:
+    with OWN_CODE:
         for name in callable_parts(cell):
             calls[name] = make_call(cell, name, ways[name], calls)
         _follow_python(cell, calls)

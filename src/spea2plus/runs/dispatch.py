@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 
 from spea2plus.runs.tasks import Board, Meter, NeedsOneCoreError, Task, one_core_warning
-from spea2plus.runs.workers import DiedError, Worker
+from spea2plus.runs.workers import DiedError, Worker, start_trackers
 from spea2plus.support.errors import OUT_OF_MEMORY, InputError
 
 _TICK = 0.2  # Seconds.
@@ -236,6 +236,8 @@ def dispatch(
     """
     if not tasks:
         return
+    if any(task.elsewhere for task in tasks):
+        start_trackers()
     with tempfile.TemporaryDirectory(prefix="spea2plus-", ignore_cleanup_errors=True) as folder:
         board = Board(Path(folder, "progress"), len(tasks))
         dispatcher = _Dispatcher(tasks, cores, board, keeps_going, variables or {})

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from spea2plus.algorithms.base import Setup
 from spea2plus.custom.binding import Bound
 from spea2plus.custom.calling.call import Call, Way
-from spea2plus.custom.calling.seeding import SeedWatch, lines_that_may_seed
+from spea2plus.custom.calling.seeding import SeedWatch, lines_that_may_seed, seeds_compiled_numpy
 from spea2plus.custom.calling.trials import Trial, note_named_files, try_out, trying
 from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.custom.identity.reads import Reads
@@ -129,7 +129,10 @@ def _find_seeding(cell: Cell, name: str) -> tuple[Place | None, bool]:
     call, watch = _python_call(cell, name), SeedWatch(lines)
     with trying(bound, 0), suppress(Exception, SystemExit):
         call.try_input(0, watch)
-    return watch.place, bool(watch.place) and bound.role == "mutate"
+    place = watch.place
+    if not place and seeds_compiled_numpy(call.function, is_compiled=False):
+        place = min(lines)  # It is in a helper of numba's, whose lines cannot be watched.
+    return place, bool(place) and bound.role == "mutate"
 
 
 def _seedings(cell: Cell) -> dict[str, tuple[Place | None, bool]]:

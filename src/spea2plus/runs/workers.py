@@ -8,6 +8,7 @@ import io
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -19,8 +20,10 @@ from typing import Any
 
 from spea2plus.runs.tasks import Board, Meter, Work
 from spea2plus.support.garbage import few_collections
+from spea2plus.support.replacing import replaced
 
 _FILES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
+_SAFE_PATH = "PYTHONSAFEPATH"  # Without it, a user's copy.py would pass for Python's own.
 
 
 class DiedError(Exception):
@@ -35,7 +38,7 @@ def flush_open_files() -> None:
                 held.flush()
 
 
-def _begin(parent: int, start_method: str) -> None:
+def _begin(parent: int, start_method: str, had_safe_path: bool) -> None:
     def end_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
@@ -44,7 +47,10 @@ def _begin(parent: int, start_method: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent ends it.
     threading.Thread(target=end_with_parent, daemon=True).start()
     multiprocessing.set_start_method(start_method, force=True)  # For a user's own pool.
-    with few_collections():
+    if not had_safe_path:
+        del os.environ[_SAFE_PATH]  # A simulator in Python needs its neighbors.
+    libraries = [entry for entry in sys.path if Path(entry).absolute() != Path.cwd()]
+    with few_collections(), replaced(sys, "path", libraries):
         import_module("spea2plus.runs.simulation")
     gc.freeze()  # That spares `flush_open_files` all that was imported.
 
@@ -65,6 +71,20 @@ def _perform(work: Work, board: Path, number: int, is_alone: bool) -> tuple[Any,
     return result, [kind(str(w.message)) for kind, w in zip(kinds, caught, strict=True)]
 
 
+def start_trackers() -> None:
+    """Start loky's two helper processes now, if the folder's files could pass for their modules."""
+    if sys.stdlib_module_names.isdisjoint(path.stem for path in Path().glob("*.py")):
+        return
+    was_set = _SAFE_PATH in os.environ
+    os.environ.setdefault(_SAFE_PATH, "1")
+    try:
+        for package in ("loky.backend", "multiprocessing") if os.name == "posix" else ():
+            import_module(f"{package}.resource_tracker").ensure_running()
+    finally:
+        if not was_set:
+            del os.environ[_SAFE_PATH]
+
+
 class Worker:
     """Each has an executor of its own, so that its death ends no other's task."""
 
@@ -73,11 +93,12 @@ class Worker:
         from loky import ProcessPoolExecutor
 
         method = multiprocessing.get_start_method(allow_none=True)
+        method = method or multiprocessing.get_all_start_methods()[0]
         self._executor = ProcessPoolExecutor(
             1,
             initializer=_begin,
-            initargs=(os.getpid(), method or multiprocessing.get_all_start_methods()[0]),
-            env=variables,
+            initargs=(os.getpid(), method, _SAFE_PATH in os.environ),
+            env=variables | {_SAFE_PATH: "1"},
         )
         self.is_used = False
 

@@ -8,7 +8,6 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +43,8 @@ def trying(bound: Bound, seed: int) -> Iterator[None]:
         warnings.catch_warnings(action="ignore"),
     ):
         yield
+    for reads in bound.earlier_reads:  # A file that was opened then may have been written now.
+        reads.claim_changes()
 
 
 def note_named_files(bound: Bound, *holders: Any) -> None:
@@ -87,7 +88,7 @@ def try_out(bound: Bound, answer: Callable[[int], Any]) -> Trial:
             except (Exception, SystemExit) as error:  # A run reports it, if it meets such an input.
                 answers.append(type(error.__cause__ or error).__name__)
             seconds.append(time.perf_counter() - started)
-    return Trial(answers[:-1], agree(answers[:1], answers[-1:]), median(seconds))
+    return Trial(answers[:-1], agree(answers[:1], answers[-1:]), float(np.median(seconds)))
 
 
 def _are_close(first: list[float], second: list[float]) -> bool:

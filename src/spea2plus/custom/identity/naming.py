@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from spea2plus.custom.identity.reaching import reachable
+from spea2plus.custom.identity.reaching import all_reachable
 
 _MOST_VALUES = 10**5
 _LONGEST_NAME = 300
@@ -18,7 +18,7 @@ _GAPS = re.compile(r"[/\\\s]|\{[^}]*\}|%\d*[sd]")  # Between the pieces of a nam
 
 def texts_in(values: Iterable[Any]) -> set[str]:
     """The short strings that code can get at through these functions and data."""
-    found = (value for start in values for value in islice(reachable(start), _MOST_VALUES))
+    found = (value for start in values for value in islice(all_reachable(start), _MOST_VALUES))
     texts = {os.fsdecode(value) for value in found if issubclass(type(value), str | bytes | Path)}
     return {text for text in texts if len(text) <= _LONGEST_NAME}
 

@@ -1,7 +1,7 @@
 """What Python code can get at from a function, short of the inside of installed libraries."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from types import FunctionType, MethodType
 from typing import Any
 
@@ -60,6 +60,17 @@ def reachable(start: Any) -> Iterator[Any]:
             yield value
             attributes = reading.names(value) if is_written_by_user(value) else attributes
             waiting += [(inner, attributes) for inner in inside(value, attributes)]
+
+
+def all_reachable(start: Any) -> Iterator[Any]:
+    """The same, also through cached properties. Released keys rest on `reachable` as it is."""
+    starts, seen = [start], set[int]()
+    for each in starts:  # The list grows meanwhile.
+        for value in reachable(each):
+            yield value
+            if type(value) is cached_property and id(value) not in seen:
+                seen.add(id(value))
+                starts.append(value.func)
 
 
 def written_functions(function: FunctionType) -> list[FunctionType]:

@@ -15,9 +15,9 @@ import numpy as np
 from spea2plus.custom.binding import Bound
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.reaching import (
+    all_reachable,
     is_own_class,
     is_written_by_user,
-    reachable,
     written_functions,
 )
 from spea2plus.custom.identity.sharing import changed_names
@@ -70,8 +70,10 @@ def _prepare_sets_globals(bound: Bound) -> bool:
 
 def _is_in_doubt(bound: Bound, holders: tuple[Any, ...]) -> bool:
     starts = bound.source.function(bound.role), bound.data, *holders
-    values = [value for start in starts for value in reachable(start)]
+    values = [value for start in starts for value in all_reachable(start)]
     if _prepare_sets_globals(bound) or any(map(_may_read, values)):
+        return True
+    if bound.reads.calls_out or any(use.times["read"] for use in bound.reads.files.values()):
         return True
     loading = bound.earlier_reads
     has_read = any(r.calls_out or r.files.keys() - bound.source.files.keys() for r in loading)
