@@ -12,6 +12,7 @@ import sys
 import threading
 import time
 import warnings
+from concurrent.futures import Executor
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -23,6 +24,7 @@ from spea2plus.support.garbage import few_collections
 from spea2plus.support.replacing import replaced
 
 _FILES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
+_SECONDS_TO_END = 30
 _SAFE_PATH = "PYTHONSAFEPATH"  # Without it, a user's copy.py would pass for Python's own.
 
 
@@ -53,6 +55,16 @@ def _begin(parent: int, start_method: str, had_safe_path: bool) -> None:
     with few_collections(), replaced(sys, "path", libraries):
         import_module("spea2plus.runs.simulation")
     gc.freeze()  # That spares `flush_open_files` all that was imported.
+
+
+def _finish() -> None:
+    """End the user's pools. Python would wait for their processes before it tells them to end."""
+    timer = threading.Timer(_SECONDS_TO_END, os._exit, [0])  # For a thread that never does.
+    timer.daemon = True
+    timer.start()
+    for held in gc.get_objects():
+        if issubclass(type(held), Executor):
+            held.shutdown()
 
 
 _board = cache(Board)
@@ -120,4 +132,7 @@ class Worker:
         return self._call(_perform, work, board.path, number, is_alone)
 
     def end(self, *, at_once: bool = False) -> None:
+        if not at_once:
+            with suppress(DiedError, RuntimeError):  # It has been ended meanwhile.
+                self._call(_finish)
         self._executor.shutdown(kill_workers=at_once)

@@ -36,7 +36,7 @@ _MISLABELED = {
 }
 _WAY_OUT = "or run it in pymoo itself, with the classes of `spea2plus.pymoo`"
 _SPACE_OF_KIND = {"b": "bits", "i": "integers", "u": "integers"}  # By numpy's letter for a type.
-_TRIAL_ROWS, _FEWEST_TRIAL_ROWS, _TRIAL_SECONDS = 100, 3, 2
+_TRIAL_ROWS, _FEWEST_TRIAL_ROWS, _TRIAL_SECONDS = 32, 3, 1
 
 
 class _Made(NamedTuple):
@@ -260,15 +260,16 @@ class PymooInstance(OwnInstance):
 
     def _is_the_same_together(self, rows: int) -> bool:
         """Whether trial rows come out bit for bit as they do one at a time, and draw nothing."""
-        individuals = self.domain.random(np.random.default_rng(0), _TRIAL_ROWS)
+        individuals = self.domain.random(np.random.default_rng(0), max(rows, _TRIAL_ROWS))
         before, deadline, single = python_states(), time.monotonic() + _TRIAL_SECONDS, []
-        for x in individuals:
-            single.append(self._evaluate_rows(x[np.newaxis].copy()))
+        for x in individuals[::-1][:_TRIAL_ROWS]:  # A library may treat the last rows otherwise.
+            single.insert(0, self._evaluate_rows(x[np.newaxis].copy()))
             if time.monotonic() > deadline and len(single) >= _FEWEST_TRIAL_ROWS:
+                individuals = individuals[-len(single) :]  # It is too slow for a whole generation.
                 break
-        parts = np.split(individuals[: len(single)], range(rows, len(single), rows))
-        together = [self._evaluate_rows(part.copy()) for part in parts]
-        is_equal = np.concatenate(together).tobytes() == np.concatenate(single).tobytes()
+        parts = np.split(individuals, range(rows, len(individuals), rows))
+        together = np.concatenate([self._evaluate_rows(part.copy()) for part in parts])
+        is_equal = together[-len(single) :].tobytes() == np.concatenate(single).tobytes()
         return is_equal and python_states() == before
 
     def call(self, way: Way) -> Call:
