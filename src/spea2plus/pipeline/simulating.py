@@ -17,6 +17,7 @@ from spea2plus.pipeline.batches import Batch, end_mark, load_batch
 from spea2plus.pipeline.reporting import Reporter
 from spea2plus.runs.dispatch import dispatch
 from spea2plus.runs.tasks import Meter, Task
+from spea2plus.runs.workers import flush_open_files
 from spea2plus.support.errors import InputError
 
 # Snakemake sets these to the job's cores, of which each worker has one.
@@ -73,6 +74,8 @@ def simulate(batch_file: Path, threads: int) -> None:
                 report.now_and_then(path, task.meter.finished, task.meter.seconds)
 
     dispatch(list(tasks.values()), threads, watch, keeps_going=True, variables=_FOR_WORKERS)
+    if batch.variables:  # It has a user's code.
+        flush_open_files()
     if told := _each_once(str(task.error) for task in tasks.values() if task.error):
         raise InputError(told)
     end_mark(batch_file).touch()

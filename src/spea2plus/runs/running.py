@@ -18,10 +18,10 @@ from spea2plus.runs import rows
 from spea2plus.runs.dispatch import can_have_workers, dispatch
 from spea2plus.runs.doubts import references_of, result_warnings
 from spea2plus.runs.repeating import OwnCodeCheck
-from spea2plus.runs.sending import Sender, has_written
+from spea2plus.runs.sending import Sender
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.table import Runs
-from spea2plus.runs.trying import look_at_own_code, runs_python
+from spea2plus.runs.trying import has_written, look_at_own_code, runs_python
 from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.cells import Cell

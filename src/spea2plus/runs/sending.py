@@ -25,7 +25,7 @@ from spea2plus.runs.tasks import (
     one_core_warning,
     shared_files_cause,
 )
-from spea2plus.runs.trying import reads_of, runs_python, scratch_files, trials_of
+from spea2plus.runs.trying import runs_python, scratch_files, trials_of
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.names import Finder
 from spea2plus.support.errors import InputError
@@ -185,8 +185,3 @@ class Sender:
                 task.elsewhere = partial(_compute_parcel, parcel, seeds)
             task.needs_one_core = task.elsewhere is None
         return task
-
-
-def has_written(cell: Cell) -> bool:
-    """Whether its code has been seen to write a file, which may still be open."""
-    return any(use.is_written for reads in reads_of(cell) for use in reads.files.values())

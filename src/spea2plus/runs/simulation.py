@@ -241,6 +241,8 @@ class Simulation:
             explained = call.explain(error, self._where())
             explained.__cause__ = call.raised
             return explained
+        if call.spares_zero_division and isinstance(call.raised, ZeroDivisionError):
+            error = call.raised  # It has come by way of Python.
         # Compiled code knows no lines. So repeat the run, and make the call that failed in Python.
         again = Simulation(self.cell, range(self._seed, self._seed + 1), debug=self._debug)
         again._has_breakpoints = False

@@ -1,5 +1,6 @@
 """What a few trial calls show of a cell's own code: its answers, its files, and its seed calls."""
 
+import atexit
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +21,7 @@ from spea2plus.runs.calls import make_call
 from spea2plus.runs.describing import in_words
 from spea2plus.runs.tasks import one_core_warning, shared_files_cause
 from spea2plus.runs.ways import python_parts, warn_of_python
+from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
 from spea2plus.support.digests import digest
@@ -103,6 +105,12 @@ def reads_of(cell: Cell) -> list[Reads]:
     return list(dict.fromkeys(reads for bound in cell.own.values() for reads in bound.all_reads))
 
 
+def has_written(cell: Cell) -> bool:
+    """Whether its code has been seen to write a file, which may still be open."""
+    observed = (reads for bound in cell.own.values() for reads in bound.all_reads)
+    return any(use.is_written for reads in observed for use in reads.files.values())
+
+
 def scratch_files(cell: Cell) -> set[Path]:
     """The files by which two processes that run the cell would mix their answers."""
     observed = reads_of(cell) if runs_python(cell) else ()
@@ -163,6 +171,9 @@ def look_at_own_code(design: Design) -> None:
                     "again, so its results cannot be repeated. If it draws by "
                     "np.random.default_rng(), ask for the argument `rng` instead"
                 )
+    if any(map(has_written, design.cells.values())):
+        atexit.unregister(flush_open_files)
+        atexit.register(flush_open_files)
     design.warnings += [
         warning for warning in dict.fromkeys(found) if warning not in design.warnings
     ]

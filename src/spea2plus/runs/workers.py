@@ -25,6 +25,7 @@ from spea2plus.support.replacing import replaced
 
 _FILES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
 _SECONDS_TO_END = 30
+_NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # loky takes a large instance for a leak.
 _SAFE_PATH = "PYTHONSAFEPATH"  # Without it, a user's copy.py would pass for Python's own.
 
 
@@ -110,7 +111,7 @@ class Worker:
             1,
             initializer=_begin,
             initargs=(os.getpid(), method, _SAFE_PATH in os.environ),
-            env=variables | {_SAFE_PATH: "1"},
+            env=variables | {_SAFE_PATH: "1"} | _NO_RESTARTS,
         )
         self.is_used = False
 
