@@ -164,11 +164,12 @@ class _BlockWork:
             if checking.comes_out_again(path, table):
                 checking.note_passed(path, manifest)
                 return True
-        warnings.warn(
-            f"the stored runs of the cell {cell.describe()} do not come out again, so they are "
-            f"computed again; the old ones stay in {set_aside(path)}",
-            stacklevel=1,
-        )
+        with OWN_CODE:  # Warnings are off for all threads while one of them tries a user's code.
+            warnings.warn(
+                f"the stored runs of the cell {cell.describe()} do not come out again, so they are "
+                f"computed again; the old ones stay in {set_aside(path)}",
+                stacklevel=1,
+            )
         return False
 
 

@@ -76,7 +76,7 @@ class _Dispatcher:
             with self._lock:
                 if task.about not in self._takes_one_core:
                     self._takes_one_core.add(task.about)
-                    warnings.warn(one_core_warning(task.about, cause), stacklevel=1)
+                    self.warnings[task.about] = UserWarning(one_core_warning(task.about, cause))
                 self._alone.append(task)
             task.meter.reset()
         except (InputError, OSError, MemoryError) as error:
