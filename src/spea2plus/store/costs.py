@@ -9,7 +9,6 @@ from spea2plus.algorithms import ALGORITHMS
 from spea2plus.algorithms.settings import NEIGHBOR
 from spea2plus.engine.settings import TOURNAMENTS
 from spea2plus.measures import INDICATORS
-from spea2plus.runs.trying import runs_python
 from spea2plus.runs.ways import python_parts
 from spea2plus.settings.cells import Cell
 
@@ -114,7 +113,7 @@ def block_size(cell: Cell, runs: int = 1, cores: int = 1) -> int:
     The time of Python code is anyone's guess, so each of the cores gets some of its `runs`.
     """
     by_time = max(int(_JOB_SECONDS / run_seconds(cell)), _LEAST_BLOCK)
-    if runs_python(cell) and cores > 1:
+    if python_parts(cell) and cores > 1:
         by_time = min(by_time, ceil(runs / (2 * cores)))
     return max(min(by_time, _GREATEST_BLOCK, 2 * 10**8 // _run_bytes(cell)), 1)
 
