@@ -3,7 +3,8 @@
 import gc
 import time
 import warnings
-from contextlib import nullcontext, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from spea2plus.runs.describing import in_words
 from spea2plus.runs.repeating import OwnCodeCheck
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.tasks import Meter, NeedsOneCoreError, shared_files_cause
-from spea2plus.runs.trying import reads_of
+from spea2plus.runs.trying import files_read_back, reads_of
 from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.names import Finder
@@ -95,8 +96,22 @@ class _BlockWork:
         self._batch, self._meter = share.batch, meter
         with OWN_CODE:
             self._instance = share.instance_of(path)
-            cell, self._agreement = self._instance.cell_in(path.parent)
+            with self._alone_after_an_error():
+                cell, self._agreement = self._instance.cell_in(path.parent)
         self.block = Block(cell, seeds_of(path), folder=path.parent)
+
+    @contextmanager
+    def _alone_after_an_error(self) -> Iterator[None]:
+        """Another worker may have caused it, through a file that both use."""
+        try:
+            yield
+        except InputError:
+            reads = self._instance.reads
+            if self._meter.is_alone or not reads or self._instance.edited:
+                raise
+            if shared := files_read_back(reads):
+                raise NeedsOneCoreError(shared_files_cause(shared)) from None
+            raise
 
     def _simulate(self, seeds: range, *, counts: bool = True) -> pa.Table:
         reads = self._instance.reads
@@ -134,13 +149,8 @@ class _BlockWork:
             reads.claim_changes()
 
     def compute(self, seeds: range, *, counts: bool = True) -> tuple[pa.Table, Manifest | None]:
-        try:
+        with self._alone_after_an_error():
             table = self._simulate(seeds, counts=counts)
-        except InputError:
-            if self._instance.reads:
-                self._instance.reads.claim_changes()
-            self._refuse_shared_files()  # They may have caused it.
-            raise
         if self._agreement is None:
             return table, None
         if changed := changed_files([manifest := self._manifest()]):

@@ -25,7 +25,7 @@ from spea2plus.runs.tasks import (
     one_core_warning,
     shared_files_cause,
 )
-from spea2plus.runs.trying import runs_python, scratch_files, trials_of
+from spea2plus.runs.trying import files_read_back, runs_python, scratch_files, trials_of
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.names import Finder
 from spea2plus.support.errors import InputError
@@ -42,16 +42,13 @@ def _compute(cell: Cell, seeds: range, meter: Meter) -> pa.Table:
         with observing(reads):
             table = meter.compute(Simulation(cell, seeds))
     except InputError:
-        _refuse_shared_files(reads)  # They may have caused it.
-        raise
-    _refuse_shared_files(reads)
-    return table
-
-
-def _refuse_shared_files(reads: Reads) -> None:
-    reads.claim_changes()
-    if shared := reads.scratch_files():
-        raise NeedsOneCoreError(shared_files_cause(shared))
+        if not (shared := files_read_back(reads)):
+            raise
+    else:
+        reads.claim_changes()
+        if not (shared := reads.scratch_files()):
+            return table
+    raise NeedsOneCoreError(shared_files_cause(shared))
 
 
 def _answers(cell: Cell) -> dict[str, list[Answer]]:

@@ -117,6 +117,14 @@ def scratch_files(cell: Cell) -> set[Path]:
     return {path for reads in observed for path in reads.scratch_files()}
 
 
+def files_read_back(reads: Reads) -> set[Path]:
+    """After an error beside other processes: the files that may have caused it, if only once."""
+    reads.claim_changes()
+    uses = reads.files.copy().items()
+    once = {path for path, use in uses if use.times["overwritten"] and use.is_needed}
+    return once | reads.scratch_files()
+
+
 def one_core_warnings(cells: Iterable[Cell]) -> list[str]:
     """One for each set of such files."""
     found: dict[str, str] = {}
