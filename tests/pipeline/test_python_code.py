@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from storing import state_of
+from storing import Call, configure, state_of
 
 from spea2plus import run
 from spea2plus.config.loading import Config
@@ -79,17 +79,23 @@ def keys(**settings):
     return [state_of(cell) for cell in Config(Path("config.yaml")).experiments["e"].cells.values()]
 
 
-def test_a_cells_state_follows_all_that_python_reads(here):
+@pytest.mark.workflow
+def test_stored_runs_follow_all_that_python_reads(here):
     write_problem(here)
-    seen = [keys(compile="never")]
-    assert keys(compile="never", n=[9, 8])[2:] == seen[0]  # After other calls of the function.
-    code = "import test_python_code as t; print(t.keys(compile='never'))"
+    grid = OWN | {"compile": "never"}
+    configure(e=grid)
+    Call().runs()
+    configure(other=grid | {"n": 9}, e=grid)  # After other calls of the function.
+    assert Call().missing == {"other"}
+    configure(e=grid)
+    code = "import storing; print(storing.Call().missing)"
     for hash_seed in "12":  # It decides the order of sets.
-        variables = {"PYTHONPATH": str(Path(__file__).parent), "PYTHONHASHSEED": hash_seed}
+        variables = {"PYTHONPATH": str(Path(__file__).parents[1]), "PYTHONHASHSEED": hash_seed}
         there = subprocess.check_output([sys.executable, "-c", code], env=variables, text=True)
-        assert there.strip() == str(seen[0])
+        assert there.strip() == "set()"
     (here / "own.py").write_text(f"# A comment.\n{PROBLEM}")
-    assert keys(compile="never") == keys() == seen[0]
+    configure(e=OWN)
+    assert Call().missing == set()
     edits = {
         "names.txt": "a b c d e f g h j",
         "offset.txt": "2",
@@ -97,8 +103,8 @@ def test_a_cells_state_follows_all_that_python_reads(here):
     }
     for name, text in edits.items():
         (here / name).write_text(text)
-        assert keys(compile="never") not in seen
-        seen.append(keys(compile="never"))
+        assert Call().missing == {"e"}
+        write_problem(here)
 
 
 @pytest.mark.parametrize(

@@ -261,7 +261,8 @@ class PymooInstance(OwnInstance):
     def _is_the_same_together(self, rows: int) -> bool:
         """Whether trial rows come out bit for bit as they do one at a time, and draw nothing."""
         individuals = self.domain.random(np.random.default_rng(0), max(rows, _TRIAL_ROWS))
-        before, deadline, single = python_states(), time.monotonic() + _TRIAL_SECONDS, []
+        before, deadline = python_states(), time.monotonic() + _TRIAL_SECONDS
+        single: list[Any] = []
         for x in individuals[::-1][:_TRIAL_ROWS]:  # A library may treat the last rows otherwise.
             single.insert(0, self._evaluate_rows(x[np.newaxis].copy()))
             if time.monotonic() > deadline and len(single) >= _FEWEST_TRIAL_ROWS:
