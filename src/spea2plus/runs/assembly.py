@@ -166,7 +166,12 @@ def _referee(
 
 
 def make_run(
-    cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, Call], *, with_failures: bool
+    cell: Cell,
+    room: int,
+    outcomes: Outcomes,
+    calls: dict[str, Call],
+    *,
+    with_failures: bool = False,
 ) -> loop.Loop:
     """For an algorithm that is a survival rule in the built-in loop.
 
