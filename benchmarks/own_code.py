@@ -61,10 +61,10 @@ def _work(budget: int, cores: int) -> None:
 
 def cores() -> pd.DataFrame:
     """seconds for `objectives` as Python on one core and on two"""
-    (sample,) = _least_seconds(partial(_work, 10_000, 1), rounds=2)
+    (sample,) = _least_seconds(partial(_work, 100_000, 1), rounds=2)
     rows = []
-    for seconds, rounds in ((0.2, 5), (0.8, 5), (60, 1)):
-        budget = round(10_000 * seconds / sample)
+    for seconds, rounds in ((0.6, 5), (60, 1)):
+        budget = round(100_000 * seconds / sample)
         one, two = _least_seconds(*(partial(_work, budget, n) for n in (1, 2)), rounds=rounds)
         rows.append((one, two, one / two))
     return pd.DataFrame(rows, columns=["one core", "two cores", "ratio"]).round(2)
