@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from math import ceil
 from typing import Any
 
 import pandas as pd
@@ -82,14 +83,23 @@ def _compute(blocks: list[Block], cores: int, show: Callable[[int], object]) -> 
     return [task.result for task in tasks]
 
 
+def _shrinking_parts(seeds: range, cores: int) -> Iterator[range]:
+    """The last parts are small, so that the cores finish together although one starts late."""
+    least = ceil(len(seeds) / (32 * cores))
+    while seeds:
+        size = max(ceil(len(seeds) / (2 * cores)), least)
+        yield seeds[:size]
+        seeds = seeds[size:]
+
+
 def run_design(
     design: Design, cores: int, *, debug: bool = False, always_show_progress: bool = False
 ) -> pa.Table:
     blocks: list[Block] = []
     for name, cell in design.cells.items():
         for seeds in design.seeds[name]:
-            size = len(seeds) if cores == 1 or debug else -(-len(seeds) // (4 * cores))
-            blocks += [(cell, seeds[start : start + size]) for start in range(0, len(seeds), size)]
+            parts = [seeds] if cores == 1 or debug else _shrinking_parts(seeds, cores)
+            blocks += [(cell, part) for part in parts]
     if debug:  # A debugger follows only its own thread.
         with rewound():
             tables = [Simulation(*block, debug=True).table() for block in blocks]
