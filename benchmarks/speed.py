@@ -12,6 +12,7 @@ import peers
 import plain_python
 import quality
 import real_problems
+import scoring
 import selection
 import sizes
 import whole_algorithms
@@ -41,6 +42,8 @@ PARTS = {
     "fresh": no_recurrence.runs,
     "large": no_recurrence.large_sets,
     "igd": quality.on_real_problems,
+    "scoring": scoring.in_python,
+    "rescoring": scoring.in_the_workflow,
     "small": whole_workflow.small_study,
     "edit": whole_workflow.after_an_edit,
     "workflow": whole_workflow.paper,

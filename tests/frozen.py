@@ -23,7 +23,8 @@ OUTCOME = ["seed", "success", "evaluations", "generations", "covered", "front_si
 DERIVED = ["m", "mu", "offspring", "neighbor", "divisions", "budget"]
 SNAPSHOT = ["generation", "evaluations", "covered", "most_ones", "most_zeros", "ones"]
 SNAPSHOT += ["extreme_losses", "exposed", "wipeouts"]
-ROUNDED = ("hypervolume", "igd", "igd_plus", "epsilon")  # Their last digits are moocore's affair.
+# Their last digits are moocore's affair, as are those of the normalized ones.
+ROUNDED = ("hypervolume", "igd", "igd_plus", "epsilon")
 # numpy's unstable sorts, which pymoo uses, order ties by the processor's vector instructions.
 PLAIN_NUMPY = os.environ | {"NPY_DISABLE_CPU_FEATURES": " ".join(__cpu_dispatch__)}
 
@@ -58,7 +59,8 @@ def of_run(settings):
     if rows.front_size.isna().all():
         values += [list(rows.final_front), [f"{volume:.9g}" for volume in rows.hypervolume]]
     for name in (item.removesuffix(".py") for item in settings.get("record", ())):
-        values.append([f"{v:.9g}" if name in ROUNDED else v for v in rows[name]])
+        is_rounded = name.removeprefix("normalized_") in ROUNDED
+        values.append([f"{v:.9g}" if is_rounded else v for v in rows[name]])
         if "trace" in settings and name != "solutions":
             values.append([[f"{shot[name]:.9g}" for shot in run] for run in rows.history])
     for name in (*settings.get("milestones", ()), *rows.filter(like="noted_")):

@@ -24,13 +24,18 @@ def do_jobs(designs):
         paths = {
             n: folder / (n.replace("_tex", ".tex") if "_tex" in n else f"{n}.csv") for n in FILES
         }
-        write_tables(read_table(file, fronts=True), experiment.for_summary().value, paths)
+        write_tables(read_table(file, fronts=True), paths=paths, **experiment.for_summary().value)
         verdicts = judge_all(name, file, **experiment.for_verdicts().value)
         write_verdicts(verdicts, {"verdicts": inputs["verdicts"]})
         for figure in experiment.figures:
             told, image = experiment.for_figure(figure).value, folder / f"{figure}.png"
             write_figure(
-                figure, inputs, {"png": image}, keys=told["keys"], known_fronts=told["fronts"]
+                figure,
+                inputs,
+                {"png": image},
+                keys=told["keys"],
+                known_fronts=told["fronts"],
+                naming=told["naming"],
             )
             images.append(image)
         files.append(file)

@@ -11,10 +11,11 @@ from spea2plus.pipeline import dealing
 from spea2plus.pipeline.simulating import simulate
 from spea2plus.runs.keys import key_of
 from spea2plus.store.agreement import Agreement
-from spea2plus.store.blocks import Store, contents_of, describe_cell, load_cell
+from spea2plus.store.blocks import Store, contents_of, describe_cell, load_cell, to_score
 from spea2plus.store.collect import collect
 from spea2plus.store.locations import cell_folder
 from spea2plus.store.manifests import present_manifest
+from spea2plus.store.scores import write_scores
 from spea2plus.support.digests import digest
 
 
@@ -45,7 +46,7 @@ class Call:
         """Leave the batches for the jobs, and return their files."""
         blocks = [self.store.blocks[p] for p in (*self.store.missing, *self.store.unchecked)]
         for block in blocks:
-            describe_cell(block.cell)
+            describe_cell(block.cell, block.path.parent)
         files = []
         for number, batch in enumerate(dealing.for_cores(blocks, self.cores)):
             files.append(Path("results/.work", f"{number}.json").absolute())
@@ -62,7 +63,9 @@ class Call:
         self.work(self.submit())
         tables = {}
         for name, design in self.designs.items():
-            collect(contents_of(design, self.pieces[name]), path := Path("results/runs.parquet"))
+            scores, path = Path("results/scores.json"), Path("results/runs.parquet")
+            write_scores(to_score(design, self.pieces[name]), scores, self.cores)
+            collect(contents_of(design, self.pieces[name]), path, scores)
             tables[name] = pd.read_parquet(path)
         return tables
 

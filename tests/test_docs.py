@@ -12,7 +12,7 @@ from studies import REPOSITORY
 
 from spea2plus import cli
 from spea2plus.analysis.summary import per_cell
-from spea2plus.config import claims, figures, tables
+from spea2plus.config import claims, figures, kinds, tables
 from spea2plus.config.loading import Config
 from spea2plus.engine.settings import FIELDS
 from spea2plus.measures import MEASURES
@@ -71,6 +71,14 @@ def test_tutorial(here):
     assert [verdicts.count(f",{verdict},") for verdict in ("consistent", "contradicted")] == [2, 0]
 
 
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_guide_to_an_empirical_comparison(here):
+    follow("docs/empirical.md")
+    assert "Ours" in Path("results/suite/main.tex").read_text()
+    assert "RVEA" in Path("with-rvea.tex").read_text()
+
+
 def test_example_of_claims_and_figures(here):
     follow("docs/own-claims.md")
     design = Config(Path("config.yaml")).experiments["sizes"]
@@ -86,7 +94,7 @@ def test_example_config(here):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("outputs", [*rows.OUTCOME_COLUMNS, *MEASURES, *FIELDS, *figures.AUTOMATIC]),
+        ("outputs", [*rows.OUTCOME_COLUMNS, *MEASURES, *FIELDS, *kinds.AUTOMATIC]),
         ("own-claims", [*sorted(claims.TESTS.keys() - {"equals"}), *figures.KEYS, *tables.KEYS]),
         ("outputs", [*per_cell.KNOWN_FRONT, *per_cell.columns_of("hypervolume")]),
     ],
@@ -122,7 +130,7 @@ def test_the_files_that_evaluators_are_pointed_to_are_made():
         assert file in (
             "settings",
             *["claims"] * bool(design.claims),
-            *figures.automatic_figures(design),
+            *kinds.automatic_figures(design),
         )
 
 

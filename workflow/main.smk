@@ -1,4 +1,4 @@
-# config -> simulate -> collect -> summarize, judge, draw -> write_report
+# config -> simulate -> score -> collect -> summarize, judge, draw -> write_report
 #
 # A study's Snakefile shares these names, so all but one begin with an underscore.
 from spea2plus.pipeline.study import Study as _Study

@@ -1,7 +1,7 @@
 """Exact, compiled SPEA2, SPEA2+ and their rivals.
 
-Public are `run`, `select`, `summarize`, `compare`, `plot`, `InputError`, `workflow_rules` and
-the module `spea2plus.pymoo`. Every other module may change between releases.
+Public are `run`, `score`, `select`, `summarize`, `compare`, `table`, `plot`, `InputError`,
+`workflow_rules` and the module `spea2plus.pymoo`. Every other module may change between releases.
 """
 
 from importlib import import_module
@@ -14,17 +14,31 @@ if TYPE_CHECKING:
     from spea2plus.analysis.figures.described import plot
     from spea2plus.analysis.summary.comparisons import compare
     from spea2plus.analysis.summary.per_cell import summarize
+    from spea2plus.analysis.summary.tabulating import table
+    from spea2plus.runs.rescoring import score
     from spea2plus.runs.running import run
     from spea2plus.selection.selecting import select
 
 __version__ = "0.5.0"
-__all__ = ["InputError", "compare", "plot", "run", "select", "summarize", "workflow_rules"]
+__all__ = [
+    "InputError",
+    "compare",
+    "plot",
+    "run",
+    "score",
+    "select",
+    "summarize",
+    "table",
+    "workflow_rules",
+]
 
 # Imported on first use, so that the command line starts without numba.
 _HOMES = {
     "plot": "spea2plus.analysis.figures.described",
     "summarize": "spea2plus.analysis.summary.per_cell",
     "compare": "spea2plus.analysis.summary.comparisons",
+    "table": "spea2plus.analysis.summary.tabulating",
+    "score": "spea2plus.runs.rescoring",
     "run": "spea2plus.runs.running",
     "select": "spea2plus.selection.selecting",
 }

@@ -56,6 +56,13 @@ def json_schema() -> dict[str, Any]:
             named[str, table],
             Field(default_factory=dict, description="Each goes to results/EXPERIMENT/NAME.tex."),
         ),
+        names=(
+            named[str, str],
+            Field(
+                default_factory=dict,
+                description="How a problem, an algorithm or a parameter's text is shown.",
+            ),
+        ),
         block_size=field_of(BLOCK_SIZE),
     )
     return model.model_json_schema()

@@ -5,7 +5,8 @@ summaries, claims and figures all follow from the declaration.
 """
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import moocore
@@ -14,16 +15,72 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from spea2plus.support import limits
+from spea2plus.support.errors import InputError
 
+Vectors = NDArray[np.float64]
 DIRECTIONS = ("lower", "higher")
+VOLUMES = ("hypervolume", "normalized_hypervolume")
+NORMALIZED_REFERENCE = 1.1
+# Where an exact hypervolume takes so long for one front, the normalized one is estimated, and the
+# raw one is left out unless it is asked for.
+ESTIMATED_FROM_SECONDS, LEFT_OUT_FROM_SECONDS = 1, 10
+_MOST_SPREAD = 10
+# By the number of objectives, the size of a front whose exact hypervolume takes a second.
+_SECOND_AT = {6: 690, 7: 195, 8: 98, 9: 64, 10: 45, 12: 30, 15: 20, 20: 14, 31: 13}
+
+
+@dataclass(frozen=True, eq=False)
+class Yardstick:
+    """What a problem's fronts are measured against. Its points have the problem's own values."""
+
+    sign: int  # What turns those into ones to maximize.
+    reference: Vectors | None = None  # The hypervolume's point.
+    reference_set: Vectors | None = None
+    estimates_volume: bool = False  # The normalized one.
+
+    @cached_property
+    def minimized_set(self) -> Vectors:
+        assert self.reference_set is not None
+        return -self.sign * self.reference_set
+
+    @cached_property
+    def _best_and_range(self) -> tuple[Vectors, Vectors]:
+        ranges = np.ptp(self.minimized_set, axis=0)
+        return self.minimized_set.min(axis=0), np.where(ranges > 0, ranges, 1)
+
+    def normalized(self, minimized: Vectors) -> Vectors:
+        """Map each objective so that the reference set's best value is 0 and its worst 1."""
+        best, ranges = self._best_and_range
+        return (minimized - best) / ranges
+
+    @cached_property
+    def normalized_set(self) -> Vectors:
+        return self.normalized(self.minimized_set)
+
+    @property
+    def normalized_reference(self) -> Vectors:
+        """The reference point of the normalized hypervolume, in the problem's own values."""
+        best, ranges = self._best_and_range
+        return -self.sign * (best + NORMALIZED_REFERENCE * ranges)
+
+    @property
+    def spread_of_ranges(self) -> float:
+        """The reference set's greatest range in an objective over its least one above 0."""
+        ranges = np.ptp(self.minimized_set, axis=0)
+        return float(ranges.max() / ranges[ranges > 0].min()) if ranges.any() else 1.0
 
 
 class HeldFront(NamedTuple):
     """The distinct non-dominated vectors in ascending order, and an individual for each."""
 
-    front: NDArray[np.float64]
-    individuals: Any
-    instance: Any  # The problem, which has the `sign`, the `reference` and the `reference_set`.
+    front: Vectors
+    yardstick: Yardstick
+    individuals: Any = None
+    are_bits: bool = False
+
+    @property
+    def minimized(self) -> Vectors:
+        return -self.yardstick.sign * self.front
 
 
 @dataclass(frozen=True)
@@ -34,27 +91,73 @@ class Measure:
     objectives: range = range(1, limits.M + 1)  # The numbers of objectives that it works for.
     better: str | None = None  # One of `DIRECTIONS`.
     has_interval: bool = False  # Whether the summary gives one beside the mean.
+    needs: str | None = None  # The part of the yardstick: "reference" or "reference_set".
+    title: str = ""  # In captions and on axes, if the name will not do.
 
 
-def reference_beyond(front: NDArray[np.float64]) -> NDArray[np.float64]:
+def reference_beyond(front: Vectors) -> Vectors:
     """A tenth beyond a minimized front's worst values; beyond 0, by a tenth of its range."""
     worst, span = front.max(axis=0), np.ptp(front, axis=0)
     return np.select([worst > 0, worst < 0, span > 0], [1.1 * worst, 0.9 * worst, 0.1 * span], 0.1)
 
 
+def volume_seconds(m: int, points: int) -> float:
+    """Roughly how long moocore takes for the exact hypervolume of a front.
+
+    It is a fit to fronts on a sphere, and no measurement, so that every machine decides alike.
+    """
+    if m <= 5:
+        return 1e-6 * points if m <= 3 else 5e-10 * 30 ** (m - 4) * points**2
+    sizes = list(_SECOND_AT)
+    one_second = np.interp(m, sizes, [_SECOND_AT[size] for size in sizes])
+    return float((points / one_second) ** min(0.85 * m - 2.3, 12))
+
+
+def spread_warning(task: str, measure: str, spread: float) -> list[str]:
+    """The warning for a raw distance from a set with this `spread_of_ranges`, if one is due."""
+    if spread <= _MOST_SPREAD:
+        return []
+    return [
+        f"{task}: the ranges of the objectives differ by a factor of {spread:,.0f} in the "
+        f"reference set, so `{measure}` mostly measures the widest; take `normalized_{measure}`"
+    ]
+
+
 def _hypervolume(held: HeldFront) -> float:
-    front, reference = held.instance.sign * held.front, held.instance.sign * held.instance.reference
+    assert held.yardstick.reference is not None
+    sign = held.yardstick.sign
+    front, reference = sign * held.front, sign * held.yardstick.reference
     if front.shape[1] == 1 or not len(front):
         return (front - reference[0]).max(initial=0.0)
     return moocore.hypervolume(front, ref=reference, maximise=True)
 
 
-def _indicator(name: str, function: Callable[..., float]) -> Measure:
-    def compute(held: HeldFront) -> float | None:
-        to_minimize, wanted = -held.instance.sign, held.instance.reference_set
-        return function(to_minimize * held.front, to_minimize * wanted) if len(held.front) else None
+def _normalized_hypervolume(held: HeldFront) -> float:
+    front = held.yardstick.normalized(held.minimized)
+    front = front[(front < NORMALIZED_REFERENCE).all(axis=1)]
+    if not len(front):
+        return 0.0
+    volume = moocore.hv_approx if held.yardstick.estimates_volume else moocore.hypervolume
+    m = front.shape[1]
+    return volume(front, ref=np.full(m, NORMALIZED_REFERENCE)) / NORMALIZED_REFERENCE**m
 
-    return Measure(name, pa.float64(), compute, range(2, limits.HYPERVOLUME_M + 1), "lower", True)
+
+def _distances(name: str, title: str, distance: Callable[..., float]) -> list[Measure]:
+    """A distance from the reference set, raw and normalized. An empty front has none."""
+
+    def raw(held: HeldFront) -> float | None:
+        return distance(held.minimized, held.yardstick.minimized_set) if len(held.front) else None
+
+    def normalized(held: HeldFront) -> float | None:
+        if not len(held.front):
+            return None
+        return distance(held.yardstick.normalized(held.minimized), held.yardstick.normalized_set)
+
+    plain = Measure(name, pa.float64(), raw, _SEVERAL, "lower", True, "reference_set", title)
+    return [
+        plain,
+        replace(plain, name=f"normalized_{name}", compute=normalized, title=f"normalized {title}"),
+    ]
 
 
 def _largest_gap(held: HeldFront) -> float:
@@ -62,13 +165,12 @@ def _largest_gap(held: HeldFront) -> float:
 
 
 def _solutions(held: HeldFront) -> list[Any]:
-    if not held.instance.domain.is_packed:
+    if not held.are_bits:
         return held.individuals.tolist()
     return [(x + ord("0")).tobytes().decode() for x in held.individuals.astype(np.uint8)]
 
 
-# These are measured against a reference set. A user's measure or parameter may have such a name.
-INDICATORS = {"igd": moocore.igd, "igd_plus": moocore.igd_plus, "epsilon": moocore.epsilon_additive}
+_SEVERAL = range(2, limits.HYPERVOLUME_M + 1)
 MEASURES = {
     measure.name: measure
     for measure in (
@@ -78,19 +180,42 @@ MEASURES = {
             _hypervolume,
             range(1, limits.HYPERVOLUME_M + 1),
             "higher",
-            True,
+            has_interval=True,
+            needs="reference",
         ),
         Measure("final_front", pa.list_(pa.list_(pa.float64())), lambda held: held.front.tolist()),
         Measure("largest_gap", pa.float64(), _largest_gap, range(2, 3), "lower"),
         Measure("solutions", pa.list_(pa.string()), _solutions),
-        *(_indicator(name, function) for name, function in INDICATORS.items()),
+        *_distances("igd", "IGD", moocore.igd),
+        *_distances("igd_plus", "IGD+", moocore.igd_plus),
+        *_distances("epsilon", "epsilon", moocore.epsilon_additive),
+        Measure(
+            "normalized_hypervolume",
+            pa.float64(),
+            _normalized_hypervolume,
+            _SEVERAL,
+            "higher",
+            has_interval=True,
+            needs="reference_set",
+        ),
     )
 }
-# Those that are one number. They have means, and are in the snapshots of a trace too.
+# The scores: those that are one number. They have means, and are in the snapshots of a trace too.
 NUMERIC = tuple(name for name, measure in MEASURES.items() if measure.column == pa.float64())
+# All but the first release's. A user's measure or parameter may have such a name, and then wins.
+INDICATORS = tuple(name for name in NUMERIC if name not in ("hypervolume", "largest_gap"))
+# These add up the objectives in their own units.
+RAW_DISTANCES = ("igd", "igd_plus", "epsilon")
 
 
-def _non_dominated(vectors: NDArray[np.float64], sign: int) -> NDArray[np.int64]:
+def check_objectives(measure: str, m: int) -> None:
+    if m not in (valid := MEASURES[measure].objectives):
+        limit = f"at least {valid[0]}" if m < valid[0] else f"at most {valid[-1]}"
+        allowed = limit if len(valid) > 1 else valid[0]
+        raise InputError(f"`{measure}` takes {allowed} objectives, not {m}")
+
+
+def non_dominated(vectors: Vectors, sign: int) -> NDArray[np.int64]:
     """The first row of each such vector, in ascending order of the vectors."""
     rows = np.unique(vectors, axis=0, return_index=True)[1]
     if vectors.shape[1] == 1 or not len(rows):
@@ -98,20 +223,26 @@ def _non_dominated(vectors: NDArray[np.float64], sign: int) -> NDArray[np.int64]
     return rows[moocore.is_nondominated(vectors[rows], maximise=sign > 0)]
 
 
-def without_failures(vectors: NDArray[np.float64], individuals: Any = None) -> tuple[Any, Any]:
+def without_failures(vectors: Vectors, individuals: Any = None) -> tuple[Any, Any]:
     """The rows that are no failed evaluations."""
     is_sound = abs(vectors[:, 0]) != limits.FAILED
     return vectors[is_sound], None if individuals is None else individuals[is_sound]
 
 
 def measure(
-    names: Collection[str], vectors: NDArray[np.float64], instance: Any, individuals: Any = None
+    names: Collection[str],
+    vectors: Vectors,
+    yardstick: Yardstick,
+    individuals: Any = None,
+    *,
+    are_bits: bool = False,
 ) -> dict[str, Any]:
     """These measures of a population, from the problem's own values. `solutions` needs the rows."""
     if not names:
         return {}
     vectors, individuals = without_failures(vectors, individuals)
     vectors = vectors + 0.0  # Adding 0 turns -0 into 0.
-    rows = _non_dominated(vectors, instance.sign)
-    held = HeldFront(vectors[rows], None if individuals is None else individuals[rows], instance)
+    rows = non_dominated(vectors, yardstick.sign)
+    chosen = None if individuals is None else individuals[rows]
+    held = HeldFront(vectors[rows], yardstick, chosen, are_bits)
     return {name: MEASURES[name].compute(held) for name in names}

@@ -23,6 +23,8 @@ from spea2plus.analysis.statistics import holm, rank_test
 from spea2plus.analysis.summary import readable
 from spea2plus.analysis.summary.per_cell import least_mu
 from spea2plus.analysis.wording import PLAIN
+from spea2plus.config.configured import ConfiguredDesign
+from spea2plus.config.names import naming_of
 from spea2plus.runs.running import make_design
 from spea2plus.runs.table import Runs, read_table
 
@@ -31,7 +33,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def analyse(**settings):
-    do_jobs({"e": make_design(TINY | settings)})
+    design = make_design(TINY | settings)
+    rows = [cell.row for cell in design.cells.values()]
+    do_jobs({"e": ConfiguredDesign(**vars(design), naming=naming_of(rows, {}))})
     return read_table("results/e/runs.parquet", fronts=True), pd.read_csv("results/e/summary.csv")
 
 
@@ -199,7 +203,7 @@ def test_names_stay_text(here):
     assert "&lt;b&gt;" in page
     assert not {"b", "script", "link"} & set(tags)
     assert not re.search(r'(src|href)="(?!data:|#)', page)
-    escaped = r"=$<$b$>$\$x\_\{1\textasciicircum{}\}\%\&\#.py"
+    escaped = r"=$<$b$>$\$x\_\{1\textasciicircum{}\}\%\&\# &"
     assert escaped in Path("results/e/summary.tex").read_text()
 
 

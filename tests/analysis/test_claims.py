@@ -52,12 +52,13 @@ def judged_whole(folder, design, made_up, experiment_name="e"):
         ]
         extras = {"history": snapshots, "hypervolume": data.get("volume", 0) * NOISE[:runs]}
         extras |= {name: (data.get(name, 1) * NOISE[:runs]).astype(int) for name in cell.milestones}
-        extras |= {
-            "igd": data.get("igd", 0) * (0.9 + 0.1 * NOISE[:runs]),
-            "final_front": [[]] * runs,
-        }
+        extras["final_front"] = [[]] * runs
+        scores = {"igd": data.get("igd", 0) * (0.9 + 0.1 * NOISE[:runs])}
+        scores["hypervolume"] = extras["hypervolume"]
         block = rows.make_rows(cell, design.seeds[name][0], outcomes, extras)
-        tables.append(rows.widen(block, columns, constants[name]))
+        tables.append(
+            rows.widen(block, columns, constants[name], scores if cell.keeps_fronts else None)
+        )
     write_runs(folder / "runs.parquet", columns, tables)
     told, file = experiment.Experiment(design).for_verdicts().value, folder / "runs.parquet"
     write_tables(read_table(file, fronts=True), told["names"], {"digests": folder / "digests.csv"})
@@ -341,7 +342,7 @@ def test_an_edited_config_neither_bears_out_nor_contradicts_the_paper(tmp_path, 
 
 
 def test_the_reference_runs_give_the_reference_tables(tmp_path):
-    names = experiment.Experiment(config().find("paper")).for_summary().value
+    names = experiment.Experiment(config().find("paper")).for_summary().value["names"]
     paths = {name: tmp_path / f"{name}.csv" for name in ("summary", "digests")}
     write_tables(read_table(experiment.REFERENCE / "runs.parquet"), names, paths)
     for path in paths.values():

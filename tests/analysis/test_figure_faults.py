@@ -15,6 +15,9 @@ from spea2plus.analysis.figures.files import draw_automatic, write_figure
 from spea2plus.analysis.figures.fronts import attainment_surfaces, draw_fronts
 from spea2plus.analysis.figures.over_settings import draw_measure
 from spea2plus.analysis.figures.published import draw_ratios
+from spea2plus.analysis.naming import presenting
+from spea2plus.config.figures import Request
+from spea2plus.config.names import naming_of
 from spea2plus.runs.running import make_design, run_design
 from spea2plus.runs.table import Runs, read_table
 
@@ -89,7 +92,9 @@ def test_close_agreement_with_published_means_has_a_scale(high):
 
 def test_colors_do_not_repeat():
     for count in (8, 12, 60):
-        looks = style.looks(["SPEA2", "GSEMO", *map(str, range(count - 2))])
+        rivals = ["spea2", "gsemo", *map(str, range(count - 2))]
+        with presenting(naming_of([{"algorithm": name} for name in rivals], {})):
+            looks = style.looks(["SPEA2", "GSEMO", *rivals[2:]])
         colors = [matplotlib.colors.to_hex(look["color"]) for look in looks.values()]
         assert (len(set(colors)), colors[:2]) == (count, ["#d55e00", "#e69f00"])
 
@@ -150,13 +155,15 @@ def test_each_problem_has_its_own_scale_for_its_hypervolumes(mu, side):
 
 def test_each_problem_has_its_own_axes_for_its_fronts():
     runs = table({"problem": ["omm", "lotz"], "mu": [5, 6], "record": "solutions"})
-    figure = draw_fronts(Runs(runs), {})
+    figure = draw_fronts(Runs(runs), Request("fronts"))
     assert titles(figure) == ["OneMinMax", "LeadingOnesTrailingZeros"]
     assert [len(curves(panel)) for panel in figure.axes] == [2, 2]
 
 
 def test_fronts_says_which_problem_it_lacks():
-    figure = draw_fronts(Runs(table({"record": "solutions"}, {"problem": "lotz"})), {})
+    figure = draw_fronts(
+        Runs(table({"record": "solutions"}, {"problem": "lotz"})), Request("fronts")
+    )
     assert titles(figure) == ["OneMinMax"]
     assert figure.get_suptitle().endswith("LeadingOnesTrailingZeros")
 

@@ -13,7 +13,8 @@ from scipy import stats
 from spea2plus import InputError, compare, plot, run
 from spea2plus.analysis.claims.data import Data
 from spea2plus.analysis.claims.judging import judge
-from spea2plus.analysis.summary.for_papers import PaperTable, rounded
+from spea2plus.analysis.summary.entries import rounded
+from spea2plus.analysis.summary.for_papers import PaperTable
 from spea2plus.config.loading import Config
 from spea2plus.runs.running import run_design
 from spea2plus.runs.table import Runs, identity
@@ -176,7 +177,7 @@ def test_the_distribution_of_a_milestone(here):
     runs = run(problem="lotz", n=8, algorithm="gsemo", runs=9, milestones={"hit": {"covered": 2}})
     (line,) = plot(runs, "hit", kind="distribution").axes[0].lines
     assert line.get_xdata()[1:-1].tolist() == sorted(runs.hit)
-    with pytest.raises(InputError, match="`fronts` needs a cell with two or three objectives"):
+    with pytest.raises(InputError, match="`fronts` needs a cell with several objectives"):
         design_of(GRID, figures={"f": {"kind": "fronts"}})
 
 

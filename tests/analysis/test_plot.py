@@ -147,13 +147,13 @@ def test_unfinished_runs_give_a_lower_bound():
     assert lines(figure)["GSEMO"].get_markevery() == [True, False]
 
 
-def test_legends_name_all_that_differs():
+def test_legends_name_all_that_differs_and_is_no_default():
     grid = SIZES | {"n": [8, 12], "runs": 2}
     parts = [run(**grid | {"algorithm": "nsga2", "mu": ["2*n", "4*n"]})]
     parts += [run(**grid | {"algorithm": "spea2", "mu": 20, "parents": "fair", "rate": 0.2})]
     assert legend(plot(pd.concat(parts), "n", "success_rate")) == [
-        r"NSGA-II, $\mu$ = $2n$, parents = uniform, rate = $1/n$",
-        r"NSGA-II, $\mu$ = $4n$, parents = uniform, rate = $1/n$",
+        r"NSGA-II, $\mu$ = $2n$",
+        r"NSGA-II, $\mu$ = $4n$",
         r"SPEA2, $\mu$ = 20, parents = fair, rate = 0.2",
     ]
 
@@ -178,9 +178,9 @@ def test_sparse_snapshots_give_the_mean_that_a_budget_would():
 
 
 def test_sizes_are_never_joined_along_another_axis(runs):
-    assert [name for name in lines(plot(runs, "mu", "evaluations")) if "NSGA" in name] == [
-        f"NSGA-II, $n$ = {n}" for n in (8, 12, 16)
-    ]
+    assert [
+        name for name in lines(plot(runs, "mu", "evaluations", panels=[])) if "NSGA" in name
+    ] == [f"NSGA-II, $n$ = {n}" for n in (8, 12, 16)]
 
 
 def assert_fit_for_print(path, inches):

@@ -142,7 +142,9 @@ def test_the_common_statistics_are_those_of_scipy_stats(seed):
         first, second = rng.integers(5, size=runs), rng.integers(seed + 1, size=runs + seed)
         test = stats.mannwhitneyu(second, first, method="asymptotic")
         expected = test.statistic / runs / len(second), np.nan_to_num(test.pvalue, nan=1)
-        assert rank_test(first, second) == approx(expected, rel=1e-10, abs=0)
+        found = rank_test(first, second)  # With few runs, the p is exact instead.
+        checked = 1 if runs <= 8 else 2
+        assert found[:checked] == approx(expected[:checked], rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -163,7 +163,7 @@ def test_an_edit_reaches_every_experiment(here):
         def objectives(x): return helpers.ones(x), 1
         def reference(): return POINT["first"], 0
     """)
-    grid = ONE | {"problem": "own.py"}
+    grid = ONE | {"problem": "own.py", "stop": {"hypervolume": 5}}
     Path("c.yaml").write_text(f"experiments: {{a: {grid}, b: {grid | {'n': 9}}}}")
 
     def keys(factor, first):

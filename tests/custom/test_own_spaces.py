@@ -83,13 +83,15 @@ def test_minimizing_is_maximizing_the_negative():
     pd.testing.assert_frame_equal(less[columns], greater[columns])
 
 
-def test_without_a_reference_there_is_no_hypervolume():
+def test_without_a_reference_there_is_only_a_normalized_hypervolume():
     given = SMALL | PYTHON | {"problem": lambda x: (x[0], x[1]), "space": "permutations"}
-    with pytest.warns(UserWarning, match="is minimized, so it has no hypervolume"):
-        table = run(**given | {"algorithm": ["nsga2", "spea2"]}, sense="min")
+    table = run(**given | {"algorithm": ["nsga2", "spea2"]}, sense="min")
     assert "hypervolume" not in table
     assert [list(vector) for vector in table.final_front[0]] == [[0, 1], [1, 0]]
-    assert (len(summarize(table)), len(compare(table))) == (2, 0)
+    assert table.normalized_hypervolume[0] == pytest.approx(0.21 / 1.21)
+    assert (len(summarize(table)), len(compare(table))) == (2, 1)
+    with pytest.warns(UserWarning, match="is minimized, so it has no hypervolume"):
+        run(**given | {"problem": lambda x: (x[0],)}, sense="min")
 
 
 @pytest.mark.parametrize("way", ["always", "never"])

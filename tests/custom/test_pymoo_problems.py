@@ -38,7 +38,6 @@ class Whole(ElementwiseProblem):
         (Benchmark("lotz", 9), "bits"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*has no hypervolume")
 @pytest.mark.quick_cases(0, 2, 3, 4, 5)
 def test_it_brings_its_space_and_sizes(problem, space):
     for _, row in run(problem=problem, **SMALL).iterrows():
@@ -68,7 +67,7 @@ def test_a_file_gives_the_run_of_the_built_in_problem(here):
         ({"problem": Whole(vars={"a": Real(bounds=(0, 1)), "b": Binary()})}, "mixed variables"),
         ({"problem": Whole(), "n": 4}, "n: it is 4, but Whole has 3"),
         ({"problem": Whole(), "sense": "max"}, "sense: Whole is minimized"),
-        ({"problem": Whole(), "record": "igd"}, "pymoo knows no front of it"),
+        ({"problem": Whole(), "stop": {"igd": 0}}, "pymoo knows no front of it"),
         ({"problem": Whole(), "compile": "always"}, "a pymoo problem cannot be compiled"),
         ({"problem": Whole(vtype=float, xu=None)}, "upper: is required on reals"),
     ],
@@ -84,12 +83,12 @@ def test_no_front_is_downloaded(tmp_path, monkeypatch):
     monkeypatch.setattr(Remote.get_instance(), "server", f"{(tmp_path / 'server').as_uri()}/")
     monkeypatch.setattr(Remote.get_instance(), "folder", tmp_path / "here")
     with pytest.raises(InputError, match="pymoo would have to download its front"):
-        run(problem=get_problem("kursawe"), **SMALL | {"record": "igd"})
-    with pytest.warns(UserWarning, match="no hypervolume.*download"):
+        run(problem=get_problem("kursawe"), **SMALL | {"stop": {"igd": 0}})
+    with pytest.warns(UserWarning, match="against the pooled front.*download"):
         assert len(run(problem=get_problem("kursawe"), **SMALL)) == 2
     assert len(get_problem("kursawe").pareto_front()) == 2  # The user's own calls still may.
     with pytest.raises(InputError, match="pymoo would have to download its front"):
-        run(problem=get_problem("kursawe"), **SMALL | {"record": "igd"})
+        run(problem=get_problem("kursawe"), **SMALL | {"stop": {"igd": 0}})
 
 
 def test_an_error_names_its_line(here):
@@ -121,7 +120,6 @@ class Counting(Problem):
         out["F"] = np.column_stack([X[:, 0] + noise, 1 - X[:, 0] + X[:, 1] + self.drift * len(X)])
 
 
-@pytest.mark.filterwarnings("ignore:.*has no hypervolume")
 @pytest.mark.parametrize(
     ("problem", "sizes"),
     [(Counting(), [6] * 9 + [4]), (Counting(1e-15), [1] * 10), (Counting(draws=True), [1] * 10)],
@@ -154,7 +152,7 @@ def test_each_way_to_declare_variables_gives_their_space(problem, space):
     assert table.iloc[0].get("space", "bits") == space
 
 
-@pytest.mark.filterwarnings("ignore:.*has no hypervolume", "ignore:.*no vector lies below")
+@pytest.mark.filterwarnings("ignore:.*(no hypervolume|no vector lies below|pooled front)")
 @pytest.mark.parametrize(
     "problem", [ConstraintsAsObjective(get_problem("bnh")), ConstraintsAsPenalty(get_problem("g1"))]
 )
@@ -185,12 +183,18 @@ def with_front(front, **given):
     [
         (with_front(np.empty((0, 2))), r"no finite vectors of 2 objectives, .* \(0, 2\)"),
         (with_front(np.ones((4, 3))), r"no finite vectors of 2 objectives, .* \(4, 3\)"),
-        (get_problem("sphere"), "`igd` takes at least 2 objectives, not 1"),
     ],
 )
 def test_a_front_that_cannot_serve_is_named(problem, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.warns(UserWarning, match=f"scored against the pooled front, since .*{message}"):
         run(problem=problem, **SMALL | {"record": "igd"})
+    with pytest.raises(InputError, match=message):
+        run(problem=problem, **SMALL | {"stop": {"igd": 0}})
+
+
+def test_one_objective_has_no_distances():
+    with pytest.raises(InputError, match="`igd` takes at least 2 objectives, not 1"):
+        run(problem=get_problem("sphere"), **SMALL | {"record": "igd"})
 
 
 def test_a_front_by_a_method_of_ones_own_serves():

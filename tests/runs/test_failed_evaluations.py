@@ -133,6 +133,6 @@ def test_the_workflow_counts_them_once(here):
     settings = ON_REALS | {"problem": "own.py", "algorithm": "nsga2", "mu": 10, "runs": 4}
     configure(e=settings | {"compile": "never"})
     expected, count = with_count(**settings, compile="never")
-    with pytest.warns(UserWarning, match=f"^{count} evaluations failed"):
+    with pytest.warns(UserWarning, match=f"^{count} evaluations failed.* on own.py"):
         table = Call(2).runs()["e"]
     pd.testing.assert_frame_equal(table.drop(columns="compile"), expected)

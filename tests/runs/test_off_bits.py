@@ -236,9 +236,9 @@ def test_three_objectives_show_the_median_run():
         (ZDT | {"parameters": {"igd": 6}, "mu": "igd", "record": "igd"}, "has the column 'igd'"),
         (ORDERS | {"recombination": "one-point"}, "`one-point` means nothing on permutations"),
         (ORDERS | {"start": "zeros"}, "start: a row of zeros is no permutation"),
-        (ORDERS | {"record": "igd"}, "record: `igd` needs a reference set"),
-        (ORDERS | {"stop": {"epsilon": 1}}, "stop: `epsilon` needs a reference set"),
-        (ORDERS | {"sense": "min", "record": "hypervolume"}, "no hypervolume without"),
+        (ORDERS | {"record": "igd", "trace": 2}, "record: .* `igd` needs a reference set"),
+        (ORDERS | {"stop": {"epsilon": 1}}, "stop: .* `epsilon` needs a reference set"),
+        (ORDERS | {"sense": "min", "stop": {"hypervolume": 1}}, r"needs `reference\(\)` or"),
         (ORDERS | {"space": "reals"}, "lower: is required on reals"),
         (ORDERS | {"space": "integers"}, "start: `uniform` needs both bounds"),
         (

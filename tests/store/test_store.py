@@ -18,6 +18,7 @@ from spea2plus.runs.running import make_design, run_design
 from spea2plus.store import costs
 from spea2plus.store.blocks import Block, Store, contents_of, describe_cell
 from spea2plus.store.collect import collect
+from spea2plus.store.locations import cell_folder
 from spea2plus.store.parquet import read_runs
 
 FIXTURE = REPOSITORY / "tests/data/format-1.parquet"
@@ -61,7 +62,7 @@ def test_newer_format_is_refused(here):
 def test_any_blocks_give_each_seed_once_and_only_gaps_are_planned(blocks, runs, size):
     stored = [range(start, start + length) for start, length in blocks]
     store = Store(size)
-    store._existing = lambda cell: stored
+    store._existing = lambda cell: dict.fromkeys(stored, cell_folder(cell))
     pieces = store.cover(make_cell(), range(runs))
     assert [seed for _, seeds in pieces for seed in seeds] == list(range(runs))
     assert all(set(seeds) <= set(block.seeds) for block, seeds in pieces)

@@ -12,6 +12,13 @@ with job(snakemake):
         from spea2plus.analysis.figures.files import write_figure
 
         inputs = by_name(snakemake.input, "runs", "verdicts")
-        write_figure(name, inputs, outputs, keys=told["keys"], known_fronts=told["fronts"])
+        write_figure(
+            name,
+            inputs,
+            outputs,
+            keys=told["keys"],
+            known_fronts=told["fronts"],
+            naming=told["naming"],
+        )
     for log in snakemake.log[:1]:
         note_drawn(Path(log), outputs.values())

@@ -6,8 +6,9 @@ with job(snakemake):
     from spea2plus.analysis.figures.files import write_figure
     from spea2plus.pipeline.drawn import packing
 
+    told = snakemake.params.figures.value
     inputs = {"runs": Path(snakemake.input.runs)}
     with packing(Path(snakemake.output[0])) as folder:
-        for name in snakemake.params.figures.value["names"]:
+        for name in told["names"]:
             outputs = {kind: folder / f"{name}.{kind}" for kind in ("png", "pdf")}
-            write_figure(name, inputs, outputs, keys=None, known_fronts={})
+            write_figure(name, inputs, outputs, keys=None, known_fronts={}, naming=told["naming"])

@@ -5,4 +5,5 @@ with job(snakemake):
     from spea2plus.runs.table import read_table
 
     runs = read_table(snakemake.input[0], fronts=True)
-    write_tables(runs, snakemake.params.run_names.value, by_name(snakemake.output, *FILES))
+    told, outputs = snakemake.params.run_names.value, by_name(snakemake.output, *FILES)
+    write_tables(runs, told["names"], outputs, told["naming"])

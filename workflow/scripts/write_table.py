@@ -8,6 +8,7 @@ with job(snakemake):
     from spea2plus.runs.table import read_table
 
     told, outputs = snakemake.params.table.value, by_name(snakemake.output, "tex", "csv")
-    PaperTable(told["table"], read_table(snakemake.input[0]), told["identities"]).write(outputs)
+    runs = read_table(snakemake.input[0])
+    PaperTable(told["table"], runs, told["identities"], told["naming"]).write(outputs)
     for log in snakemake.log[:1]:
         note_drawn(Path(log), outputs.values())

@@ -4,17 +4,22 @@ import hashlib
 
 import numpy as np
 
+from spea2plus.runs.pools import pools_of
 from spea2plus.runs.table import CellRuns
 
 
 def outcome_digest(cell: CellRuns) -> str:
-    """The hypervolume is rounded, since its last digits are moocore's affair."""
+    """The hypervolume is rounded, since its last digits are moocore's affair.
+
+    One against a pooled front is left out, since it depends on what else was run.
+    """
     outcomes = [
         np.nan_to_num(cell.column(name)) for name in ("evaluations", "generations", "covered")
     ]
     found = hashlib.sha256(np.array(outcomes, "<i8").tobytes())
     if cell.settings["front_size"] is None:
-        volumes = cell.column("hypervolume") if cell.has("hypervolume") else [0] * len(cell.runs)
+        counts = cell.has("hypervolume") and not any(pools_of([cell], "hypervolume"))
+        volumes = cell.column("hypervolume") if counts else [0] * len(cell.runs)
         for front, volume in zip(cell.fronts(), volumes, strict=True):
             found.update(front.astype("<f8").tobytes() + f"{volume:.9g}".encode())
     return found.hexdigest()[:32]

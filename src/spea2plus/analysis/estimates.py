@@ -9,7 +9,8 @@ import pyarrow as pa
 
 from spea2plus.analysis import statistics
 from spea2plus.config.measures import OF_TIMES
-from spea2plus.runs.table import CellRuns
+from spea2plus.measures import VOLUMES
+from spea2plus.runs.table import CellRuns, Runs
 from spea2plus.support.errors import InputError
 
 
@@ -110,3 +111,9 @@ def over_time(cell: CellRuns, measure: str) -> pd.DataFrame:
     return pd.DataFrame(
         {"x": moments, "estimate": mean, "low": mean - half, "high": mean + half, "censored": False}
     )
+
+
+def quality_measure(runs: Runs) -> str | None:
+    """The hypervolume or the normalized one, whichever more cells have."""
+    counts = {name: sum(cell.has(name) for cell in runs.cells) for name in VOLUMES}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None

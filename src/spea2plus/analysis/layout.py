@@ -7,7 +7,8 @@ from typing import Any
 
 from spea2plus.analysis.curves import Point, curves_of, differing
 from spea2plus.declaration.kinds import Choice
-from spea2plus.settings.catalog import SETTINGS, TASK
+from spea2plus.settings.catalog import SETTINGS
+from spea2plus.settings.tasks import TASK
 
 RELIABLE = 0.95  # The success rate that a "least mu" must reach.
 _PREFERRED = ("mu", "n", "offspring", "crossover", "k")  # On the horizontal axis.

@@ -13,6 +13,8 @@ import scipy
 from numpy.typing import NDArray
 
 CONFIDENCE = 0.95
+# The rank test is exact if one side has at most so many runs, and both together so many.
+_FEW_RUNS, _MOST_FOR_EXACT = 8, 500
 
 
 @cache
@@ -94,6 +96,37 @@ def holm(p: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.minimum(adjusted, 1)
 
 
+def _doubled_ranks(values: NDArray[np.float64]) -> NDArray[np.int64]:
+    """Twice each rank, counted from 1, where equal values share their mean rank."""
+    ordered = np.sort(values)
+    return np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") + 1
+
+
+def _exact_p(few: NDArray[np.float64], others: NDArray[np.float64]) -> float:
+    """Twice the smaller tail of the sum of ranks, over all ways to pick so many of all the runs."""
+    ranks, count = _doubled_ranks(np.concatenate([few, others])), len(few)
+    ways = np.zeros((count + 1, count * ranks.max() + 1))  # By the runs picked, and their sum.
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, : ways.shape[1] - rank].copy()
+    sums, found = ways[count], ranks[:count].sum()
+    return min(2 * float(min(sums[: found + 1].sum(), sums[found:].sum()) / sums.sum()), 1.0)
+
+
+def mean_ranks(losses: NDArray[np.float64]) -> tuple[NDArray[np.float64], float]:
+    """Each column's mean rank within the rows, the least first, and Friedman's p.
+
+    That is the chi-squared approximation with the correction for ties. scipy's refuses two columns.
+    """
+    columns = losses.shape[1]
+    ranks = np.array([_doubled_ranks(row) / 2 for row in losses])
+    centered = ranks - (columns + 1) / 2
+    if not centered.any():
+        return ranks.mean(axis=0), 1.0
+    statistic = (columns - 1) * (centered.sum(axis=0) ** 2).sum() / (centered**2).sum()
+    return ranks.mean(axis=0), float(scipy.special.chdtrc(columns - 1, statistic))
+
+
 def rank_test(first: NDArray[np.float64], second: NDArray[np.float64]) -> tuple[float, float]:
     """Vargha and Delaney's chance that `first` is less, and Mann and Whitney's two-sided p.
 
@@ -102,6 +135,8 @@ def rank_test(first: NDArray[np.float64], second: NDArray[np.float64]) -> tuple[
     """
     ordered, pairs, size = np.sort(first), len(first) * len(second), len(first) + len(second)
     less = sum(np.searchsorted(ordered, second, side).sum() for side in ("left", "right")) / 2
+    if min(len(first), len(second)) <= _FEW_RUNS and size <= _MOST_FOR_EXACT:
+        return float(less / pairs), _exact_p(*sorted([first, second], key=len))
     ties = np.unique(np.concatenate([first, second]), return_counts=True)[1].astype(float)
     variance = pairs / 12 * (size + 1 - (ties**3 - ties).sum() / (size * (size - 1)))
     z = (abs(less - pairs / 2) - 0.5) / sqrt(variance) if len(ties) > 1 else 0

@@ -8,42 +8,22 @@ from itertools import pairwise
 from math import isfinite
 from typing import Any
 
-from spea2plus.algorithms import ALGORITHMS
+from spea2plus.analysis.naming import present
+from spea2plus.analysis.symbols import AS_MATH, COMMANDS, FOR_LATEX, GREEK, for_any_tex
+from spea2plus.config.names import takes_a_name
 from spea2plus.declaration import arithmetic
-from spea2plus.problems import PROBLEMS
+from spea2plus.measures import MEASURES
 from spea2plus.runs.table import Formula
 from spea2plus.settings.catalog import SETTINGS
 
 Name = Mapping[str, Sequence[Any]]  # Settings, each with the values that it takes in a curve.
 
-TITLES = {name: part.title for name, part in (PROBLEMS | ALGORITHMS).items()}
 _MEASURES = {
     "success_rate": "Success rate",
     "ert": "Expected evaluations",
     "median_evaluations": "Median evaluations",
     "exposed_per_wipeout": "Exposed generations for each wipeout",
     "covered": "Mean front vectors held",
-    "igd": "Mean IGD",
-    "igd_plus": "Mean IGD+",
-}
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-)
-_COMMANDS = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True))
-_COMMANDS |= {"µ": "mu", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "→": "to"}
-_COMMANDS |= {"∞": "infty", "·": "cdot", "×": "times", "…": "ldots"}
-_AS_MATH = {symbol: rf"$\{name}$" for symbol, name in _COMMANDS.items()}
-_AS_MATH |= {raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
-_AS_MATH |= {"−": "$-$", "₂": "$_2$", "√": r"$\sqrt{\,}$", "<": "$<$", ">": "$>$", "|": "$|$"}
-_FOR_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "[": "{[}",  # At the start of a row, \\ would take these as its argument.
-    "*": "{*}",
-    "–": "--",
-    "\xa0": "~",
 }
 _MOST_DECIMALS = 6
 _SYMBOLS = {"mu": "μ", "offspring": "λ"}
@@ -53,7 +33,7 @@ _BINDING = {ast.Add: 1, ast.Sub: 1, ast.USub: 1, ast.UAdd: 1, ast.Pow: 4}
 
 def _tex_name(name: str) -> str:
     name = {"offspring": "lambda", "epsilon": "varepsilon", "phi": "varphi"}.get(name, name)
-    if (name := _COMMANDS.get(name, name)) in _GREEK.split():
+    if (name := COMMANDS.get(name, name)) in GREEK:
         return f"\\{name} "
     return name if len(name) == 1 else r"\mathrm{" + name.replace("_", r"\_") + "}"
 
@@ -197,8 +177,14 @@ def as_words(names: Iterable[str], taken: Collection[str] = ()) -> dict[str, str
     return words
 
 
+def measure_words(measure: str) -> str:
+    """Such as "normalized IGD+"."""
+    return (measure in MEASURES and MEASURES[measure].title) or measure.replace("_", " ")
+
+
 def measure_name(measure: str) -> str:
-    return _MEASURES.get(measure, f"Mean {measure.replace('_', ' ')}")
+    """What an estimate of the measure is called."""
+    return _MEASURES.get(measure, f"Mean {measure_words(measure)}")
 
 
 @dataclass(frozen=True)
@@ -207,9 +193,10 @@ class Writer:
 
     escapes: Mapping[str, str]
     sets_math: bool = True
+    others: Callable[[str], str] = str  # Writes a character that has no escape.
 
     def text(self, text: str) -> str:
-        escaped = "".join(self.escapes.get(character, character) for character in text)
+        escaped = "".join(self.escapes.get(c) or self.others(c) for c in text)
         return re.sub(r"(?<!\\)\$\$", "{}", escaped) if self.sets_math else escaped
 
     def formula(self, formula: str, *, as_divisor: bool = False) -> str:
@@ -228,7 +215,7 @@ class Writer:
 
     def symbol(self, name: str) -> str:
         """A setting's or a parameter's name."""
-        if self.sets_math and (len(name) == 1 or name in _SYMBOLS or name in _GREEK.split()):
+        if self.sets_math and (len(name) == 1 or name in _SYMBOLS or name in GREEK):
             return f"${_tex_name(name).strip()}$"
         if self.sets_math and name == "crossover":
             return "$p_c$"
@@ -236,11 +223,14 @@ class Writer:
 
     def values(self, name: str, values: Sequence[Any]) -> list[str]:
         if name in ("problem", "algorithm"):
-            return [self.text(TITLES.get(value, value)) for value in values]
-        return [
-            self.formula(value) if self.sets_math and is_formula(name, value) else self.text(text)
-            for value, text in zip(values, exact(values), strict=True)
-        ]
+            return [self.text(present().title(value)) for value in values]
+
+        def written(value: Any, text: str) -> str:
+            if is_formula(name, value):
+                return self.formula(value) if self.sets_math else self.text(text)
+            return self.text(present().shown.get(text, text) if takes_a_name(name, value) else text)
+
+        return list(map(written, values, exact(values)))
 
     def listing(self, name: str, values: Sequence[Any]) -> str:
         """Such as "5, 10, …, 180"."""
@@ -277,9 +267,9 @@ class Writer:
 
 
 PLAIN = Writer({}, sets_math=False)
-LATEX = Writer(_AS_MATH | _FOR_LATEX)
+LATEX = Writer(AS_MATH | FOR_LATEX, others=for_any_tex)
 MATHTEXT = Writer({"$": r"\$"})
 # matplotlib's Computer Modern has neither Greek letters nor these signs.
 MATHTEXT_IN_CM = Writer(
-    _AS_MATH | {"$": r"\$", "_": r"$\_$", "–": "-", "{": r"$\{$", "}": r"$\}$", "\xa0": " "}
+    AS_MATH | {"$": r"\$", "_": r"$\_$", "–": "-", "{": r"$\{$", "}": r"$\}$", "\xa0": " "}
 )

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from spea2plus.config import claims, figures, tables
 from spea2plus.config.claims import Claim
-from spea2plus.config.measures import drawable, measures_over_time
+from spea2plus.config.configured import ConfiguredDesign
+from spea2plus.config.measures import columns_of, drawable, measures_over_time
 from spea2plus.config.reader import Section
 from spea2plus.config.where import Row
 from spea2plus.declaration.setting import SettingError
-from spea2plus.settings.design import Design
 from spea2plus.support.errors import InputError, unknown
 
 KEYS = {
@@ -60,14 +60,14 @@ def experiment_of(statement: Statement, own: list[str], exists: Callable[[str], 
     return str(name)
 
 
-def add_figure(statement: Statement, design: Design) -> None:
+def add_figure(statement: Statement, design: ConfiguredDesign) -> None:
     figures.check_name(statement.name)
     if statement.name.casefold() in map(str.casefold, design.figures):
         raise InputError("another figure's name differs only in case")
     cells = list(design.cells.values())
     rows: list[Row] = [cell.row | {"front_size": cell.front_size} for cell in cells]
     if statement.keys.get("kind") is not None:
-        figures.read_kind(statement.keys, rows, cells)
+        figures.read_kind(statement.keys, rows, cells, columns_of)
     else:
         figures.read_plot(
             statement.keys,
@@ -77,19 +77,22 @@ def add_figure(statement: Statement, design: Design) -> None:
     design.figures[statement.name] = json.loads(json.dumps(statement.keys, default=list))
 
 
-def add_table(statement: Statement, design: Design) -> None:
+def add_table(statement: Statement, design: ConfiguredDesign) -> None:
     figures.check_name(statement.name)
     if statement.name.casefold() in map(str.casefold, [*design.figures, *design.tables]):
         raise InputError("a figure or another table has files of that name")
-    design.tables[statement.name] = table = tables.read_table(statement.keys, design)
-    if not table.has_direction:
+    spellings = [tables.Spelling(n, design.cells[n], written) for n, written in design.written]
+    design.tables[statement.name] = table = tables.read_table(statement.keys, spellings, columns_of)
+    cells = [design.cells[str(name)] for row in table.cells for name in row if name]
+    own = [cell.own_measures[table.measure] for cell in cells if table.measure in cell.own_measures]
+    if any(table.measure in cell.notes for cell in cells) or not all(b.code.better for b in own):
         design.warnings.append(
             f"table {statement.name!r} takes a higher {table.measure} for better; a measure's "
             'function can say otherwise by `measure.better = "lower"`'
         )
 
 
-def _read(statement: Statement, design: Design) -> list[Claim]:
+def _read(statement: Statement, design: ConfiguredDesign) -> list[Claim]:
     return claims.read_claim(
         statement.name, statement.keys, list(design.cells.values()), statement.folder
     )
@@ -104,7 +107,11 @@ def is_restated(statement: Statement, shipped: Statement | None) -> bool:
 
 
 def add_claim(
-    statement: Statement, design: Design, as_written: Design | None, *, is_shipped: bool = False
+    statement: Statement,
+    design: ConfiguredDesign,
+    as_written: ConfiguredDesign | None,
+    *,
+    is_shipped: bool = False,
 ) -> None:
     """`as_written` is the experiment that the claim was made about, if this one may differ.
 

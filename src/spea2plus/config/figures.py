@@ -1,33 +1,30 @@
 """A figure that a user describes, in a config or by the keywords of `plot`."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import accumulate, compress
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
-from spea2plus.config.measures import find_measure
+from spea2plus.config.kinds import AUTOMATIC, DESCRIBED, KINDS, TIME
+from spea2plus.config.measures import OF_TIMES, find_measure
 from spea2plus.config.where import Row, calculate, chosen, column_name
 from spea2plus.declaration.kinds import Kind
 from spea2plus.declaration.setting import SettingError, reading
 from spea2plus.declaration.spelling import canonical
 from spea2plus.support.errors import InputError
 
-if TYPE_CHECKING:
-    from spea2plus.settings.design import Design
-
-KINDS = ("distribution", "fronts", "map")
 KEYS = {
-    "kind": "distribution, fronts or map: that automatic figure, in place of y against x.",
+    "kind": f"One of {', '.join(DESCRIBED)}: such a figure, in place of y against x.",
     "x": "A setting, a parameter, or `evaluations` for a trace. For a distribution, a milestone.",
     "y": "success_rate, ert, median_evaluations, or a column or traced field whose mean is shown.",
     "divide_by": "A formula that y is divided by.",
     "curves": "Formulas that are drawn beside the data: a list, or names with their formulas.",
     "log": "The logarithmic axes: x, y or xy.",
+    "panels": "The settings that make panels. By default each task has one; [] makes one for all.",
     "where": "The cells to show: a value, a list or a range for any setting.",
     "width": "Such as 8.5cm or 3.3in.",
     "height": "Likewise.",
@@ -40,19 +37,8 @@ _LEGENDS = (
     *(f"{row} {side}" for row in ("upper", "lower") for side in ("left", "center", "right")),
     *("center left", "center right"),
 )
-AUTOMATIC = (
-    "success",
-    "runtime",
-    "distribution",
-    "quality",
-    "map",
-    "trace",
-    "progress",
-    "fronts",
-    "evidence",
-)
-TIME = "evaluations"
 _TABLES = ("runs", "summary", "settings", "comparisons", "least_mu", "digests", "claims")
+_OF_WHOLE_CELLS = ("success_rate", *OF_TIMES)
 _INCHES = {"in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 
 
@@ -74,18 +60,25 @@ class Plot:
     divide_by: str | None
     curves: tuple[tuple[str | None, str], ...]  # Each formula after its name, if it has one.
     log: str
+    panels: tuple[str, ...] | None  # None leaves it to the tasks.
     shown: tuple[bool, ...]  # For each cell.
     frame: Frame
 
 
 @dataclass(frozen=True)
-class OfKind:
-    """An automatic figure as a user describes it."""
+class Request:
+    """What a figure of some kind is to show. An automatic one has only its `kind`."""
 
     kind: str
-    time: str  # That of a distribution: `evaluations`, or a milestone.
-    shown: tuple[bool, ...]
-    frame: Frame
+    time: str = TIME  # That of a distribution: `evaluations`, or a milestone.
+    y: str = ""
+    log: str = ""
+    panels: tuple[str, ...] | None = None
+    shown: tuple[bool, ...] = ()  # For each cell.
+    frame: Frame | None = None
+    # The workflow adds the known fronts by the identities of cells, and the job's input files.
+    known_fronts: Mapping[Any, Any] = field(default_factory=dict)
+    files: Mapping[str, Path] = field(default_factory=dict)
 
 
 def check_name(name: str) -> None:
@@ -170,27 +163,63 @@ def _frame(keys: Mapping[str, Any]) -> Frame:
     return Frame(**{key: _read(keys, key, reader) for key, reader in readers.items()})
 
 
-def read_kind(keys: Mapping[str, Any], rows: list[Row], cells: Sequence[Any]) -> OfKind:
-    """Check the keys of a figure with a `kind`. The `cells` are a design's or a table's."""
-    kind = _read(keys, "kind", lambda written: canonical("value", written, KINDS))
-    for key in ("y", "divide_by", "curves", "log", *["x"] * (kind != "distribution")):
-        if keys.get(key) is not None:
-            raise SettingError(key, f"does not go with `kind: {kind}`")
-    shown = _read(keys, "where", lambda where: chosen(where, rows), [True] * len(rows))
-    cells = list(compress(cells, shown))
+def _panels(written: Any, rows: list[Row], x: str | None = None) -> tuple[str, ...]:
+    listed = written if isinstance(written, list | tuple) else [written]
+    names = tuple(dict.fromkeys(column_name(str(name), rows) for name in listed))
+    for name in names:
+        if name == x:
+            raise InputError(f"{name} is on the horizontal axis already")
+        values = {row.get(name) for row in rows}
+        if len(values if name == "label" else values - {None}) < 2:
+            (value,) = values - {None} or ["not set"]
+            raise InputError(f"{name} does not vary among the figure's cells, where it is {value}")
+    return names
+
+
+def read_kind(
+    keys: Mapping[str, Any],
+    rows: list[Row],
+    cells: Sequence[Any],
+    measures: Callable[[Any], set[str]],
+) -> Request:
+    """Check the keys of a figure with a `kind`. The `cells` are a design's or a table's.
+
+    `measures(cell)` gives the measures of which each of the cell's runs has a value.
+    """
+    read = partial(_read, keys)
+    kind = KINDS[read("kind", lambda written: canonical("value", written, DESCRIBED))]
+    for key in ("y", "divide_by", "curves", "log", "x", "panels"):
+        if keys.get(key) is not None and key not in kind.keys:
+            raise SettingError(key, f"does not go with `kind: {kind.name}`")
+    shown, y = read("where", lambda where: chosen(where, rows), [True] * len(rows)), ""
+    if "y" in kind.keys:
+        if keys.get("y") is None:
+            raise SettingError("y", f"is required with `kind: {kind.name}`")
+        known = set().union(*map(measures, compress(cells, shown)))
+        y = read("y", lambda written: _measure_of_each_run(str(written), known))
+        shown = [is_in and y in measures(cell) for is_in, cell in zip(shown, cells, strict=True)]
+    rows, cells = list(compress(rows, shown)), list(compress(cells, shown))
     times = [TIME, *dict.fromkeys(name for cell in cells for name in cell.milestones)]
-    time = _read(keys, "x", lambda written: canonical("time", written, times), TIME)
-    needed, fits = {
-        "distribution": (
-            "a time: runs that end on success, or a milestone as `x`",
-            lambda c: c.is_timed or time != TIME,
-        ),
-        "fronts": ("two or three objectives and `record: solutions`", lambda c: c.has_fronts),
-        "map": ("a μ and runs that can succeed", lambda c: c.has_success and c.settings["mu"]),
-    }[kind]
-    if not any(map(fits, cells)):
-        raise SettingError("kind", f"`{kind}` needs a cell with {needed}")
-    return OfKind(kind, time, tuple(shown), _frame(keys))
+    request = Request(
+        kind.name,
+        time=read("x", lambda written: canonical("time", written, times), TIME),
+        y=y,
+        log=read("log", lambda axes: canonical("value", axes, ["y"]), ""),
+        panels=read("panels", lambda names: _panels(names, rows)),
+        shown=tuple(shown),
+        frame=_frame(keys),
+    )
+    if not any(kind.fits and kind.fits(cell, request) for cell in cells):
+        raise SettingError("kind", f"`{kind.name}` needs a cell with {kind.needs}")
+    return request
+
+
+def _measure_of_each_run(written: str, known: set[str]) -> str:
+    if written in _OF_WHOLE_CELLS:
+        raise InputError(
+            f"{written} is one number for a whole cell, and this needs one for each run"
+        )
+    return find_measure(written, known.difference(_OF_WHOLE_CELLS))
 
 
 def read_plot(
@@ -242,29 +271,10 @@ def read_plot(
         return True
 
     on_axis = set(along)
+    drawn = tuple(i in on_axis or is_baseline(i) for i in range(len(rows)))
     return Plot(
         *(x, y, divide_by, curves, log),
-        shown=tuple(i in on_axis or is_baseline(i) for i in range(len(rows))),
+        panels=read("panels", lambda names: _panels(names, list(compress(rows, drawn)), x)),
+        shown=drawn,
         frame=_frame(given),
     )
-
-
-def automatic_figures(design: Design, *, on_request: bool = False) -> list[str]:
-    """The figures that suit the experiment or, `on_request`, all that can be drawn."""
-    cells = design.cells.values()
-    traced = [cell for cell in cells if (cell.trace or 0) > 2]
-    known = [cell for cell in cells if cell.has_success]
-    sizes = [{written.get(name) for _, written in design.written} - {None} for name in ("n", "mu")]
-    suits = {
-        "evidence": any(claim.has_evidence for claim in design.claims),
-        # The number of ones says nothing about most problems of one's own.
-        "trace": any(c.domain.is_packed and (on_request or "problem" not in c.own) for c in traced),
-        "map": known and all(len(v) > 2 and all(isinstance(s, int) for s in v) for v in sizes),
-        "success": known,
-        "runtime": any(cell.is_timed for cell in known),
-        "distribution": any(cell.is_timed for cell in known),
-        "quality": any("hypervolume" in cell.measures for cell in cells),
-        "progress": any(cell.front_size or cell.numeric or cell.notes for cell in traced),
-        "fronts": any(cell.has_fronts for cell in cells),
-    }
-    return [name for name, is_drawn in suits.items() if is_drawn]

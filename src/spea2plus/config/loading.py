@@ -1,7 +1,7 @@
 """From config files and `--config` to named experiments."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -11,16 +11,19 @@ from typing import Any
 
 from spea2plus.config import attaching
 from spea2plus.config.attaching import Statement
+from spea2plus.config.configured import ConfiguredDesign
+from spea2plus.config.names import looks_like_names, naming_of, read_names, refuse_alike
 from spea2plus.config.reader import Section, read_yaml
 from spea2plus.config.tables import looks_like_tables
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, SettingError
 from spea2plus.declaration.spelling import canonical, fold
 from spea2plus.settings.catalog import ALIASES, SETTINGS
-from spea2plus.settings.design import Design, add_grid, finish, grid_size, refuse_unused
+from spea2plus.settings.design import add_grid, finish, grid_size, refuse_unused
 from spea2plus.settings.grid import parse_grid
 from spea2plus.settings.names import Finder
 from spea2plus.settings.reserved import SHARED_OVERRIDES
+from spea2plus.settings.scores import cost_warnings
 from spea2plus.support import limits
 from spea2plus.support.bundle import BUNDLE, study_files
 from spea2plus.support.errors import InputError
@@ -35,7 +38,9 @@ BLOCK_SIZE = Setting(
 )
 _NAME = re.compile(r"\w([\w .+-]{0,98}[\w+])?")
 _RESERVED = ("store", "reference", "report.html", "claims.csv")
-_TOP_LEVEL = ("experiments", "claims", "figures", "tables", "block_size")
+_TOP_LEVEL = ("experiments", "claims", "figures", "tables", "names", "block_size")
+# A key that resembles one of these gets a warning. A key `name` is more likely the user's own.
+_EASILY_MEANT = tuple(key for key in (*_TOP_LEVEL, *SETTINGS) if key != "names")
 _SHARED_KEYS = (*_TOP_LEVEL, *SHARED_OVERRIDES)
 
 
@@ -126,8 +131,8 @@ def _overriding_parameters(overrides: Section) -> list[str]:
     ]
 
 
-def _design(name: str, draft: _Draft, overrides: Section, room: int) -> Design:
-    design, places = Design(), dict[str, str]()
+def _design(name: str, draft: _Draft, overrides: Section, room: int) -> ConfiguredDesign:
+    design, places = ConfiguredDesign(), dict[str, str]()
     sections = [_overridden(written, overrides) for written in draft.grids]
     for settings in sections:
         if isinstance(parameters := settings.get("parameters"), Mapping):
@@ -150,7 +155,7 @@ def _design(name: str, draft: _Draft, overrides: Section, room: int) -> Design:
     return design
 
 
-def _without_overrides(name: str, draft: _Draft, overrides: Section) -> Design | None:
+def _without_overrides(name: str, draft: _Draft, overrides: Section) -> ConfiguredDesign | None:
     if overrides or draft.before_overrides:
         with suppress(InputError):
             plain = replace(draft, grids=draft.before_overrides or draft.grids)
@@ -182,7 +187,7 @@ def shipped_tables() -> list[str]:
 
 
 @cache
-def _table_1() -> Design:
+def _table_1() -> ConfiguredDesign:
     """The paper's experiment as it is shipped."""
     draft = _drafts(read_yaml(BUNDLE / "config.yaml"), BUNDLE)["paper"]
     return _design("paper", draft, Section(""), limits.CELLS)
@@ -215,8 +220,10 @@ class Config:
         self._drafts: dict[str, _Draft] = {}
         self._statements: dict[str, dict[str, Statement]] = {part: {} for part in attaching.KEYS}
         self._has_claims = False
-        self._unchanged: dict[str, Design | None] = {}
-        self._studies: dict[str, dict[str, Design]] = {}
+        self._names = Section("names")
+        self._given_names: dict[str, str] = {}
+        self._unchanged: dict[str, ConfiguredDesign | None] = {}
+        self._studies: dict[str, dict[str, ConfiguredDesign]] = {}
         sources: list[tuple[Path, Section]] = []
         if mapping is not None:
             sources = [(default, _as_section(_with_nulls(mapping), "config", "settings"))]
@@ -256,6 +263,44 @@ class Config:
                 self._add_claim(statement, name)
         if not self._has_claims and "paper" in self.experiments:
             self._add_papers_claims()
+        for design in self.experiments.values():
+            if "hypervolume" in design.asked_measures:
+                design.warnings += cost_warnings(design.cells.values(), is_asked=True)
+        self._read_names()
+        self._name(self.experiments.values())
+
+    def _read_names(self) -> None:
+        """A name for nothing is an error, unless an override or a user's rule may explain it."""
+        if not self._names:
+            return
+        designs = [
+            *self.experiments.values(),
+            *(d for s in self._studies.values() for d in s.values()),
+        ]
+        try:
+            self._given_names, faults = read_names(self._names, _rows(designs))
+        except SettingError as error:
+            raise InputError(f"{self._names.places[error.setting]}: names: {error}") from None
+        for fault in faults:
+            message = f"{self._names.places[fault.setting]}: names: {fault.cause}"
+            if self._overrides or any(draft.before_overrides for draft in self._drafts.values()):
+                self.warnings.append(message)
+            elif self._shared:
+                self.warnings.append(f"{message}; it is left to your own rules")
+            else:
+                raise InputError(message)
+        for designs_of_study in self._studies.values():
+            self._name(designs_of_study.values())
+
+    def _name(self, designs: Collection[ConfiguredDesign]) -> None:
+        """Give the experiments of one study their names and colors."""
+        naming = naming_of(_rows(designs), self._given_names)
+        for design in designs:
+            design.naming = naming
+            try:
+                refuse_alike(_rows([design]) if self._given_names else [], naming)
+            except InputError as error:
+                raise InputError(f"{self._names.place}: names: {error}") from None
 
     def _add_claim(self, statement: Statement, experiment: str) -> None:
         """The paper's own claims keep to the paper's cells, however the config is edited."""
@@ -265,12 +310,12 @@ class Config:
                 return attaching.add_claim(statement, design, _table_1(), is_shipped=True)
         return attaching.add_claim(statement, design, self._as_written(experiment))
 
-    def _design_of(self, statement: Statement) -> Design:
+    def _design_of(self, statement: Statement) -> ConfiguredDesign:
         design = self.find(attaching.experiment_of(statement, list(self.experiments), self.find))
         assert design
         return design
 
-    def _as_written(self, name: str) -> Design | None:
+    def _as_written(self, name: str) -> ConfiguredDesign | None:
         """The experiment without the overrides; None if there are none, or if it needs them."""
         if name not in self._unchanged and name in self._drafts:
             self._unchanged[name] = _without_overrides(name, self._drafts[name], self._overrides)
@@ -290,11 +335,13 @@ class Config:
         for written, value in top.items():
             if fold(written) == "tables" and not looks_like_tables(value):
                 continue
+            if fold(written) == "names" and not looks_like_names(value):
+                continue
             try:
                 _canonical_key(written, [key for key in keys if key in _SHARED_KEYS])
                 ours.put(written, value, top.places[written])
             except InputError:
-                for near in get_close_matches(written.lower(), (*_TOP_LEVEL, *SETTINGS), 1, 0.75):
+                for near in get_close_matches(written.lower(), _EASILY_MEANT, 1, 0.75):
                     cause = f"{written!r} is left to your own rules, and does not set {near!r}"
                     self.warnings.append(f"{top.places[written]}: {cause}")
         return ours
@@ -304,6 +351,11 @@ class Config:
         self._has_claims |= "claims" in top
         for part, known in self._statements.items():
             known |= _statements(top, part, folder)
+        if top.get("names") is not None:
+            place = self._names.place = top.places["names"]
+            named = _as_section(top["names"], place, "values with their names, as {sde.py: Ours}")
+            for value, name in named.items():
+                self._names.put(value, name, named.places[value])
         if "block_size" in top:
             size = top["block_size"]
             try:
@@ -327,14 +379,14 @@ class Config:
             if (other := seen.setdefault(name.casefold(), name)) != name:
                 raise InputError(f"{draft.place}: {name!r} and {other!r} differ only in case")
 
-    def _designs(self, drafts: dict[str, _Draft]) -> dict[str, Design]:
+    def _designs(self, drafts: dict[str, _Draft]) -> dict[str, ConfiguredDesign]:
         designs, room = {}, limits.CELLS
         for name, draft in drafts.items():
             designs[name] = _design(name, draft, self._overrides, room)
             room -= len(designs[name].written)
         return designs
 
-    def study(self, name: str) -> dict[str, Design]:
+    def study(self, name: str) -> dict[str, ConfiguredDesign]:
         """A named study's experiments. Each is called `name` or `name-something`."""
         if name not in self._studies:
             path = study_files()[name]
@@ -349,14 +401,19 @@ class Config:
                 own = attaching.experiment_of(statement, list(designs), designs.get)
                 with suppress(InputError):  # Overrides may have left it no rivals.
                     attaching.add_table(statement, designs[own])
+            self._name(designs.values())
         return self._studies[name]
 
-    def find(self, name: str) -> Design | None:
+    def find(self, name: str) -> ConfiguredDesign | None:
         """The experiment of that name. The user's own hides a study's."""
         if name in self.experiments:
             return self.experiments[name]
         study = name.partition("-")[0]
         return self.study(study).get(name) if study in study_files() else None
+
+
+def _rows(designs: Iterable[ConfiguredDesign]) -> list[dict[str, Any]]:
+    return [cell.row for design in designs for cell in design.cells.values()]
 
 
 def _has_experiments(top: Section) -> bool:

@@ -48,7 +48,9 @@ def find_measure(name: str, known: Collection[str]) -> str:
     if name == "evaluations":
         raise InputError("evaluations are the budget, or the axis, and so no measure here")
     if name in NUMERIC:
-        raise InputError(f"{name} was not recorded; add `record: {name}`")
+        raise InputError(
+            f"{name} was not recorded; add `record: {name}`, or in Python call `score`"
+        )
     if name in (*COUNTS, WAIT):
         raise InputError(f"{name} was not recorded; on bits, add `trace: 2`")
     if name in ("success_rate", "covered") or (name in OF_TIMES and "success_rate" not in known):

@@ -1,29 +1,32 @@
 """A table for a paper as a config states it, resolved to its rows, columns and cells."""
 
-from __future__ import annotations
-
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from spea2plus.config.measures import columns_of, find_measure
+from spea2plus.config.measures import find_measure
 from spea2plus.config.where import Row, chosen, column_name
 from spea2plus.declaration.setting import SettingError, reading
-from spea2plus.settings.catalog import TASK
+from spea2plus.declaration.spelling import canonical
+from spea2plus.settings.defaults import only_defaults
+from spea2plus.settings.tasks import CONDITIONS, TASK, task_of
 from spea2plus.support.errors import InputError
 
-if TYPE_CHECKING:
-    from spea2plus.settings.cells import Cell
-    from spea2plus.settings.design import Design
-
 KEYS = {
-    "measure": "success_rate, or a numeric column of the runs, whose mean is shown.",
+    "measure": "success_rate, or a numeric column of the runs.",
     "against": "The settings of the rival that each other one is tested against.",
     "where": "The cells to show: a value, a list or a range for any setting.",
+    "statistic": "mean (default), with the sd; or median, with the interquartile range.",
+    "correction": "holm (default), over all tests of the table; or none.",
+    "ranks": "Whether to add a row of mean ranks, with Friedman's test.",
 }
-_OF_THE_TASK = (*TASK, "noise", "noise_level", "stop")
+_CHOICES = {  # The first is the default.
+    "statistic": ("mean", "median"),
+    "correction": ("holm", "none"),
+    "ranks": ("false", "true"),
+}
 _NAMING = ("label", "algorithm")
 Heading = tuple[tuple[str, Any], ...]  # Settings with their values.
 
@@ -31,14 +34,26 @@ Heading = tuple[tuple[str, Any], ...]  # Settings with their values.
 @dataclass(frozen=True)
 class Table:
     measure: str
-    has_direction: bool
     rows: tuple[Heading, ...]
     columns: tuple[Heading, ...]  # The others are tested against the last.
-    cells: tuple[tuple[str | None, ...], ...]  # Their names, row by row; None for a gap.
+    headers: tuple[Heading, ...]  # The same, without what goes without saying.
+    cells: tuple[tuple[Hashable | None, ...], ...]  # Their names, row by row; None for a gap.
+    statistic: str
+    correction: str
+    has_ranks: bool
+
+
+class Spelling(NamedTuple):
+    """A cell of a design or of a table of runs, in one of the ways in which it was written."""
+
+    name: Hashable
+    cell: Any
+    written: dict[str, Any]
 
 
 class _Entry(NamedTuple):
-    cell: Cell
+    name: Hashable
+    cell: Any
     written: dict[str, Any]
     task: Heading
 
@@ -49,12 +64,13 @@ def looks_like_tables(written: Any) -> bool:
     return any(isinstance(body, Mapping) and "against" in body for body in bodies)
 
 
-def _task(cell: Cell, stated: set[str]) -> Heading:
-    """The problem and its size. A rival may differ in its noise, if `against` says so."""
-    of_problem = cell.own["problem"].used if "problem" in cell.own else {}
-    settings = [name for name in _OF_THE_TASK if name not in stated & {"noise", "noise_level"}]
-    names = [*settings, *(name for name in cell.parameters if name in of_problem)]
-    return tuple((name, cell.row[name]) for name in names if cell.row.get(name) is not None)
+def _row_of(cell: Any, stated: set[str]) -> Heading:
+    """The task and its conditions. A rival may differ in its noise, if `against` says so."""
+    task = dict(task_of(cell))
+    names = (name for name in CONDITIONS if name == "stop" or name not in stated)
+    conditions = {name: cell.settings[name] for name in names if cell.settings[name] is not None}
+    settings = {name: value for name, value in task.items() if name in TASK}
+    return tuple((settings | conditions | task).items())
 
 
 def _telling_rivals_apart(entries: list[_Entry]) -> list[str]:
@@ -83,52 +99,76 @@ def _in_words(heading: Heading) -> str:
     return ", ".join(f"{name} = {value}" for name, value in heading)
 
 
-def _measure(written: Any, cells: list[Cell]) -> str:
-    def known(cell: Cell) -> set[str]:
-        return columns_of(cell) - (set() if cell.is_timed else {"evaluations"})
+def _header(column: Heading, entries: list[_Entry]) -> Heading:
+    """A label stands for its algorithm, and an algorithm for its defaults."""
+    stated = dict(column)
+    naming = "label" if "label" in stated else "algorithm"
+    own = [e for e in entries if e.written.get(naming) == stated.get(naming)]
+    if naming == "algorithm":
+        own = [entry for entry in own if "label" not in entry.written] or own
+    elif len({entry.written["algorithm"] for entry in own}) == 1:
+        stated.pop("algorithm", None)
+    if naming not in stated:
+        return column
+    return tuple(p for p in stated.items() if not only_defaults(p[0], [e.cell for e in own]))
+
+
+def _measure(written: Any, cells: list[Any], measures: Callable[[Any], set[str]]) -> str:
+    def known(cell: Any) -> set[str]:
+        return measures(cell) - (set() if cell.is_timed else {"evaluations"})
 
     name = find_measure(str(written), set().union(*map(known, cells)))
     if lacking := [cell for cell in cells if name not in known(cell)]:
-        raise InputError(f"{name} was not recorded in the cell {lacking[0].describe()}")
+        advice = "; `score` adds it from `final_front`" if lacking[0].is_foreign else ""
+        raise InputError(f"{name} was not recorded in the cell {lacking[0].describe()}{advice}")
     return name
 
 
-def read_table(keys: Mapping[str, Any], design: Design) -> Table:
+def _choice(keys: Mapping[str, Any], key: str) -> str:
+    with reading(key):
+        written = _CHOICES[key][0] if keys.get(key) is None else keys[key]
+        return canonical("value", written, _CHOICES[key])
+
+
+def read_table(
+    keys: Mapping[str, Any], spellings: Sequence[Spelling], measures: Callable[[Any], set[str]]
+) -> Table:
+    """`measures(cell)` gives the measures that the cell has."""
     for key in ("measure", "against"):
         if keys.get(key) is None:
             raise SettingError(key, "is required")
-    cells = [design.cells[name] for name, _ in design.written]
-    rows: list[Row] = [cell.row | {"front_size": cell.front_size} for cell in cells]
+    rows: list[Row] = [
+        {"front_size": getattr(cell, "front_size", None)} | cell.row for _, cell, _ in spellings
+    ]
     with reading("where"):
         shown = chosen({} if keys.get("where") is None else keys["where"], rows)
-    cells, rows = list(compress(cells, shown)), list(compress(rows, shown))
+    spellings, rows = list(compress(spellings, shown)), list(compress(rows, shown))
     with reading("measure"):
-        measure = _measure(keys["measure"], cells)
+        measure = _measure(keys["measure"], [spelling.cell for spelling in spellings], measures)
+    if (statistic := _choice(keys, "statistic")) == "median" and measure == "success_rate":
+        raise SettingError("statistic", "a success rate is a mean, and has no median")
     with reading("against"):
-        is_opposed = chosen(keys["against"], rows)
-        stated = {column_name(name, rows) for name in keys["against"]}
-    entries = [
-        _Entry(cell, written, _task(cell, stated))
-        for cell, (_, written) in zip(cells, compress(design.written, shown), strict=True)
-    ]
-    settings, grid = _telling_rivals_apart(entries), defaultdict[Heading, dict[Heading, str]](dict)
+        against = keys["against"]
+        against = {"algorithm": against} if isinstance(against, str) else against
+        is_opposed = chosen(against, rows)
+        stated = {column_name(name, rows) for name in against}
+    entries = [_Entry(*spelling, _row_of(spelling.cell, stated)) for spelling in spellings]
+    settings, grid = _telling_rivals_apart(entries), defaultdict[Heading, dict[Heading, Any]](dict)
     for entry in entries:
-        grid[entry.task].setdefault(_rival(entry, settings), entry.cell.name)
+        grid[entry.task].setdefault(_rival(entry, settings), entry.name)
     opposed = list(dict.fromkeys(_rival(e, settings) for e in compress(entries, is_opposed)))
     if len(opposed) > 1:
-        some = "; ".join(map(_in_words, opposed[:3])) + "; ..." * (len(opposed) > 3)
+        some = "; ".join(map(_in_words, opposed[:3])) + ("; ..." if len(opposed) > 3 else "")
         cause = f"chooses {len(opposed)} rivals ({some}); state more there, or narrow `where`"
         raise SettingError("against", cause)
     others = dict.fromkeys(_rival(entry, settings) for entry in entries)
     columns = (*(rival for rival in others if rival != opposed[0]), *opposed)
     if len(columns) == 1:
         raise SettingError("against", "there is no other rival among the table's cells")
-    own = [cell.own_measures[measure] for cell in cells if measure in cell.own_measures]
-    is_note = any(measure in cell.notes for cell in cells)
-    return Table(
-        measure,
-        not is_note and all(bound.code.better for bound in own),
-        tuple(grid),
-        columns,
-        tuple(tuple(map(found.get, columns)) for found in grid.values()),
-    )
+    cells = tuple(tuple(map(found.get, columns)) for found in grid.values())
+    has_ranks = _choice(keys, "ranks") == "true"
+    if has_ranks and all(None in row for row in cells):
+        raise SettingError("ranks", "no row of the table has all rivals")
+    headers = tuple(_header(column, entries) for column in columns)
+    correction = _choice(keys, "correction")
+    return Table(measure, tuple(grid), columns, headers, cells, statistic, correction, has_ranks)

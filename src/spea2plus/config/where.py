@@ -19,6 +19,7 @@ from spea2plus.settings.listing import listed
 from spea2plus.support.errors import InputError
 
 Row = Mapping[str, Any]  # Settings, parameters and `front_size`; None where one does not apply.
+_TRUTHS = {"true": 1, "false": 0}  # As a parameter has them.
 
 
 def calculate(formula: str, row: Row) -> float:
@@ -46,6 +47,7 @@ def _is(value: Any, wanted: Any, name: str, row: Row) -> bool:
     if value is None or wanted is None:
         return value is wanted
     if not isinstance(value, str):
+        wanted = _TRUTHS.get(str(wanted).strip().casefold(), wanted)
         return isclose(
             value, calculate(wanted, row) if isinstance(wanted, str) else wanted, rel_tol=1e-12
         )

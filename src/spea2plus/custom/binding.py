@@ -13,6 +13,7 @@ from spea2plus.custom.identity.fingerprints import own_functions
 from spea2plus.custom.identity.generators import generators
 from spea2plus.custom.identity.reaching import written_functions
 from spea2plus.custom.identity.reads import Reads
+from spea2plus.custom.identity.scoring_code import OF_SCORING
 from spea2plus.custom.identity.source import NotCompilableError, Source
 from spea2plus.custom.identity.values import Value
 from spea2plus.custom.identity.watching import observing_briefly
@@ -193,6 +194,18 @@ class Bound:
 
     def asks_for(self, name: str) -> bool:
         return any(request.name == name for request in self.asked[self.role])
+
+    @cached_property
+    def used_by_runs(self) -> dict[str, Any]:
+        """The same as `used`, without the values that only serve to score the runs."""
+        for_scores, for_runs = set[str](), set[str]()
+        for function, asked in self.asked.items():
+            (for_scores if function in OF_SCORING else for_runs).update(name for name, _ in asked)
+        if self.prepared:
+            for_runs.update(
+                name for name, _ in requests(self.prepared.source, "prepare", self.used)
+            )
+        return {name: v for name, v in self.used.items() if name not in for_scores - for_runs}
 
     @property
     def wants_rng(self) -> bool:

@@ -11,8 +11,6 @@ from zipfile import BadZipFile, ZipFile
 
 from spea2plus.support.files import replacing
 
-USUAL = ("success", "runtime", "distribution", "quality")
-
 
 @contextmanager
 def packing(archive: Path) -> Iterator[Path]:

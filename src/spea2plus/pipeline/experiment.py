@@ -7,16 +7,14 @@ from typing import Any
 
 from platformdirs import user_config_path
 
-from spea2plus.config.figures import TIME, automatic_figures
+from spea2plus.config.configured import ConfiguredDesign
+from spea2plus.config.kinds import KINDS, TIME, automatic_figures, kind_of
 from spea2plus.config.measures import OF_TIMES
-from spea2plus.declaration.spelling import fold
-from spea2plus.pipeline.drawn import USUAL
 from spea2plus.pipeline.jobs import Told
 from spea2plus.runs.doubts import references_of
 from spea2plus.runs.keys import key_of
 from spea2plus.runs.table import Identity, identity
 from spea2plus.settings.cells import Cell
-from spea2plus.settings.design import Design
 from spea2plus.support.bundle import REFERENCE
 from spea2plus.support.digests import source_digest
 
@@ -45,9 +43,10 @@ def _known_front(cell: Cell) -> list[list[float]]:
 class Experiment:
     """With an empty design, it serves a table of runs that no config describes."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: ConfiguredDesign) -> None:
         self.design = design
         self._identities = {name: identity(cell.row) for name, cell in design.cells.items()}
+        self.naming = design.naming if design.cells else None
         self.figures = [*design.figures, *automatic_figures(design)]
 
     def _name_of_runs(self, cell: Cell) -> str:
@@ -60,7 +59,7 @@ class Experiment:
         return {self._identities[n]: self._name_of_runs(c) for n, c in self.design.cells.items()}
 
     def for_summary(self) -> Told:
-        return Told(self._names(), "summarize.py")
+        return Told({"names": self._names(), "naming": self.naming}, "summarize.py")
 
     def for_verdicts(self) -> Told:
         reference = REFERENCE / "digests.csv"
@@ -74,23 +73,27 @@ class Experiment:
         return Told(value, "judge.py")
 
     def for_figure(self, name: str) -> Told:
-        kind = fold(self.design.figures.get(name, {"kind": name}).get("kind"))
+        keys = self.design.figures.get(name)
+        kind = kind_of(keys) if keys else KINDS.get(name)
         fronts = {
             self._identities[key]: front
             for key, cell in self.design.cells.items()
-            if kind == "fronts" and cell.has_fronts and (front := _known_front(cell))
+            if kind and kind.reads == "fronts" and cell.has_fronts and (front := _known_front(cell))
         }
-        value = {"keys": self.design.figures.get(name), "fronts": fronts, "style": _users_style()}
-        return Told(value, "draw.py")
+        value = {"keys": keys, "fronts": fronts, "naming": self.naming, "style": _users_style()}
+        return Told(value, "draw.py", (kind.module_name,) if kind else ())
 
     @property
     def usual_figures(self) -> list[str]:
         """Those that are drawn together."""
-        names = [name for name in self.figures if name in USUAL]
+        names = [name for name in self.figures if name in KINDS and KINDS[name].is_drawn_together]
         return names if len(names) > 1 else []
 
     def for_usual_figures(self) -> Told:
-        return Told({"names": self.usual_figures, "style": _users_style()}, "draw_together.py")
+        value = {"names": self.usual_figures, "naming": self.naming, "style": _users_style()}
+        return Told(
+            value, "draw_together.py", tuple(KINDS[n].module_name for n in self.usual_figures)
+        )
 
     def tables(self) -> dict[str, Any]:
         """The `tables`, and the `identities` of the cells that they name."""
@@ -101,24 +104,24 @@ class Experiment:
 
     def for_table(self, name: str) -> Told:
         return Told(
-            {"table": self.design.tables.get(name), "identities": self._identities},
+            {
+                "table": self.design.tables.get(name),
+                "identities": self._identities,
+                "naming": self.naming,
+            },
             "write_table.py",
         )
 
 
-def _times_matter(design: Design) -> bool:
+def _times_matter(design: ConfiguredDesign) -> bool:
     """Whether runs that hit the budget deserve a warning: not if only their share is asked."""
     asked = {claim.measure or claim.test for claim in design.claims}
-    asked |= {str(keys.get("y") or keys["kind"]).lower() for keys in design.figures.values()}
+    for keys in design.figures.values():
+        kind = kind_of(keys)
+        asked.add(TIME if kind and kind.shows_times else str(keys.get("y")).lower())
     asked |= {table.measure for table in design.tables.values()}
-    of_times = {"evaluations", "generations", "distributed_as", "distribution", *OF_TIMES}
+    of_times = {"evaluations", "generations", "distributed_as", *OF_TIMES}
     return not asked or bool(asked & of_times)
-
-
-def _kind(keys: dict[str, Any]) -> str | None:
-    """That of a described figure, for its caption."""
-    kind = keys.get("kind") and fold(keys["kind"])
-    return "milestone" if kind == "distribution" and keys.get("x") not in (None, TIME) else kind
 
 
 def for_report(experiments: dict[str, Experiment]) -> Told:
@@ -126,7 +129,8 @@ def for_report(experiments: dict[str, Experiment]) -> Told:
         {
             "name": name,
             "figures": experiment.figures,
-            "kinds": {n: _kind(keys) for n, keys in experiment.design.figures.items()},
+            "described": experiment.design.figures,
+            "naming": experiment.naming,
             **experiment.tables(),
             "warnings": experiment.design.warnings,
             "references": references_of(experiment.design),

@@ -55,7 +55,10 @@ class Told:
 
     value: Any
     script: str  # The job's, in workflow/scripts.
+    modules: tuple[str, ...] = ()  # Those that it imports by their names.
 
     @cached_property
     def digest(self) -> str:
-        return digest(repr(self.value), script_digest(SCRIPTS / self.script), __version__)
+        return digest(
+            repr(self.value), script_digest(SCRIPTS / self.script, *self.modules), __version__
+        )

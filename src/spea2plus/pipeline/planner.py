@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from snakemake.logging import logger
 
@@ -10,15 +11,21 @@ from spea2plus import __version__
 from spea2plus.pipeline import batches, dealing
 from spea2plus.pipeline.batches import Batch, batch_file, load_batch
 from spea2plus.pipeline.host import Host
+from spea2plus.pipeline.jobs import Told
 from spea2plus.pipeline.progress import Progress
 from spea2plus.runs.describing import in_words
 from spea2plus.runs.tasks import shared_files_cause
 from spea2plus.runs.trying import one_core_warnings, scratch_files
 from spea2plus.settings.design import Design
-from spea2plus.store.blocks import Block, Store, contents_of, describe_cell
-from spea2plus.store.collect import Contents
+from spea2plus.store.blocks import Block, Store, contents_of, describe_cell, to_score
 from spea2plus.support.digests import digest
 from spea2plus.support.errors import InputError, counted
+
+
+class Plan(NamedTuple):
+    contents: Told  # What the experiment's table of runs is to hold.
+    to_score: Told
+    batches: list[str]  # The names of those that have stored its runs, or are to.
 
 
 class Planner:
@@ -43,8 +50,7 @@ class Planner:
                 if batch.version == __version__:  # Snakemake would start the others again, in vain.
                     self._batch_of |= dict.fromkeys(map(Path, batch.blocks), name)
 
-    def plan(self, experiment: str, design: Design) -> tuple[Contents, list[str]]:
-        """What its table of runs is to hold, and the names of the batches behind that."""
+    def plan(self, experiment: str, design: Design) -> Plan:
         pieces = self._store.cover_design(design)
         for warning in (*design.warnings, *self._store.warnings()):
             logger.warning(f"Warning: experiment {experiment!r}: {warning}")
@@ -61,7 +67,8 @@ class Planner:
         if waiting:
             self._add_batches(waiting)
         names = {self._batch_of[path] for path in blocks if path in self._batch_of}
-        return contents_of(design, pieces), sorted(names)
+        contents, wanted = contents_of(design, pieces), to_score(design, pieces)
+        return Plan(Told(contents, "collect.py"), Told(wanted, "score.py"), sorted(names))
 
     def _add_batches(self, blocks: list[Block]) -> None:
         host, cells = self._host, list(dict.fromkeys(block.cell for block in blocks))
@@ -75,8 +82,8 @@ class Planner:
                 raise InputError(f"{in_words(cell)} cannot run on a cluster: {cause}")
             new = dealing.for_cluster(blocks, host.short_blocks or dealing.SHORT_BLOCKS)
         if host.writes:
-            for cell in cells:
-                describe_cell(cell, self._store.folder)
+            for folder, cell in {block.path.parent: block.cell for block in blocks}.items():
+                describe_cell(cell, folder)
         by_path = {block.path: block for block in blocks}
         for batch in new:
             checks = [path for path in batch.blocks if Path(path) in self._store.unchecked]

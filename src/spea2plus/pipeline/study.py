@@ -15,7 +15,8 @@ from typing import Any
 from snakemake.io import ancient
 from snakemake.logging import logger
 
-from spea2plus.config.figures import AUTOMATIC, automatic_figures
+from spea2plus.config.configured import ConfiguredDesign
+from spea2plus.config.kinds import AUTOMATIC, KINDS, automatic_figures
 from spea2plus.config.loading import Config, shipped_tables
 from spea2plus.pipeline import batches, leftovers, records
 from spea2plus.pipeline.batches import Batch, batch_file, load_batch
@@ -25,9 +26,8 @@ from spea2plus.pipeline.experiment import Experiment, for_report
 from spea2plus.pipeline.host import Host
 from spea2plus.pipeline.jobs import Told
 from spea2plus.pipeline.launcher import make_executable_safe_for_shells
-from spea2plus.pipeline.planner import Planner
+from spea2plus.pipeline.planner import Plan, Planner
 from spea2plus.runs.trying import look_at_own_code
-from spea2plus.settings.design import Design
 from spea2plus.store import folder
 from spea2plus.support.bundle import BUNDLE, SCRIPTS, study_files
 from spea2plus.support.errors import InputError, unknown
@@ -35,6 +35,7 @@ from spea2plus.support.errors import InputError, unknown
 _RULES = (
     "_draw_together",
     "simulate",
+    "_pool",
     "collect",
     "summarize",
     "judge",
@@ -46,6 +47,7 @@ _TABLES = (
     *("summary.csv", "summary.tex", "settings.tex", "comparisons.csv", "comparisons.tex"),
     *("least_mu.csv", "digests.csv", "claims.csv", "evidence.csv"),
 )
+_POOLED = "pooled.fronts"  # The log of the rule `_pool`. With its dot, it can be no figure's.
 _TARGETS_VARIABLE = "SPEA2PLUS_TARGETS"  # Tells a job that reads the Snakefile again.
 
 
@@ -59,6 +61,10 @@ def _planning() -> Iterator[None]:
         raise SystemExit(1) from None
 
 
+def _reads_verdicts(figure: str) -> bool:
+    return figure in AUTOMATIC and KINDS[figure].reads == "verdicts"
+
+
 class Study:
     AUTOMATIC_FIGURES = AUTOMATIC
     SCRIPTS = SCRIPTS
@@ -68,13 +74,16 @@ class Study:
         self._host, self._rules = Host(workflow), rules
         self._configuration = Configuration(self._host, config)
         self._experiments: dict[str, Experiment] = {}
-        self._plans: dict[str, tuple[Told, list[str]]] = {}
+        self._plans: dict[str, Plan] = {}
         self._asked: list[str] = []
         names, self.described_figures, tables = self._read_names()
         self.tables = [*tables, *shipped_tables()]
         # Without tables in the config, a rule or an experiment of the user's may have this name.
         self.table_rule = "tabulate" if tables else "_tabulate"
-        taken = {"all", *_RULES, self.table_rule, *folder.declared_rules(self._host.snakefile)}
+        own_rules = folder.declared_rules(self._host.snakefile)
+        is_free = "score" not in (*names, *own_rules) and not self._host.is_module
+        self.score_rule = "score" if is_free else "_score"
+        taken = {"all", *_RULES, self.table_rule, self.score_rule, *own_rules}
         self.targets = [
             name
             for name in dict.fromkeys([*names, *study_files()])
@@ -128,7 +137,7 @@ class Study:
         """It has no cells if the config has no experiment of that name."""
         if (name := name or "") not in self._experiments:
             with _planning(), warnings.catch_warnings():
-                design = self._config.find(name) or Design()
+                design = self._config.find(name) or ConfiguredDesign()
                 warnings.simplefilter("ignore")  # Compiling may warn, and a job does that again.
                 look_at_own_code(design)
                 self._experiments[name] = Experiment(design)
@@ -149,14 +158,13 @@ class Study:
 
     # The rules of one experiment.
 
-    def _plan(self, name: str) -> tuple[Told, list[str]]:
+    def _plan(self, name: str) -> Plan:
         if name not in self._plans:
             with _planning():
-                contents, names = self._planner.plan(name, self._experiment(name).design)
-            self._plans[name] = Told(contents, "collect.py"), names
+                self._plans[name] = self._planner.plan(name, self._experiment(name).design)
         return self._plans[name]
 
-    def marks(self, wildcards: Any) -> list[str]:
+    def _marks(self, wildcards: Any) -> list[str]:
         """The marks of the jobs that have stored the experiment's runs, or are to."""
         name, experiment = wildcards.experiment, self._experiment(wildcards.experiment)
         if not experiment.design.cells:
@@ -164,20 +172,55 @@ class Study:
             return [f"({str(unknown('experiment', name, self._config.names))[:200]})"]
         if not self._host.is_main:
             return []
-        marks = [f"{batches.FOLDER}/{batch}.done" for batch in self._plan(name)[1]]
+        marks = [f"{batches.FOLDER}/{batch}.done" for batch in self._plan(name).batches]
         if self._host.writes:
             self._ending.designs[name] = experiment.design
             self._tidy(name)
             old = [*(self._results / name).glob("*"), *(self._results / mark for mark in marks)]
-            records.out_of_the_future([*old, self._results / f".work/drawn/{name}.zip"])
-        return [*(f"results/{mark}" for mark in marks), *self._witness(name, "collect")]
+            made = [f".work/drawn/{name}.zip", f".work/scores/{name}.json"]
+            records.out_of_the_future([*old, *(self._results / file for file in made)])
+        return [f"results/{mark}" for mark in marks]
+
+    def marks(self, job: str) -> Callable[[Any], list[str]]:
+        """The input function of a job that reads the experiment's blocks."""
+
+        def inputs(wildcards: Any) -> list[str]:
+            is_planned = self._host.is_main and self._experiment(wildcards.experiment).design.cells
+            marks = self._marks(wildcards)
+            return [*marks, *self._witness(wildcards.experiment, job)] if is_planned else marks
+
+        return inputs
+
+    def scores(self, wildcards: Any) -> list[str]:
+        """The file of the experiment's scores, if its runs get any afterwards."""
+        name = wildcards.experiment
+        has_scores = (
+            self._experiment(name).design.cells and self._plan(name).to_score.value.has_scores
+        )
+        return [f"results/.work/scores/{name}.json"] if has_scores else []
+
+    def _needs_pool(self, name: str) -> bool:
+        return bool(
+            self._experiment(name).design.cells and self._plan(name).to_score.value.needs_pool
+        )
+
+    def pooled_fronts(self, wildcards: Any) -> list[str]:
+        name = wildcards.experiment
+        return [f"results/{name}/pooled_fronts.parquet"] if self._needs_pool(name) else []
+
+    def scoring_threads(self, wildcards: Any) -> int:
+        """All cores of this call. One that submits its jobs leaves the login node's to others."""
+        return self._host.local_cores or 1
+
+    def to_score(self, wildcards: Any) -> Told:
+        return self._plan(wildcards.experiment).to_score
 
     def _state(self, name: str, job: str, figure: str = "") -> list[Any]:
         """All that one of the experiment's jobs follows from, also by way of earlier jobs."""
         experiment, told = self._experiment(name), []
         if job == "summarize":
             told.append(experiment.for_summary())
-        if job == "judge" or figure == "evidence":
+        if job == "judge" or _reads_verdicts(figure):
             told.append(experiment.for_verdicts())
         if job == "draw":
             told.append(experiment.for_figure(figure))
@@ -187,8 +230,10 @@ class Study:
             told.append(experiment.for_table(figure))
         if not experiment.design.cells:  # Its runs are the user's own table.
             return [part.digest for part in told]
-        contents, marks = self._plan(name)
-        return [marks, *(part.digest for part in (contents, *told))]
+        plan = self._plan(name)
+        if job != "score":
+            told.append(plan.contents)
+        return [plan.batches, *(part.digest for part in (plan.to_score, *told))]
 
     def _witness(self, name: str, job: str, figure: str = "") -> list[str]:
         self._experiment(name)  # Reading the config takes the lock.
@@ -206,6 +251,8 @@ class Study:
         def stays(figure: str) -> bool:
             """One that is only drawn on request stays for as long as it is current."""
             experiment = self._experiment(name)
+            if figure == _POOLED:
+                return self._needs_pool(name)
             return figure in (*experiment.figures, *experiment.design.tables) or (
                 figure in automatic_figures(experiment.design, on_request=True)
                 and records.has_state(
@@ -218,7 +265,7 @@ class Study:
                 logger.info(f"Removed {file}, which the config no longer asks for.")
 
     def contents(self, wildcards: Any) -> Told:
-        return self._plan(wildcards.experiment)[0]
+        return self._plan(wildcards.experiment).contents
 
     def run_names(self, wildcards: Any) -> Told:
         return self._experiment(wildcards.get("experiment")).for_summary()
@@ -244,7 +291,7 @@ class Study:
         possible = [*design.figures, *automatic_figures(design, on_request=True)]
         if figure not in (possible if design.cells else AUTOMATIC):
             return [f"(experiment {name!r} has no figure {figure!r})"]
-        return [f"results/{name}/verdicts.json"] if figure == "evidence" else []
+        return [f"results/{name}/verdicts.json"] if _reads_verdicts(figure) else []
 
     def table(self, wildcards: Any) -> Told:
         return self._experiment(wildcards.experiment).for_table(wildcards.table)

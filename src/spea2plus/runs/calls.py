@@ -49,10 +49,8 @@ def running_python(cell: Cell, calls: Calls, *, debug: bool = False) -> Iterator
             for bound in bounds:
                 bound.restore_globals()
             # That spares each call of a measure the same, unless its neighbors must be kept apart.
-            is_one_folder = (
-                len({bound.source.path and bound.source.path.parent for bound in bounds}) == 1
-            )
-            for bound in bounds if is_one_folder else bounds[: len(in_python)]:
+            folders = {bound.source.path and bound.source.path.parent for bound in bounds}
+            for bound in bounds if len(folders) == 1 else bounds[: len(in_python)]:
                 stack.enter_context(bound.source.importing())
             if in_python and not debug:
                 stack.enter_context(without_breakpoints())
@@ -78,8 +76,9 @@ def with_made_up_problem(cell: Cell) -> Cell:
     code = CustomProblem(from_object(made_up_objectives(cell.domain, cell.m), "objectives"))
     bound = Bound(code, {code.role: [Request("x", False)]}, {}, None)
     made_up = OwnInstance(bound, cell.domain, cell.m, cell.instance.sign)
-    for name in ("front", "front_size", "reference", "reference_set"):  # Its goals need them.
-        setattr(made_up, name, getattr(cell.instance, name))
+    made_up.front, made_up.front_size = cell.instance.front, cell.front_size  # For its goals.
+    made_up.reference = cell.yardstick_in_runs.reference
+    made_up.reference_set = cell.yardstick_in_runs.reference_set
     made_up.is_noisy = True  # So its vectors are not held against that front.
     return replace(cell, instance=made_up, own=cell.own | {"problem": made_up.bound})
 

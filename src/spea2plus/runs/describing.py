@@ -63,7 +63,9 @@ def described_cell(described: dict[str, Any], finder: Finder) -> Cell:
 def instance_name(cell: Cell) -> str:
     """Equal for the cells that have the same code and give it the same values to read data by."""
     files = {name: bound.source.name for name, bound in cell.own.items()}
-    return digest(files, cell.arguments, [cell.settings[name] for name in _OF_THE_INSTANCE])
+    sizes = [cell.settings[name] for name in _OF_THE_INSTANCE]
+    # What a yardstick reads must not count for the cells whose runs do without it.
+    return digest(files, cell.arguments, sizes, cell.scores_in_runs)
 
 
 def in_words(cell: Cell) -> str:

@@ -2,51 +2,140 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from spea2plus.runs.table import CellRuns, Runs
+from spea2plus.measures import RAW_DISTANCES, VOLUMES, Yardstick, spread_warning
+from spea2plus.runs.pools import pools_of
+from spea2plus.runs.table import CellRuns, Identity, Runs, identity
 from spea2plus.settings import fairness
-from spea2plus.support.errors import counted
+from spea2plus.settings.tasks import by_task, task_in_words
+from spea2plus.support.errors import first_few
 
 if TYPE_CHECKING:
+    from spea2plus.settings.cells import Cell
     from spea2plus.settings.design import Design
 
 GIVEN, ORIGIN, ABOVE_FRONT = "given", "origin", "origin, above the front"
-_MOST_NAMED = 3
 
 
-def references_of(design: Design) -> dict[str, str]:
-    """Where each of the user's problems has its reference point, which its runs do not tell."""
-    found: dict[str, str] = {}
-    for cell in (cell for cell in design.cells.values() if "problem" in cell.own):
-        if cell.problem.source.function("reference") or cell.sense == "min":
-            found[cell.problem.name] = GIVEN
-        elif cell.front_size and cell.instance.front.min() < 0:
-            found[cell.problem.name] = ABOVE_FRONT
-        else:
-            found.setdefault(cell.problem.name, ORIGIN)
+def _in_words(point: Any) -> str:
+    return f"({', '.join(f'{value:z.4g}' for value in point)})"
+
+
+class Reference(NamedTuple):
+    """What a cell's runs were measured against, which they do not tell."""
+
+    points: dict[str, str]  # The reference point of each of `VOLUMES`, in words.
+    place: str | None = None  # For a user's problem: GIVEN, ORIGIN or ABOVE_FRONT.
+    spread_of_ranges: float = 1  # Only for a set that no plan has warned of.
+
+    @classmethod
+    def of(cls, yardstick: Yardstick) -> Reference:
+        points = {}
+        if yardstick.reference is not None:
+            points["hypervolume"] = _in_words(yardstick.reference)
+        if yardstick.reference_set is None:
+            return cls(points)
+        points["normalized_hypervolume"] = _in_words(yardstick.normalized_reference)
+        return cls(points, spread_of_ranges=yardstick.spread_of_ranges)
+
+
+References = Mapping[Identity, Reference]
+
+
+def _place(cell: Cell) -> str | None:
+    if "problem" not in cell.own:
+        return None
+    if cell.problem.source.function("reference") or cell.sense == "min":
+        return GIVEN
+    return ABOVE_FRONT if cell.front_size and cell.instance.front.min() < 0 else ORIGIN
+
+
+def references_of(design: Design) -> References:
+    """Those of the cells that have a hypervolume."""
+    found, by_instance = {}, {}
+    for cell in design.cells.values():
+        if volumes := frozenset(cell.measures.intersection(VOLUMES) - cell.own_columns):
+            if (key := (cell.instance, volumes)) not in by_instance:
+                by_instance[key] = Reference.of(cell.yardstick_for(volumes)).points
+            found[identity(cell.row)] = Reference(by_instance[key], _place(cell))
     return found
 
 
-def misplaced_reference(cell: CellRuns, references: Mapping[str, str]) -> str:
-    """Why the cell's hypervolumes say nothing of its fronts, or ""."""
-    problem = cell.row["problem"]
-    if problem not in references or not cell.has("hypervolume"):
+def needs_fronts(references: References) -> bool:
+    """Whether `misplaced_reference` would look at them."""
+    return any(reference.place for reference in references.values())
+
+
+def misplaced_reference(cell: CellRuns, references: References) -> str:
+    """Why the hypervolumes of a cell on a user's problem say nothing of its fronts, or ""."""
+    problem, reference = cell.row["problem"], references.get(identity(cell.row))
+    if not (reference and reference.place and cell.has("hypervolume")):
         return ""
-    is_empty = not cell.column("hypervolume").any()
-    if references[problem] == GIVEN:
-        if is_empty and cell.sign < 0:
-            cause = "no vector lies below the hypervolume's reference point"
-            return f"{problem}: {cause}; let `reference()` return a point above them"
-        return f"{problem}: no vector lies above its `reference`" if is_empty else ""
+    is_empty, point = not cell.column("hypervolume").any(), reference.points.get("hypervolume")
     fronts = cell.fronts() if cell.has("final_front") else []
-    if is_empty or references[problem] == ABOVE_FRONT or any((f < 0).any() for f in fronts):
+    if fronts and not any(map(len, fronts)):
+        return f"{problem}: every final front is empty, so every hypervolume is 0"
+    if reference.place == GIVEN:
+        if not (is_empty and point):
+            return ""
+        if cell.sign < 0:
+            cause = f"no vector lies below the hypervolume's reference point {point}"
+            return f"{problem}: {cause}; let `reference()` return a point above them"
+        return f"{problem}: no vector lies above its `reference` {point}"
+    if is_empty or reference.place == ABOVE_FRONT or any((f < 0).any() for f in fronts):
         return (
             f"{problem}: the hypervolume counts only what lies above the origin, and its vectors "
-            "do not; define `reference()` to return a point below them"
+            f"do not; define `reference()` to return a point below them in place of {point}"
         )
     return ""
+
+
+def _empty_volumes(runs: Runs, references: References, measures: Collection[str]) -> list[str]:
+    found = []
+    for task, cells in by_task(runs.cells).items():
+        for name in (name for name in VOLUMES if name in measures):
+            measured = [cell for cell in cells if cell.has(name) and name not in cell.own_measures]
+            if not measured or any(cell.column(name).any() for cell in measured):
+                continue
+            reference = references.get(identity(measured[0].row), Reference({}))
+            is_said = name == "hypervolume" and reference.place  # By `misplaced_reference`.
+            if name in reference.points and not is_said:
+                found.append(
+                    f"{task_in_words(task)}: `{name}` is 0 in every run, since no vector is better "
+                    f"than the reference point {reference.points[name]} in all objectives. Raise "
+                    "the budget, or compare by `normalized_igd_plus`"
+                )
+    return first_few(found, "a hypervolume is 0 in every run in {}", "more case")
+
+
+def _unequal_ranges(runs: Runs, references: References, measures: Collection[str]) -> list[str]:
+    found = []
+    for task, cells in by_task(runs.cells).items():
+        known = references.get(identity(cells[0].row), Reference({})).spread_of_ranges
+        for name in (name for name in RAW_DISTANCES if name in measures):
+            spreads = [pool.spread_of_ranges if pool else known for pool in pools_of(cells, name)]
+            if spreads:
+                found += spread_warning(task_in_words(task), name, max(spreads))
+                break
+    return first_few(found, "the ranges differ as much on {}", "more task")
+
+
+def _left_out_volumes(runs: Runs) -> list[str]:
+    found = [
+        f"{task_in_words(task)}: `hypervolume` is left out, since each front would take ten "
+        "seconds or more. For an estimate, `record` normalized_hypervolume"
+        for task, cells in by_task(runs.cells).items()
+        if any(note.left_out for cell in cells for note in cell.score_notes())
+        and not any(cell.has("normalized_hypervolume") for cell in cells)
+    ]
+    return first_few(found, "it is left out on {} too", "more task")
+
+
+def score_warnings(runs: Runs, references: References, measures: Collection[str]) -> list[str]:
+    """Warn where one of these measures tells the runs apart badly, or not at all."""
+    return _empty_volumes(runs, references, measures) + _unequal_ranges(runs, references, measures)
 
 
 def cutoff_warnings(runs: Runs) -> list[str]:
@@ -59,13 +148,19 @@ def cutoff_warnings(runs: Runs) -> list[str]:
                 f"{cut:,} of {len(cell.runs):,} runs hit the budget of {budget:,} "
                 f"evaluations, so their times are only lower bounds, in the cell {cell.describe()}"
             )
-    if (more := len(found) - _MOST_NAMED) > 0:
-        found[_MOST_NAMED:] = [f"most runs hit the budget in {counted(more, 'more cell')}"]
-    return found
+    return first_few(found, "most runs hit the budget in {}", "more cell")
 
 
-def reference_warnings(runs: Runs, references: Mapping[str, str]) -> list[str]:
-    return list(filter(None, dict.fromkeys(misplaced_reference(c, references) for c in runs.cells)))
+def reference_warnings(runs: Runs, references: References) -> list[str]:
+    """All that casts doubt on the scores."""
+    if not runs.numeric:
+        return []
+    misplaced = dict.fromkeys(misplaced_reference(cell, references) for cell in runs.cells)
+    return [
+        *filter(None, misplaced),
+        *score_warnings(runs, references, runs.numeric),
+        *_left_out_volumes(runs),
+    ]
 
 
 def fairness_warnings(runs: Runs) -> list[str]:
@@ -77,5 +172,5 @@ def fairness_warnings(runs: Runs) -> list[str]:
     )
 
 
-def result_warnings(runs: Runs, references: Mapping[str, str]) -> list[str]:
+def result_warnings(runs: Runs, references: References) -> list[str]:
     return reference_warnings(runs, references) + cutoff_warnings(runs)

@@ -74,7 +74,7 @@ class Goals:
                     bits = instance.domain.variables(genes_of(held.population, held.union.size))
                 value: Any = apply_measure(own, vectors, bits, self.seed)
             else:
-                value = measure([name], vectors, instance)[name]
+                value = measure([name], vectors, self._cell.yardstick_in_runs)[name]
             return int(sign * value >= sign * (target.value or 0))
 
         return is_met

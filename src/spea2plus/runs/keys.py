@@ -1,10 +1,12 @@
 """The key of a cell's stored runs: a digest of its settings and of the user's code.
 
-What that code reads is in the manifests of the blocks, since only the runs can show it.
+What that code reads is in the manifests of the blocks, since only the runs can show it. How
+the runs are scored afterwards is in neither.
 """
 
 from weakref import WeakKeyDictionary
 
+from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.runs.ways import python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.support.digests import digest
@@ -14,8 +16,12 @@ _keys: WeakKeyDictionary[Cell, str] = WeakKeyDictionary()
 
 def _identity(cell: Cell, name: str) -> str:
     bound = cell.own[name]
-    code = digest(sorted(bound.source.meanings), bound.role, name in python_parts(cell))
-    return digest(code, cell.instance.fingerprint) if name == "problem" else code
+    code = digest(bound.source.meanings_for_runs, bound.role, name in python_parts(cell))
+    if name != "problem":
+        return code
+    yardstick = cell.yardstick_in_runs
+    values = [cell.instance.front, yardstick.reference, yardstick.reference_set]
+    return digest(code, Fingerprints()([*values, cell.domain.key]))
 
 
 def key_of(cell: Cell) -> str:

@@ -29,7 +29,7 @@ class Recorder:
 
     @property
     def is_idle(self) -> bool:
-        return not (self._cell.trace or self._cell.measures or self._cell.milestones)
+        return not (self._cell.trace or self._cell.stored_measures or self._cell.milestones)
 
     def final_population(self, referee: Referee) -> tuple[NDArray[np.float64], Any]:
         """The problem's own values, and the individuals if they are needed."""
@@ -43,7 +43,7 @@ class Recorder:
         found: dict[str, Any] = (
             {"history": self._history(referee.trace, seed)} if cell.trace else {}
         )
-        found |= self._measured(cell.measures, vectors, bits, seed) | self._noted(
+        found |= self._measured(cell.stored_measures, vectors, bits, seed) | self._noted(
             referee.trace.notes
         )
         for name, time in zip(cell.milestones, referee.milestones[:, TIME].tolist(), strict=True):
@@ -62,7 +62,8 @@ class Recorder:
         built_in = [
             name for name in names if name in MEASURES and name not in self._cell.own_columns
         ]
-        found = measure(built_in, vectors, self._cell.instance, bits)
+        yardstick, are_bits = self._cell.yardstick_in_runs, self._cell.domain.is_packed
+        found = measure(built_in, vectors, yardstick, bits, are_bits=are_bits)
         return found | {name: apply_measure(own[name], vectors, bits, seed) for name in own}
 
     def _history(self, record: trace.Trace, seed: int) -> list[dict[str, Any]]:

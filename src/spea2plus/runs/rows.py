@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections import defaultdict
-from collections.abc import Collection
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from spea2plus.engine.settings import FIELDS
-from spea2plus.measures import INDICATORS, MEASURES
+from spea2plus.measures import INDICATORS, MEASURES, NUMERIC
+from spea2plus.runs.score_notes import HOW_SCORED, ScoreNote
+from spea2plus.runs.scoring import Columns, Scoring
 from spea2plus.settings.catalog import AXES, ORIGINAL, SETTINGS
 from spea2plus.settings.defaults import FOLLOWING, is_default
+from spea2plus.settings.tasks import task_of
 from spea2plus.support.errors import counted
 
 if TYPE_CHECKING:
@@ -51,13 +54,13 @@ def _measures(names: Collection[str], cells: Collection[Cell]) -> list[tuple[str
     return first + [(name, pa.float64()) for name in sorted(names) if name not in types]
 
 
-def schema(cells: Collection[Cell]) -> pa.Schema:
-    """Traces and measures have columns only if some cell has them."""
+def schema(cells: Collection[Cell], scores: Collection[str] = ()) -> pa.Schema:
+    """Traces and measures have columns only if some cell has them. A block has no `scores`."""
     fields = [(name, _type(name, cells)) for name in setting_columns(cells)]
     fields += [(n, pa.bool_() if n == "success" else pa.int64()) for n in OUTCOME_COLUMNS]
     if any(cell.trace for cell in cells):
         fields += [("trace", pa.int64()), ("history", _history(cells))]
-    measured = {name for cell in cells for name in cell.measures}
+    measured = {name for cell in cells for name in cell.stored_measures}.union(scores)
     milestones = dict.fromkeys(name for cell in cells for name in cell.milestones)
     return pa.schema(
         [*fields, *_measures(measured, cells), *((name, pa.int64()) for name in milestones)]
@@ -107,7 +110,7 @@ def _note(
         return isinstance(value, str) or (name in varying and is_default(name, cell.settings))
 
     written = [{n: v for n, v in spelling.items() if is_news(n, v)} for spelling in spellings]
-    of_problem = cell.own["problem"].used if "problem" in cell.own else {}
+    of_problem = cell.problem_parameters
     uses = {
         name: "problem" if name in of_problem else "code" if name in cell.arguments else "formula"
         for name in cell.parameters
@@ -121,6 +124,21 @@ def _note(
     note["better"] = {n: b.code.better for n, b in cell.own_measures.items() if b.code.better}
     note["milestones"] = list(cell.milestones)
     return json.dumps({k: v for k, v in note.items() if v}) if any(note.values()) else None
+
+
+def scorings_of(design: Design) -> dict[str, Scoring]:
+    """How each cell that keeps its fronts is scored, by the cell's name."""
+    cells, asked = design.cells, design.asked_measures
+    taken = {name for cell in cells.values() for name in (*cell.own_columns, *cell.parameters)}
+    found = {}
+    for name, cell in cells.items():
+        if cell.keeps_fronts:
+            further = None if cell.unasked_score in taken else cell.unasked_score
+            measures = (*cell.recorded_scores, *filter(None, [further]))
+            unasked = None if further in asked else further
+            yardstick = cell.yardstick_for(measures)
+            found[name] = Scoring(task_of(cell), measures, yardstick, unasked, cell.members or 0)
+    return found
 
 
 def table_of(design: Design) -> tuple[pa.Schema, dict[str, dict[str, Any]]]:
@@ -140,28 +158,59 @@ def table_of(design: Design) -> tuple[pa.Schema, dict[str, dict[str, Any]]]:
         constants[name] = {
             n: value for n, value in cell.row.items() if n not in (*ORIGINAL, *measured)
         }
+        if cell.keeps_fronts:  # A block of an earlier version has the scores of its own time.
+            others = {*cell.own_columns, *cell.parameters}
+            constants[name] |= {score: None for score in NUMERIC if score not in others}
         constants[name][AS_WRITTEN] = _note(cell, spellings[name], varying, design)
-    columns = schema(design.cells.values())
+        if not cell.keeps_fronts and cell.yardstick_in_runs.estimates_volume:
+            constants[name][HOW_SCORED] = ScoreNote(estimated=True).as_text()
+    scores = {name for scoring in scorings_of(design).values() for name in scoring.measures}
+    columns = schema(design.cells.values(), scores)
     if any(values[AS_WRITTEN] for values in constants.values()):
         columns = columns.append(pa.field(AS_WRITTEN, pa.string()))
+    if any(HOW_SCORED in values for values in constants.values()):
+        columns = columns.append(pa.field(HOW_SCORED, pa.string()))
     return columns, constants
 
 
-def failures_in(block: pa.Table) -> int:
-    return sum(block[FAILURES].to_pylist()) if FAILURES in block.schema.names else 0
+def with_score_notes(columns: pa.Schema, scores: Iterable[Columns]) -> pa.Schema:
+    """Add the column `HOW_SCORED` if some of these scores have something to say there."""
+    if HOW_SCORED not in columns.names and any(any(s.get(HOW_SCORED, ())) for s in scores):
+        return columns.append(pa.field(HOW_SCORED, pa.string()))
+    return columns
 
 
-def failures_warning(count: int) -> str:
-    return (
-        f"{counted(count, 'evaluation')} failed, with an infinity in place of a value. "
-        "Each counts, loses to every other, and is in no front"
-    )
+class Failures:
+    """Counts the failed evaluations of blocks, problem by problem."""
+
+    def __init__(self) -> None:
+        self._failed, self._all = Counter[str](), Counter[str]()
+
+    def add(self, block: pa.Table) -> None:
+        problem = block["problem"][0].as_py()
+        self._all[problem] += int(block["evaluations"].to_numpy().sum())
+        if FAILURES in block.schema.names:
+            self._failed[problem] += sum(block[FAILURES].to_pylist())
+
+    def warning(self) -> str:
+        """One for all problems, or "" if nothing has failed."""
+        if not (failed := +self._failed):
+            return ""
+        shares = (f"{count:,} of {self._all[name]:,} on {name}" for name, count in failed.items())
+        return (
+            f"{counted(failed.total(), 'evaluation')} failed, with an infinity in place of a value "
+            f"({'; '.join(shares)}). Each counts, loses to every other, and is in no front"
+        )
 
 
-def widen(table: pa.Table, columns: pa.Schema, constants: dict[str, Any]) -> pa.Table:
+def widen(
+    table: pa.Table, columns: pa.Schema, constants: dict[str, Any], scores: Columns | None = None
+) -> pa.Table:
     """A block with these columns, null where it has no value."""
 
     def array(column: pa.Field) -> Any:
+        if scores and column.name in scores:
+            return pa.array(scores[column.name], column.type)
         if column.name in constants:
             return _constant(constants[column.name], column, len(table))
         if column.name in table.schema.names:

@@ -19,6 +19,7 @@ from spea2plus.runs import rows
 from spea2plus.runs.dispatch import can_have_workers, dispatch
 from spea2plus.runs.doubts import references_of, result_warnings
 from spea2plus.runs.repeating import OwnCodeCheck
+from spea2plus.runs.scoring import fronts_in, score_parts, scorer
 from spea2plus.runs.sending import Sender
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.table import Runs
@@ -106,12 +107,28 @@ def run_design(
     else:
         with _progress(sum(design.runs.values()), always=always_show_progress) as show:
             tables = _compute(blocks, cores, show)
-    if failures := sum(map(rows.failures_in, tables)):
-        warnings.warn(rows.failures_warning(failures), stacklevel=3)
+    failures = rows.Failures()
+    for table in tables:
+        failures.add(table)
+    if warning := failures.warning():
+        warnings.warn(warning, stacklevel=3)
+    return _joined(design, [cell for cell, _ in blocks], tables, cores)
+
+
+def _joined(design: Design, cells: list[Cell], tables: list[pa.Table], cores: int) -> pa.Table:
+    """One table of these blocks, each of its cell, with their scores."""
+    scorings = rows.scorings_of(design)
+    with scorer(cores) as by:
+        scores = score_parts(
+            [scorings.get(cell.name) for cell in cells],
+            lambda i: fronts_in(tables[i]["final_front"], cells[i].m),
+            by,
+        )
     columns, constants = rows.table_of(design)
+    columns = rows.with_score_notes(columns, scores)
     return pa.concat_tables(
-        rows.widen(table, columns, constants[cell.name])
-        for table, (cell, _) in zip(tables, blocks, strict=True)
+        rows.widen(table, columns, constants[cell.name], own)
+        for table, cell, own in zip(tables, cells, scores, strict=True)
     )
 
 

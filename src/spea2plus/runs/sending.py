@@ -55,7 +55,8 @@ def _answers(cell: Cell) -> dict[str, list[Answer]]:
     """By the function's name. Those of a measure that does not repeat would prove nothing."""
     trials = {cell.own[name].role: t.answers for name, t in trials_of(cell).items() if t.repeats}
     if "problem" in cell.own:
-        yardsticks = cell.instance.front, cell.instance.reference, cell.instance.reference_set
+        needed = cell.yardstick_in_runs
+        yardsticks = cell.instance.front, needed.reference, needed.reference_set
         trials["reference_set"] = [None if y is None else as_answer(y) for y in yardsticks]
     return trials
 

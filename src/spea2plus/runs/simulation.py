@@ -47,9 +47,8 @@ class Simulation:
             call.attach(search := make_search_run(*arguments))
             return search
         if self.cell.engine == "pymoo":
-            self._pymoo: Any = import_module(
-                "spea2plus.runs.pymoo_engine"
-            )  # pymoo is slow to load.
+            # pymoo is slow to load, so only these cells import it.
+            self._pymoo: Any = import_module("spea2plus.runs.pymoo_engine")
             return make_pymoo_run(self.cell, self._outcomes, self._calls)
         is_noisy = self.cell.noise != "none"
         self._run_seeds = compiled(loop.run_seeds_with_noise if is_noisy else loop.run_seeds)

@@ -19,15 +19,19 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from spea2plus.engine.spaces import BITS, space_in_table
-from spea2plus.measures import INDICATORS, MEASURES, NUMERIC
-from spea2plus.problems import PROBLEMS, M
+from spea2plus.measures import DIRECTIONS, INDICATORS, MEASURES, NUMERIC
+from spea2plus.problems import PROBLEMS, K, M
+from spea2plus.runs.foreign import with_foreign_rows_completed
 from spea2plus.runs.rows import AS_WRITTEN, OUTCOME_COLUMNS
+from spea2plus.runs.score_notes import HOW_SCORED, ScoreNote, read_note
 from spea2plus.settings.catalog import ADDED, AXES, ORIGINAL, SETTINGS
 from spea2plus.settings.defaults import is_default, with_defaults
-from spea2plus.support.errors import InputError
+from spea2plus.settings.tasks import CONDITIONS, TASK
+from spea2plus.support.errors import InputError, unknown
 
-_RESULTS = (*OUTCOME_COLUMNS, *MEASURES.keys() - INDICATORS, "history")
+_RESULTS = (*OUTCOME_COLUMNS, *MEASURES.keys() - {*INDICATORS}, "history")
 _SETTINGS = (*AXES, "label")
+_OF_AN_ALGORITHM = [name for name in ADDED if name not in (*TASK, *CONDITIONS)]
 _TIMES = ("evaluations", "generations", "ert", "median_evaluations")
 _HIGHER = dict.fromkeys(["covered", "success", "success_rate"], "higher")
 Identity = tuple[tuple[str, str], ...]
@@ -43,6 +47,13 @@ def _plain(value: Any) -> Any:
         return None
     value = value.item() if isinstance(value, np.generic) else value
     return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def as_matrix(front: Any, m: int) -> Any:
+    """A field of the column `final_front`."""
+    if isinstance(front, str):
+        raise InputError("`final_front` is text, as a CSV file leaves it; keep fronts in Parquet")
+    return np.array([*front], float).reshape(-1, m)
 
 
 def identity(row: Mapping[str, Any]) -> Identity:
@@ -75,6 +86,7 @@ class CellRuns:
     hidden: frozenset[str]  # The names of all parameters of the table.
     notes: list[dict[str, Any]] = field(default_factory=list)  # From the column `AS_WRITTEN`.
     runs: pd.DataFrame = None  # The results, by seed.
+    problem_takes_k: bool = True  # A user's algorithm may ask for k although the problem does not.
 
     @cached_property
     def row(self) -> dict[str, Any]:
@@ -84,6 +96,31 @@ class CellRuns:
     def uses(self) -> dict[str, str]:
         """Whether each parameter serves the "problem", other "code", or only a "formula"."""
         return {n: use for note in self.notes for n, use in note.get("parameters", {}).items()}
+
+    @cached_property
+    def problem_parameters(self) -> dict[str, Any]:
+        return {n: value for n, value in self.parameters.items() if self.uses.get(n) == "problem"}
+
+    def _is_noted(self, key: str) -> bool:
+        return any(note.get(key) for note in self.notes)
+
+    @cached_property
+    def is_foreign(self) -> bool:
+        """Whether its runs are from elsewhere."""
+        return self._is_noted("foreign")
+
+    @property
+    def has_assumed_budget(self) -> bool:
+        return self._is_noted("assumed_budget")
+
+    def score_notes(self, measure: str | None = None) -> list[ScoreNote]:
+        """How its runs were scored: all, or those that have this measure."""
+        if measure and (measure not in self.runs or measure in self.own_measures):
+            return []
+        texts = self.runs.get(HOW_SCORED, pd.Series(None, self.runs.index, object))
+        if measure:
+            texts = texts[self.runs[measure].notna().to_numpy()]
+        return list(map(read_note, texts.unique()))
 
     @property
     def own_measures(self) -> list[str]:
@@ -118,7 +155,7 @@ class CellRuns:
     @cached_property
     def is_one_run(self) -> bool:
         """Whether a seed call in its code has made all its runs the same run."""
-        if not any(note.get("self_seeded") for note in self.notes):
+        if not self._is_noted("self_seeded"):
             return False
         results = self.runs.filter([*OUTCOME_COLUMNS[1:], *NUMERIC, *self.own_measures])
         return bool((results.nunique(dropna=False) == 1).all())
@@ -130,7 +167,7 @@ class CellRuns:
         for name in plain.keys() - self.parameters.keys():
             if is_default(name, self.settings):
                 plain[name] = SETTINGS[name].default or "default"
-        if plain["m"] == 2 and M not in getattr(PROBLEMS.get(plain["problem"]), "settings", ()):
+        if plain.get("m") == 2 and M not in getattr(PROBLEMS.get(plain["problem"]), "settings", ()):
             del plain["m"]  # There was no choice.
         found = [
             plain | {n: Formula(v) if isinstance(v, str) else v for n, v in written.items()}
@@ -142,17 +179,18 @@ class CellRuns:
     @property
     def is_timed(self) -> bool:
         """Whether its runs end when they succeed."""
-        return self.settings["stop"] not in (None, "budget")
+        return self.has_success and self.settings["stop"] != "budget"
 
     @property
     def has_success(self) -> bool:
         """Whether its runs can succeed: it has a known front, or a user's goal."""
-        return self.settings["stop"] is not None
+        is_judged = not self.is_foreign or self._is_noted("has_outcome")
+        return is_judged and self.settings["stop"] is not None
 
     @property
     def has_fronts(self) -> bool:
         """Whether its runs have fronts that can be drawn."""
-        return self.has("final_front") and self.row["m"] in (2, 3)
+        return self.has("final_front") and self.row["m"] > 1
 
     @property
     def is_on_bits(self) -> bool:
@@ -174,7 +212,7 @@ class CellRuns:
 
     def fronts(self) -> list[Any]:
         """Each run's `final_front` as a matrix. A `search` may end with an empty one."""
-        return [np.array([*front]).reshape(-1, self.row["m"]) for front in self.runs["final_front"]]
+        return [as_matrix(front, self.row["m"]) for front in self.runs["final_front"]]
 
     def describe(self) -> str:
         """The settings that leave their default, and the duplicate rule."""
@@ -227,21 +265,22 @@ def _undeclared_parameters(runs: pd.DataFrame, known: list[str]) -> list[str]:
 
 
 class Runs:
-    """The `cells` of a table, in the order of their first rows."""
+    """The `cells` of a table, in the order of their first rows.
 
-    def __init__(self, table: Any) -> None:
+    `measures` are further columns of the user's, each with whether "lower" or "higher" is better.
+    """
+
+    def __init__(self, table: Any, measures: Mapping[str, str] | None = None) -> None:
         if not isinstance(table, pd.DataFrame):
             raise InputError("expected a table with a row for each run, as `run` returns it")
         if table.empty:
             raise InputError("the table has no runs")
-        for name in (*ORIGINAL, *OUTCOME_COLUMNS):
-            if name not in table and name != "trace":
-                raise InputError(f"the runs lack the column {name!r}")
-        notes = _read_notes(table)
+        table = self.table = with_foreign_rows_completed(table, _read_notes(table))
+        notes, further = _read_notes(table), _further_measures(table, measures)
         declared = dict.fromkeys(n for note in notes.values() for n in note.get("parameters", ()))
         self.parameters = [name for name in declared if name in table]
         recorded = {name for note in notes.values() for name in note.get("measures", ())}
-        self.own_measures = sorted(name for name in recorded if name in table)
+        self.own_measures = sorted(name for name in recorded | further.keys() if name in table)
         timed = dict.fromkeys(
             name for note in notes.values() for name in note.get("milestones", ())
         )
@@ -264,7 +303,16 @@ class Runs:
             times = table[name].astype(float)
             is_missed = times.isna() & table[AS_WRITTEN].isin(texts)
             table = table.assign(**{name: times.mask(is_missed, np.inf)})
-        self._add_runs(table, self._find_cells(table, notes))
+        self.cell_of_row = self._find_cells(table, notes)  # Its place in `cells`.
+        self._add_runs(table, self.cell_of_row)
+        _note_whose_k_it_is(self.cells)
+        self.problems = {cell.row["problem"] for cell in self.cells}  # Also after `only`.
+        for cell in self.cells if further else ():
+            # Its first note decides, so what the user says now wins over what was recorded.
+            cell.notes[0] = cell.notes[0] | {
+                "measures": [*cell.notes[0].get("measures", ()), *filter(cell.has, further)],
+                "better": cell.notes[0].get("better", {}) | further,
+            }
 
     def only(self, shown: Iterable[bool]) -> "Runs":
         """The same with some of the cells."""
@@ -287,6 +335,8 @@ class Runs:
             if row.get("label") is not None:
                 row["label"] = str(first["label"])
             settings = with_defaults(dict.fromkeys(_SETTINGS) | row)
+            if note.get("foreign"):  # How another tool works is not known, unless the row says.
+                settings |= {name: row.get(name) for name in _OF_AN_ALGORITHM}
             cell = CellRuns(settings, own, frozenset(self.parameters))
             numbers.append(known.setdefault(identity(cell.row), len(known)))
             if numbers[-1] == len(self.cells):
@@ -311,12 +361,22 @@ class Runs:
 
     def _check_repeats(self, results: pd.DataFrame, numbers: Any, first: Any, again: Any) -> None:
         counts = ["success", "evaluations", "generations", "covered"]
-        outcomes = results.filter([*counts, *self.numeric, *self.milestones])
+        # These scores depend on what else was run.
+        notes = list(map(read_note, results.get(HOW_SCORED, pd.Series()).unique()))
+        relative = {name for note in notes for name in note.pools}
+        if any(note.estimated for note in notes):
+            relative.add("normalized_hypervolume")
+        scores = [name for name in self.numeric if name not in relative]
+        outcomes = results.filter([*counts, *scores, *self.milestones])
         one, other = (
             outcomes.iloc[rows].to_numpy(float, na_value=np.nan) for rows in (first, again)
         )
         is_close = np.isclose(one, other, rtol=1e-12, atol=0) | np.isnan(one + other)
-        if (differ := ~is_close.all(axis=1)).any():
+        differ = ~is_close.all(axis=1)
+        if "final_front" in results and (relative or any(c.is_foreign for c in self.cells)):
+            fronts = results["final_front"].iloc
+            differ |= np.array(list(map(_are_different, fronts[first], fronts[again])))
+        if differ.any():
             row = first[differ.argmax()]
             raise InputError(
                 f"two runs with seed {results['seed'].iloc[row]} differ in the cell "
@@ -327,6 +387,43 @@ class Runs:
     @cached_property
     def by_identity(self) -> dict[Identity, CellRuns]:
         return {identity(cell.row): cell for cell in self.cells}
+
+
+def _are_different(front: Any, other: Any) -> bool:
+    if pd.api.types.is_scalar(front) or pd.api.types.is_scalar(other):  # Null, or a CSV's text.
+        return False
+    return not np.array_equal([*front], [*other])
+
+
+def _note_whose_k_it_is(cells: list[CellRuns]) -> None:
+    """A user's problem is known not to take k if some cell on it does without."""
+    without = {cell.row["problem"] for cell in cells if cell.settings["k"] is None}
+    without |= {name for name, problem in PROBLEMS.items() if K not in problem.settings}
+    for cell in cells:
+        cell.problem_takes_k = cell.row["problem"] not in without
+
+
+def _further_measures(table: pd.DataFrame, measures: Any) -> dict[str, str]:
+    if measures is None:
+        return {}
+    if not isinstance(measures, Mapping):
+        raise InputError(
+            'measures: expected columns with their better side, as {"spacing": "lower"}'
+        )
+    columns = table.select_dtypes(["number", "bool"]).columns
+    results = [name for name in columns if name not in (*ORIGINAL, *OUTCOME_COLUMNS)]
+    for name, better in measures.items():
+        if name not in results:
+            raise InputError(
+                f"measures: {unknown('numeric column of results', name, map(str, results))}"
+            )
+        if better not in DIRECTIONS:
+            raise InputError(f"measures: {name} is better if 'lower' or 'higher', not {better!r}")
+    return {
+        name: better
+        for name, better in measures.items()
+        if name not in MEASURES or MEASURES[name].better != better
+    }
 
 
 def _read_notes(table: pd.DataFrame) -> dict[str, Any]:
@@ -366,7 +463,7 @@ def read_table(
             if pa.types.is_list(column.type):
                 columns[column.name] = values.to_pandas(types_mapper=pd.ArrowDtype)
             else:  # As categories, settings take a byte for each run.
-                is_setting = column.name in (*_SETTINGS, AS_WRITTEN, "front_size")
+                is_setting = column.name in (*_SETTINGS, AS_WRITTEN, HOW_SCORED, "front_size")
                 if is_setting and not pa.types.is_null(column.type):
                     values = values.dictionary_encode()
                 columns[column.name] = values.to_pandas()

@@ -60,7 +60,7 @@ def _try(cell: Cell, name: str) -> Trial:
 
 
 def _freeze(cell: Cell, name: str) -> tuple[str, bool]:
-    bound, fingerprints = cell.own[name], Fingerprints()
+    bound, fingerprints = cell.own[name], Fingerprints(by_definition=True)
     bound.restore_globals()
     frozen = fingerprints(getattr(bound.source.namespace, bound.role))
     return digest(frozen), bool(fingerprints.opaque)

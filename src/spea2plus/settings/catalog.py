@@ -104,8 +104,6 @@ ORIGINAL = (
 )
 ADDED = tuple(name for name, s in SETTINGS.items() if s.axis and name not in ORIGINAL)
 AXES = (*ORIGINAL, *ADDED)
-# Cells that differ in one of these solve different tasks, and so are no rivals.
-TASK = ("problem", "n", "m", "k", *(setting.name for setting in spaces.OF_THE_TASK))
 
 REGISTRIES: dict[str, Mapping[str, Any]] = {"problem": PROBLEMS, "algorithm": ALGORITHMS}
 

@@ -1,5 +1,6 @@
 """A cell: one value of each setting, with every default and formula worked out."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,15 @@ from spea2plus.declaration.setting import SettingError, Values, reading
 from spea2plus.engine.settings import TOURNAMENTS
 from spea2plus.engine.spaces.domain import Domain
 from spea2plus.engine.spaces.settings import check_operators
-from spea2plus.measures import INDICATORS, MEASURES, NUMERIC
+from spea2plus.measures import (
+    ESTIMATED_FROM_SECONDS,
+    INDICATORS,
+    MEASURES,
+    NUMERIC,
+    Yardstick,
+    check_objectives,
+    volume_seconds,
+)
 from spea2plus.settings.catalog import ADDED, AXES, OF_ALGORITHMS, OF_PROBLEMS, ORIGINAL, SETTINGS
 from spea2plus.settings.goals import Target, settle
 from spea2plus.settings.measure_names import check_column_names, column_names
@@ -41,6 +50,9 @@ class Cell:
     label: str | None
     written: dict[str, Any]  # What bears on it, as written: `mu: n+1` is one choice for all n.
     hidden: frozenset[str]  # The settings whose names a parameter of its experiment has taken.
+    given: Values | None = None  # What it was made from, if its problem is a user's.
+
+    is_foreign = False  # Unlike runs from elsewhere, which a table may have.
 
     def __getattr__(self, name: str) -> Any:
         if name not in AXES:
@@ -65,9 +77,14 @@ class Cell:
         return self.stop is not None
 
     @property
+    def keeps_fronts(self) -> bool:
+        """Whether its runs store their final fronts, from which they are scored afterwards."""
+        return not self.front_size or "solutions" in self.record
+
+    @property
     def has_fronts(self) -> bool:
         """Whether its runs keep fronts that can be drawn."""
-        return "final_front" in self.measures and self.m in (2, 3)
+        return self.keeps_fronts and self.m > 1
 
     @property
     def members(self) -> int | None:
@@ -112,14 +129,67 @@ class Cell:
         return list(dict.fromkeys([*built_in, *self.own_measures]))
 
     @cached_property
+    def recorded_scores(self) -> list[str]:
+        """The built-in measures in `record` that are one number."""
+        return [name for name in NUMERIC if name in self.record and name not in self.own_measures]
+
+    @cached_property
+    def unasked_score(self) -> str | None:
+        """The volume that it gets if its front is not known, so that its rivals are compared."""
+        if self.front_size:
+            return None
+        name = "hypervolume" if self.instance.reference is not None else "normalized_hypervolume"
+        is_taken = name in (*self.record, *self.own_columns, *self.parameters)
+        return name if self.m in MEASURES[name].objectives and not is_taken else None
+
+    @cached_property
+    def stored_record(self) -> tuple[str, ...]:
+        """The part of `record` that must be measured during its runs."""
+        if self.trace or not self.keeps_fronts:
+            return self.record
+        return tuple(name for name in self.record if name not in self.recorded_scores)
+
+    @cached_property
+    def stored_measures(self) -> frozenset[str]:
+        """The columns of results in its blocks, beyond those that all cells have."""
+        names = frozenset({*self.record, *self.notes})
+        return names - {*self.recorded_scores} | {"final_front"} if self.keeps_fronts else names
+
+    @cached_property
     def measures(self) -> frozenset[str]:
-        """Its columns of results beyond those that all cells have."""
-        names = {*self.record, *self.notes}
-        if not self.front_size:
-            names |= {"final_front", *["hypervolume"] * (self.instance.reference is not None)}
-        if "solutions" in names:
-            names.add("final_front")
-        return frozenset(names)
+        """The same with the scores that its runs get afterwards."""
+        return self.stored_measures.union(self.recorded_scores, filter(None, [self.unasked_score]))
+
+    @cached_property
+    def scores_in_runs(self) -> list[str]:
+        """The built-in measures that its runs work out themselves, as for a trace or a goal."""
+        needed = {*self.stored_record, *(target.measure for target in self.targets.values())}
+        return [name for name in NUMERIC if name in needed - self.own_columns]
+
+    def yardstick_for(self, measures: Collection[str]) -> Yardstick:
+        """The problem's, with only the parts that these measures need."""
+        needs = {MEASURES[name].needs for name in measures}
+        parts = {need: getattr(self.instance, need) for need in needs if need}
+        return Yardstick(self.instance.sign, **parts)
+
+    @cached_property
+    def yardstick_in_runs(self) -> Yardstick:
+        is_costly = volume_seconds(self.m, self.nominal_size) >= ESTIMATED_FROM_SECONDS
+        estimates = is_costly and "normalized_hypervolume" in self.scores_in_runs
+        return replace(self.yardstick_for(self.scores_in_runs), estimates_volume=estimates)
+
+    @cached_property
+    def problem_parameters(self) -> dict[str, Any]:
+        """The parameters that its problem asks for."""
+        asked = self.own["problem"].used if "problem" in self.own else {}
+        return {name: value for name, value in self.parameters.items() if name in asked}
+
+    @property
+    def problem_takes_k(self) -> bool:
+        """A user's algorithm may ask for k although the problem does not."""
+        if "problem" in self.own:
+            return "k" in self.own["problem"].used
+        return SETTINGS["k"] in self.problem.settings
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -141,11 +211,10 @@ class Cell:
     def milestones_as_written(self) -> dict[str, str]:
         return {name: getattr(goal, "name", goal) for name, goal in self.milestones.items()}
 
-    @cached_property
-    def _keyed(self) -> dict[str, Any]:
+    def _keyed(self, record: tuple[str, ...], arguments: dict[str, Any]) -> dict[str, Any]:
         further = {
-            "parameters": self.arguments,
-            "record": self.record,
+            "parameters": arguments,
+            "record": record,
             "milestones": self.milestones_as_written,
             "targets": {name: target.value for name, target in self.targets.items()},
         }
@@ -155,13 +224,21 @@ class Cell:
 
     @cached_property
     def name(self) -> str:
-        """Its name in a design. Its stored runs have a key, which `runs.keys` works out."""
+        """A design knows the cell by this name. Its stored runs have a key; see `runs.keys`."""
         further = self.label, self.parameters, self.compile
-        return digest(self._keyed, *further) if any(further) else self.key_for({})
+        if any(further):
+            return digest(self._keyed(self.record, self.arguments), *further)
+        return self.former_key_for({})
 
     def key_for(self, identities: dict[str, str]) -> str:
         """The key of its runs if the user's code has these identities, by setting."""
-        return digest(self._keyed, identities)
+        asked = {name for bound in self.own.values() for name in bound.used_by_runs}
+        arguments = {name: value for name, value in self.arguments.items() if name in asked}
+        return digest(self._keyed(self.stored_record, arguments), identities)
+
+    def former_key_for(self, identities: dict[str, str]) -> str:
+        """The same up to version 0.4.0, when how runs are scored was part of their key."""
+        return digest(self._keyed(self.record, self.arguments), identities)
 
     def without_milestones(self) -> "Cell":
         """The same runs, for a trial."""
@@ -256,27 +333,28 @@ def _check_sizes(cell: Cell) -> None:
 
 
 def _check_yardstick(cell: Cell, measure: str) -> None:
-    """Refuse a measure that has nothing to be measured against."""
-    if measure in INDICATORS and cell.instance.reference_set is None:
-        raise InputError(f"`{measure}` needs a reference set, and {cell.instance.why_no_set}")
-    if measure == "hypervolume" and cell.instance.reference is None:
-        cause = "a minimized problem has no hypervolume without `reference()` or a reference set"
-        raise InputError(f"{cause}, and {cell.instance.why_no_set}")
+    """Refuse a measure that a run needs, if it has nothing to be measured against by then."""
+    need = MEASURES[measure].needs
+    if need and getattr(cell.instance, need) is None:
+        wanted = (
+            "a reference set" if need == "reference_set" else "`reference()` or a reference set"
+        )
+        raise InputError(
+            f"in a trace or a goal, `{measure}` needs {wanted}, and {cell.instance.why_no_set}. "
+            "The pooled front cannot serve, since it is known only after all runs"
+        )
 
 
 def _check_measures(cell: Cell) -> None:
     aimed_at = {target.measure: name for name, target in cell.targets.items()}
-    for name in sorted({*cell.measures, *aimed_at} & MEASURES.keys() - cell.own_columns):
-        with reading(aimed_at.get(name, "record").partition("/")[0]):
-            _check_yardstick(cell, name)
-        if cell.m not in (valid := MEASURES[name].objectives):
-            limit = f"at least {valid[0]}" if cell.m < valid[0] else f"at most {valid[-1]}"
-            cause = (
-                f"`{name}` takes {limit if len(valid) > 1 else valid[0]} objectives, not {cell.m}"
-            )
-            if name in cell.record or name in aimed_at:
-                raise SettingError(aimed_at.get(name, "record").partition("/")[0], cause)
-            raise SettingError("problem", f"{cause}; a problem with more must define `front`")
+    for name in dict.fromkeys([*cell.scores_in_runs, *cell.recorded_scores]):
+        setting = aimed_at.get(name, "record").partition("/")[0]
+        try:
+            check_objectives(name, cell.m)
+            if name in cell.scores_in_runs:
+                _check_yardstick(cell, name)
+        except InputError as error:
+            raise SettingError(setting, error) from error.__cause__
     values = (cell.trace or 0) * cell.nominal_size * cell.m
     if {*cell.record} - {"solutions"} and values > limits.POPULATION_VALUES:
         raise SettingError(
@@ -377,6 +455,7 @@ def make_cell(given: Values, hidden: frozenset[str] = frozenset()) -> Cell:
         label=given.get("label"),
         written=_as_written(scope, (applies | mentioned) - hidden) | parameters,
         hidden=hidden,
+        given=given if "problem" in own else None,
     )
     _check(cell)
     return cell

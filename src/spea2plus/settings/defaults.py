@@ -1,12 +1,13 @@
 """Defaults in a row of a table, where all that is left of a cell is its values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import isclose
 from typing import Any
 
 from spea2plus.algorithms import ALGORITHMS, OF_THE_LOOP, Algorithm
 from spea2plus.declaration import arithmetic
-from spea2plus.settings.catalog import ADDED, OF_ALGORITHMS, SETTINGS
+from spea2plus.settings.catalog import ADDED, AXES, OF_ALGORITHMS, SETTINGS
+from spea2plus.settings.tasks import TASK
 
 # The settings whose default follows from other settings, as `n^3` does.
 FOLLOWING = tuple(name for name, s in SETTINGS.items() if s.derive or s.kind.is_formula(s.default))
@@ -48,6 +49,24 @@ def is_default(name: str, row: Mapping[str, Any]) -> bool:
         if row["mu"] is None or not is_derived:
             return False
     return isclose(row[name], default_of(name, row), rel_tol=1e-12)
+
+
+def _is_usual(name: str, row: Mapping[str, Any]) -> bool:
+    """Whether the setting has the default that suits the row's algorithm and space."""
+    setting = SETTINGS[name]
+    if name in FOLLOWING:
+        return is_default(name, row)
+    return row[name] == (
+        setting.suited(_with_algorithm(row)) if setting.suited else setting.default
+    )
+
+
+def only_defaults(name: str, cells: Iterable[Any]) -> bool:
+    """Whether these cells of one algorithm all have that algorithm's default for a setting."""
+    if name not in AXES or name in (*TASK, "algorithm", "budget"):
+        return False
+    own = [cell for cell in cells if cell.row.get(name) is not None]
+    return all(name not in cell.hidden and _is_usual(name, cell.settings) for cell in own)
 
 
 def with_defaults(row: Mapping[str, Any]) -> dict[str, Any]:

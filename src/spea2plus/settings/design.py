@@ -4,22 +4,20 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from spea2plus.algorithms.settings import exact_share
 from spea2plus.custom.signatures import BOUNDS
 from spea2plus.declaration.setting import SettingError
 from spea2plus.measures import INDICATORS
 from spea2plus.settings import fairness
-from spea2plus.settings.catalog import AXES, SETTINGS, TASK
+from spea2plus.settings.catalog import AXES, SETTINGS
 from spea2plus.settings.cells import Cell, make_cell
 from spea2plus.settings.measure_names import check_column_names, column_names
+from spea2plus.settings.scores import check_scores, score_warnings
+from spea2plus.settings.tasks import task_of
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError, counted
-
-if TYPE_CHECKING:
-    from spea2plus.config.claims import Claim
-    from spea2plus.config.tables import Table
 
 # Values that say what happens where their setting does not apply.
 _TRUE_ANYWAY = {"stop": ["budget"], "duplicates": ["allow"]}
@@ -52,9 +50,11 @@ class Design:
     stated: dict[str, set[tuple[str, Any]]] = field(default_factory=dict)
     chosen: dict[str, set[str]] = field(default_factory=dict)
     self_seeded: set[str] = field(default_factory=set)  # Cells whose runs may all be one run.
-    claims: list["Claim"] = field(default_factory=list)
-    figures: dict[str, dict[str, Any]] = field(default_factory=dict)  # The keys of each.
-    tables: dict[str, "Table"] = field(default_factory=dict)
+
+    @property
+    def asked_measures(self) -> set[str]:
+        """The measures that something other than `record` asks for."""
+        return set()
 
     @property
     def parameters(self) -> list[str]:
@@ -90,6 +90,7 @@ def _cells(grid: Any, hidden: frozenset[str]) -> Iterator[tuple[Cell, Any]]:
                 if error.setting in BOUNDS and (hint := _listed_bounds(grid)):
                     raise SettingError(error.setting, f"{error.cause}. Note that {hint}") from None
                 raise
+            check_scores(cell)
             yield cell, given["m"]
 
 
@@ -176,19 +177,6 @@ def _noisy(cells: Iterable[Cell]) -> list[str]:
     ]
 
 
-def _without_volume(cells: Iterable[Cell]) -> list[str]:
-    found = {
-        cell.problem.name: cell.instance.why_no_set
-        for cell in cells
-        if not (cell.front_size or cell.numeric) and cell.instance.reference is None
-    }
-    return [
-        f"{name} is minimized, so it has no hypervolume without `reference()` or a reference set, "
-        f"and {cause}"
-        for name, cause in found.items()
-    ]
-
-
 def _idle_bounds(cells: Iterable[Cell]) -> list[str]:
     on_bits = (c.problem for c in cells if "problem" in c.own and c.domain.is_packed)
     return [
@@ -272,7 +260,7 @@ def _check_columns(design: Design) -> None:
         cause = "`solutions` are text on bits and numbers elsewhere; make two experiments of these"
         raise SettingError("record", cause)
     for cell in cells:
-        task = tuple(cell.settings[name] for name in TASK)
+        task = task_of(cell)
         for name, goal in cell.milestones_as_written.items():
             if (other := goals.setdefault((name, task), goal)) != goal:
                 cause = f"{name} is {other!r} in one grid and {goal!r} in another; use two names"
@@ -293,7 +281,7 @@ def finish(design: Design, excused: Collection[str] = ()) -> None:
         _too_small,
         _without_selection,
         _noisy,
-        _without_volume,
+        score_warnings,
         _idle_bounds,
         _ignored_defaults,
         _of_own_code,

@@ -1,6 +1,6 @@
 """The settings in which two rivals are not treated alike: they reach one, and pass the other by.
 
-Every warning, table and verdict that speaks of this asks here. A cell is given by its settings,
+Every warning, table and verdict that speaks of this asks here. A cell has its `settings`,
 with None for those that do not apply, so the rule serves a config and a table of runs alike.
 """
 
@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from spea2plus.algorithms import ALGORITHMS
 from spea2plus.engine.spaces import space_in_table
-from spea2plus.settings.catalog import SETTINGS, TASK
+from spea2plus.settings.catalog import SETTINGS
+from spea2plus.settings.tasks import task_of
 
 # The settings that are no algorithm's own, each with the value that gives it no edge over one with
 # a loop of its own that does not take the setting. Such a loop evaluates its duplicates.
@@ -23,7 +24,6 @@ _BY_DEFAULT = (
 SHARED = {name: SETTINGS[name].default for name in _BY_DEFAULT} | {"duplicates": "allow"}
 _FIXED_BY_PYMOO = {name for rule in ALGORITHMS.values() for name in rule.on_pymoo or ()}
 CONCERNED = (*SHARED, *sorted(_FIXED_BY_PYMOO))
-_TASK = (*TASK, "stop")
 
 
 class Inequality(NamedTuple):
@@ -61,19 +61,23 @@ def _favoring(holder: Mapping[str, Any], other: Mapping[str, Any]) -> Iterator[I
         yield Inequality(name, value, equal_at, *names)
 
 
-def between(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[Inequality]:
-    return [*_favoring(first, second), *_favoring(second, first)]
+def between(first: Any, second: Any) -> list[Inequality]:
+    """The inequalities between two cells. Nothing is known of how runs from elsewhere were made."""
+    if first.is_foreign or second.is_foreign:
+        return []
+    one, other = first.settings, second.settings
+    return [*_favoring(one, other), *_favoring(other, one)]
 
 
 def among(cells: Iterable[Any]) -> Iterator[tuple[list[Any], list[Any], Inequality]]:
     """Each inequality among cells at one task, after the cells on its two sides."""
-    cells = list(cells)
+    cells = [cell for cell in cells if not cell.is_foreign]
     if not any(out_of_reach(cell.settings) for cell in cells):
         return
     tasks: Any = defaultdict(lambda: defaultdict(list))
     for cell in cells:
         kind = tuple(cell.settings[name] for name in ("algorithm", "engine", *CONCERNED))
-        tasks[tuple(cell.settings[name] for name in _TASK)][kind].append(cell)
+        tasks[task_of(cell), cell.settings["stop"]][kind].append(cell)
     for kinds in tasks.values():
         for holders, others in permutations(kinds.values(), 2):
             for found in _favoring(holders[0].settings, others[0].settings):

@@ -24,7 +24,13 @@ from spea2plus.store import costs, revisions
 from spea2plus.store.agreement import changed_since_planned
 from spea2plus.store.collect import Contents
 from spea2plus.store.legacy.checking import needs_check
-from spea2plus.store.locations import STORE, cell_folder, note_folder, reason_to_recompute
+from spea2plus.store.locations import (
+    STORE,
+    cell_folder,
+    cell_folders,
+    note_folder,
+    reason_to_recompute,
+)
 from spea2plus.store.manifests import (
     Manifest,
     changed_files,
@@ -32,8 +38,9 @@ from spea2plus.store.manifests import (
     manifests_in,
     present_manifest,
 )
-from spea2plus.store.notes import CELL_FILE
+from spea2plus.store.notes import CELL_FILE, former_record
 from spea2plus.store.parquet import looks_whole, read_block, seeds_of, write_block
+from spea2plus.store.scores import ToScore
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError, counted
 from spea2plus.support.files import write_text
@@ -46,7 +53,7 @@ class Block:
     cell: Cell
     seeds: range
     store: Path = STORE
-    folder: Path | None = None  # If that has been decided by another process.
+    folder: Path | None = None  # By default, the one that takes the cell's new blocks.
 
     @cached_property
     def path(self) -> Path:
@@ -64,12 +71,16 @@ class Block:
         return read_block(self.path)
 
 
-def describe_cell(cell: Cell, store: Path = STORE) -> None:
+def describe_cell(cell: Cell, folder: Path | None = None) -> None:
     """Leave what another process needs to run the cell, whatever becomes of the config."""
-    folder = cell_folder(cell, store)
+    folder = folder or cell_folder(cell)
     described = description(cell, lambda source: os.path.relpath(source.path or ""))
+    described["key"] = key_of(cell)
+    if not folder.name.startswith(key_of(cell)):
+        # An earlier version's folder is found by the `record` that it was made with.
+        described["former_record"] = former_record(folder)
     if cell.own:
-        described |= {"key": key_of(cell), "expected": asdict(expected_of(cell, folder))}
+        described["expected"] = asdict(expected_of(cell, folder))
         note_folder(cell, folder)
     write_text(folder / CELL_FILE, json.dumps(described, indent=1))
 
@@ -91,7 +102,8 @@ def has_changed(cell: Cell, store: Path = STORE) -> bool:
     """Whether the cell's own code, or a file that this reads, has changed since it was planned."""
     if any(bound.source.has_changed() for bound in cell.own.values()):
         return True
-    return bool(changed_files([present_manifest(cell), *manifests_in(cell_folder(cell, store))]))
+    stored = (manifest for folder in cell_folders(cell, store) for manifest in manifests_in(folder))
+    return bool(changed_files([present_manifest(cell), *stored]))
 
 
 class Store:
@@ -114,21 +126,22 @@ class Store:
         self._announced = 0  # Of those.
         self.damaged: list[Path] = []
         self.distrusted = Counter[str]()  # Cells whose stored runs are not used, by reason.
-        self._known: dict[str, list[range]] = {}
+        self._known: dict[str, dict[range, Path]] = {}  # By key: seeds, and their folder.
 
-    def _existing(self, cell: Cell) -> Iterator[range]:
-        for path in cell_folder(cell, self.folder).glob("*.parquet"):
-            if not (seeds := seeds_of(path)):
-                continue
-            if looks_whole(path):
-                yield seeds
-            else:
-                self.damaged.append(path)
+    def _existing(self, cell: Cell) -> dict[range, Path]:
+        found: dict[range, Path] = {}
+        for folder in cell_folders(cell, self.folder):
+            for path in filter(seeds_of, folder.glob("*.parquet")):
+                if looks_whole(path):
+                    found.setdefault(seeds_of(path), folder)
+                elif seeds_of(path) not in found:
+                    self.damaged.append(path)
+        return found
 
     def cover(self, cell: Cell, wanted: range) -> list[tuple[Block, range]]:
         """Blocks, each with the seeds to take from it, so that each wanted one comes once."""
         if key_of(cell) not in self._known:
-            self._known[key_of(cell)] = list(self._existing(cell))
+            self._known[key_of(cell)] = self._existing(cell)
             if not self._known[key_of(cell)] and (reason := reason_to_recompute(cell, self.folder)):
                 self.distrusted[reason] += 1
         known = self._known[key_of(cell)]
@@ -141,9 +154,9 @@ class Store:
             if seeds.stop <= seed:
                 size = self.block_size or costs.block_size(cell, len(wanted), self._cores)
                 seeds = range(seed, min(seed + size, end, ahead[-1].start if ahead else end))
-                known.append(seeds)
+                known[seeds] = cell_folder(cell, self.folder)
                 self._plan(Block(cell, seeds, self.folder))
-            block = Block(cell, seeds, self.folder)
+            block = Block(cell, seeds, self.folder, known[seeds])
             self.blocks[block.path] = block
             if self._again:
                 self._plan(block)
@@ -189,3 +202,8 @@ def contents_of(design: Design, pieces: list[tuple[Block, range]]) -> Contents:
     columns, constants = rows.table_of(design)
     listed = [(block.path, seeds, constants[block.cell.name]) for block, seeds in pieces]
     return Contents(columns, listed, code_of(design))
+
+
+def to_score(design: Design, pieces: list[tuple[Block, range]]) -> ToScore:
+    scorings = rows.scorings_of(design)
+    return ToScore([(block.path, seeds, scorings.get(block.cell.name)) for block, seeds in pieces])

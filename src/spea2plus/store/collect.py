@@ -1,15 +1,25 @@
 """Joining an experiment's blocks into one file."""
 
+import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from spea2plus.runs import rows
-from spea2plus.store.parquet import DamagedError, read_block, seeds_of, set_aside, write_runs
+from spea2plus.runs.scoring import Columns
+from spea2plus.store.parquet import (
+    DamagedError,
+    moocore_origin,
+    read_block,
+    seeds_of,
+    set_aside,
+    write_runs,
+)
 from spea2plus.support.errors import InputError
 
 
@@ -22,21 +32,39 @@ class Contents:
     code: str
 
 
-def _tables(contents: Contents) -> Iterator[pa.Table]:
-    faults, failures = [], 0
-    for path, seeds, constants in contents.pieces:
+def read_piece(block: Path, seeds: range) -> pa.Table:
+    return read_block(block).slice(seeds.start - seeds_of(block).start, len(seeds))
+
+
+def refuse_damaged(blocks: Iterable[Path]) -> None:
+    """Set aside all of these blocks that are damaged, and raise if there are any."""
+    faults = []
+    for path in dict.fromkeys(blocks):
         try:
-            table = read_block(path).slice(seeds.start - seeds_of(path).start, len(seeds))
-            failures += rows.failures_in(table)
-            yield rows.widen(table, contents.columns, constants)
+            read_block(path)
         except DamagedError as error:
             faults.append(f"{str(error).rstrip('.')}. It is set aside as {set_aside(path).name}")
-    if failures:
-        warnings.warn(rows.failures_warning(failures), stacklevel=1)
     if faults:
         raise InputError("\n".join([*faults, "The same command computes those runs again."]))
 
 
-def collect(contents: Contents, path: Path) -> None:
-    """Write the runs, cell by cell in the design's order and seed by seed."""
-    write_runs(path, contents.columns, _tables(contents), code=contents.code)
+def _tables(contents: Contents, columns: pa.Schema, scores: list[Columns]) -> Iterator[pa.Table]:
+    failures = rows.Failures()
+    for (path, seeds, constants), own in zip_longest(contents.pieces, scores):
+        table = read_piece(path, seeds)
+        failures.add(table)
+        yield rows.widen(table, columns, constants, own)
+    if warning := failures.warning():
+        warnings.warn(warning, stacklevel=1)
+
+
+def collect(contents: Contents, path: Path, scores_file: Path | None = None) -> None:
+    """Write the runs with their scores, cell by cell in the design's order and seed by seed."""
+    scores = json.loads(scores_file.read_bytes()) if scores_file else []
+    columns = rows.with_score_notes(contents.columns, scores)
+    tables = _tables(contents, columns, scores)
+    try:
+        write_runs(path, columns, tables, code=contents.code, **moocore_origin(columns))
+    except DamagedError:
+        refuse_damaged(block for block, _, _ in contents.pieces)
+        raise

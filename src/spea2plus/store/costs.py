@@ -93,17 +93,17 @@ def evaluation_seconds(cell: Cell) -> float:
 
 
 def run_seconds(cell: Cell) -> float:
-    each = 1e-5 * bool(cell.record) + 1e-4 * len(cell.own_measures)
-    each += 1e-4 * len(INDICATORS.keys() & {*cell.record})
+    each = 1e-5 * bool(cell.stored_record) + 1e-4 * len(cell.own_measures)
+    each += 1e-4 * len({*INDICATORS} & {*cell.stored_record})
     measuring = each * _held(cell) * (1 + (cell.trace or 0))
     return cell.budget * evaluation_seconds(cell) + measuring
 
 
 def _run_bytes(cell: Cell) -> int:
     members = _held(cell)
-    final_front = members * (100 + 40 * cell.m) * ("final_front" in cell.measures)
+    final_front = members * (100 + 40 * cell.m) * cell.keeps_fronts
     solution = 100 + cell.n * (2 if cell.domain.is_packed else 50)
-    final_front += members * solution * ("solutions" in cell.measures)
+    final_front += members * solution * ("solutions" in cell.record)
     return 500 + (cell.trace or 0) * (800 + 10 * members) + final_front
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from spea2plus.config.loading import Config
+from spea2plus.measures import NUMERIC
 from spea2plus.runs.keys import key_of
 from spea2plus.settings.catalog import ORIGINAL
 from spea2plus.settings.cells import Cell
@@ -17,7 +18,7 @@ from spea2plus.store import folder, revisions
 from spea2plus.store.blocks import Block, Store
 from spea2plus.store.legacy.checking import mark_of
 from spea2plus.store.legacy.folders import with_other_settings
-from spea2plus.store.locations import STORE, cell_folder, note_of
+from spea2plus.store.locations import STORE, cell_folders, note_of
 from spea2plus.store.manifests import path_of
 from spea2plus.store.notes import CELL_FILE
 from spea2plus.store.parquet import DamagedError
@@ -70,13 +71,20 @@ def configs_here(named: Iterable[Path] = ()) -> dict[str, Config]:
     return configs
 
 
+def _without_scores(record: Iterable[str]) -> list[str]:
+    return [name for name in record if name not in NUMERIC]
+
+
 def _stored_settings() -> dict[Path, dict[str, Any]]:
     """What each folder of the store says of its cell."""
     found = {}
     for path in STORE.glob(f"*/*/{CELL_FILE}"):
         with suppress(ValueError, KeyError):
             described = json.loads(path.read_bytes())
-            found[path.parent] = described["settings"] | {"parameters": described.get("parameters")}
+            found[path.parent] = described["settings"] | {
+                "parameters": described.get("parameters"),
+                "record": _without_scores(described["settings"].get("record", ())),
+            }
     return found
 
 
@@ -89,7 +97,7 @@ def _namesakes(cells: Collection[Cell]) -> dict[Cell, list[Path]]:
         by_original[tuple(stored.get(name) for name in ORIGINAL)].append((path, stored))
     found = {}
     for cell in cells:
-        own = cell.settings | {"record": list(cell.record), "parameters": cell.arguments}
+        own = cell.settings | {"record": _without_scores(cell.record), "parameters": cell.arguments}
         alike = [
             path
             for path, stored in by_original[tuple(own[name] for name in ORIGINAL)]
@@ -97,7 +105,7 @@ def _namesakes(cells: Collection[Cell]) -> dict[Cell, list[Path]]:
         ]
         found[cell] = [
             *by_key[key_of(cell)],
-            cell_folder(cell),
+            *cell_folders(cell),
             *alike,
             *with_other_settings(cell, STORE),
         ]

@@ -2,10 +2,11 @@
 
 A user's code has a folder for each state of its data: KEY, KEY-2 and so on. Its runs by an earlier
 version stay under that version's key. A note in the folder KEY lists all these others.
+Earlier versions also had a folder for each choice of measures, so a cell may have runs in several.
 """
 
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -22,7 +23,7 @@ from spea2plus.support.files import write_text
 
 RESULTS = Path("results")
 STORE = RESULTS / "store"
-_found: WeakKeyDictionary[Cell, dict[Path, Path]] = WeakKeyDictionary()
+_found: WeakKeyDictionary[Cell, dict[Path, list[Path]]] = WeakKeyDictionary()
 
 
 def reason_to_recompute(cell: Cell, store: Path) -> str:
@@ -53,22 +54,34 @@ def _adopt(cell: Cell, folder: Path) -> None:
             present_manifest(cell).save(block)
 
 
-def _find(cell: Cell, store: Path) -> Path:
+def _find(cell: Cell, store: Path) -> list[Path]:
     home = _home(cell, store)
-    for folder in (home, *noted_in(home)):
-        if (manifests := manifests_in(folder)) and are_current(manifests, cell):
-            return folder
-    for folder, reason in former_folders(cell, store).items():
-        if not reason:
+    known = {folder: manifests_in(folder) for folder in (home, *noted_in(home))}
+    if current := [
+        f for f, manifests in known.items() if manifests and are_current(manifests, cell)
+    ]:
+        return current
+    if former := _trusted_former_folders(cell, store):
+        for folder in former:
             _adopt(cell, folder)
-            return folder
+        return former
     further = (home.with_name(f"{home.name}-{number}") for number in count(2))
-    return next(folder for folder in further if not has_runs(folder)) if has_runs(home) else home
+    return [next(folder for folder in chain([home], further) if not has_runs(folder))]
 
 
-def cell_folder(cell: Cell, store: Path = STORE) -> Path:
+def _trusted_former_folders(cell: Cell, store: Path) -> list[Path]:
+    return [folder for folder, reason in former_folders(cell, store).items() if not reason]
+
+
+def cell_folders(cell: Cell, store: Path = STORE) -> list[Path]:
+    """All that have current runs of the cell. New blocks go into the first."""
     if not cell.own:
-        return _home(cell, store)
+        former = _trusted_former_folders(cell, store) if cell.keeps_fronts else []
+        return [_home(cell, store), *former]
     if store not in (known := _found.setdefault(cell, {})):
         known[store] = _find(cell, store)
     return known[store]
+
+
+def cell_folder(cell: Cell, store: Path = STORE) -> Path:
+    return cell_folders(cell, store)[0] if cell.own else _home(cell, store)

@@ -129,7 +129,7 @@ def _variables(cell: Cell, observed: list[Reads]) -> set[str]:
         starts = [
             start
             for bound in cell.own.values()
-            for start in (*map(bound.source.function, (bound.role, "prepare")), bound.used)
+            for start in (*map(bound.source.function, (bound.role, "prepare")), bound.used_by_runs)
         ]
         names |= texts_in(starts) & os.environ.keys()
     return names

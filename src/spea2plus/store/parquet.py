@@ -120,15 +120,17 @@ def _version_of_library(module: str) -> str:
     return ", ".join(map(version, packages_distributions().get(module, ())))
 
 
+def moocore_origin(columns: pa.Schema) -> dict[str, str]:
+    """Its version, if it has computed some of the columns, whose last digits depend on that."""
+    has_scores = {"hypervolume", *INDICATORS}.intersection(columns.names)
+    return {"moocore": version("moocore")} if has_scores else {}
+
+
 def write_block(path: Path, table: pa.Table, libraries: Iterable[str] = ()) -> None:
     """`libraries` are the modules that the runs' Python code has imported."""
     if path.exists() and not looks_whole(path):
         set_aside(path)
-    helpers = (
-        {"moocore": version("moocore")}
-        if {"hypervolume", *INDICATORS} & {*table.schema.names}
-        else {}
-    )
+    helpers = moocore_origin(table.schema)
     if versions := {name: v for name in sorted(libraries) if (v := _version_of_library(name))}:
         helpers["libraries"] = json.dumps(versions)
     write_runs(path, table.schema, [table], **_origin_of(path), **helpers)

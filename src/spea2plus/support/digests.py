@@ -76,13 +76,13 @@ def _meaning(node: Any) -> Any:
 
 
 @lru_cache(maxsize=512)
-def _digest_of_tree(tree: ast.Module) -> str:
+def digest_of_tree(tree: ast.AST) -> str:
     return digest(_meaning(tree))
 
 
 def meaning_digest(path: Path) -> str:
     """A digest of a Python file that comments, docstrings and layout do not change."""
-    return _digest_of_tree(syntax_tree(path))
+    return digest_of_tree(syntax_tree(path))
 
 
 def module_file(module: str) -> str:
@@ -140,10 +140,13 @@ def _run_on_import(name: str) -> list[str]:
 
 
 @cache
-def script_digest(script: Path) -> str:
-    """A digest of a script, of all that it imports of the package, and of templates beside that."""
+def script_digest(script: Path, *modules: str) -> str:
+    """A digest of a script, of all that it imports of the package, and of templates beside that.
+
+    `modules` are further ones that it imports by their names.
+    """
     files = _following(
-        (f for name in _imports(script) for f in _run_on_import(name)), _run_on_import
+        (f for name in (*_imports(script), *modules) for f in _run_on_import(name)), _run_on_import
     )
     folders = {Path(file).parent for file in files}
     templates = {

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_MOST_WARNINGS = 3
 OUT_OF_MEMORY = "the memory has run out; take fewer cores, a smaller population or fewer snapshots"
 
 
@@ -24,3 +25,10 @@ def unknown(kind: str, written: object, valid: Iterable[str]) -> InputError:
 def counted(count: int, what: str) -> str:
     """Such as "1 cell" and "1,200 cells"."""
     return f"{count:,} {what}" if count == 1 else f"{count:,} {what}s"
+
+
+def first_few(warnings: list[str], of_the_rest: str, what: str) -> list[str]:
+    """Three warnings of one kind. `of_the_rest` has a gap for such as "5 more cells"."""
+    if (more := len(warnings) - _MOST_WARNINGS) <= 0:
+        return warnings
+    return [*warnings[:_MOST_WARNINGS], of_the_rest.format(counted(more, what))]

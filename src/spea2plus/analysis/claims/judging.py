@@ -16,7 +16,7 @@ from spea2plus.analysis.claims.rule_texts import rule_text
 from spea2plus.analysis.csv_files import as_csv
 from spea2plus.config.claims import Claim
 from spea2plus.config.measures import COUNTS, WAIT
-from spea2plus.runs.doubts import misplaced_reference
+from spea2plus.runs.doubts import References, misplaced_reference, needs_fronts
 from spea2plus.runs.table import Identity, read_table
 from spea2plus.settings import fairness
 from spea2plus.store.verdicts import COLUMNS, EVIDENCE_COLUMNS, UNEQUAL
@@ -84,11 +84,11 @@ def _caveat(claim: Claim, data: Data, verdict: str) -> str:
 
 def _inequality(claim: Claim, data: Data) -> str:
     pairs = ((data.cells[item.cell], data.cells[item.rival]) for item in claim.items if item.rival)
-    found = [one for own, rival in pairs for one in fairness.between(own.settings, rival.settings)]
+    found = [one for own, rival in pairs for one in fairness.between(own, rival)]
     return f"{UNEQUAL}: {fairness.in_words(found)}." if found else ""
 
 
-def judge(claim: Claim, data: Data, references: Mapping[str, str]) -> Finding:
+def judge(claim: Claim, data: Data, references: References) -> Finding:
     claim = claim.among(data.cells)
     if not claim.items:
         text = (
@@ -121,7 +121,7 @@ def judge_all(
     claims: list[Claim],
     identities: Mapping[str, Identity],
     names: Mapping[Identity, str],
-    references: Mapping[str, str],
+    references: References,
     reference: str | None,
 ) -> list[dict[str, Any]]:
     """For each claim, the `COLUMNS`, its `test` and `evidence`, and what the report says of it:
@@ -136,7 +136,7 @@ def judge_all(
     }
     if any(claim.measure in (*COUNTS, WAIT) for claim in claims):
         traced |= {*COUNTS}
-    runs = read_table(runs_file, fronts=bool(references), traced=sorted(traced)).by_identity
+    runs = read_table(runs_file, fronts=needs_fronts(references), traced=sorted(traced)).by_identity
     cells = {name: runs[identity] for name, identity in identities.items() if identity in runs}
     data, verdicts = Data(cells, {name: names[identities[name]] for name in cells}, reference), []
     for claim in claims:

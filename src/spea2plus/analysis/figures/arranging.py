@@ -2,14 +2,19 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import chain, zip_longest
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from spea2plus.analysis.curves import Curve, Panel, Point, arrange, differing, grouped, values_of
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.wording import TITLES, Name
+from spea2plus.analysis.naming import present
+from spea2plus.analysis.wording import Name
+from spea2plus.config.measures import OF_TIMES
 from spea2plus.declaration.spelling import fold
 from spea2plus.runs.table import Formula, Runs
+from spea2plus.settings.defaults import only_defaults
+from spea2plus.settings.tasks import TASK, task_of
 
 _Item = TypeVar("_Item")
 
@@ -40,8 +45,16 @@ def _problems(*curves: Curve) -> list[str]:
 
 def _with_problem(name: Name, problem: str) -> Name:
     label = fold(name.get("label", [""])[0])
-    is_said = any(fold(word) in label for word in (problem, TITLES.get(problem, problem)))
+    is_said = any(fold(word) in label for word in (problem, present().title(problem)))
     return name if is_said else {**name, "problem": [problem]}
+
+
+def _titled(name: Name, problem: str) -> Name:
+    """A panel's name with its problem, which comes before its sizes."""
+    named = _with_problem(name, problem)
+    return dict(
+        sorted(named.items(), key=lambda part: part[0] not in ("label", "algorithm", "problem"))
+    )
 
 
 def naming_problems(curves: Sequence[Curve]) -> list[Curve]:
@@ -49,9 +62,91 @@ def naming_problems(curves: Sequence[Curve]) -> list[Curve]:
     return [replace(c, name=_with_problem(c.name, _problems(c)[0])) for c in curves]
 
 
+def _points(panels: Sequence[Panel]) -> list[Point]:
+    return [point for panel in panels for curve in panel.curves for point in curve.points]
+
+
+def _rival(point: Point) -> tuple[Any, Any]:
+    return point.written.get("label"), point.written["algorithm"]
+
+
+def rival_name(point: Point) -> str:
+    """Its label, or else its algorithm as that is shown."""
+    return point.cell.settings["label"] or present().title(point.written["algorithm"])
+
+
+def _without_defaults(panels: list[Panel]) -> list[Panel]:
+    """Leave out of each curve's name the settings that are only its algorithm's defaults."""
+    cells = {_rival(own[0]): [p.cell for p in own] for own in grouped(_points(panels), _rival)}
+
+    @cache
+    def goes(setting: str, rival: tuple[Any, Any]) -> bool:
+        return only_defaults(setting, cells[rival])
+
+    def brief(curve: Curve) -> Curve:
+        if curve.name.keys().isdisjoint(["algorithm", "label"]):
+            return curve
+        rival = _rival(curve.points[0])
+        return replace(curve, name={n: v for n, v in curve.name.items() if not goes(n, rival)})
+
+    return [replace(panel, curves=list(map(brief, panel.curves))) for panel in panels]
+
+
+def _with_brief_titles(panels: list[Panel]) -> list[Panel]:
+    """Off bits, a problem or an instance stands for its space and its n, if it has just one."""
+    if all(point.cell.is_on_bits for point in _points(panels)):
+        return panels
+    for setting in ("sense", "space", "n"):
+        titles = [{n: v for n, v in panel.name.items() if n != setting} for panel in panels]
+        is_named = all(any(isinstance(v[0], str) for v in title.values()) for title in titles)
+        if is_named and len(set(map(repr, titles))) == len(titles):
+            panels = [replace(p, name=title) for p, title in zip(panels, titles, strict=True)]
+    return panels
+
+
+def task_axes(points: Sequence[Point], x: str | None = None) -> list[str]:
+    """The settings that give each task a panel, short of those that only follow x."""
+    of_tasks = {name for point in points for name, _ in task_of(point.cell)}
+    axes = [name for name in differing(points) if name in of_tasks and name != x]
+    if x not in of_tasks:
+        return axes
+
+    def places(names: list[str]) -> int:
+        return len({(p.cell.row.get(x or ""), *map(p.written.get, names)) for p in points})
+
+    for name in sorted(axes, key=lambda name: name not in TASK or name == "n", reverse=True):
+        fewer = [other for other in axes if other != name]
+        if name != "problem" and places(fewer) == places(axes):
+            axes = fewer
+    return axes
+
+
+def parted_by(points: list[Point], axes: Sequence[str]) -> list[Point]:
+    """Give the points their values of these settings, where a formula or a default hides them."""
+    for name in axes:
+        is_hidden = len(values_of(points, name)) < 2
+        points = [
+            Point(cell, written | {name: cell.row[name]})
+            if cell.row.get(name) is not None and (is_hidden or name not in written)
+            else Point(cell, written)
+            for cell, written in points
+        ]
+    return points
+
+
+def share_a_scale(panels: Sequence[Panel], measure: str) -> bool:
+    """Rates always do, times on one problem, and other measures on one task."""
+    if measure == "success_rate":
+        return True
+    cells = [point.cell for point in _points(panels)]
+    if measure in (*OF_TIMES, "evaluations", "generations"):
+        return len({(c.row["problem"], *c.problem_parameters.items()) for c in cells}) == 1
+    return len(set(map(task_of, cells))) == 1
+
+
 def curves_to_draw(points: list[Point], x: str | None, runs: Runs | None = None) -> list[Curve]:
     """Those of an untitled panel. They name their problems if they or the `runs` have several."""
-    curves = arrange(points, x)[0].curves
+    curves = _without_defaults(arrange(points, x))[0].curves
     cells = runs.cells if runs else [point.cell for point in points]
     return naming_problems(curves) if len({c.row["problem"] for c in cells}) > 1 else curves
 
@@ -70,14 +165,16 @@ def panels_to_draw(
     axes: Sequence[str],
     most: int = style.MOST_PANELS,
 ) -> list[Panel]:
-    """If the runs have several problems, titles or curves name them, and the first `most` panels
-    show each.
+    """A panel for each combination of `axes`.
+
+    If the runs have several problems, titles or curves name them, and the first `most` show each.
     """
-    panels = arrange(points, x, axes)
-    if len({cell.row["problem"] for cell in runs.cells}) == 1:
-        return panels
+    panels = _without_defaults(arrange(points, x, axes))
+    if len(runs.problems) == 1:
+        return _with_brief_titles(panels)
     if any(len(_problems(*panel.curves)) > 1 for panel in panels):
         panels = [replace(panel, curves=naming_problems(panel.curves)) for panel in panels]
     else:
-        panels = [replace(p, name=_with_problem(p.name, *_problems(*p.curves))) for p in panels]
+        panels = [replace(p, name=_titled(p.name, *_problems(*p.curves))) for p in panels]
+    panels = _with_brief_titles(panels)
     return _shared_out(panels, lambda panel: tuple(_problems(*panel.curves)), most)

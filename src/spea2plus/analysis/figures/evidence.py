@@ -1,5 +1,6 @@
 """What the verdicts of an experiment rest on, against the value that decides them."""
 
+import json
 from math import ceil
 from typing import Any
 
@@ -11,6 +12,9 @@ from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.lines import draw_curves
 from spea2plus.analysis.figures.listing import list_rows, list_size
 from spea2plus.analysis.figures.published import draw_ratios, ratios_size
+from spea2plus.analysis.naming import with_names
+from spea2plus.config.figures import Request
+from spea2plus.runs.table import Runs
 from spea2plus.store.verdicts import EVIDENCE_COLUMNS
 
 _ROW_HEIGHT = 2.6
@@ -40,8 +44,9 @@ def _shortened(title: str, group: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     return f"{title}\n(the {len(largest)} largest of {len(group)})", group.loc[sorted(largest)]
 
 
-def draw_evidence(verdicts: list[dict[str, Any]]) -> Figure:
+def draw_evidence(runs: Runs, request: Request) -> Figure:
     """Ratios over n come first, a panel for each claim, then lists, then the `published` claims."""
+    verdicts = json.loads(request.files["verdicts"].read_bytes())
     evidence = pd.DataFrame(
         [
             verdict | dict(zip(EVIDENCE_COLUMNS, row, strict=True))
@@ -51,6 +56,7 @@ def draw_evidence(verdicts: list[dict[str, Any]]) -> Figure:
     )
     if evidence.empty:
         return style.panels(["There is nothing to draw for these claims"])[0]
+    evidence["series"] = evidence.series.map(with_names)
     repeated = evidence[is_published := evidence.test == "published"]
     groups = list(evidence[~is_published].groupby("measure", sort=False))[: style.MOST_PANELS]
     ratios = [(title, group) for title, group in groups if group.x.notna().all()]

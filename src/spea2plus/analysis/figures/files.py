@@ -1,7 +1,7 @@
 """Writing one of an experiment's figures."""
 
-import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,55 +10,59 @@ from matplotlib.figure import Figure
 from spea2plus.analysis.csv_files import as_csv
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.described import Described
-from spea2plus.analysis.figures.evidence import draw_evidence
-from spea2plus.analysis.figures.fronts import draw_fronts
-from spea2plus.analysis.figures.of_kind import draw_of_kind
-from spea2plus.analysis.figures.over_settings import MEASURES, draw_measure
-from spea2plus.analysis.figures.over_time import draw_distribution, draw_progress
-from spea2plus.analysis.figures.success_map import draw_map
-from spea2plus.analysis.figures.trace import draw_trace
-from spea2plus.config.figures import TIME
+from spea2plus.analysis.figures.of_kind import draw_of_kind, numbers_of_kind, read_request
+from spea2plus.analysis.naming import naming_in, presenting
+from spea2plus.config.figures import Request
+from spea2plus.config.kinds import KINDS, TIME, Kind, kind_of
+from spea2plus.config.names import Naming
 from spea2plus.declaration.spelling import fold
 from spea2plus.engine.settings import FIELDS
-from spea2plus.runs.table import Identity, read_table
+from spea2plus.runs.table import Identity, Runs, read_table
 from spea2plus.support.errors import InputError
 from spea2plus.support.files import replacing, write_text
 
 
-def draw_automatic(
-    name: str, inputs: Mapping[str, Path], known_fronts: Mapping[Identity, Any]
-) -> Figure:
-    if name == "evidence":
-        return draw_evidence(json.loads(inputs["verdicts"].read_bytes()))
-    traced = (TIME, "covered") if name == "progress" else ()
-    runs = read_table(inputs["runs"], fronts=name == "fronts", traced=traced, measures=bool(traced))
-    if name in MEASURES:
-        return draw_measure(runs, MEASURES[name])
-    if name == "fronts":
-        return draw_fronts(runs, known_fronts)
-    if name == "trace":
-        return draw_trace(runs, inputs["runs"])
-    return {"map": draw_map, "progress": draw_progress, "distribution": draw_distribution}[name](
-        runs
+def _read_for(kind: Kind, runs_file: Path) -> Runs:
+    traced = (TIME, "covered") if kind.reads == "traces" else ()
+    return read_table(
+        runs_file, fronts=kind.reads == "fronts", traced=traced, measures=bool(traced)
     )
 
 
-def _draw_described(
-    keys: Mapping[str, Any], runs_file: Path, numbers: Path | None, fronts: Mapping[Identity, Any]
+def draw_automatic(
+    name: str,
+    inputs: Mapping[str, Path],
+    known_fronts: Mapping[Identity, Any],
+    naming: Naming | None = None,
 ) -> Figure:
-    if keys.get("kind") is not None:
-        figure, points = draw_of_kind(read_table(runs_file, fronts=True), keys, fronts)
+    runs = _read_for(KINDS[name], inputs["runs"])
+    with presenting(naming or naming_in(runs)):
+        return draw_of_kind(runs, Request(name, known_fronts=known_fronts, files=inputs))
+
+
+def _draw_described(
+    keys: Mapping[str, Any],
+    runs_file: Path,
+    numbers: Path | None,
+    known_fronts: Mapping[Identity, Any],
+    naming: Naming | None,
+) -> Figure:
+    if kind := kind_of(keys):
+        runs = _read_for(kind, runs_file)
+        shown, request = read_request(runs, keys)
+        request = replace(request, known_fronts=known_fronts)
         if numbers:
-            write_text(numbers, as_csv(points))
-        return figure
+            write_text(numbers, as_csv(numbers_of_kind(shown, request)))
+        with presenting(naming or naming_in(runs)):
+            return draw_of_kind(shown, request)
     traced = [name for name in FIELDS if name == TIME or fold(name) == fold(keys["y"])]
     is_over_time = keys["x"] == TIME
     runs = read_table(runs_file, traced=traced if is_over_time else (), measures=is_over_time)
     if numbers:
         table = Described(runs, keys, as_written=True).for_pgfplots()
         write_text(numbers, table.to_csv(index=False, na_rep="nan", lineterminator="\n"))
-    described = Described(runs, keys)
-    return described.fill(Figure(described.size(), layout="constrained"))
+    with presenting(naming or naming_in(runs)):
+        return Described(runs, keys).figure()
 
 
 def write_figure(
@@ -68,14 +72,17 @@ def write_figure(
     *,
     keys: Mapping[str, Any] | None,
     known_fronts: Mapping[Identity, Any],
+    naming: Naming | None = None,
 ) -> None:
     """Draw the figure that `keys` describe, or else the automatic one of that name."""
     try:
         with style.applied():
             if keys:
-                figure = _draw_described(keys, inputs["runs"], outputs.get("csv"), known_fronts)
+                figure = _draw_described(
+                    keys, inputs["runs"], outputs.get("csv"), known_fronts, naming
+                )
             else:
-                figure = draw_automatic(name, inputs, known_fronts)
+                figure = draw_automatic(name, inputs, known_fronts, naming)
             for path in (path for kind, path in outputs.items() if kind != "csv"):
                 undated = {"metadata": {"CreationDate": None}} if path.suffix == ".pdf" else {}
                 with replacing(path) as partial:

@@ -1,7 +1,6 @@
-"""The automatic figure `fronts`: what the runs attain with two or three objectives."""
+"""The automatic figure `fronts`: what the runs attain."""
 
-import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from math import ceil
 from typing import Any
@@ -10,22 +9,27 @@ import moocore
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
-from spea2plus.analysis.curves import Point, differing
+from spea2plus.analysis.curves import Panel, Point, full_name
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.figures.arranging import panels_to_draw
-from spea2plus.analysis.figures.over_settings import finish, make_panels, points_with
+from spea2plus.analysis.figures.arranging import panels_to_draw, parted_by, task_axes
+from spea2plus.analysis.figures.lines import looks_of
+from spea2plus.analysis.figures.median_fronts import (
+    RANGE_OF_KNOWN,
+    draw_in_parallel,
+    draw_in_space,
+    median_run,
+)
+from spea2plus.analysis.figures.over_settings import finish, points_with
 from spea2plus.analysis.figures.over_time import axes_of_panels
 from spea2plus.analysis.wording import PLAIN
-from spea2plus.config.figures import Frame
-from spea2plus.runs.table import CellRuns, Identity, Runs, identity
-from spea2plus.settings.catalog import TASK
-from spea2plus.support.errors import counted
+from spea2plus.config.figures import Frame, Request
+from spea2plus.runs.table import CellRuns, Runs, identity
 
 _OUTER: Any = {"linewidth": 0.4, "alpha": 0.6}
 _KNOWN: Any = {"color": "black", "marker": ".", "markersize": 3, "linestyle": "", "zorder": 3}
 _FAINT: Any = _KNOWN | {"color": "0.6", "markersize": 1.5, "markeredgewidth": 0, "zorder": 1}
+_MOST_COLUMNS = 4
 _DENSE = 500  # So many known vectors would hide the runs, and are drawn faintly.
 
 
@@ -47,14 +51,6 @@ def attainment_surfaces(cell: CellRuns) -> list[Any]:
     return surfaces
 
 
-def median_run(cell: CellRuns) -> tuple[int, Any]:
-    """The seed and the front of the run with the median hypervolume; without one, of the first."""
-    place = 0
-    if cell.has("hypervolume"):
-        place = np.argsort(cell.column("hypervolume"), kind="stable")[(len(cell.runs) - 1) // 2]
-    return int(cell.runs["seed"].iloc[place]), cell.fronts()[place]
-
-
 def _look_of(known: Any) -> Any:
     return _KNOWN if len(known) < _DENSE else _FAINT
 
@@ -70,21 +66,13 @@ def _staircase(corners: Any, floor: Any) -> Any:
     return np.c_[x, y]
 
 
-def _tasks(points: list[Point]) -> list[str]:
-    """The settings that change the objectives, whose values therefore share no axes."""
-    own = {name for p in points for name, use in p.cell.uses.items() if use == "problem"}
-    return [name for name in differing(points) if name in (*TASK, *own)]
-
-
 def _note_absent(figure: Figure, runs: Runs, points: list[Point]) -> None:
     shown = {point.cell.row["problem"] for point in points}
     problems = dict.fromkeys(cell.row["problem"] for cell in runs.cells)
     if absent := [problem for problem in problems if problem not in shown]:
         note = f"No front that can be drawn is recorded for: {PLAIN.listing('problem', absent)}"
-        lines = textwrap.wrap(note, int(14 * figure.get_figwidth()))
-        figure.suptitle(
-            "\n".join(filter(None, [figure.get_suptitle(), *map(style.text, lines)])), size="medium"
-        )
+        lines = figure.get_suptitle(), style.wrapped(style.text(note), figure.get_figwidth() - 0.1)
+        figure.suptitle("\n".join(filter(None, lines)), size="medium")
 
 
 def _draw_surfaces(ax: Any, cells: list[CellRuns], looks: list[Any], known: Any) -> None:
@@ -112,58 +100,104 @@ def _draw_surfaces(ax: Any, cells: list[CellRuns], looks: list[Any], known: Any)
     ax.set(xlabel="First objective", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
 
 
-def _nearness(points: Any, known: Any) -> Callable[[Any], Any]:
-    """A test for the vectors that lie so near the bulk that they do not shrink it to a dot."""
-    if not len(points):
-        return lambda front: np.zeros(0, bool)
-    bulk = np.r_[np.quantile(points, [0.05, 0.95], axis=0, method="nearest"), known]
-    low, high, span = bulk.min(axis=0), bulk.max(axis=0), np.ptp(bulk, axis=0)
-    return lambda front: ((front >= low - span) & (front <= high + span)).all(axis=1)
+def _known_front(cells: list[CellRuns], request: Request) -> Any:
+    vectors = [v for cell in cells for v in request.known_fronts.get(identity(cell.row), ())]
+    return np.unique(np.reshape(vectors, (-1, cells[0].row["m"])), axis=0)
 
 
-def _draw_in_space(flat: Any, cells: list[CellRuns], looks: list[Any], known: Any) -> None:
-    """Put axes for three objectives in the place of `flat`, and plot one run of each cell."""
-    ax = flat.figure.add_subplot(flat.get_subplotspec(), projection="3d", title=flat.get_title())
-    flat.remove()
-    fronts = [median_run(cell)[1] for cell in cells]
-    near = list(map(_nearness(np.concatenate(fronts), known), fronts))
-    ax.plot(*known.T, **_look_of(known))
-    for front, is_near, look in zip(fronts, near, looks, strict=True):
-        ax.plot(*front[is_near].T, **look | {"linestyle": "", "markersize": 2.5})
-    if far := sum(int((~is_near).sum()) for is_near in near):
-        note = f"{counted(far, 'point')} far outside"
-        ax.text2D(0.5, 0.97, note, transform=ax.transAxes, ha="center", size="small")
-    ax.view_init(elev=25, azim=45)
-    ax.grid(visible=False)
-    for j, axis in enumerate((ax.xaxis, ax.yaxis, ax.zaxis), 1):
-        axis.set_major_locator(MaxNLocator(3))
-        axis.set_tick_params(pad=-2, labelsize="small")
-        axis.set_rotate_label(False)
-        axis.set_label_text(f"$f_{j}$")
-        axis.labelpad = -6
+def _cells(panel: Panel) -> list[CellRuns]:
+    return [curve.points[0].cell for curve in panel.curves]
 
 
-def draw_fronts(runs: Runs, known: Mapping[Identity, Any], frame: Frame | None = None) -> Figure:
-    """The median, best and worst attainment surfaces or else one run, and the `known` fronts."""
-    points = points_with(runs, lambda cell: cell.has_fronts, "a front")
-    panels = panels_to_draw(runs, points, None, axes_of_panels(points, _tasks(points)))
-    figure, drawn, looks = make_panels(panels)
+def _is_flat(panel: Panel) -> bool:
+    return _cells(panel)[0].row["m"] == 2
+
+
+def _titles(panels: list[Panel]) -> tuple[list[str | None], int | None]:
+    """The title of each place of the grid, and its columns. A task's rivals share their rows."""
+    titles = style.writer().names(panel.name for panel in panels)
+    flat: list[str | None] = [t for t, p in zip(titles, panels, strict=True) if _is_flat(p)]
+    if len(flat) == len(panels):
+        return flat, None
+    most = max(len(panel.curves) for panel in panels if not _is_flat(panel))
+    columns = ceil(most / ceil(most / _MOST_COLUMNS)) if most > 1 else min(len(panels), 3)
+    groups = [flat]
+    for title, panel in zip(titles[len(flat) :], panels[len(flat) :], strict=True):
+        rivals = style.writer().names(map(full_name, panel.curves))
+        groups.append([f"{title}: {rival}" if title else rival for rival in rivals])
+    if most > 1:
+        groups = [[*group, *[None] * (-len(group) % columns)] for group in groups]
+    return [title for group in groups for title in group], columns
+
+
+def _that_fit(panels: list[Panel]) -> list[Panel]:
+    """The first panels for which there is room, in the order in which they are drawn."""
+
+    def ordered(some: list[Panel]) -> list[Panel]:
+        return sorted(some, key=lambda panel: not _is_flat(panel))
+
+    if all(map(_is_flat, panels)):
+        return panels
+    count = min(len(panels), style.MOST_PANELS)
+    while count > 1 and len(_titles(ordered(panels[:count]))[0]) > style.MOST_PANELS:
+        count -= 1
+    return ordered(panels[:count])
+
+
+def draw_fronts(runs: Runs, request: Request) -> Figure:
+    """With two objectives, attainment surfaces. With more, each rival's median run in a panel."""
+    points = parted_by(points_with(runs, lambda c: c.has_fronts, "a front"), request.panels or ())
+    apart = task_axes(points)
+    axes = axes_of_panels(points, apart) if request.panels is None else [*request.panels, *apart]
+    every = panels_to_draw(runs, points, None, list(dict.fromkeys(axes)))
+    panels, frame = _that_fit(every), request.frame or Frame()
+    figure, places = style.panels(*_titles(panels), frame.width)
+    if len(panels) < len(every):
+        figure.suptitle(
+            f"{len(panels)} of {len(every)} tasks; `where` chooses others", size="medium"
+        )
     _note_absent(figure, runs, points)
-    keys: dict[str, Any] = {}
+    names, looks = looks_of([curve for panel in panels for curve in panel.curves])
     for look in looks.values():
         look["linestyle"] = "-"  # Dashes get lost on a staircase.
-    for ax, panel, names in drawn:
-        cells = [curve.points[0].cell for curve in panel.curves]
-        m = cells[0].row["m"]
-        vectors = [v for cell in cells for v in known.get(identity(cell.row), ())]
-        front = np.unique(np.reshape(vectors, (-1, m)), axis=0)
-        (_draw_surfaces if m == 2 else _draw_in_space)(ax, cells, [looks[n] for n in names], front)
-        keys |= {"Best and worst": _OUTER | {"color": "0.3"}} if m == 2 else {}
-        keys |= {"Pareto front": _look_of(front) | {"markersize": 3}} if len(front) else {}
-    if any(point.cell.row["m"] == 3 for point in points):  # Such axes have no free corner.
-        frame = replace(frame or Frame(), legend=(frame and frame.legend) or "below")
+    keys: dict[str, Any] = {}
+    in_legend: dict[str, Any] = {}
+    for panel in panels:
+        if not places:
+            break
+        cells, count = _cells(panel), 1 if _is_flat(panel) else len(panel.curves)
+        own_names, names = names[: len(cells)], names[len(cells) :]
+        own_places, places = places[:count], places[count:]
+        own_looks, known = [looks[name] for name in own_names], _known_front(cells, request)
+        if _is_flat(panel):
+            _draw_surfaces(own_places[0], cells, own_looks, known)
+            if own_places[0].get_subplotspec().is_first_col():
+                own_places[0].set_ylabel("Second objective")
+            keys["Best and worst"] = _OUTER | {"color": "0.3"}
+            in_legend |= dict(zip(own_names, own_looks, strict=True))
+        else:
+            fronts = [median_run(cell, known)[1] for cell in cells]
+            if cells[0].row["m"] > 3:
+                draw_in_parallel(own_places, fronts, own_looks, known)
+                keys |= {"Range of the Pareto front": RANGE_OF_KNOWN} if len(known) else {}
+                continue
+            draw_in_space(own_places, fronts, own_looks, known, _look_of(known))
+        keys |= {"Pareto front": _look_of(known) | {"markersize": 3}} if len(known) else {}
+    if not all(map(_is_flat, panels)):  # Such axes have no free corner.
+        frame = replace(frame, legend=frame.legend or "below")
     handles = [Line2D([], [], label=label, **keys[label]) for label in sorted(keys)]
-    for ax in figure.axes:
-        if ax.name != "3d" and ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-            ax.set_ylabel("Second objective")
-    return finish(figure, looks, None, handles, frame)
+    return finish(figure, in_legend, None, handles, frame)
+
+
+def numbers_of_fronts(cell: CellRuns, request: Request) -> Iterator[dict[str, Any]]:
+    if not cell.has_fronts:
+        return
+    if cell.row["m"] == 2:
+        for name, corners in zip(
+            ("best", "median", "worst"), attainment_surfaces(cell), strict=True
+        ):
+            yield from ({"surface": name, "first": x, "second": y} for x, y in corners)
+        return
+    seed, front = median_run(cell, _known_front([cell], request))
+    columns = ["first", "second", "third", *(f"f{i}" for i in range(4, cell.row["m"] + 1))]
+    yield from ({"seed": seed} | dict(zip(columns, vector, strict=True)) for vector in front)

@@ -41,7 +41,7 @@ def _beneath(figure: Figure, handles: Sequence[Any], *, grows: bool) -> None:
         legend.remove()
     if box.width > figure.bbox.width:
         for label in legend.get_texts():
-            label.set_text(style.wrapped(label.get_text(), int(14 * figure.get_figwidth())))
+            label.set_text(style.wrapped(label.get_text(), figure.get_figwidth() - 0.5))
     if grows:
         figure.set_figheight(
             figure.get_figheight() + legend.get_window_extent().height / figure.dpi

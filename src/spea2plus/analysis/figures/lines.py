@@ -11,7 +11,7 @@ from spea2plus.analysis import estimates
 from spea2plus.analysis.curves import Curve, full_name
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.wording import PLAIN
-from spea2plus.config.figures import TIME
+from spea2plus.config.kinds import TIME
 
 _ARROW = [(0, 0), (0, 0.6), (0.25, 0.6), (0, 1), (-0.25, 0.6), (0, 0.6)]
 LOWER_BOUND: Any = {"marker": _ARROW, "linestyle": "", "markersize": 14, "markeredgewidth": 0.5}

@@ -12,16 +12,21 @@ _COLOR = "#0072B2"
 
 
 def list_rows(panel: Any, table: pd.DataFrame, measure: str) -> None:
-    """A row for each `series`, which is a finished label: its estimate and its interval."""
+    """A row for each `series`, which is a finished label: its estimate and its interval.
+
+    The table may have a `color` and a `marker` for each.
+    """
     shown = table.head(_MOST_ROWS).replace([np.inf, -np.inf], np.nan)
     rows, edges = np.arange(len(shown)), panel.get_yaxis_transform()
-    panel.hlines(
-        rows, shown.low.fillna(shown.estimate), shown.high.fillna(shown.estimate), color=_COLOR
-    )
+    if "color" not in shown:
+        shown = shown.assign(color=_COLOR, marker="o")
+    low, high = shown.low.fillna(shown.estimate), shown.high.fillna(shown.estimate)
+    panel.hlines(rows, low, high, color=shown.color.tolist())
     for side, marker, edge in (("low", "<", 0.01), ("high", ">", 0.99)):
         is_open = np.isinf(table[side].head(_MOST_ROWS)).to_numpy()  # An arrow at the panel's edge.
         panel.plot([edge] * is_open.sum(), rows[is_open], marker, color=_COLOR, transform=edges)
-    panel.plot(shown.estimate, rows, "o", color=_COLOR)
+    for (color, marker), own in shown.assign(row=rows).groupby(["color", "marker"], sort=False):
+        panel.plot(own.estimate, own.row, color=color, marker=marker, linestyle="")
     for row in rows[shown.estimate.isna()]:
         panel.text(0.01, row, "No run succeeded", va="center", transform=edges)
     panel.set(yticks=rows, yticklabels=shown.series, ylim=(len(shown) - 0.5, -0.5), xlabel=measure)

@@ -10,22 +10,26 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from spea2plus.analysis import estimates
-from spea2plus.analysis.curves import Curve, Panel, Point, full_name, points_of, values_of
+from spea2plus.analysis.curves import Curve, Panel, Point, full_name, points_of
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.arranging import (
     curves_to_draw,
     panels_to_draw,
+    rival_name,
+    share_a_scale,
+    task_axes,
     without_chance_defaults,
 )
 from spea2plus.analysis.figures.legends import add_legend, handles_of
 from spea2plus.analysis.figures.lines import draw_curves, looks_of, points_table
 from spea2plus.analysis.figures.listing import list_rows, list_size
 from spea2plus.analysis.layout import make_layout
-from spea2plus.config.figures import Frame
+from spea2plus.config.figures import Frame, Request
+from spea2plus.measures import VOLUMES
 from spea2plus.runs.table import Runs
 from spea2plus.support.errors import InputError
 
-MEASURES = {"success": "success_rate", "runtime": "ert", "quality": "hypervolume"}
+_FEW_PANELS = 6  # So many have room for a label each on their horizontal axes.
 
 
 def points_with(runs: Runs, has_it: Any, what: str) -> list[Point]:
@@ -35,10 +39,11 @@ def points_with(runs: Runs, has_it: Any, what: str) -> list[Point]:
 
 
 def make_panels(
-    panels: Sequence[Panel], columns: int | None = None, **sharing: Any
+    panels: Sequence[Panel], columns: int | None = None, frame: Frame | None = None, **sharing: Any
 ) -> tuple[Figure, list[tuple[Any, Panel, list[str]]], dict[str, Any]]:
     """The figure; its axes, each with its panel and its curves' names; and the looks by name."""
-    figure, axes = style.panels(style.writer().names(p.name for p in panels), columns, **sharing)
+    titles = style.writer().names(panel.name for panel in panels)
+    figure, axes = style.panels(titles, columns, frame.width if frame else None, **sharing)
     shown = panels[: len(axes)]
     names, looks = looks_of([curve for panel in shown for curve in panel.curves])
     remaining = iter(names)
@@ -49,15 +54,34 @@ def make_panels(
     )
 
 
+def lowest_panels(figure: Figure) -> list[Any]:
+    """The last panel of each column."""
+    panels: list[Any] = figure.axes
+    ordered = sorted(panels, key=lambda panel: panel.get_subplotspec().num1)
+    return list({panel.get_subplotspec().colspan.start: panel for panel in ordered}.values())
+
+
+def _fit_labels(figure: Figure) -> None:
+    """Wrap the vertical labels to their panels, and name a common horizontal axis only below."""
+    panels: list[Any] = [panel for panel in figure.axes if panel.get_label() != "<colorbar>"]
+    flat = [panel for panel in panels if panel.name != "3d"]
+    height = figure.get_figheight() / panels[0].get_gridspec().nrows
+    for panel in flat:
+        if "\n" not in panel.get_ylabel() and style.width_of(panel.get_ylabel()) > height - 0.3:
+            panel.set_ylabel(style.wrapped(panel.get_ylabel(), max(height - 0.3, 0.8)))
+    if len(flat) == len(figure.axes) > _FEW_PANELS and len({p.get_xlabel() for p in flat}) == 1:
+        for panel in set(flat).difference(lowest_panels(figure)):
+            panel.set_xlabel("")
+
+
 def apply_frame(figure: Figure, handles: Sequence[Any], frame: Frame) -> Figure:
-    """Give the figure the size and the labels that the user has asked for, and its legend."""
-    width, height = figure.get_size_inches()
-    usual_height = height * min((frame.width or width) / width, 1) ** 0.5
-    figure.set_size_inches(frame.width or width, frame.height or usual_height)
+    """Give the figure the height and the labels that the user has asked for, and its legend."""
+    figure.set_figheight(frame.height or figure.get_figheight())
     for panel in figure.axes:
         for axis, label in ((panel.xaxis, frame.xlabel), (panel.yaxis, frame.ylabel)):
             if label is not None and axis.get_label_text() and panel.get_label() != "<colorbar>":
                 axis.set_label_text(label)
+    _fit_labels(figure)
     add_legend(figure, list(handles), frame.legend, grows=not frame.height)
     return figure
 
@@ -92,7 +116,13 @@ def _scale(
 
 def _rows(curves: Sequence[Curve], measure: str) -> pd.DataFrame:
     table = pd.DataFrame([estimates.at_the_end(curve.points[0].cell, measure) for curve in curves])
-    return table.assign(series=style.writer().names(map(full_name, curves)))
+    rivals = [rival_name(curve.points[0]) for curve in curves]
+    looks = style.looks(rivals)
+    return table.assign(
+        series=style.writer().names(map(full_name, curves)),
+        color=[looks[rival]["color"] for rival in rivals],
+        marker=[looks[rival]["marker"] for rival in rivals],
+    )
 
 
 def _draw_list(runs: Runs, points: list[Point], measure: str) -> Figure:
@@ -103,8 +133,8 @@ def _draw_list(runs: Runs, points: list[Point], measure: str) -> Figure:
     return figure
 
 
-def _draw_list_of_each_problem(runs: Runs, points: list[Point], measure: str) -> Figure:
-    panels = panels_to_draw(runs, points, None, ["problem"])
+def _draw_list_of_each_task(runs: Runs, points: list[Point], measure: str) -> Figure:
+    panels = panels_to_draw(runs, points, None, task_axes(points))
     figure, axes = style.panels(style.writer().names(panel.name for panel in panels), columns=2)
     tables = [_rows(panel.curves, measure) for panel in panels[: len(axes)]]
     for ax, table in zip(axes, tables, strict=True):
@@ -119,11 +149,13 @@ def _draw_list_of_each_problem(runs: Runs, points: list[Point], measure: str) ->
 def draw_measure(runs: Runs, measure: str) -> Figure:
     points = points_with(runs, lambda cell: measure in estimates.measures_at_the_end(cell), measure)
     layout = make_layout(points)
-    # The hypervolumes of different problems have no common scale.
-    apart = measure == "hypervolume" and len(values_of(points, "problem")) > 1
+    is_volume = measure in VOLUMES  # Those of different tasks have no common scale.
     if layout.x is None:
-        return (_draw_list_of_each_problem if apart else _draw_list)(runs, points, measure)
-    panels = panels_to_draw(runs, points, layout.x, layout.panels)
+        is_parted = is_volume and task_axes(points)
+        return (_draw_list_of_each_task if is_parted else _draw_list)(runs, points, measure)
+    axes = dict.fromkeys([*layout.panels, *(task_axes(points, layout.x) if is_volume else ())])
+    panels = panels_to_draw(runs, points, layout.x, list(axes))
+    apart = len(panels) > 1 and not share_a_scale(panels, measure)
     figure, drawn, looks = make_panels(panels, sharey=not apart)
     log_log, tables = measure == "ert" and layout.x == "n", []
     places = sorted({x for point in points if (x := point.cell.row.get(layout.x)) is not None})
@@ -142,3 +174,17 @@ def draw_measure(runs: Runs, measure: str) -> Figure:
     for ax, table in zip(figure.axes, tables if apart else [pd.concat(tables)], strict=False):
         _scale(ax, "y", table.estimate, measure, strictly=log_log)
     return finish(figure, looks, style.writer().measure(measure))
+
+
+def draw_success(runs: Runs, request: Request) -> Figure:
+    return draw_measure(runs, "success_rate")
+
+
+def draw_runtime(runs: Runs, request: Request) -> Figure:
+    return draw_measure(runs, "ert")
+
+
+def draw_quality(runs: Runs, request: Request) -> Figure:
+    if measure := estimates.quality_measure(runs):
+        return draw_measure(runs, measure)
+    return style.panels(["The hypervolume would take too long, and is left out"])[0]

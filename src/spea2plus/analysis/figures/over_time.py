@@ -1,6 +1,7 @@
 """The automatic figures `progress` and `distribution`: how the runs get on over time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,11 +10,13 @@ from matplotlib.ticker import PercentFormatter
 from spea2plus.analysis.curves import Panel, Point, grouped
 from spea2plus.analysis.estimates import measures_over_time
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.figures.arranging import panels_to_draw
+from spea2plus.analysis.figures.arranging import panels_to_draw, parted_by, share_a_scale, task_axes
 from spea2plus.analysis.figures.lines import draw_curves, points_table
 from spea2plus.analysis.figures.over_settings import finish, make_panels, points_with
 from spea2plus.analysis.layout import make_layout
-from spea2plus.config.figures import TIME, Frame
+from spea2plus.config.figures import Request
+from spea2plus.config.kinds import TIME
+from spea2plus.measures import INDICATORS, VOLUMES
 from spea2plus.runs.table import CellRuns, Runs
 
 _MOST_STEPS = 500
@@ -29,7 +32,7 @@ def axes_of_panels(points: list[Point], apart: Sequence[str] = ()) -> list[str]:
     return list(dict.fromkeys([*layout.panels, *on_axis, *apart]))
 
 
-def draw_progress(runs: Runs) -> Figure:
+def draw_progress(runs: Runs, request: Request) -> Figure:
     """A row of panels for each choice of the other settings, and a column for each measure."""
     known = {cell: measures_over_time(cell) for cell in runs.cells if (cell.row["trace"] or 0) > 2}
     measures = [
@@ -41,11 +44,14 @@ def draw_progress(runs: Runs) -> Figure:
     rows = style.MOST_PANELS // len(measures)
     panels = [
         Panel(panel.name, [curve for curve in panel.curves if name in known[curve.points[0].cell]])
-        for panel in panels_to_draw(runs, points, None, axes_of_panels(points), rows)
+        for panel in panels_to_draw(
+            runs, points, None, axes_of_panels(points, task_axes(points)), rows
+        )
         for name in measures
     ]
     columns = len(measures) if len(measures) > 1 else None
-    figure, drawn, looks = make_panels(panels, columns, sharey="col" if columns else True)
+    sharing = ("col" if columns else True) if share_a_scale(panels, measures[0]) else False
+    figure, drawn, looks = make_panels(panels, columns, sharey=sharing)
     for i, (ax, panel, names) in enumerate(drawn):
         measure = measures[i % len(measures)]
         if panel.curves:
@@ -53,7 +59,10 @@ def draw_progress(runs: Runs) -> Figure:
                 ax, table := points_table(panel.curves, names, TIME, measure), looks, dense=True
             )
             style.set_scale(ax, "x", table.x, logarithmic=False)
-            style.set_scale(ax, "y", table.estimate, logarithmic=False)
+            # A distance from the front falls by powers of ten, and would look flat.
+            is_distance = measure in INDICATORS and measure not in (*VOLUMES, *runs.own_measures)
+            is_logarithmic = is_distance and bool((table.estimate > 0).all())
+            style.set_scale(ax, "y", table.estimate, logarithmic=is_logarithmic)
         ax.set(xlabel="Evaluations", ylabel=style.writer().measure(measure))
     return finish(figure, looks, None)
 
@@ -72,13 +81,18 @@ def has_time(cell: CellRuns, time: str) -> bool:
     return cell.is_timed if time == TIME else time in cell.milestones
 
 
-def draw_distribution(runs: Runs, frame: Frame | None = None, time: str = TIME) -> Figure:
+def draw_distribution(runs: Runs, request: Request) -> Figure:
     """The share of runs that have finished or reached a milestone, which the others never join."""
+    frame, time = request.frame, request.time
     points = points_with(runs, lambda cell: has_time(cell, time), "a running time")
     layout = make_layout(points)
     shown = points if frame else _three_along_the_axis(points)  # A user chooses by `where`.
-    panels = panels_to_draw(runs, shown, None, [*layout.panels, *filter(None, [layout.x])])
-    figure, drawn, looks = make_panels(panels, sharey=True)
+    axes = [*layout.panels, *filter(None, [layout.x])]
+    if request.panels is not None:
+        shown, axes = parted_by(shown, request.panels), list(request.panels)
+    figure, drawn, looks = make_panels(
+        panels_to_draw(runs, shown, None, axes), None, frame, sharey=True
+    )
     for ax, panel, names in drawn:
         cells = [curve.points[0].cell for curve in panel.curves]
         times = [np.sort(own[is_reached]) for own, is_reached in (c.times(time) for c in cells)]
@@ -108,3 +122,11 @@ def draw_distribution(runs: Runs, frame: Frame | None = None, time: str = TIME) 
         else style.text(f"Runs that reached {time.replace('_', ' ')}")
     )
     return finish(figure, looks, what, frame=frame)
+
+
+def numbers_of_distribution(cell: CellRuns, request: Request) -> Iterator[dict[str, Any]]:
+    if has_time(cell, request.time):
+        times, is_reached = cell.times(request.time)
+        moments, counts = np.unique(times[is_reached], return_counts=True)
+        for moment, count in zip(moments, np.cumsum(counts), strict=True):
+            yield {"evaluations": int(moment), "share": count / len(times)}

@@ -1,10 +1,10 @@
 """The look that all figures share: sized for print, and legible without color."""
 
 import re
-import textwrap
+import warnings
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from itertools import product
+from itertools import count, product, zip_longest
 from math import ceil
 from pathlib import Path
 from typing import Any
@@ -13,14 +13,20 @@ import matplotlib
 import numpy as np
 from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
 from spea2plus.analysis import wording
 from spea2plus.analysis.figures.ticks import LogTicks, PlainNumbers, power_of_ten
+from spea2plus.analysis.naming import present
 from spea2plus.settings.catalog import SETTINGS
 
 MOST_PANELS = 24
 COLUMN, PAGE = 8.4 / 2.54, 7.0  # Widths in a two-column paper, in inches.
+_HEIGHT_OF_PAGE, _LEAST_PANEL = 7.8, 1.3  # Inches, with room for a legend and a caption.
+_BESIDE_A_TITLE = 0.5  # Inches. The vertical axis's labels push a title to the right.
+_OUTSIDE_MATH = r"(?=(?:[^$]*\$[^$]*\$)*[^$]*$)"
 _SETTINGS: Any = {
     "font.size": 8,
     "axes.titlesize": "medium",
@@ -51,13 +57,12 @@ _AXIS_NAMES = {
     "m": "Objectives",
     "offspring": "Offspring",
 }
-# Okabe and Ito's colors, which readers with a color deficiency can tell apart.
+# Okabe and Ito's colors, then three of Tol's. Readers with a color deficiency can tell them apart.
 _COLORS = ("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#000000", "#E69F00", "#56B4E9")
-_MARKERS = "os^vDPX<>h*"
-_DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (8, 3), (2, 2))
+_COLORS_OF_TOL = ("#882255", "#999933", "#332288")
+_MARKERS = "os^vDPX*<>h"
+_DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (8, 3), (2, 2), (3, 1, 1, 1), (6, 1))
 _FILLINGS = ("none", "full", "left", "bottom")  # Open first: it hides no other marker.
-_BESIDE_BUILT_INS = (2, 5, 1)  # The places that stand out most from the usual three.
-_PLACES = {"NSGA-II": 0, "NSGA-III": 1, "SMS-EMOA": 2, "SPEA2": 3, "SPEA2+": 4, "GSEMO": 5}
 
 
 def is_users(key: Any) -> bool:
@@ -109,31 +114,40 @@ def axis_name(name: str, parameters: Sequence[str] = ()) -> str:
     return "Evaluations" if name == "evaluations" else writer().symbol(name)
 
 
-def _places(heads: Sequence[str], *, fixed: bool) -> dict[str, int]:
-    """Each head's place in the lists of colors, markers and dashes."""
-    taken = {head: _PLACES[head] for head in heads if head in _PLACES and fixed}
-    order = dict.fromkeys(
-        [*(_BESIDE_BUILT_INS if taken else ()), *range(len(heads) + len(_PLACES))]
-    )
-    free = (place for place in order if place not in taken.values())
+def _head(name: str) -> str:
+    """The name's first part, which is its rival if it has one."""
+    rivals = (rival for rival in present().places if f"{name}, ".startswith(f"{rival}, "))
+    return max(rivals, key=len, default=name.partition(", ")[0])
+
+
+def _places(heads: Sequence[str], *, packed: bool) -> dict[str, int]:
+    """Each head's place in the lists of colors, markers and dashes.
+
+    `packed` numbers the study's rivals without gaps, for a user's own list of colors.
+    """
+    known = present().places
+    if packed:
+        known = {rival: place for place, rival in enumerate(known)}
+    taken = {head: known[head] for head in heads if head in known}
+    free = (place for place in count() if place not in taken.values())
     return {head: taken[head] if head in taken else next(free) for head in dict.fromkeys(heads)}
 
 
-def _colors(count: int) -> list[str]:
-    """`_COLORS`, and then each time the color that is farthest from all before it."""
-    colors = list(_COLORS)
-    levels = np.linspace(0, 0.9, 7 + int(count ** (1 / 3)))
+def _colors(number: int) -> list[str]:
+    """The listed colors, and then each time the color that is farthest from all before it."""
+    colors = [*_COLORS, *_COLORS_OF_TOL]
+    levels = np.linspace(0, 0.9, 7 + int(number ** (1 / 3)))
     free = np.array(list(product(levels, repeat=3)))
     free = free[free @ (0.3, 0.59, 0.11) < 0.65]  # Lighter ones fade on white.
     gaps = np.linalg.norm(free[:, None] - to_rgba_array(colors)[:, :3], axis=2).min(axis=1)
-    while len(colors) < count:
+    while len(colors) < number:
         colors.append(to_hex(farthest := free[gaps.argmax()]))
         gaps = np.minimum(gaps, np.linalg.norm(free - farthest, axis=1))
     return colors
 
 
 def looks(names: Sequence[str], labels: Sequence[str] | None = None) -> dict[str, dict[str, Any]]:
-    """Line properties by plain name. A built-in algorithm looks the same in every figure.
+    """Line properties by plain name. A rival looks the same in every figure of a study.
 
     Where names have two parts that both vary, as in "SPEA2, μ = 10", the first chooses the color
     and the marker, and the second the dashes and the marker's filling.
@@ -141,12 +155,13 @@ def looks(names: Sequence[str], labels: Sequence[str] | None = None) -> dict[str
     cycle = matplotlib.rcParams["axes.prop_cycle"].by_key()
     users = cycle.get("color") if is_users("axes.prop_cycle") else None
     labeled = dict(zip(names, labels or map(text, names), strict=True))
-    heads, tails = ([name.partition(", ")[part] for name in labeled] for part in (0, 2))
+    heads = list(map(_head, labeled))
+    tails = [name.removeprefix(head) for name, head in zip(labeled, heads, strict=True)]
     kinds = list(dict.fromkeys(tails))
     is_crossed = 1 < len(set(heads)) < len(heads) and len(kinds) <= len(_FILLINGS)
     if not is_crossed:
         heads = [h if heads.count(h) == 1 else name for h, name in zip(heads, labeled, strict=True)]
-    places, found = _places(heads, fixed=not users), {}
+    places, found = _places(heads, packed=bool(users)), {}
     colors = users or _colors(max(places.values(), default=0) + 1)
     for (name, label), head, tail in zip(labeled.items(), heads, tails, strict=True):
         place = places[head]
@@ -163,32 +178,80 @@ def looks(names: Sequence[str], labels: Sequence[str] | None = None) -> dict[str
     return found
 
 
-def wrapped(label: str, characters: int) -> str:
+def width_of(label: str) -> float:
+    """About how wide a line is in the present font, in inches."""
+    plain = re.sub(r"[${}\\^_]", "", re.sub(r"\\[a-zA-Z]+", "m", label))
+    with warnings.catch_warnings(action="ignore"):  # Drawing will tell of a missing glyph.
+        return text_to_path.get_text_width_height_descent(plain, FontProperties(), False)[0] / 72
+
+
+def _pieces(part: str, inches: float) -> list[str]:
+    """The part if it fits a line, or else its words. A word that is too long is cut."""
+    if width_of(part) <= inches:
+        return [part]
+    pieces = []
+    for word in re.split(rf" {_OUTSIDE_MATH}", part):
+        size = (
+            len(word)
+            if re.search(r"[$\\]", word)
+            else int(len(word) * inches / (width_of(word) or 1))
+        )
+        pieces += [
+            word[start : start + max(size, 1)] for start in range(0, len(word), max(size, 1))
+        ]
+    return pieces
+
+
+def wrapped(label: str, inches: float) -> str:
     """The label on several lines, broken after commas or else at spaces, and never within math."""
     lines = [""]
-    for part in re.split(r"(?<=[,:]) (?=(?:[^$]*\$[^$]*\$)*[^$]*$)", label):
-        if lines[-1] and len(re.sub(r"\\[a-z]+|[${}]", "", f"{lines[-1]} {part}")) > characters:
-            lines.append("")
-        lines[-1] = f"{lines[-1]} {part}".strip()
-    return "\n".join(line if "$" in line else textwrap.fill(line, characters) for line in lines)
+    for part in re.split(rf"(?<=[,:]) {_OUTSIDE_MATH}", label):
+        for piece in _pieces(part, inches):
+            if lines[-1] and width_of(f"{lines[-1]} {piece}") > inches:
+                lines.append("")
+            lines[-1] = f"{lines[-1]} {piece}".strip()
+    return "\n".join(lines)
 
 
-def panels(titles: Sequence[str], columns: int | None = None, **sharing: Any) -> tuple[Figure, Any]:
-    """A panel for each title, up to `MOST_PANELS`. One is a column wide, and several a page."""
+def _columns(panels: int, width: float | None) -> int:
+    usual = 2 if panels in (2, 4) else min(panels, 3 if panels <= 12 else 4)
+    return usual if width is None else max(min(usual, int(width / 1.5)), 1)
+
+
+def _size(rows: int, columns: int, width: float | None) -> tuple[float, float]:
+    usual_width, usual_height = matplotlib.rcParams["figure.figsize"]
+    natural = usual_width * PAGE / COLUMN if columns > 1 else usual_width
+    shrinking = min((width or natural) / natural, 1) ** 0.5
+    row = usual_height * shrinking * (0.85 if rows > 1 else 1)
+    return width or natural, rows * max(min(row, _HEIGHT_OF_PAGE / rows), min(row, _LEAST_PANEL))
+
+
+def panels(
+    titles: Sequence[str | None],
+    columns: int | None = None,
+    width: float | None = None,
+    **sharing: Any,
+) -> tuple[Figure, Any]:
+    """A panel for each title, up to `MOST_PANELS`. None leaves a gap.
+
+    Without a `width`, one panel is a column wide, and several are a page wide.
+    """
     shown = titles[:MOST_PANELS]
-    columns = columns or (2 if len(shown) in (2, 4) else min(len(shown), 3))
+    columns = columns or _columns(len(shown), width)
     rows = ceil(len(shown) / columns)
-    width, height = matplotlib.rcParams["figure.figsize"]
-    size = (width * PAGE / COLUMN if columns > 1 else width, height * max(0.85 * rows, 1))
-    figure = StyledFigure(size, layout="constrained")
-    axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
-    for unused in axes[len(shown) :]:
-        unused.remove()
-    for panel, title in zip(axes, shown, strict=False):
-        panel.set_title(wrapped(title, 50 if columns < 3 else 34))
-    if len(titles) > len(shown):
-        figure.suptitle(f"{len(shown)} of {len(titles)} panels; the tables have all cells")
-    return figure, axes[: len(shown)]
+    figure = StyledFigure(_size(rows, columns, width), layout="constrained")
+    axes = []
+    for panel, title in zip_longest(
+        figure.subplots(rows, columns, squeeze=False, **sharing).flat, shown
+    ):
+        if title is None:
+            panel.remove()
+        else:
+            panel.set_title(wrapped(title, figure.get_figwidth() / columns - _BESIDE_A_TITLE))
+            axes.append(panel)
+    if (total := sum(title is not None for title in titles)) > len(axes):
+        figure.suptitle(f"{len(axes)} of {total} panels; the tables have all cells")
+    return figure, axes
 
 
 def set_scale(
@@ -212,10 +275,11 @@ def set_scale(
         spread, gaps = values[-1] / values[0], np.diff(np.log(values))
         if strictly and side == "x" and 1 < len(values) <= 8 and gaps.min() > np.log(spread) / 12:
             axis.set_major_locator(FixedLocator(values.tolist()))
+        elif spread < 5:  # Round numbers lie evenly enough.
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
         else:
-            subs = (1,) if spread > 30 else (1, 2, 5) if spread >= 5 else tuple(range(1, 10))
-            axis.set_major_locator(LogTicks(subs=subs))
-            in_powers = spread > 30
+            axis.set_major_locator(LogTicks(subs=(1,) if spread > 30 else (1, 2, 5)))
+            in_powers = spread > 30 and not (values[0] >= 0.01 and values[-1] <= 100)
         axis.set_minor_locator(NullLocator())
     else:
         is_whole = not (values % 1).any() and (side == "x" or values[-1] - values[0] > 2)

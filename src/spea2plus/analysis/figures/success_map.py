@@ -1,5 +1,6 @@
 """The success rate over n and mu."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -13,17 +14,19 @@ from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.arranging import panels_to_draw
 from spea2plus.analysis.figures.over_settings import apply_frame, points_with
 from spea2plus.analysis.layout import RELIABLE, reliable_from, varied
-from spea2plus.config.figures import Frame
-from spea2plus.runs.table import Runs
+from spea2plus.config.figures import Frame, Request
+from spea2plus.runs.table import CellRuns, Runs
 
 
-def draw_map(runs: Runs, frame: Frame | None = None) -> Figure:
+def draw_map(runs: Runs, request: Request) -> Figure:
     import seaborn as sns  # It takes a second, and no other figure needs it.
 
     points = points_with(runs, lambda cell: cell.has_success and cell.row["mu"], "a μ")
     others = [name for name in varied(points) if name not in ("n", "mu")]
     panels = panels_to_draw(runs, points, None, others)
-    figure, axes = style.panels(style.writer().names(panel.name for panel in panels))
+    frame = request.frame or Frame()
+    titles = style.writer().names(panel.name for panel in panels)
+    figure, axes = style.panels(titles, width=frame.width)
     figure.set_figheight(1.2 * figure.get_figheight())
     mark: Any = {"color": "#D55E00", "marker": "o", "markerfacecolor": "white"}
     for ax, panel in zip(axes, panels, strict=False):
@@ -47,5 +50,11 @@ def draw_map(runs: Runs, frame: Frame | None = None) -> Figure:
         ax.tick_params(labelrotation=0)
         ax.set(xlabel=style.axis_name("n"), ylabel=style.axis_name("mu"))
     label = style.text(f"The least μ from which on {RELIABLE:.0%} of runs succeed")
-    frame = replace(frame or Frame(), legend=(frame and frame.legend) or "below")
+    frame = replace(frame, legend=frame.legend or "below")
     return apply_frame(figure, [Line2D([], [], label=label, **mark)], frame)
+
+
+def numbers_of_map(cell: CellRuns, request: Request) -> Iterator[dict[str, Any]]:
+    if cell.has_success and cell.row["mu"]:
+        rate = cell.column("success").mean()
+        yield {"n": cell.row["n"], "mu": cell.row["mu"], "success_rate": rate}

@@ -12,6 +12,7 @@ from spea2plus.analysis.curves import full_name, grouped
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.arranging import curves_to_draw
 from spea2plus.analysis.figures.over_settings import finish, points_with
+from spea2plus.config.figures import Request
 from spea2plus.runs.table import Runs
 
 _MOST_CELLS = 6
@@ -34,7 +35,7 @@ def _history(file: Any, row: int) -> pd.DataFrame:
     return pd.DataFrame(batch["history"][row].as_py())
 
 
-def draw_trace(runs: Runs, file: Any) -> Figure:
+def draw_trace(runs: Runs, request: Request) -> Figure:
     """The first seed of up to six traced cells, spread over the grid, side by side."""
     traced = {c for c in runs.cells if (c.row.get("trace") or 0) > 2 and c.is_on_bits}
     points = points_with(runs, traced.__contains__, "a trace")
@@ -44,7 +45,7 @@ def draw_trace(runs: Runs, file: Any) -> Figure:
     each = max(_MOST_CELLS // len(by_problem), 1)
     curves = [curve for own in by_problem for curve in own[:: -(-len(own) // each)]][:_MOST_CELLS]
     cells = [curve.points[0].cell for curve in curves]
-    histories = [_history(file, cell.runs.index[0]) for cell in cells]
+    histories = [_history(request.files["runs"], cell.runs.index[0]) for cell in cells]
     headings = []
     for name, cell, history in zip(
         style.writer().names(map(full_name, curves)), cells, histories, strict=True

@@ -12,7 +12,7 @@ from spea2plus.analysis.claims.rules import (
     NOT_AT_THESE_SIZES,
 )
 from spea2plus.analysis.report.scope import runs_a_cell
-from spea2plus.analysis.wording import TITLES
+from spea2plus.config.names import TITLES
 from spea2plus.support.errors import counted
 
 Verdict = Mapping[str, Any]

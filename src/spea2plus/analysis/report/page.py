@@ -14,6 +14,8 @@ import pyarrow.parquet as pq
 from PIL import Image, UnidentifiedImageError
 
 from spea2plus.analysis.csv_files import as_csv
+from spea2plus.analysis.estimates import quality_measure
+from spea2plus.analysis.naming import naming_in, presenting, with_names
 from spea2plus.analysis.report import opening, scope
 from spea2plus.analysis.report.answer import Verdict, answer, is_on_special_values, tally
 from spea2plus.analysis.report.provenance import provenance
@@ -21,8 +23,16 @@ from spea2plus.analysis.summary import readable
 from spea2plus.analysis.summary.comparisons import comparisons_of
 from spea2plus.analysis.summary.for_papers import PaperTable
 from spea2plus.analysis.summary.per_cell import least_mu, summary_of
-from spea2plus.runs.doubts import cutoff_warnings, fairness_warnings, reference_warnings
-from spea2plus.runs.table import read_table
+from spea2plus.analysis.summary.remarks import remarks_on
+from spea2plus.config.kinds import AUTOMATIC, KINDS, TIME, kind_of
+from spea2plus.declaration.spelling import fold
+from spea2plus.runs.doubts import (
+    cutoff_warnings,
+    fairness_warnings,
+    needs_fronts,
+    reference_warnings,
+)
+from spea2plus.runs.table import Runs, read_table
 from spea2plus.store.verdicts import COLUMNS, inequality_in
 from spea2plus.support.errors import counted
 from spea2plus.support.files import write_text
@@ -31,25 +41,6 @@ _MOST_ROWS = 400
 _COLORS = 128  # A palette makes a figure a third of the size.
 _USUAL_WIDTH = 400  # Pixels.
 _LEADING = ("success", "quality", "fronts")  # The automatic figures that may open the report.
-_CAPTIONS = {
-    "success": "The share of runs that succeeded within the budget: by default, that covered the "
-    "Pareto front. Bars are 95% intervals, left out at 0% and 100%.",
-    "runtime": "All evaluations divided by the number of successes, with 95% intervals. "
-    "A cell without a success has a filled arrow at the top.",
-    "distribution": "The share of runs finished by each time. A curve ends at the budget, and "
-    "unfinished runs keep it below 100%.",
-    "quality": "The hypervolume of the final population, with 95% Student intervals.",
-    "progress": "Means over the runs, with 95% Student intervals. A run that has ended keeps "
-    "its last value.",
-    "fronts": "What the final populations dominate: the thick line is attained in half the "
-    "runs, and the thin ones in all and in any. With three objectives, the final front of the run "
-    "whose hypervolume is the median.",
-    "map": "The success rate over n and μ.",
-    "trace": "The first seed. A wipeout leaves a population that holds one end of the cube "
-    "without any member halfway to the other.",
-    "evidence": "What the verdicts rest on, each with its own 99% interval. A black line "
-    "is the value that decides; a bounded ratio levels off or falls.",
-}
 _OF_MILESTONE = "The share of runs that have reached the milestone by each time."
 _DESCRIBED = "As described in the config, with 95% intervals. Its numbers are in the CSV file."
 
@@ -59,7 +50,18 @@ def _table(table: pd.DataFrame) -> dict[str, Any]:
     return {"columns": list(table.columns), "rows": rows, "total": len(table)}
 
 
-def _picture(path: Path, kind: str | None = None) -> dict[str, Any]:
+def _caption(name: str, keys: Mapping[str, Any] | None, runs: Runs) -> str:
+    """That of an automatic figure, or of one with these `keys`."""
+    kind = kind_of(keys) if keys else KINDS[name]
+    if kind and kind.shows_times and keys and keys.get("x") not in (None, TIME):
+        return _OF_MILESTONE
+    shown = [n for n in runs.numeric if fold(n) == fold(keys.get("y"))] if keys else []
+    if name == "quality":
+        shown = [quality_measure(runs) or ""]
+    return f"{kind.caption if kind else _DESCRIBED} {remarks_on(runs.cells, shown)}".strip()
+
+
+def _picture(path: Path, caption: str) -> dict[str, Any]:
     """A figure for the page. It is shown smaller than its pixels, which keeps it sharp."""
     packed, width = BytesIO(), _USUAL_WIDTH
     try:
@@ -68,7 +70,6 @@ def _picture(path: Path, kind: str | None = None) -> dict[str, Any]:
             width = round(0.6 * image.width)
     except UnidentifiedImageError:  # A user's rule has made it, and the browser may know better.
         packed = BytesIO(path.read_bytes())
-    caption = _OF_MILESTONE if kind == "milestone" else _CAPTIONS.get(kind or path.stem, _DESCRIBED)
     return {
         "data": b64encode(packed.getvalue()).decode(),
         "width": width,
@@ -84,7 +85,7 @@ def _lead_part(parts: list[dict[str, Any]], claims: list[Verdict]) -> tuple[dict
 
 def _take_lead(part: dict[str, Any], title: str) -> dict[str, Any] | None:
     """Take out the figure that opens the report."""
-    wanted = [name for name in part["figures"] if name not in _CAPTIONS]
+    wanted = [name for name in part["figures"] if name not in AUTOMATIC]
     wanted += ["runtime"] * part["always_succeeds"]
     wanted += ["fronts"] * part["has_unlike_volumes"]
     for name in ["success"] if title else (*wanted, *_LEADING):
@@ -93,11 +94,19 @@ def _take_lead(part: dict[str, Any], title: str) -> dict[str, Any] | None:
     return None
 
 
-def _experiment(told: Mapping[str, Any], runs_file: str, images: Sequence[str]) -> dict[str, Any]:
-    runs = read_table(runs_file, fronts=bool(told["references"]))
-    doubts = reference_warnings(runs, told["references"])
-    doubts += cutoff_warnings(runs) if told["times_matter"] else []
-    for warning in doubts[:1]:
+def _experiment(told: dict[str, Any], runs_file: str, images: Sequence[str]) -> dict[str, Any]:
+    runs = read_table(runs_file, fronts=needs_fronts(told["references"]))
+    with presenting(naming := told["naming"] or naming_in(runs)):
+        return _part(told | {"naming": naming}, runs, runs_file, images)
+
+
+def _part(
+    told: Mapping[str, Any], runs: Runs, runs_file: str, images: Sequence[str]
+) -> dict[str, Any]:
+    of_scores = reference_warnings(runs, told["references"])
+    of_times = cutoff_warnings(runs) if told["times_matter"] else []
+    doubts = [*of_scores, *of_times]
+    for warning in (*of_scores, *of_times[:1]):
         print(f"Warning: experiment {told['name']!r}: {warning}", file=sys.stderr)
     failures = scope.failures(runs) if told["is_follow_up"] else {}
     return {
@@ -108,12 +117,15 @@ def _experiment(told: Mapping[str, Any], runs_file: str, images: Sequence[str]) 
         "scope": scope.what_was_run(runs),
         "failures": {heading: _table(table) for heading, table in failures.items()},
         "doubts": doubts,
+        "remarks": remarks_on(runs.cells, runs.numeric),
+        "naming": told["naming"],
         "code": (pq.read_schema(runs_file).metadata or {}).get(b"spea2plus.code", b"").decode(),
         "duplicates": readable.duplicate_rule(runs),
         "unequal": fairness_warnings(runs),
         "warnings": [*told["warnings"], *doubts],
         "figures": {
-            path.stem: _picture(path, told["kinds"].get(path.stem)) for path in map(Path, images)
+            path.stem: _picture(path, _caption(path.stem, told["described"].get(path.stem), runs))
+            for path in map(Path, images)
         },
         "always_succeeds": all(cell.column("success").all() for cell in runs.cells),
         "has_unlike_volumes": len({cell.row["problem"] for cell in runs.cells}) > 1
@@ -121,7 +133,7 @@ def _experiment(told: Mapping[str, Any], runs_file: str, images: Sequence[str]) 
         "for_papers": {
             name: _table(made.for_reading()) | {"caption": made.caption("starred")}
             for name, table in told["tables"].items()
-            for made in [PaperTable(table, runs, told["identities"])]
+            for made in [PaperTable(table, runs, told["identities"], told["naming"])]
         },
         "settings": _table(readable.settings_table(runs)),
         "tables": {
@@ -136,8 +148,13 @@ def _experiment(told: Mapping[str, Any], runs_file: str, images: Sequence[str]) 
     }
 
 
+def _named(claim: Verdict, parts: list[dict[str, Any]]) -> Verdict:
+    with presenting(next(part["naming"] for part in parts if part["name"] == claim["experiment"])):
+        return {**claim, "measurement": with_names(claim["measurement"])}
+
+
 def write_report(
-    experiments: Sequence[Mapping[str, Any]],
+    experiments: Sequence[dict[str, Any]],
     runs_files: Sequence[str],
     verdict_files: Sequence[str],
     images: Sequence[str],
@@ -165,7 +182,7 @@ def write_report(
     environment.tests["on_special_values"] = is_on_special_values
     main, title = _lead_part(parts, claims)
     page = environment.get_template("page.html").render(
-        claims=claims,
+        claims=[_named(claim, parts) for claim in claims],
         duplicates={part["name"]: part["duplicates"] for part in parts},
         experiments=parts,
         main=main,

@@ -1,6 +1,7 @@
 """Writing an experiment's tables."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 
@@ -8,11 +9,15 @@ import pandas as pd
 
 from spea2plus.analysis.csv_files import as_csv
 from spea2plus.analysis.digests import outcome_digest
+from spea2plus.analysis.naming import naming_in, presenting
 from spea2plus.analysis.summary import readable
 from spea2plus.analysis.summary.comparisons import comparisons_of
 from spea2plus.analysis.summary.latex import as_latex
 from spea2plus.analysis.summary.per_cell import FRACTIONAL, least_mu, summary_of
+from spea2plus.analysis.summary.remarks import remarks_on
 from spea2plus.analysis.wording import LATEX
+from spea2plus.config.names import Naming
+from spea2plus.runs.pools import without_mixed_pools
 from spea2plus.runs.table import Identity, Runs
 from spea2plus.support.files import write_text
 
@@ -41,13 +46,21 @@ def _digests(runs: Runs, names: Mapping[Identity, str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["cell", "runs", "digest"])
 
 
-def write_tables(runs: Runs, names: Mapping[Identity, str], paths: Mapping[str, Path]) -> None:
+def write_tables(
+    runs: Runs,
+    names: Mapping[Identity, str],
+    paths: Mapping[str, Path],
+    naming: Naming | None = None,
+) -> None:
     """Write those of `FILES` that have a path. `names` are those of the cells' stored runs."""
-    summary, comparisons = cache(lambda: summary_of(runs)), cache(lambda: comparisons_of(runs))
-    remark = f"For the caption: {readable.duplicate_rule(runs)}. settings.tex has all settings."
+    runs = without_mixed_pools(runs)
+    summary = cache(lambda: summary_of(runs))
+    comparisons = cache(lambda: comparisons_of(runs))
 
     def for_print(table: pd.DataFrame, *remarks: str) -> str:
-        return as_latex(table, "\n".join(filter(None, [remark, *remarks])))
+        rule = f"For the caption: {readable.duplicate_rule(runs)}. settings.tex has all settings."
+        remarks = (rule, remarks_on(runs.cells, runs.numeric), *remarks)
+        return as_latex(table, "\n".join(filter(None, remarks)))
 
     texts = {
         "summary": lambda: as_csv(_with_whole_numbers(summary(), runs)),
@@ -62,4 +75,7 @@ def write_tables(runs: Runs, names: Mapping[Identity, str], paths: Mapping[str, 
         "digests": lambda: as_csv(_digests(runs, names)),
     }
     for name, path in paths.items():
-        write_text(path, texts[name]())
+        if name == "comparisons_tex":
+            comparisons()  # It serves the CSV file too, which has no names.
+        with presenting(naming or naming_in(runs)) if name.endswith("_tex") else nullcontext():
+            write_text(path, texts[name]())

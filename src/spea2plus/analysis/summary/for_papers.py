@@ -1,89 +1,78 @@
-"""The table for a paper: means with their spread, and each rival tested against one."""
+"""The table for a paper: a row for each task, and each rival tested against one."""
 
 from collections import Counter
-from collections.abc import Mapping
-from math import floor, log10
+from collections.abc import Hashable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from spea2plus.analysis.csv_files import as_csv
-from spea2plus.analysis.estimates import values_at_the_end
-from spea2plus.analysis.statistics import holm, mean_and_sd
+from spea2plus.analysis.estimates import is_time
+from spea2plus.analysis.naming import naming_in, presenting, with_names
+from spea2plus.analysis.statistics import holm, mean_ranks
 from spea2plus.analysis.summary.comparisons import contest
+from spea2plus.analysis.summary.entries import SIGNS, Entry, as_latex_column, as_text, entry_of
 from spea2plus.analysis.summary.latex import as_latex
-from spea2plus.analysis.wording import LATEX, PLAIN, Writer, as_words
+from spea2plus.analysis.summary.remarks import remarks_on, span
+from spea2plus.analysis.wording import LATEX, PLAIN, Writer, as_words, measure_words
+from spea2plus.config.names import Naming
 from spea2plus.config.tables import Heading, Table
+from spea2plus.measures import VOLUMES
+from spea2plus.runs.pools import refuse_mixed_pools
 from spea2plus.runs.table import CellRuns, Identity, Runs
 from spea2plus.settings import fairness
 from spea2plus.support.files import write_text
 
 LEVEL = 0.05
-_SIGNS = {"better": "+", "worse": "−", "undecided": "≈"}
-_TEX = {"+": "+", "−": "-", "≈": r"\approx", "": ""}
-_MOST_DIGITS = 6  # Before or after the point. Beyond them, an entry has a power of ten.
+_SPREADS = {"mean": "sd", "median": "iqr"}
+_HEADS = {"mean": "Mean (sd)", "median": "Median (interquartile range)"}
+_CORRECTIONS = {"holm": "with Holm's correction over the table", "none": "without a correction"}
+_COMPACT_FROM = 4  # Rivals. So many need smaller type to fit the width of a page.
 
 
-class Entry(NamedTuple):
-    mean: float
-    sd: float
-    is_bound: bool
-    is_best: bool = False
-    outcome: str | None = None  # One of `_SIGNS`.
-    p_holm: float = np.nan
-
-
-def rounded(mean: float, sd: float) -> tuple[str, str, int]:
-    """Both to the second digit of the sd, and the power of ten that they are to be taken by."""
-    scale = max(abs(mean), np.nan_to_num(sd))
-    if sd > 0:
-        decimals = 1 - int(f"{sd:.1e}".partition("e")[2])
-    else:
-        decimals = len(np.format_float_positional(mean, 6, fractional=False).partition(".")[2])
-    power = floor(log10(scale)) if scale else 0
-    power *= not -_MOST_DIGITS + 2 <= power <= _MOST_DIGITS
-    shown = max(decimals + power, 0)
-    texts = (f"{round(value, decimals) / 10**power:z,.{shown}f}" for value in (mean, sd))
-    return next(texts), "–" if np.isnan(sd) else next(texts) if sd else "0", power
-
-
-def _written(entry: Entry | None, writer: Writer) -> str:
-    if entry is None or np.isnan(entry.mean):
-        return writer.text("–")
-    mean, sd, power = rounded(entry.mean, entry.sd)
-    mean, sd = writer.text("≥" * entry.is_bound + mean.replace("-", "−")), writer.text(sd)
-    sign = _SIGNS.get(entry.outcome or "", "")
-    if not writer.sets_math:
-        return f"{mean} ({sd}){f' e{power}' * bool(power)}{' *' * entry.is_best} {sign}".strip()
-    mean = rf"{{\bfseries\boldmath {mean}}}" if entry.is_best else mean
-    scale = rf"$\cdot 10^{{{power}}}$" * bool(power)
-    return rf"{mean}\,{{\scriptsize({sd})}}{scale}" + rf"\,${_TEX[sign]}$" * bool(sign)
+def _in_words(headings: tuple[Heading, ...], writer: Writer) -> list[str]:
+    return writer.names({setting: [value] for setting, value in own} for own in headings)
 
 
 class PaperTable:
-    def __init__(self, table: Table, runs: Runs, identities: Mapping[str, Identity]) -> None:
-        self._table = table
-        self._cells: list[list[CellRuns | None]] = [
-            [runs.by_identity.get(identities[name]) if name else None for name in row]
-            for row in table.cells
-        ]
+    """`identities` are those of the cells that the table names."""
+
+    def __init__(
+        self,
+        table: Table,
+        runs: Runs,
+        identities: Mapping[Any, Identity],
+        naming: Naming | None = None,
+    ) -> None:
+        def cell_of(name: Hashable | None) -> CellRuns | None:
+            return runs.by_identity.get(identities[name]) if name else None
+
+        self._table, self._naming = table, naming or naming_in(runs)
+        self._cells = [list(map(cell_of, row)) for row in table.cells]
         self._all = [cell for row in self._cells for cell in row if cell]
+        refuse_mixed_pools(self._all, table.measure)
         self._is_lower = any(cell.better(table.measure) == "lower" for cell in self._all)
         self.entries = [self._row(cells) for cells in self._cells]
         self._test()
 
-    def _entry(self, cell: CellRuns) -> Entry:
-        values, is_bound = values_at_the_end(cell, self._table.measure)
-        return Entry(*mean_and_sd(values), is_bound)
+    def _is_empty(self, cells: list[CellRuns | None]) -> bool:
+        """Whether the row has hypervolumes that are all 0, and so say nothing."""
+        name = self._table.measure
+        own = [cell for cell in cells if cell and name not in cell.own_measures]
+        return name in VOLUMES and bool(own) and not any(cell.column(name).any() for cell in own)
 
     def _row(self, cells: list[CellRuns | None]) -> list[Entry | None]:
         """A bound that looks best may not be, so then none is."""
-        row = [self._entry(cell) if cell else None for cell in cells]
-        means = [entry.mean for entry in row if entry and not np.isnan(entry.mean)]
-        best = (min if self._is_lower else max)(means, default=np.nan)
-        return [e and e._replace(is_best=bool(e.mean == best) and not e.is_bound) for e in row]
+        row = [
+            entry_of(c, self._table.measure, self._table.statistic) if c else None for c in cells
+        ]
+        centers = [entry.center for entry in row if entry and not np.isnan(entry.center)]
+        best = (min if self._is_lower else max)(centers, default=np.nan)
+        if self._is_empty(cells):
+            return row
+        return [e and e._replace(is_best=bool(e.center == best) and not e.is_bound) for e in row]
 
     def _test(self) -> None:
         tests = {
@@ -93,9 +82,22 @@ class PaperTable:
             if cell and row[-1]
         }
         chances, ps = np.reshape(list(tests.values()), (-1, 2)).T
-        for (i, j), chance, p in zip(tests, chances, holm(ps), strict=True):
+        if self._table.correction == "holm":
+            ps = holm(ps)
+        for (i, j), chance, p in zip(tests, chances, ps, strict=True):
             outcome = ("better" if chance > 0.5 else "worse") if p < LEVEL else "undecided"
-            self.entries[i][j] = self.entries[i][j]._replace(outcome=outcome, p_holm=p)  # type: ignore[union-attr]
+            self.entries[i][j] = self.entries[i][j]._replace(outcome=outcome, p=p)  # type: ignore[union-attr]
+
+    def _ranked_rows(self) -> Any:
+        """The rows that have a value for every rival, each so that less is better."""
+        centers = np.array([[e.center if e else np.nan for e in row] for row in self.entries])
+        return (1 if self._is_lower else -1) * centers[~np.isnan(centers).any(axis=1)]
+
+    def _ranks(self) -> tuple[Any, float]:
+        """Each rival's mean rank, and Friedman's p."""
+        if not len(rows := self._ranked_rows()):
+            return np.full(len(self._table.columns), np.nan), np.nan
+        return mean_ranks(rows)
 
     def _tasks(self) -> dict[str, list[Any]]:
         """The problem and its size, and whatever else tells the rows apart."""
@@ -104,59 +106,115 @@ class PaperTable:
         return {
             name: values
             for name, values in found.items()
-            if name in ("problem", "n") or len({*values} - {None}) > 1
+            if name == "problem" or len({*values} - {None}) > (0 if name == "n" else 1)
         }
 
-    def _rivals(self, writer: Writer) -> list[str]:
-        def name(heading: Heading) -> dict[str, list[Any]]:
-            return {setting: [value] for setting, value in heading}
-
-        return writer.names(map(name, self._table.columns))
+    def _totals(self, writer: Writer) -> dict[str, list[str]]:
+        """The last rows, by their headings."""
+        counts = []
+        for entries in zip(*self.entries, strict=True):
+            outcomes = Counter(entry.outcome for entry in entries if entry and entry.outcome)
+            counts.append("/".join(str(outcomes[outcome]) for outcome in SIGNS) if outcomes else "")
+        totals = {writer.text("/".join(SIGNS.values())): counts}
+        if self._table.has_ranks:
+            totals["mean rank"] = [f"{rank:.2f}" for rank in self._ranks()[0]]
+        return totals
 
     def for_reading(self, writer: Writer = PLAIN) -> pd.DataFrame:
-        """All fields are text. The last row counts the signs."""
-        tasks = {writer.symbol(n): writer.values(n, values) for n, values in self._tasks().items()}
-        columns = [[*texts, ""] for texts in tasks.values()]
-        columns[0][-1] = writer.text("/".join(_SIGNS.values()))
-        for entries in zip(*self.entries, strict=True):
-            counts = Counter(entry.outcome for entry in entries if entry and entry.outcome)
-            total = "/".join(str(counts[outcome]) for outcome in _SIGNS) if counts else ""
-            columns.append([*(_written(entry, writer) for entry in entries), total])
-        return pd.DataFrame(zip(*columns, strict=True), columns=[*tasks, *self._rivals(writer)])
+        """All fields are text. The last rows count the signs, and have the mean ranks."""
+        with presenting(self._naming):
+            tasks = {writer.symbol(n): writer.values(n, own) for n, own in self._tasks().items()}
+            rivals = _in_words(self._table.headers, writer)
+        columns = [
+            as_latex_column(entries) if writer.sets_math else list(map(as_text, entries))
+            for entries in zip(*self.entries, strict=True)
+        ]
+        rows = [list(row) for row in zip(*tasks.values(), *columns, strict=True)]
+        gap = [""] * (len(tasks) - 1)
+        rows += [[heading, *gap, *fields] for heading, fields in self._totals(writer).items()]
+        return pd.DataFrame(rows, columns=[*tasks, *rivals])
+
+    def _of_ranks(self) -> str:
+        count, p = len(self._ranked_rows()), self._ranks()[1]
+        which = (
+            "the rows" if count == len(self.entries) else f"the {count} rows that have all rivals"
+        )
+        return f"Ranks are over {which}; Friedman's test gives p = {p:.2g}."
+
+    def _of_empty_rows(self) -> str:
+        if not any(map(self._is_empty, self._cells)):
+            return ""
+        return "In a row of zeros, no run has a vector that is better than the reference point."
+
+    def _of_unequal_budgets(self) -> str:
+        """Unless a header says so, or times are compared, which count up to the smaller budget."""
+        is_said = any("budget" in dict(header) for header in self._table.headers)
+        if is_said or any(is_time(cell, self._table.measure) for cell in self._all):
+            return ""
+        budgets = ({cell.row["budget"] for cell in row if cell} - {None} for row in self._cells)
+        return "The rivals' budgets differ." if any(len(own) > 1 for own in budgets) else ""
 
     def caption(self, best: str) -> str:
         """`best` says how that is marked."""
-        counts = [len(cell.runs) for cell in self._all]
-        runs = " to ".join(dict.fromkeys(map(str, (min(counts), max(counts)))))
+        table = self._table
         pairs = ((cell, row[-1]) for row in self._cells for cell in row[:-1] if cell and row[-1])
-        unequal = [found for a, b in pairs for found in fairness.between(a.settings, b.settings)]
+        unequal = [found for one, other in pairs for found in fairness.between(one, other)]
         has_bounds = any(entry and entry.is_bound for row in self.entries for entry in row)
-        return (
-            f"Mean (sd) of {self._table.measure} in {runs} "
-            f"runs; {'lower' if self._is_lower else 'higher'} is better, and the best is {best}. "
-            f"+, − and ≈ are better, worse and undecided against {self._rivals(PLAIN)[-1]}, by the "
-            f"rank test at {LEVEL:.0%} with Holm's correction over the table."
-            + " ≥ marks a mean with unfinished runs." * has_bounds
-            + f" Unequal settings: {fairness.in_words(unequal)}." * bool(unequal)
-        )
+        runs = span([len(cell.runs) for cell in self._all])
+        with presenting(self._naming):
+            sentences = [
+                f"{_HEADS[table.statistic]} of {measure_words(table.measure)} in {runs} runs; "
+                f"{'lower' if self._is_lower else 'higher'} is better, and the best is {best}.",
+                "+, − and ≈ are better, worse and undecided against "
+                f"{_in_words(table.headers, PLAIN)[-1]}, by the rank test at {LEVEL:.0%} "
+                f"{_CORRECTIONS[table.correction]}.",
+                f"≥ marks a {table.statistic} with unfinished runs." if has_bounds else "",
+                self._of_ranks() if table.has_ranks else "",
+                remarks_on(self._all, [table.measure]),
+                self._of_empty_rows(),
+                self._of_unequal_budgets(),
+                with_names(f"Unequal settings: {fairness.in_words(unequal)}.") if unequal else "",
+            ]
+        return " ".join(filter(None, sentences))
 
     def as_latex(self) -> str:
-        remark = (
-            f"For the caption: {LATEX.text(self.caption('bold'))}\nsettings.tex has all settings."
+        """The comments have a caption, which is LaTeX too."""
+        table, rivals = self.for_reading(LATEX), len(self._table.columns)
+        tasks = self._tasks().values()
+        sides = ["r" if any(isinstance(v, int | float) for v in own) else "l" for own in tasks]
+        text = as_latex(
+            table,
+            f"For the caption: {LATEX.text(self.caption('bold'))}",
+            alignment="".join(sides) + "l" * rivals,
+            totals=len(table) - len(self.entries),
         )
-        table = self.for_reading(LATEX)
-        alignment = "l" + "r" * (len(table.columns) - 1)
-        return as_latex(table, remark, alignment=alignment, has_total=True)
+        if rivals < _COMPACT_FROM:
+            return text
+        comments, start, tabulars = text.partition(r"\begin{tabular}")
+        size = r"\small" if rivals < _COMPACT_FROM + 2 else r"\footnotesize"
+        return rf"{comments}{{{size}\setlength{{\tabcolsep}}{{4pt}}%" + f"\n{start}{tabulars}}}\n"
+
+    def as_numbers(self) -> pd.DataFrame:
+        """For each rival the fields of `Entry`, unrounded. `names` changes no column's name."""
+        table = self._table
+        columns: dict[str, Any] = {n: pd.Series(v, dtype=object) for n, v in self._tasks().items()}
+        rivals = _in_words(table.columns, PLAIN)
+        # Runs from elsewhere may be called what a built-in algorithm is shown as.
+        words = as_words(name + " " * rivals[:i].count(name) for i, name in enumerate(rivals))
+        p = "p_holm" if table.correction == "holm" else "p"
+        fields = (table.statistic, _SPREADS[table.statistic], *Entry._fields[2:-1], p)
+        ranks, friedman = self._ranks()
+        for j, word in enumerate(words.values()):
+            for place, field in enumerate(fields[:4] if j == len(words) - 1 else fields):
+                columns[f"{word}_{field}"] = [row[j] and row[j][place] for row in self.entries]  # type: ignore[index]
+            if table.has_ranks:
+                columns[f"{word}_mean_rank"] = ranks[j]
+        if table.has_ranks:
+            columns["friedman_p"] = friedman
+        return pd.DataFrame(columns)
 
     def as_csv(self) -> str:
-        """For each rival the fields of `Entry`, unrounded."""
-        columns: dict[str, Any] = {n: pd.Series(v, dtype=object) for n, v in self._tasks().items()}
-        words = as_words(self._rivals(PLAIN))
-        for word, entries in zip(words.values(), zip(*self.entries, strict=True), strict=True):
-            fields = Entry._fields[: 4 if word == [*words.values()][-1] else None]
-            for field in fields:
-                columns[f"{word}_{field}"] = [getattr(entry, field, None) for entry in entries]
-        return as_csv(pd.DataFrame(columns))
+        return as_csv(self.as_numbers())
 
     def write(self, paths: Mapping[str, Path]) -> None:
         for kind, path in paths.items():

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from math import ceil
 
 import pandas as pd
 
-_ONE_PAGE = 40
+_ONE_PAGE = 40  # Rows.
 _LONG_LINE = 40  # Characters, beyond which a column wraps.
 
 
@@ -21,29 +22,34 @@ def as_latex(
     *,
     wraps: bool = False,
     alignment: str = "",
-    has_total: bool = False,
+    totals: int = 0,
 ) -> str:
-    """The fields are LaTeX already. The `remark` becomes a comment, for the caption's author."""
+    """The fields are LaTeX already, and the last `totals` rows sum the others up.
+
+    The `remark` becomes a comment, for the caption's author. A long table comes in parts, between
+    which a page can break; `longtable` would stop a paper of two columns.
+    """
 
     def row(fields: Iterable[str]) -> str:
         return " & ".join(fields).replace("\n", " ") + r" \\"
 
-    is_long = len(table) > _ONE_PAGE
-    environment, packages = (
-        ("longtable", "booktabs,longtable") if is_long else ("tabular", "booktabs")
-    )
     alignment = alignment or "".join(_alignment(column, wraps=wraps) for _, column in table.items())
     rows = list(map(row, table.itertuples(index=False)))
-    rows[-1:-1] = [r"\midrule"] * has_total
-    lines = [
-        rf"% Needs \usepackage{{{packages}}}",
-        *(f"% {line}" for line in remark.splitlines()),
-        rf"\begin{{{environment}}}{{@{{}}{alignment}@{{}}}}",
+    body, last = rows[: len(rows) - totals], rows[len(rows) - totals :]
+    size = ceil(len(body) / ceil(len(body) / _ONE_PAGE)) if body else 1
+    parts = [body[start : start + size] for start in range(0, len(body), size)] or [[]]
+    if last:
+        parts[-1] += [r"\midrule", *last]
+    head = [
+        rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
         r"\toprule",
         row(table.columns),
-        r"\midrule\endhead" if is_long else r"\midrule",
-        *rows,
-        r"\bottomrule",
-        rf"\end{{{environment}}}",
+        r"\midrule",
     ]
-    return "\n".join(lines) + "\n"
+    tabulars = ["\n".join([*head, *part, r"\bottomrule", r"\end{tabular}"]) for part in parts]
+    comments = [r"% Needs \usepackage{booktabs}", *(f"% {line}" for line in remark.splitlines())]
+    if len(parts) > 1:
+        comments.append(
+            f"% It is in {len(parts)} parts. Pages can break between them outside a float."
+        )
+    return "\n".join([*comments, "\n\\par\\bigskip\\noindent\n".join(tabulars)]) + "\n"

@@ -1,5 +1,6 @@
 """The summary: a row for each cell."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from spea2plus.analysis.layout import reliable_from, varied
 from spea2plus.analysis.summary.comparisons import qualified
 from spea2plus.declaration.arithmetic import variables
 from spea2plus.measures import MEASURES
+from spea2plus.runs.pools import without_mixed_pools
 from spea2plus.runs.table import CellRuns, Runs
 from spea2plus.settings.catalog import SETTINGS
 
@@ -45,7 +47,7 @@ def _of_milestone(cell: CellRuns, name: str) -> list[float]:
 def _results(cell: CellRuns, measured: list[str]) -> dict[str, Any]:
     success, evaluations = cell.column("success"), cell.column("evaluations")
     row: dict[str, Any] = {"runs": len(success)}
-    if cell.settings["front_size"]:
+    if cell.settings["front_size"] and cell.has("covered"):
         row["mean_covered"] = cell.column("covered").mean()
     if cell.has_success:
         rate = int(success.sum()), *at_the_end(cell, "success_rate")[:3]
@@ -78,12 +80,13 @@ def summary_of(runs: Runs) -> pd.DataFrame:
     return table.astype(dict.fromkeys(shares, float))
 
 
-def summarize(runs: pd.DataFrame) -> pd.DataFrame:
+def summarize(runs: pd.DataFrame, measures: Mapping[str, str] | None = None) -> pd.DataFrame:
     """A row for each cell of `runs`, in the order of their first runs: the table of summary.csv.
 
     `runs` is what `run` returns or runs.parquet holds, or any selection or concatenation of those.
+    `measures` adds columns of your own, each with its better side, as in {"spacing": "lower"}.
     """
-    return summary_of(Runs(runs))
+    return summary_of(without_mixed_pools(Runs(runs, measures)))
 
 
 def least_mu(runs: Runs) -> pd.DataFrame:

@@ -9,8 +9,11 @@ import pandas as pd
 
 from spea2plus.analysis.curves import Point, differing, grouped, points_of, values_of
 from spea2plus.analysis.layout import is_numeric, variants, varied
+from spea2plus.analysis.naming import with_names
 from spea2plus.analysis.summary.per_cell import columns_of, summary_of
-from spea2plus.analysis.wording import LATEX, PLAIN, TITLES, Writer, in_one_precision
+from spea2plus.analysis.wording import LATEX, PLAIN, Writer, in_one_precision
+from spea2plus.config.names import TITLES
+from spea2plus.engine.spaces import space_in_table
 from spea2plus.runs.table import Runs
 from spea2plus.settings import fairness
 from spea2plus.settings.catalog import FIRST_SEED, RUNS, SETTINGS
@@ -40,6 +43,8 @@ def _estimates(rows: Sequence[Sequence[float]], writer: Writer) -> list[str]:
 
 def _column(name: str, values: Sequence[Any], writer: Writer) -> list[str]:
     setting = "algorithm" if name in ("first", "second") else re.sub("^(first|second)_", "", name)
+    if name in ("first", "second"):  # It may be a label, or have a variant's setting after it.
+        values = [with_names(v) if isinstance(v, str) and v not in TITLES else v for v in values]
     texts = iter(writer.values(setting, [value for value in values if value is not None]))
     return [writer.text("–") if value is None else next(texts) for value in values]
 
@@ -155,7 +160,9 @@ def values_in_words(name: str, points: list[Point], writer: Writer) -> str:
         )
     if name == "offspring" and values == ["default"]:
         single = [p for p in points if p.cell.row["offspring"] != p.cell.row["mu"]]
-        words = [f"1 for {writer.text(TITLES.get(a, a))}" for a in values_of(single, "algorithm")]
+        words = [
+            f"1 for {name}" for name in writer.values("algorithm", values_of(single, "algorithm"))
+        ]
         return ", ".join([writer.symbol("mu"), *words] if len(single) < len(points) else words)
     if name == "budget" and len(budgets := {point.cell.row["budget"] for point in points}) == 1:
         formula = f" ({writer.values(name, values)[0]})" if isinstance(values[0], str) else ""
@@ -175,6 +182,8 @@ def is_passed_by(name: str, point: Point) -> bool:
     """Whether a setting that a reader would take to hold for all does not reach the point."""
     settings = point.cell.settings
     lacks_offspring = name == "offspring" and settings["offspring"] is None
+    if point.cell.is_foreign:
+        return False
     return name not in point.cell.hidden and (
         lacks_offspring or name in fairness.out_of_reach(settings)
     )
@@ -209,6 +218,15 @@ def stated_points(runs: Runs) -> list[Point]:
     return [Point(cell, {"m": cell.row["m"]} | written) for cell, written in points]
 
 
+def _recombinations(runs: Runs) -> set[str | None]:
+    """Those that the cells use, or would use if they had crossover."""
+    return {
+        cell.settings["recombination"]
+        or space_in_table(cell.settings["space"]).defaults["recombination"]
+        for cell in runs.cells
+    }
+
+
 def settings_table(runs: Runs, writer: Writer = PLAIN) -> pd.DataFrame:
     """The settings in words, as in the paper's Table 1."""
     points = [
@@ -223,7 +241,7 @@ def settings_table(runs: Runs, writer: Writer = PLAIN) -> pd.DataFrame:
     for name in (*runs.columns, *indices, RUNS.name, FIRST_SEED.name):
         if values_of(points, name) not in ([], says_nothing.get(name)):
             title = f"Parameter {name}" if name in runs.parameters else SETTINGS[name].title
-            if name == "crossover" and "recombination" not in runs.columns:
+            if name == "crossover" and _recombinations(runs) <= {"uniform"}:
                 title = "Probability of uniform crossover"
             if name == "n" and not all(cell.is_on_bits for cell in runs.cells):
                 title = "Variables n"

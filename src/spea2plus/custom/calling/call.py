@@ -89,9 +89,8 @@ class Call:
         self.fill: Callable[[int], None] | None = None  # Writes the trial input of that number.
         self._frozen: FrozenValues | None = None
         self.spares_zero_division = False
-        self.has_fallen_back = (
-            False  # Whether Python has made the last call of a compiled function.
-        )
+        # Whether Python has made the last call of a compiled function.
+        self.has_fallen_back = False
         self._callback: Callback | None = None
         self._raised: BaseException | None = None
         self._large: dict[Any, int] = {}  # The integers beyond 2^53 that Python has returned.

@@ -55,14 +55,13 @@ def note_named_files(bound: Bound, *holders: Any) -> None:
     source, study = bound.source, bound.reads.study
     if not (source.is_stored and source.path):
         return
-    passed = {value.passed for value in bound.used.values() if hasattr(value, "passed")}
+    used = bound.used_by_runs.values()
+    passed = {value.passed for value in used if hasattr(value, "passed")}
     files = {study / text for text in passed if os.path.isfile(study / text)}  # noqa: PTH113 (a text may be too long)
     if source.may_open_unseen:
         functions = [source.function(name) for name in (bound.role, "prepare")]
         texts = texts_in([*functions, bound.data, *holders, source.arguments_at_import])
-        files |= files_named_by(
-            texts | {*map(str, bound.used.values())}, {study, source.path.parent}
-        )
+        files |= files_named_by(texts | {*map(str, used)}, {study, source.path.parent})
     with observing(bound.reads):
         note_named(sorted(files))
 

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from spea2plus.custom.identity import reading
-from spea2plus.support.digests import meaning_digest, syntax_tree
+from spea2plus.support.digests import digest_of_tree, meaning_digest, syntax_tree
 
 
 def array_digest(array: np.ndarray) -> str:
@@ -76,7 +76,9 @@ class _Pickler(pickle.Pickler):
 class Fingerprints:
     """Call it with a value and the attributes that may be read, should it be a module."""
 
-    def __init__(self, *, installed_by_name: bool = False) -> None:
+    def __init__(self, *, installed_by_name: bool = False, by_definition: bool = False) -> None:
+        """With `by_definition`, an edit elsewhere in a function's file leaves that as it was."""
+        self._by_definition = by_definition
         self._installed_by_name = installed_by_name  # For ordinary Python, which may call anything.
         self.is_transparent = True  # Whether all was numbers, containers and plain functions.
         self.functions: list[FunctionType] = []  # The user's own that were met.
@@ -105,6 +107,8 @@ class Fingerprints:
     def of_code(self, function: FunctionType) -> list[Any]:
         """Its place in its file, since bytecode differs between Pythons; without one, a hash."""
         code = function.__code__
+        if self._by_definition and (definition := definition_of(function)):
+            return [Path(code.co_filename).name, digest_of_tree(definition)]
         with suppress(OSError, SyntaxError, ValueError):
             path = Path(code.co_filename)
             if (number := _definition_number(code, syntax_tree(path))) >= 0:

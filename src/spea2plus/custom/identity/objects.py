@@ -21,8 +21,8 @@ class ObjectFingerprints(Fingerprints):
     One that has no such parts goes by its type: the code and the files that made it are in the key.
     """
 
-    def __init__(self, *, with_globals: bool = True) -> None:
-        super().__init__(installed_by_name=True)
+    def __init__(self, *, with_globals: bool = True, by_definition: bool = False) -> None:
+        super().__init__(installed_by_name=True, by_definition=by_definition)
         self._with_globals = with_globals  # Those that functions read. Calls may have changed them.
         self.is_whole = True  # Whether every object had such parts.
         self._numbers: dict[int, int] = {}  # Of the objects so far, which may be linked at will.

@@ -25,9 +25,10 @@ from spea2plus.custom.identity.importing import importing_from
 from spea2plus.custom.identity.naming import arguments_at_import
 from spea2plus.custom.identity.reaching import is_written_by_user, reachable, written_functions
 from spea2plus.custom.identity.reads import Reads
+from spea2plus.custom.identity.scoring_code import code_of_runs
 from spea2plus.custom.identity.values import Value, globals_of, values_by_name
 from spea2plus.custom.identity.watching import observing_briefly
-from spea2plus.support.digests import meaning_digest, source_digest, syntax_tree
+from spea2plus.support.digests import digest_of_tree, meaning_digest, source_digest, syntax_tree
 from spea2plus.support.errors import InputError
 
 Place = tuple[str, int]  # A file and a line.
@@ -45,7 +46,7 @@ class NotCompilableError(InputError):
 
 def slowness(refusal: NotCompilableError) -> str:
     """The warning for a function that runs as Python instead."""
-    return f"{refusal}. So it runs as Python, which is slower"
+    return f"{refusal}. So it runs as Python, which is slower; `compile: never` asks for that"
 
 
 def _imported(node: ast.AST) -> str | None:
@@ -138,7 +139,7 @@ class Source:
             raise self.error(describe(error) + remark, place) from error
 
     def _imported_packages(self) -> set[str]:
-        nodes = (node for tree in self._trees for node in ast.walk(tree))
+        nodes = (node for tree in code_of_runs(*self._trees) for node in ast.walk(tree))
         imports = (node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom))
         parts = (
             p for node in imports for p in (node.names if type(node) is ast.Import else [node])
@@ -187,6 +188,12 @@ class Source:
                 yield
             finally:
                 self._importing_thread = None
+
+    @property
+    def meanings_for_runs(self) -> list[str]:
+        """The `meanings`, without the functions that only score the runs."""
+        others = {text for path, text in self.files.items() if path.suffix.lower() != ".py"}
+        return sorted(others.union(map(digest_of_tree, code_of_runs(*self._trees))))
 
     def has_changed(self) -> bool:
         """Whether its files now say something else than when they were loaded."""

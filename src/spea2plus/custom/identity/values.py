@@ -51,7 +51,8 @@ def value_of(held: Any) -> Value:
     try:
         with warnings.catch_warnings(action="ignore"):
             attributes = vars(held) if type(held) is FunctionType else None
-            content = ObjectFingerprints(with_globals=False).of_all([held, attributes])
+            fingerprints = ObjectFingerprints(with_globals=False, by_definition=True)
+            content = fingerprints.of_all([held, attributes])
     except Exception:  # It cannot be taken apart. The files that it was made from still count.
         content = type(held).__name__
     return Value(held, content, False)

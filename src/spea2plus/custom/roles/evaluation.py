@@ -18,7 +18,10 @@ from spea2plus.jit.hash_chains import END
 from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, WordRows, Words, floats, zeros
 from spea2plus.support.limits import FAILED
 
-NOT_FINITE = "returned NaN, or an infinity that is better than every number"
+NOT_FINITE = (
+    "returned NaN, or an infinity that is better than every number; a failed evaluation is -inf, "
+    "or inf with `sense: min`"
+)
 
 
 class Evaluation(Struct):

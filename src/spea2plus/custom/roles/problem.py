@@ -18,7 +18,6 @@ from spea2plus.custom.calling.trials import Trial, note_named_files, try_out, tr
 from spea2plus.custom.compiling.arguments import view_of_variables
 from spea2plus.custom.compiling.randomness import unseeded_generators
 from spea2plus.custom.identity import reading
-from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.custom.identity.generators import generators
 from spea2plus.custom.identity.reaching import written_functions
 from spea2plus.custom.identity.reads import Reads
@@ -155,8 +154,6 @@ class OwnInstance:
             )
         self.front = self._vectors("front")
         self.front_size = None if self.front is None else len(self.front)
-        self.reference_set = self._reference_set()
-        self.reference = self._reference()
 
     def _first_call(self) -> Vectors:
         try:
@@ -198,12 +195,17 @@ class OwnInstance:
             raise self._fault(name, f"must return vectors of {self.m} objectives")
         return np.unique(vectors + 0.0, axis=0) if name == "front" else vectors
 
+    @cached_property
+    def reference_set(self) -> Vectors | None:
+        """It is asked for only when it is needed, so the files that it reads are not the runs'."""
+        self.bound.restore_globals()
+        return self._reference_set()
+
     def _reference_set(self) -> Vectors | None:
         if (given := self._vectors("reference_set")) is None:
             return self.front
-        # In the workflow, a job would notice.
-        is_in_doubt = not self._source.is_stored and self._may_draw_its_set()
-        if is_in_doubt and given.tolist() != self._ask("reference_set", self.bound.given).tolist():
+        may_differ = self._may_draw_its_set()
+        if may_differ and given.tolist() != self._ask("reference_set", self.bound.given).tolist():
             cause = "differs from call to call, and so do the indicators; fix its seed"
             self.bound.code.warnings.append(str(self._fault("reference_set", cause)))
         return given
@@ -212,7 +214,9 @@ class OwnInstance:
         functions = written_functions(self._source.function("reference_set"))
         return bool(generators(functions) or lines_that_may_make_generators(functions))
 
-    def _reference(self) -> Vectors | None:
+    @cached_property
+    def reference(self) -> Vectors | None:
+        self.bound.restore_globals()
         if self._source.function("reference") is None:
             if self.sign > 0:
                 return np.zeros(self.m)
@@ -234,12 +238,6 @@ class OwnInstance:
         code = self.bound.code
         seeds = any("seed" in reading.names(function) for function in code.functions)
         return self.bound.wants_rng or (bool(code.generators) and not seeds)
-
-    @cached_property
-    def fingerprint(self) -> Any:
-        further: list[Any] = [] if self.domain.is_packed else [self.domain.key]
-        further += [self.reference_set] * (self.reference_set is not self.front)
-        return Fingerprints()([self.front, self.reference, *further])
 
     @property
     def functions(self) -> list[FunctionType]:

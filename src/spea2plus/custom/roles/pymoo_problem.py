@@ -187,6 +187,8 @@ class PymooProblem(OwnCode):
 class PymooInstance(OwnInstance):
     """`bound` is the function `problem`, which identifies it. Runs call the object's `evaluate`."""
 
+    has_unused_front = False  # Whether pymoo knows one that cannot be its reference set.
+
     def __init__(self, bound: Bound, domain: Domain, made: _Made, wants_set: bool) -> None:
         problem, bound.made, reads = made
         self._problem, self._wants_set, self.holders = problem, wants_set, (problem,)
@@ -219,6 +221,7 @@ class PymooInstance(OwnInstance):
         if not self._wants_set and self._source.function("reference"):
             return None
         way_out = "return one from `reference_set()`, in a file beside `problem()`"
+        self.has_unused_front = True
         try:
             front = _pareto_front(self._problem, may_draw=self._wants_set)
             is_pymoos = not self.functions  # A user's may draw in other ways.
@@ -233,6 +236,7 @@ class PymooInstance(OwnInstance):
             self.why_no_set = f"its `pareto_front()` failed with {describe(error)}; {way_out}"
             return None
         if front is None:
+            self.has_unused_front = False
             self.why_no_set = f"pymoo knows no front of it; {way_out}"
         elif not _are_vectors(front, self.m):
             shape = np.asarray(front, object).shape

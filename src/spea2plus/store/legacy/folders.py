@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 from pathlib import Path
@@ -13,14 +14,15 @@ from spea2plus.custom.compiling import lists
 from spea2plus.custom.compiling.integers import RoundedError
 from spea2plus.custom.compiling.products import replaces_blas
 from spea2plus.custom.identity.fingerprints import Fingerprints
+from spea2plus.measures import NUMERIC
 from spea2plus.runs.keys import key_of
 from spea2plus.runs.ways import own_calls, python_parts
-from spea2plus.settings.cells import Cell
+from spea2plus.settings.cells import Cell, make_cell
 from spea2plus.store import revisions
 from spea2plus.store.legacy.fourth import fourth_key
 from spea2plus.store.legacy.keys import first_identities, second_identity, third_identity
 from spea2plus.store.manifests import manifests_in
-from spea2plus.store.notes import CELL_FILE, noted_in
+from spea2plus.store.notes import CELL_FILE, noted_in, record_in
 from spea2plus.store.parquet import has_runs
 from spea2plus.support.errors import InputError
 
@@ -86,7 +88,7 @@ def _with_fault(cell: Cell, choice: Iterable[tuple[str, str]]) -> tuple[str, str
     own = dict(zip(cell.own, choice, strict=True))
     gaps = [f"{gap} in {cell.own[name].source.name}" for name, (_, gap) in own.items() if gap]
     fault = f"their key did not cover {' and '.join(gaps)}" if gaps else ""
-    return cell.key_for({name: identity for name, (identity, _) in own.items()}), fault
+    return cell.former_key_for({name: identity for name, (identity, _) in own.items()}), fault
 
 
 def _oldest_keys(cell: Cell) -> dict[str, str]:
@@ -106,17 +108,20 @@ def _scan(store: Path, state: object) -> dict[tuple[Any, ...], dict[str, dict[st
         with suppress(ValueError, KeyError):
             described = json.loads(path.read_bytes())
             settings, folder = described["settings"], path.parent
-            if described["files"] and not folder.name.startswith(described.get("key", "none")):
+            had_other_key = described["files"] or {*NUMERIC} & {*record_in(described)}
+            if had_other_key and not folder.name.startswith(described.get("key", "none")):
                 task = tuple(settings[name] for name in _TELLING)
                 found[task][f"{folder.parent.name}/{folder.name}"] = described
     return found
 
 
 def _former_namesakes(cell: Cell, store: Path) -> dict[Path, dict[str, Any]]:
-    """The descriptions of earlier versions' cells of a user's code that look like this one.
+    """The descriptions of earlier versions' cells that look like this one, and had another key.
 
     Without any, there is no need for their keys, which take long to work out.
     """
+    if not (cell.own or cell.keeps_fronts):
+        return {}
     state = [(code.name, code.stat().st_mtime_ns) for code in sorted(store.glob("*"))]
     described = _scan(store.absolute(), tuple(state))
     found = described.get(tuple(cell.settings[name] for name in _TELLING), {})
@@ -137,11 +142,32 @@ def with_other_settings(cell: Cell, store: Path) -> dict[Path, str]:
     return {folder: fault for folder, fault in found.items() if has_runs(folder)}
 
 
-def _keys(cell: Cell, store: Path) -> tuple[dict[str, str], dict[str, str]]:
+def _with_record(cell: Cell, record: tuple[str, ...]) -> Cell:
+    if cell.given is None:
+        return replace(cell, record=record)
+    # Whether a user's problem was asked for its reference set depended on the record.
+    own = {name: bound.code for name, bound in cell.own_measures.items()}
+    return make_cell({**cell.given, "record": [own.get(n, n) for n in record]}, cell.hidden)
+
+
+def _as_formerly_scored(cell: Cell, store: Path) -> list[Cell]:
+    """The cell with each `record` under which an earlier version may have stored the same runs."""
+    namesakes = _former_namesakes(cell, store).values()
+    found = []
+    for record in sorted({tuple(record_in(described)) for described in namesakes}):
+        if record == cell.record:
+            found.append(cell)
+        elif {*record}.symmetric_difference(cell.record) <= {*NUMERIC} - cell.own_columns:
+            with suppress(InputError):
+                found.append(_with_record(cell, record))
+    return [former for former in found if former.stored_record == cell.stored_record]
+
+
+def _keys(cell: Cell) -> tuple[dict[str, str], dict[str, str]]:
     """The keys of versions 0.3.0 and later, and the older ones, each with its fault."""
-    later = {key_of(cell): ""}
-    if not (cell.own and _former_namesakes(cell, store)):
-        return later, {}
+    if not cell.own:
+        return {cell.former_key_for({}): ""}, {}
+    later = {}
     if key := fourth_key(cell):
         later[key] = ""
     if python_parts(cell) or cell.milestones or cell.targets or {*cell.added} & _LATER:
@@ -156,7 +182,10 @@ def former_folders(cell: Cell, store: Path) -> dict[Path, str]:
     A folder that has manifests is none of these, unless a correction has ended it.
     """
     found: dict[Path, str] = {}
-    later, oldest = _keys(cell, store)
+    later, oldest = {key_of(cell): ""}, dict[str, str]()
+    for former in _as_formerly_scored(cell, store):
+        its_later, its_oldest = _keys(former)
+        later, oldest = its_later | later, oldest | its_oldest
     for code, reason in reversed(revisions.history(cell)):
         for key, fault in (later | oldest).items():
             if not reason and key == key_of(cell):

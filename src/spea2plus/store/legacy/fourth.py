@@ -107,17 +107,26 @@ class Released:
 released = lru_cache(maxsize=64)(Released)
 
 
+def _of_instance(instance: Any) -> Any:
+    values = [instance.front, instance.reference]
+    if not instance.domain.is_packed:
+        values.append(instance.domain.key)
+    if instance.reference_set is not instance.front:
+        values.append(instance.reference_set)
+    return Fingerprints()(values)
+
+
 def _identity(cell: Cell, name: str) -> str:
     own = released(cell.own[name], cell.domain, cell.m)
     code = own.identity_as_python if name in python_parts(cell) else own.identity
     if cell.own[name].role == "problem":
-        return digest(code, [cell.instance.fingerprint, own.state_of_pymoo_problem])
-    return digest(code, cell.instance.fingerprint) if name == "problem" else code
+        return digest(code, [_of_instance(cell.instance), own.state_of_pymoo_problem])
+    return digest(code, _of_instance(cell.instance)) if name == "problem" else code
 
 
 def fourth_key(cell: Cell) -> str | None:
     """None if that version could not work out a key, and so has stored nothing."""
     try:
-        return cell.key_for({name: _identity(cell, name) for name in cell.own})
+        return cell.former_key_for({name: _identity(cell, name) for name in cell.own})
     except (AttributeError, RecursionError, TypeError):
         return None

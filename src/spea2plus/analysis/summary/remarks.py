@@ -1,0 +1,54 @@
+"""What a caption must say of how its scores came about."""
+
+from collections.abc import Collection, Iterable
+
+from spea2plus.analysis.wording import PLAIN, measure_words
+from spea2plus.runs.pools import pools_of
+from spea2plus.runs.table import CellRuns
+from spea2plus.settings.tasks import by_task
+
+
+def span(counts: Collection[int]) -> str:
+    """Such as "30" or "20 to 30"."""
+    return " to ".join(dict.fromkeys(f"{count:,}" for count in (min(counts), max(counts))))
+
+
+def _of_pools(cells: Collection[CellRuns], measures: Iterable[str]) -> str:
+    pools = {name: pools_of(cells, name) for name in measures}
+    pooled = {name: own for name, own in pools.items() if any(own)}
+    if not pooled:
+        return ""
+    sizes = [pool.runs for own in pooled.values() for pool in own if pool]
+    which = "the task" if len(by_task(cells)) == 1 else "each task"
+    if not all(pool for own in pooled.values() for pool in own):
+        which = "each task that has no reference set"
+    return (
+        f"The reference of {' and '.join(map(measure_words, pooled))} is the pooled front of all "
+        f"{span(sizes)} runs on {which}."
+    )
+
+
+def _of_estimates(cells: Collection[CellRuns], measures: Collection[str]) -> str:
+    name = "normalized_hypervolume"
+    estimated = [
+        c for c in cells if name in measures and any(n.estimated for n in c.score_notes(name))
+    ]
+    if not estimated:
+        return ""
+    sizes = PLAIN.listing("m", sorted({cell.row["m"] for cell in estimated}))
+    return f"With {sizes} objectives, the normalized hypervolume is an estimate."
+
+
+def _of_budgets(cells: Collection[CellRuns]) -> str:
+    assumed = [cell for cell in cells if cell.has_assumed_budget]
+    if not assumed:
+        return ""
+    rivals = PLAIN.listing("algorithm", list(dict.fromkeys(c.row["algorithm"] for c in assumed)))
+    budget = span([cell.row["budget"] for cell in assumed])
+    return f"The budget of {rivals} is assumed to be that of the others, {budget} evaluations."
+
+
+def remarks_on(cells: Collection[CellRuns], measures: Collection[str]) -> str:
+    """Sentences on pooled fronts, estimates and assumed budgets; "" if there are none."""
+    found = _of_pools(cells, measures), _of_estimates(cells, measures), _of_budgets(cells)
+    return " ".join(filter(None, found))
