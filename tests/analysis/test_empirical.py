@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import warnings
 from itertools import combinations
 from pathlib import Path
 
@@ -284,3 +285,27 @@ def test_crossover_on_permutations_is_not_called_uniform():
     tour = {"problem": REPOSITORY / "examples/tour.py", "space": "permutations", "sense": "min"}
     runs = run(**SMALL, **tour, n=5, algorithm="nsga2")
     assert "Probability of crossover" in settings_table(Runs(runs)).Configuration.tolist()
+
+
+def test_plot_draws_the_front_of_a_built_in_problem():
+    runs = run(problem="dtlz2", m=3, algorithm="nsga2", **SMALL)
+    known = np.transpose(plot(runs, kind="fronts").axes[0].lines[0].get_data_3d())
+    assert len(known) > 500
+    assert np.allclose(np.linalg.norm(known, axis=1), 1)
+
+
+def test_plot_names_a_rival_that_has_no_trace():
+    common = {"problem": "zdt1", "record": "igd", **SMALL}
+    runs = pd.concat([run(algorithm="nsga2", trace=5, **common), run(algorithm="spea2", **common)])
+    with pytest.warns(UserWarning, match="leaves out spea2, whose runs have no trace of igd"):
+        plot(runs, "evaluations", "igd")
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        plot(runs, "evaluations", "igd", where={"algorithm": "nsga2"})
+
+
+def test_a_table_says_what_is_missing_and_who_has_fewer_runs():
+    rows = made_up(["a", "b"], ["x", "y", "z"], 6)
+    rows = rows[(rows.algorithm != "x") | ((rows.problem == "a") & (rows.seed < 4))]
+    text = table(rows, "value", "y", better="lower").to_latex()
+    assert re.findall(r"\w+ has \d+ runs", text) == ["x has 4 runs"]
+    assert text.count("n/a") == 1

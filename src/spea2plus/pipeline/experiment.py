@@ -11,15 +11,13 @@ from spea2plus.config.configured import ConfiguredDesign
 from spea2plus.config.kinds import KINDS, TIME, automatic_figures, kind_of
 from spea2plus.config.measures import OF_TIMES
 from spea2plus.pipeline.jobs import Told
+from spea2plus.problems.drawn import front_to_draw
 from spea2plus.runs.doubts import references_of
 from spea2plus.runs.keys import key_of
 from spea2plus.runs.table import Identity, identity
 from spea2plus.settings.cells import Cell
 from spea2plus.support.bundle import REFERENCE
 from spea2plus.support.digests import source_digest
-
-_MOST_DRAWN = 10**4  # Vectors of a known front.
-_SAMPLE = 1000  # Of a reference set.
 
 
 @cache
@@ -29,15 +27,6 @@ def _users_style() -> list[str]:
     named = [Path(path) for name in ("MATPLOTLIBRC", "MPLCONFIGDIR") if (path := os.getenv(name))]
     files = [*named, *(home / "matplotlibrc" for home in (*homes, *named))]
     return [source_digest(file) for file in files if os.path.isfile(file)]  # noqa: PTH113 (Path.is_file raises without permission)
-
-
-def _known_front(cell: Cell) -> list[list[float]]:
-    """Its vectors unless they are too many, or else a sample of the reference set."""
-    if cell.front_size:
-        return cell.instance.front.tolist() if cell.front_size <= _MOST_DRAWN else []
-    if (points := cell.instance.reference_set) is None:
-        return []
-    return points[:: 1 + len(points) // _SAMPLE].tolist()
 
 
 class Experiment:
@@ -78,7 +67,8 @@ class Experiment:
         fronts = {
             self._identities[key]: front
             for key, cell in self.design.cells.items()
-            if kind and kind.reads == "fronts" and cell.has_fronts and (front := _known_front(cell))
+            if kind and kind.reads == "fronts" and cell.has_fronts
+            if (front := front_to_draw(cell.instance))
         }
         value = {"keys": keys, "fronts": fronts, "naming": self.naming, "style": _users_style()}
         return Told(value, "draw.py", (kind.module_name,) if kind else ())

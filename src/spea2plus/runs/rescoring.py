@@ -44,7 +44,7 @@ def _given_set(written: Any, m: int) -> Vectors:
     return points
 
 
-def _built_in_instance(cells: list[CellRuns]) -> Any:
+def built_in_instance(cells: list[CellRuns]) -> Any:
     """That of the cells' task, or None. A user's function may be named like a built-in problem."""
     settings, problem = cells[0].settings, PROBLEMS.get(cells[0].row["problem"])
     was_pooled = any(note.pools for cell in cells for note in cell.score_notes())
@@ -59,7 +59,7 @@ def _built_in_instance(cells: list[CellRuns]) -> Any:
 
 
 def _yardstick(cells: list[CellRuns], names: Sequence[str], given: Vectors | None) -> Yardstick:
-    sign, instance = cells[0].sign, _built_in_instance(cells)
+    sign, instance = cells[0].sign, built_in_instance(cells)
     points = given
     if points is None and instance and (sign < 0 or names != ("hypervolume",)):
         points = instance.reference_set

@@ -41,7 +41,12 @@ def _draw_box(ax: Any, place: int, values: Any, look: dict[str, Any]) -> None:
         whiskerprops=line,
         capprops=line,
         medianprops=line,
-        flierprops={"marker": ".", "markersize": 3, "markerfacecolor": color, "markeredgewidth": 0},
+        flierprops={
+            "marker": ".",
+            "markersize": 4,
+            "markerfacecolor": color,
+            "markeredgecolor": color,
+        },
     )
     ax.plot(place, np.median(values), **look | {"linestyle": "", "zorder": 3})
 

@@ -1,7 +1,9 @@
 """A figure that a user describes, and its numbers."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -30,10 +32,13 @@ from spea2plus.analysis.figures.over_settings import apply_frame
 from spea2plus.analysis.naming import naming_in, presenting
 from spea2plus.analysis.wording import as_words
 from spea2plus.config.figures import read_plot
-from spea2plus.config.kinds import TIME
-from spea2plus.config.where import calculate
+from spea2plus.config.kinds import KINDS, TIME
+from spea2plus.config.where import calculate, chosen
+from spea2plus.problems.drawn import front_to_draw
 from spea2plus.runs.pools import refuse_mixed_pools
-from spea2plus.runs.table import Runs
+from spea2plus.runs.rescoring import built_in_instance
+from spea2plus.runs.table import CellRuns, Identity, Runs, identity
+from spea2plus.settings.tasks import by_task
 from spea2plus.support.errors import InputError
 
 _DASHES = ("-", (0, (1, 1)), (0, (6, 2, 1, 2)), (0, (6, 2)), (0, (3, 3)), (0, (9, 2, 1, 2, 1, 2)))
@@ -221,15 +226,49 @@ def plot(
     table = Runs(runs)
     with presenting(naming_in(table, names)):
         if ax is not None:
-            return _draw_into(ax, Described(table, keys, in_one_panel=True))
+            return _draw_into(ax, _described(table, keys, in_one_panel=True))
         with style.applied():
             if kind is not None:
-                return draw_of_kind(*read_request(table, keys))
-            figure = Described(table, keys).figure()
+                return _of_kind(table, keys)
+            figure = _described(table, keys).figure()
     from matplotlib import pyplot  # It chooses a backend, which the workflow does without.
 
     # Then pyplot.show() and a notebook show it.
     return pyplot.figure(FigureClass=lambda **ignored: figure)  # type: ignore[arg-type]
+
+
+def _of_kind(runs: Runs, keys: Mapping[str, Any]) -> Figure:
+    """Without a config, only the fronts of built-in problems are known."""
+    shown, request = read_request(runs, keys)
+    _warn_of_absent(runs, keys, shown.cells)
+    known: dict[Identity, Any] = {}
+    if KINDS[request.kind].reads == "fronts":
+        for cells in by_task(runs.cells).values():
+            if instance := built_in_instance(cells):
+                front = front_to_draw(instance)
+                known |= {identity(cell.row): front for cell in cells}
+    return draw_of_kind(shown, replace(request, known_fronts=known))
+
+
+def _described(runs: Runs, keys: Mapping[str, Any], *, in_one_panel: bool = False) -> Described:
+    described = Described(runs, keys, in_one_panel=in_one_panel)
+    _warn_of_absent(runs, keys, runs.only(described.plot.shown).cells)
+    return described
+
+
+def _warn_of_absent(runs: Runs, keys: Mapping[str, Any], drawn: Sequence[CellRuns]) -> None:
+    """Name the algorithms that `where` lets in, and that have nothing to show."""
+    wanted = runs
+    if keys["where"] is not None:
+        wanted = runs.only(chosen(keys["where"], [cell.row for cell in runs.cells]))
+    absent = {cell.row["algorithm"] for cell in wanted.cells}
+    absent -= {cell.row["algorithm"] for cell in drawn}
+    if absent:
+        lacked = f"trace of {keys['y']}" if keys["x"] == TIME else "value that it could show"
+        warnings.warn(
+            f"the figure leaves out {', '.join(sorted(absent))}, whose runs have no {lacked}",
+            stacklevel=4,
+        )
 
 
 def _draw_into(ax: Any, described: Described) -> Figure:

@@ -173,7 +173,8 @@ def draw_fronts(runs: Runs, request: Request) -> Figure:
             _draw_surfaces(own_places[0], cells, own_looks, known)
             if own_places[0].get_subplotspec().is_first_col():
                 own_places[0].set_ylabel("Second objective")
-            keys["Best and worst"] = _OUTER | {"color": "0.3"}
+            keys["Attained in half the runs"] = {"color": "0.3"}
+            keys["In any run, and in all"] = _OUTER | {"color": "0.3"}
             in_legend |= dict(zip(own_names, own_looks, strict=True))
         else:
             fronts = [median_run(cell, known)[1] for cell in cells]

@@ -57,9 +57,12 @@ _AXIS_NAMES = {
     "m": "Objectives",
     "offspring": "Offspring",
 }
-# Okabe and Ito's colors, then three of Tol's. Readers with a color deficiency can tell them apart.
-_COLORS = ("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#000000", "#E69F00", "#56B4E9")
-_COLORS_OF_TOL = ("#882255", "#999933", "#332288")
+# Okabe and Ito's colors and three of Tol's, which readers with a color deficiency can tell apart.
+# The second and third blue come last.
+_COLORS = (
+    *("#0072B2", "#009E73", "#CC79A7", "#D55E00", "#000000"),
+    *("#E69F00", "#999933", "#882255", "#56B4E9", "#332288"),
+)
 _MARKERS = "os^vDPX*<>h"
 _DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (8, 3), (2, 2), (3, 1, 1, 1), (6, 1))
 _FILLINGS = ("none", "full", "left", "bottom")  # Open first: it hides no other marker.
@@ -135,7 +138,7 @@ def _places(heads: Sequence[str], *, packed: bool) -> dict[str, int]:
 
 def _colors(number: int) -> list[str]:
     """The listed colors, and then each time the color that is farthest from all before it."""
-    colors = [*_COLORS, *_COLORS_OF_TOL]
+    colors = list(_COLORS)
     levels = np.linspace(0, 0.9, 7 + int(number ** (1 / 3)))
     free = np.array(list(product(levels, repeat=3)))
     free = free[free @ (0.3, 0.59, 0.11) < 0.65]  # Lighter ones fade on white.
@@ -279,7 +282,7 @@ def set_scale(
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
         else:
             axis.set_major_locator(LogTicks(subs=(1,) if spread > 30 else (1, 2, 5)))
-            in_powers = spread > 30 and not (values[0] >= 0.01 and values[-1] <= 100)
+            in_powers = spread > 30 and not (values[0] >= 0.001 and values[-1] <= 1000)
         axis.set_minor_locator(NullLocator())
     else:
         is_whole = not (values % 1).any() and (side == "x" or values[-1] - values[0] > 2)

@@ -16,6 +16,7 @@ from spea2plus.analysis.wording import LATEX
 from spea2plus.runs.table import CellRuns
 
 SIGNS = {"better": "+", "worse": "−", "undecided": "≈"}
+MISSING = "n/a"  # A dash would look like the sign for worse.
 _TEX = {"+": "+", "−": "-", "≈": r"\approx"}
 _MOST_DIGITS = 6  # Before or after the point. Beyond them, an entry has a power of ten.
 
@@ -58,7 +59,7 @@ def rounded(mean: float, sd: float) -> tuple[str, str, int]:
 
 def as_text(entry: Entry | None) -> str:
     if entry is None or np.isnan(entry.center):
-        return "–"
+        return MISSING
     _, spread, power = rounded(entry.center, entry.spread)
     parts = [_number(entry), f"({spread})"]
     parts += [f"e{power}" if power else "", "*" if entry.is_best else ""]
@@ -93,6 +94,6 @@ def as_latex_column(entries: Sequence[Entry | None]) -> list[str]:
     wholes = {i: re.sub(r"\d", "0", _number(entry).partition(".")[0]) for i, entry in shown.items()}
     widest = "".join(reduce(or_, map(Counter, wholes.values()), Counter[str]()).elements())
     return [
-        _padding(wholes[i], widest) + _in_latex(shown[i]) if i in shown else LATEX.text("–")
+        _padding(wholes[i], widest) + _in_latex(shown[i]) if i in shown else MISSING
         for i in range(len(entries))
     ]

@@ -146,6 +146,17 @@ class PaperTable:
             return ""
         return "In a row of zeros, no run has a vector that is better than the reference point."
 
+    def _of_fewer_runs(self) -> str:
+        """Which rivals never have as many runs as another has, where the numbers differ."""
+        most = max(len(cell.runs) for cell in self._all)
+        fewer = []
+        columns = zip(*self._cells, strict=True)
+        for rival, cells in zip(_in_words(self._table.headers, PLAIN), columns, strict=True):
+            counts = [len(cell.runs) for cell in cells if cell]
+            if counts and max(counts) < most:
+                fewer.append(f"{rival} has {span(counts)} runs.")
+        return " ".join(fewer)
+
     def _of_unequal_budgets(self) -> str:
         """Unless a header says so, or times are compared, which count up to the smaller budget."""
         is_said = any("budget" in dict(header) for header in self._table.headers)
@@ -166,8 +177,9 @@ class PaperTable:
                 f"{_HEADS[table.statistic]} of {measure_words(table.measure)} in {runs} runs; "
                 f"{'lower' if self._is_lower else 'higher'} is better, and the best is {best}.",
                 "+, − and ≈ are better, worse and undecided against "
-                f"{_in_words(table.headers, PLAIN)[-1]}, by the rank test at {LEVEL:.0%} "
-                f"{_CORRECTIONS[table.correction]}.",
+                f"{_in_words(table.headers, PLAIN)[-1]}, by the two-sided Wilcoxon rank-sum test "
+                f"at {LEVEL:.0%} {_CORRECTIONS[table.correction]}.",
+                self._of_fewer_runs(),
                 f"≥ marks a {table.statistic} with unfinished runs." if has_bounds else "",
                 self._of_ranks() if table.has_ranks else "",
                 remarks_on(self._all, [table.measure]),

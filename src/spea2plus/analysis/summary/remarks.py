@@ -28,6 +28,16 @@ def _of_pools(cells: Collection[CellRuns], measures: Iterable[str]) -> str:
     )
 
 
+def _of_normalizing(cells: Collection[CellRuns], measures: Collection[str]) -> str:
+    name = "normalized_hypervolume"
+    if name not in measures or all(name in cell.own_measures for cell in cells):
+        return ""
+    return (
+        "Each objective is scaled so that the reference set spans 0 to 1; the reference point is "
+        "at 1.1, and the volume is a share of the box from 0 to there."
+    )
+
+
 def _of_estimates(cells: Collection[CellRuns], measures: Collection[str]) -> str:
     name = "normalized_hypervolume"
     estimated = [
@@ -49,6 +59,11 @@ def _of_budgets(cells: Collection[CellRuns]) -> str:
 
 
 def remarks_on(cells: Collection[CellRuns], measures: Collection[str]) -> str:
-    """Sentences on pooled fronts, estimates and assumed budgets; "" if there are none."""
-    found = _of_pools(cells, measures), _of_estimates(cells, measures), _of_budgets(cells)
+    """Sentences on scaling, pooled fronts, estimates and assumed budgets; "" if there are none."""
+    found = (
+        _of_normalizing(cells, measures),
+        _of_pools(cells, measures),
+        _of_estimates(cells, measures),
+        _of_budgets(cells),
+    )
     return " ".join(filter(None, found))
