@@ -1,4 +1,4 @@
-"""Whole runs on ZDT1 and DTLZ2 beside genoxide and pymoo, and runs with many variables."""
+"""Whole runs on reals beside genoxide and pymoo, and runs with many variables."""
 
 import time
 import tracemalloc
@@ -28,19 +28,37 @@ def _here(cell: Cell, seed: int) -> Any:
     return np.array(Simulation(cell, range(seed, seed + 1)).table()["final_front"][0].as_py())
 
 
+def _genoxide_problem(gx: Any, cell: Cell) -> Any:
+    kind = getattr(gx.problems, cell.problem.name.title())
+    if cell.problem.family == "wfg":
+        return kind(cell.m, cell.k, cell.n - cell.k)
+    return kind(cell.n) if cell.problem.family == "zdt" else kind(cell.m, cell.n)
+
+
 def _genoxide(cell: Cell, seed: int) -> Any:
     gx, name = library("genoxide"), cell.algorithm.name
-    problem = gx.problems.Zdt1(cell.n) if cell.m == 2 else gx.problems.Dtlz2(cell.m, cell.n)
-    algorithm = {"nsga2": gx.Nsga2, "spea2": gx.Spea2, "sms-emoa": gx.SmsEmoa}[name](
+    problem = _genoxide_problem(gx, cell)
+    own: dict[str, Any] = {"population_size": cell.mu, "eliminate_duplicates": False}
+    if name == "sms-emoa":
+        own["offspring"] = 1
+    elif name == "nsga3":
+        own["reference_directions"] = gx.das_dennis(cell.m, cell.divisions)
+    elif name == "moead":
+        own = {
+            "weights": gx.das_dennis(cell.m, cell.divisions),
+            "neighbors": cell.neighborhood,
+            "neighbor_mating": 1,
+            "max_replacements": cell.neighborhood,
+            "decomposition": gx.Pbi() if cell.decomposition == "pbi" else gx.Tchebycheff(),
+        }
+    algorithm = getattr(gx, name.title().replace("-", ""))(
         problem.genome,
         objectives=["minimize"] * cell.m,
-        population_size=MU,
         crossover=gx.SimulatedBinaryCrossover(20),
         mutation=gx.PolynomialMutation(20, rate=1 / cell.n),
         crossover_rate=1,
-        eliminate_duplicates=False,
         seed=seed,
-        **({"offspring": 1} if name == "sms-emoa" else {}),
+        **own,
     )
     return algorithm.run(problem, evaluations=BUDGET).front_objectives
 
@@ -82,6 +100,33 @@ def side_by_side() -> pd.DataFrame:
             rows.append((problem, algorithm, own, peer, peer / own, own_igd, peer_igd, pymoo / own))
     columns = ["problem", "algorithm", "here", "genoxide", "ratio", "IGD", "its IGD", "pymoo ratio"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def on_the_suite() -> pd.DataFrame:
+    """µs an evaluation and IGD with three objectives, beside genoxide; medians of five seeds"""
+    rows = []
+    for problem in ("dtlz2", "dtlz7", "wfg4", "wfg9"):
+        for algorithm, mu in (("nsga2", MU), ("nsga3", 91), ("spea2", MU), ("moead", 91)):
+            given = {"problem": problem, "n": None, "m": 3, "algorithm": algorithm, "mu": mu}
+            cell = make_cell(**given, budget=BUDGET)
+            _here(cell, 0)  # Compiles.
+            turns = [[_timed(side, cell, s) for side in (_here, _genoxide)] for s in range(SEEDS)]
+            (own, own_igd), (peer, peer_igd) = np.median(turns, axis=0)
+            rows.append((problem, algorithm, own, peer, peer / own, own_igd, peer_igd))
+    columns = ["problem", "algorithm", "here", "genoxide", "ratio", "IGD", "its IGD"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def normalizing() -> pd.DataFrame:
+    """ns an evaluation with mu = 100, without and with `normalize`"""
+    rows = []
+    for problem, m in (("zdt1", 2), ("dtlz2", 3), ("wfg4", 3)):
+        for algorithm in ("spea2", "spea2plus", "sms-emoa"):
+            given = {"problem": problem, "n": None, "m": m, "algorithm": algorithm, "mu": MU}
+            cells = [make_cell(**given, budget=BUDGET, normalize=flag) for flag in (False, True)]
+            raw, normalized = best_of(*cells, evaluations=BUDGET)
+            rows.append((problem, algorithm, round(raw), round(normalized), normalized / raw))
+    return pd.DataFrame(rows, columns=["problem", "algorithm", "raw", "normalized", "ratio"])
 
 
 def _displacement(x: Any, n: int) -> tuple[int, int]:

@@ -28,6 +28,8 @@ PARTS = {
     "estimates": many_objectives.estimates,
     "peers": peers.side_by_side,
     "reals": real_problems.side_by_side,
+    "suite": real_problems.on_the_suite,
+    "normalize": real_problems.normalizing,
     "variables": real_problems.many_variables,
     "sizes": sizes.ten_times,
     "own": sizes.own_code,

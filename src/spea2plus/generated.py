@@ -13,7 +13,7 @@ from pydantic import ConfigDict, Field, create_model
 
 from spea2plus.config import claims, figures, tables
 from spea2plus.config.loading import BLOCK_SIZE
-from spea2plus.declaration.kinds import Choice, Whole
+from spea2plus.declaration.kinds import Choice, Flag, Whole
 from spea2plus.declaration.setting import Setting
 from spea2plus.settings.catalog import OF_SELECTION, SETTINGS
 from spea2plus.settings.grid import REQUIRED, Grid, field_of
@@ -69,7 +69,7 @@ def json_schema() -> dict[str, Any]:
 
 
 def _keyword(setting: Setting, annotation: str, value: Any) -> str:
-    default = "None" if value is None else json.dumps(value)
+    default = "None" if value is None else repr(value).replace("'", '"')
     return (
         f"    {setting.name}: {annotation}"
         + f" = {default}" * (setting.name not in REQUIRED)
@@ -78,7 +78,7 @@ def _keyword(setting: Setting, annotation: str, value: Any) -> str:
 
 
 def _one_value(setting: Setting) -> str:
-    name = {Choice: "str", Whole: "int"}.get(type(setting.kind), "float")
+    name = {Choice: "str", Whole: "int", Flag: "bool"}.get(type(setting.kind), "float")
     return name + " | None" * (setting.default is None)
 
 

@@ -20,7 +20,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import cycle, product
-from math import comb, inf, isqrt, prod
+from math import comb, dist, hypot, inf, isqrt, prod
 from operator import ge, mul
 from typing import Any
 
@@ -150,6 +150,16 @@ def spea2plus(points: Points, keep: int, pick: Pick) -> list[int]:
     return kept + truncate(points, raw, dominated, keep - len(kept), pick)
 
 
+def in_units_of_ranges(points: Points) -> Points:
+    """The points that SPEA2, SPEA2+ and SMS-EMOA see under `normalize`."""
+    best = [p for p in points if not any(dominates(q, p) for q in points)]
+    ranges = [
+        max(of_best) - min(of_best) or max(of_all) - min(of_all) or 1
+        for of_best, of_all in zip(zip(*best, strict=True), zip(*points, strict=True), strict=True)
+    ]
+    return [tuple(Fraction(x) / r for x, r in zip(p, ranges, strict=True)) for p in points]
+
+
 # NSGA-II
 
 
@@ -233,11 +243,22 @@ def most_divisions(mu: int, m: int) -> int:
     return max((p for p in range(1, mu + 1) if comb(p + m - 1, m - 1) <= mu), default=1)
 
 
+@lru_cache
+def directions_in_layers(divisions: int, inner_divisions: int | None, m: int) -> list[Point]:
+    """Das and Dennis's directions, which sum to 1, and then Deb and Jain's inner layer."""
+
+    def layer(parts: int) -> list[Point]:
+        grid = product(range(parts + 1), repeat=m)
+        return [tuple(Fraction(x, parts) for x in w) for w in grid if sum(w) == parts]
+
+    inner = layer(inner_divisions) if inner_divisions else []
+    return layer(divisions) + [tuple(x / 2 + Fraction(1, 2 * m) for x in w) for w in inner]
+
+
 @lru_cache(maxsize=10**5, typed=True)
-def nearest_direction(divisions: int, *point: Any) -> tuple[int, Any]:
-    """The number of the nearest of Das and Dennis's directions, and its squared distance."""
-    grid = product(range(divisions + 1), repeat=len(point))
-    directions = [w for w in grid if sum(w) == divisions]
+def nearest_direction(divisions: int, inner_divisions: int | None, *point: Any) -> tuple[int, Any]:
+    """The number of the nearest direction, and its squared distance."""
+    directions = directions_in_layers(divisions, inner_divisions, len(point))
     along = [Fraction(sum(map(mul, point, w)) ** 2) / sum(y * y for y in w) for w in directions]
     return along.index(max(along)), sum(x * x for x in point) - max(along)
 
@@ -248,13 +269,15 @@ def nsga3(
     pick: Pick,
     divisions: int | None = None,
     normalized: Points | None = None,
+    inner_divisions: int | None = None,
 ) -> list[int]:
     """NSGA-III (Deb and Jain, IEEE Trans. Evol. Comput., 2014).
 
     In a run, `normalized` has the points scaled by all that the run has seen so far.
     """
     divisions = divisions or most_divisions(keep, len(points[0]))
-    nearest = [nearest_direction(divisions, *point) for point in normalized or by_range(points)]
+    scaled = normalized or by_range(points)
+    nearest = [nearest_direction(divisions, inner_divisions, *point) for point in scaled]
     niche, gap = zip(*nearest, strict=True)
     kept, front = split(points, keep)
     while len(kept) < keep:
@@ -334,6 +357,26 @@ def subproblems(divisions: int, m: int, radius: int) -> tuple[list[Point], list[
     return weights, [[i for i, step in enumerate(row) if step <= radius] for row in steps]
 
 
+def nearest_subproblems(weights: Points, size: int) -> tuple[list[Point], list[list[int]]]:
+    """The same with `neighborhood`, for weights from `directions_in_layers`."""
+
+    def nearest(i: int) -> list[int]:
+        return sorted(range(len(weights)), key=lambda j: sum(distances(weights, i, [j])))[:size]
+
+    return [tuple(x or 1e-6 for x in w) for w in weights], list(map(nearest, range(len(weights))))
+
+
+def tchebycheff(weight: Point, gaps: Point) -> Any:
+    return max(map(mul, weight, gaps))
+
+
+def pbi(weight: Point, gaps: Point) -> float:
+    """The length along the weight, and five times the distance from that line."""
+    unit, gaps = [x / hypot(*weight) for x in weight], list(map(abs, gaps))
+    along = sum(map(mul, unit, gaps))
+    return along + 5 * dist(gaps, [along * x for x in unit])
+
+
 def moead(
     solutions: list[Any],
     evaluate: Callable[[Any], Point],
@@ -344,24 +387,28 @@ def moead(
     neighbors: list[list[int]],
     fair: bool = False,
     ideal: Point | None = None,
+    decomposition: Callable[[Point, Point], Any] = tchebycheff,
+    two_parents: bool = False,
 ) -> Iterator[list[Any]]:
     """MOEA/D (Zhang and Li, IEEE Trans. Evol. Comput., 2007): the solutions after each generation.
 
     It starts from one of `solutions` for each weight vector. `vary(parent, draw_mate)` makes a
-    child. Without a fixed `ideal` point, it has the greatest values that were observed.
+    child. Without a fixed `ideal` point, it has the greatest values that were observed. With
+    `two_parents`, as under `neighborhood`, the mate belongs to another neighbor than the parent.
     """
     points = list(map(evaluate, solutions))
     best = ideal or [max(column) for column in zip(*points, strict=True)]
 
     def cost(i: int, point: Point) -> Any:
-        return max(w * (z - f) for w, z, f in zip(weights[i], best, point, strict=True))
+        return decomposition(weights[i], [z - f for z, f in zip(best, point, strict=True)])
 
-    def a_neighbors_solution() -> Any:
-        return solutions[pick(neighbors[turn])]
+    def draw_mate() -> Any:
+        return solutions[pick([i for i in neighbors[turn] if i != parent or not two_parents])]
 
     for turn in cycle(range(len(weights))):
         yield solutions
-        child = vary(solutions[turn] if fair else a_neighbors_solution(), a_neighbors_solution)
+        parent = turn if fair else pick(neighbors[turn])
+        child = vary(solutions[parent], draw_mate)
         point = evaluate(child)
         best = ideal or list(map(max, best, point))
         for i in neighbors[turn]:

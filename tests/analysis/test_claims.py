@@ -53,7 +53,10 @@ def judged_whole(folder, design, made_up, experiment_name="e"):
         extras = {"history": snapshots, "hypervolume": data.get("volume", 0) * NOISE[:runs]}
         extras |= {name: (data.get(name, 1) * NOISE[:runs]).astype(int) for name in cell.milestones}
         extras["final_front"] = [[]] * runs
-        scores = {"igd": data.get("igd", 0) * (0.9 + 0.1 * NOISE[:runs])}
+        scores = {
+            score: data.get(score, 0) * (0.9 + 0.1 * NOISE[:runs])
+            for score in ("igd", "normalized_hypervolume")
+        }
         scores["hypervolume"] = extras["hypervolume"]
         block = rows.make_rows(cell, design.seeds[name][0], outcomes, extras)
         tables.append(
@@ -246,11 +249,20 @@ def test_published(tmp_path):
 )
 @pytest.mark.quick_cases(2, 6)
 def test_benchmarks(tmp_path, name, factor, verdict):
-    means = {c.items[0].cell: c.reported.mean for c in config().find(name).claims if c.reported}
+    """The hypervolumes, which may be off by 2% and not by 5%, are off by two fifths as much."""
+    claims = [claim for claim in config().find(name).claims if claim.reported]
+    means = {(c.items[0].cell, c.measure): c.reported.mean for c in claims}
+    factors = {"igd": factor, "normalized_hypervolume": 1 + 0.4 * (factor - 1)}
 
     def made_up(cell):
-        is_off = cell.name in means or cell.algorithm.name == "spea2plus"
-        return {"igd": means.get(cell.name, 1) * factor**is_off}
+        if cell.algorithm.name == "spea2plus":
+            cells = config().find(name).cells.values()
+            twin = next(c for c in cells if c.row == cell.row | {"algorithm": "spea2"})
+            return {"igd": made_up(twin)["igd"] * factor}
+        return {
+            measure: means[cell.name, measure] * off if (cell.name, measure) in means else 1
+            for measure, off in factors.items()
+        }
 
     assert set(verdicts(tmp_path, name, made_up)) == {verdict}
 

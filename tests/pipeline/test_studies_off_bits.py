@@ -51,6 +51,6 @@ def test_an_edit_to_the_bounds_redoes_just_those_runs(study, here):
 def test_the_study_of_the_benchmarks_makes_its_tables(study):
     study.extend("rule tabulate:\n    output: touch('mine')\n")
     study.run("benchmarks", "--config", "runs=2", "budget=200")
-    for table in ("benchmarks/igd-usual", "benchmarks-small/igd-small"):
+    for table, shape in (("benchmarks/igd-usual", (21, 6)), ("benchmarks-small/igd-small", (9, 4))):
         rows = pd.read_csv(study.folder / f"results/{table}.csv")
-        assert (len(rows), len(rows.filter(like="_mean").columns)) == (9, 4)
+        assert (len(rows), len(rows.filter(like="_mean").columns)) == shape

@@ -46,8 +46,8 @@ def test_a_generic_processor_gives_the_same_runs_off_bits():
 def test_a_generic_processor_gives_the_same_reference_sets():
     code = """
 import hashlib
-from spea2plus.problems import dtlz, zdt
-for family in (zdt, dtlz):
+from spea2plus.problems import dtlz, wfg, zdt
+for family in (zdt, dtlz, wfg):
     for name in family.KERNELS:
         print(name, hashlib.sha256(family.reference_set(name, 3).tobytes()).hexdigest())
 """

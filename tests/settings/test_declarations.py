@@ -19,7 +19,7 @@ def test_generated_files_are_current(path, text):
 @pytest.mark.parametrize(
     ("name", "homes"),
     [
-        ("radius", {"settings.py", "moead.py"}),
+        ("radius", {"settings.py", "moead.py", "folders.py"}),
         ("normalization", {"settings.py", "__init__.py", "catalog.py"}),
     ],
 )
@@ -43,7 +43,7 @@ def test_the_documented_new_setting_is_declared_once(study):
     for file, old, new in (
         ("settings.py", "EQUAL = ", f"{example}EQUAL = "),
         ("__init__.py", "    IDEAL,\n", "    GUESSES,\n    IDEAL,\n"),
-        ("__init__.py", '"SMS-EMOA",', '"SMS-EMOA", (MU, TIES, GUESSES),'),
+        ("__init__.py", "NORMALIZE),\n        steady", "NORMALIZE, GUESSES),\n        steady"),
         ("sms_emoa.py", "_GUESSES = 8", "from spea2plus.algorithms.settings import GUESSES"),
         ("sms_emoa.py", "    volumes: Volumes", "    volumes: Volumes\n    guesses: int"),
         ("sms_emoa.py", "return SmsEmoa(", "return SmsEmoa(guesses=setup.value(GUESSES),"),

@@ -59,7 +59,9 @@ def unequal(design):
 def test_the_warning_names_the_setting_that_makes_them_equal(rivals, settings, remedy):
     grid, ((name, value),) = settings | {"algorithm": rivals, "offspring": 1}, remedy.items()
     (warning,) = unequal(design_of(grid))
-    assert f"Set `{name}: {value}`" in warning
+    assert warning.startswith(name)
+    is_no_strength = name in ("duplicates", "ties", "normalization")
+    assert (f"Set `{name}: {value}`" in warning) == is_no_strength
     assert not unequal(design_of(grid | remedy))
 
 
@@ -79,6 +81,24 @@ def test_the_warning_names_the_setting_that_makes_them_equal(rivals, settings, r
 )
 def test_rivals_that_are_treated_alike_get_no_warning(grids):
     assert not unequal(design_of(*grids))
+
+
+def test_the_defaults_on_reals_need_no_warning_and_a_search_has_its_own():
+    grid = {"problem": "zdt1", "algorithm": ["nsga2", "own.py"], "mu": 7, "budget": 50, "runs": 2}
+    Path("own.py").write_text(
+        "def search(run):\n x = run.sample()\n run.evaluate(x)\n"
+        " while run.goes_on(x.reshape(1, -1)):\n  run.evaluate(x)"
+    )
+    design = design_of(grid | {"compile": "never"})
+    assert not unequal(design)
+    table = run_design(design, 1).to_pandas()
+    assert UNEQUAL not in spea2plus.compare(table)
+    assert "1 (NSGA-II); its own (own.py)" in settings_table(Runs(table)).Setting.tolist()
+    design = design_of(grid | {"compile": "never", "crossover": 0.9})
+    assert "Once own.py does the same by itself" in unequal(design)[0]
+    with pytest.warns(UserWarning, match="not treated alike"):
+        (named,) = spea2plus.compare(run_design(design, 1).to_pandas())[UNEQUAL]
+    assert named == "crossover = 0.9 for nsga2, while own.py has its own"
 
 
 def test_a_difference_is_chosen_only_by_stating_it_for_one_side_alone():

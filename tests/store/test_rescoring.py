@@ -17,6 +17,7 @@ import numpy as np
 def objectives(x): return x[0], 1 + x[1] - x[0] ** 0.5
 def bounds(): return [0, 0], [1, 1]
 """
+FORMER_DEFAULTS = {"reals": {"radius": 1}, "many": {"radius": 1, "divisions": 2}}
 GRID = {"problem": "own.py", "space": "reals", "sense": "min", "n": 2, "algorithm": "nsga2"}
 GRID |= {"mu": 6, "budget": 60, "runs": 3}
 
@@ -131,7 +132,8 @@ def test_runs_of_an_earlier_release_serve_other_measures(here, version, names, s
         for grid in written if isinstance(written, list) else [written]:
             record = [grid["record"]] if isinstance(grid.get("record"), str) else grid.get("record")
             kept = [item for item in record or () if item not in measures.NUMERIC]
-            experiments[name].append(grid if "trace" in grid else {**grid, "record": kept + scores})
+            changes = {"record": kept + scores} | FORMER_DEFAULTS.get(name, {})
+            experiments[name].append(grid if "trace" in grid else {**grid, **changes})
     configure(**experiments)
     for name, runs in tables_without_new_runs().items():
         assert runs.hypervolume.equals(before[name].hypervolume)

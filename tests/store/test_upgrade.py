@@ -40,7 +40,7 @@ CORRECTED_OF_THIRD = {
 }
 
 
-UNTOUCHED_OF_FOURTH = ["reals", "many", "integers", "permutations", "compiled", "pure"]
+UNTOUCHED_OF_FOURTH = ["integers", "permutations", "compiled", "pure"]
 UNTOUCHED_OF_FOURTH += ["prepared", "of_pymoo", "drawing"]
 CHECKED_OF_FOURTH = ["lazy", "offset"]
 SPOILED_OF_FOURTH = ["edited", "seeking", "filling"]
@@ -48,6 +48,8 @@ CORRECTED_OF_FOURTH = {
     "seeding": "reset the draws of MOEA/D",
     "toolbox": "`mutation` that reached no code",
     "binary": "were taken for reals",
+    "reals": "`radius: 1` gives those runs",
+    "many": "`divisions: 2` gives those runs",
 }
 
 
@@ -162,6 +164,7 @@ def test_a_study_of_the_fourth_release(study, monkeypatch):
     blocks = released(study, "0.4.0").blocks()
     kept = [*UNTOUCHED_OF_FOURTH, *CHECKED_OF_FOURTH]
     before = {name: study.runs(name) for name in (*kept, *SPOILED_OF_FOURTH)}
+    spea2 = study.runs("reals").query("algorithm == 'spea2'")[["evaluations", "igd", "final_front"]]
     assert study.command("prune", "--yes").startswith("0 files")
     output = study.command("plan")
     for name, cause in CORRECTED_OF_FOURTH.items():
@@ -178,6 +181,7 @@ def test_a_study_of_the_fourth_release(study, monkeypatch):
     assert tables["seeking"].hypervolume.tolist() == before["lazy"].hypervolume.tolist()
     assert tables["edited"].hypervolume.min() > before["edited"].hypervolume.max()
     assert (before["filling"].value[0], tables["filling"].value[0]) == (6, 30)
+    pd.testing.assert_frame_equal(tables["reals"].query("algorithm == 'spea2'")[list(spea2)], spea2)
     assert "runs to do" not in study.run("results/reals/summary.csv")
     study.command("prune", "--yes")
     assert (Call().missing, Call().unchecked) == (set(), set())

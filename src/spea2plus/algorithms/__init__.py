@@ -15,18 +15,22 @@ from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 
-from spea2plus.algorithms.niching.das_dennis import direction_count
 from spea2plus.algorithms.settings import (
     CROWDING,
+    DECOMPOSITION,
     DIVISIONS,
     EQUAL,
     IDEAL,
+    INNER_DIVISIONS,
     MU,
     NEIGHBOR,
+    NEIGHBORHOOD,
     NORMALIZATION,
+    NORMALIZE,
     RADIUS,
     TIES,
     check_moead,
+    weight_count,
 )
 from spea2plus.declaration.setting import Setting, Values
 
@@ -62,22 +66,31 @@ _BUILT_IN = (
     Algorithm(
         "nsga3",
         "NSGA-III",
-        (MU, TIES, DIVISIONS, NORMALIZATION),
+        (MU, TIES, DIVISIONS, INNER_DIVISIONS, NORMALIZATION),
         on_pymoo={"ties": None, "normalization": "hyperplane"},
     ),
-    Algorithm("sms-emoa", "SMS-EMOA", steady_state=True, aliases=("sms",), on_pymoo={"ties": None}),
-    Algorithm("spea2", "SPEA2", (MU, TIES, NEIGHBOR), on_pymoo={}),
-    Algorithm("spea2plus", "SPEA2+", tournament_settings=(NEIGHBOR,), on_pymoo={}),
+    Algorithm(
+        "sms-emoa",
+        "SMS-EMOA",
+        (MU, TIES, NORMALIZE),
+        steady_state=True,
+        aliases=("sms",),
+        on_pymoo={"ties": None},
+    ),
+    Algorithm("spea2", "SPEA2", (MU, TIES, NEIGHBOR, NORMALIZE), on_pymoo={}),
+    Algorithm(
+        "spea2plus", "SPEA2+", (MU, TIES, NORMALIZE), tournament_settings=(NEIGHBOR,), on_pymoo={}
+    ),
     Algorithm("gsemo", "GSEMO", (EQUAL,), steady_state=True),
     Algorithm(
         "moead",
         "MOEA/D",
-        (MU, DIVISIONS, RADIUS, IDEAL),
+        (MU, DIVISIONS, INNER_DIVISIONS, NEIGHBORHOOD, RADIUS, DECOMPOSITION, IDEAL),
         ignores=OF_THE_LOOP | {"offspring"},
         owns_loop=True,
         steady_state=True,
         aliases=("moea/d",),
-        population=lambda values: direction_count(values["divisions"], values["m"]),
+        population=weight_count,
         check=check_moead,
     ),
 )

@@ -16,7 +16,7 @@ from spea2plus.algorithms.niching.directions import (
 )
 from spea2plus.algorithms.niching.hyperplane import make_nadir_finder
 from spea2plus.algorithms.ranking.fronts import Fronts, make_fronts, sort_into_fronts
-from spea2plus.algorithms.settings import DIVISIONS, NORMALIZATION
+from spea2plus.algorithms.settings import DIVISIONS, INNER_DIVISIONS, NORMALIZATION
 from spea2plus.engine.part import Part, apply
 from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
 from spea2plus.engine.vocabulary import capacity_for, tick
@@ -53,7 +53,7 @@ class Niches(Struct):
 
 
 def prepare(setup: Setup) -> Niches:
-    directions = make_directions(setup.value(DIVISIONS) or 1, setup.m)
+    directions = make_directions(setup.value(DIVISIONS) or 1, setup.m, setup.value(INNER_DIVISIONS))
     from_ideal, ids = setup.value(NORMALIZATION) == "hyperplane", capacity_for(setup.capacity)
     fronts, scaling = make_fronts(setup.capacity, setup.m), make_scaling(setup.m)
     least_seen = floats(setup.m)

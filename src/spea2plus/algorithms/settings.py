@@ -1,11 +1,15 @@
 """The settings of the algorithms. They stand apart from the kernels, which need numba."""
 
 from fractions import Fraction
-from math import isqrt
+from math import ceil, isqrt
 
-from spea2plus.algorithms.niching.das_dennis import default_divisions, direction_count
+from spea2plus.algorithms.niching.das_dennis import (
+    default_divisions,
+    default_inner_divisions,
+    layered_count,
+)
 from spea2plus.algorithms.niching.neighborhoods import has_more_pairs
-from spea2plus.declaration.kinds import Choice, Probability, Whole
+from spea2plus.declaration.kinds import Choice, Flag, Probability, Whole
 from spea2plus.declaration.setting import Setting, SettingError, Values
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
@@ -44,7 +48,7 @@ CROWDING = Setting(
 def _check_directions(values: Values) -> None:
     divisions, m = values["divisions"], values["m"]
     most = min(limits.DIRECTIONS, limits.POPULATION_VALUES // m)
-    if direction_count(divisions, m) > most:
+    if layered_count(divisions, values.get("inner_divisions"), m) > most:
         cause = f"{divisions} give more than the limit of {most:,} directions for {m} objectives"
         raise InputError(cause)
 
@@ -58,6 +62,38 @@ DIVISIONS = Setting(
     default_text="the greatest that gives at most μ directions",
     check=_check_directions,
 )
+
+
+def _usual_inner_divisions(values: Values) -> int | None:
+    """A `radius` counts steps on one lattice, so with it MOEA/D has no second layer."""
+    algorithm, stated = values["algorithm"], values["stated"]
+    if values["space"] != "reals" or "divisions" in stated or not algorithm.is_built_in:
+        return None
+    if DIVISIONS not in algorithm.settings or (RADIUS in algorithm.settings and "radius" in stated):
+        return None
+    return default_inner_divisions(values["mu"], values["m"], values["divisions"])
+
+
+INNER_DIVISIONS = Setting(
+    "inner_divisions",
+    Whole(1, limits.DIRECTIONS, formula=True),
+    "Divisions of the inner layer",
+    "the same for a second layer of directions, halfway to the center",
+    suited=_usual_inner_divisions,
+    default_text="none; on reals as many as fit, if `divisions` is not set and is less than m",
+    applies=lambda values: values["inner_divisions"] is not None,
+)
+
+NORMALIZE = Setting(
+    "normalize",
+    Flag(),
+    "Normalized objectives",
+    "whether SPEA2, SPEA2+ and SMS-EMOA measure each objective in units of its range",
+    default=False,
+    suited=lambda values: False,  # So that a warning can tell whether it was stated.
+    default_text="`false`",
+)
+REACH_OF_NORMALIZE = "; it is for spea2, spea2plus and sms-emoa, also in `run.survivors`"
 
 NORMALIZATION = Setting(
     "normalization",
@@ -86,12 +122,53 @@ EQUAL = Setting(
     default="replace",
 )
 
+
+def weight_count(values: Values) -> int:
+    """The number of MOEA/D's subproblems."""
+    return layered_count(values["divisions"], values["inner_divisions"], values["m"])
+
+
+def _is_as_in_the_field(values: Values) -> bool:
+    """Whether MOEA/D has the defaults of empirical papers, and not those of runtime analyses."""
+    is_moead = RADIUS in values["algorithm"].settings
+    return is_moead and values["space"] == "reals" and "radius" not in values["stated"]
+
+
+def _usual_neighborhood(values: Values) -> int | None:
+    if not _is_as_in_the_field(values) or (weights := weight_count(values)) < 2:
+        return None
+    return max(ceil(weights / 10), 2)
+
+
+NEIGHBORHOOD = Setting(
+    "neighborhood",
+    Whole(2, limits.DIRECTIONS, formula=True),
+    "Neighbors in MOEA/D",
+    "how many of the nearest weights are a subproblem's neighbors in MOEA/D, in place of `radius`",
+    suited=_usual_neighborhood,
+    default_text="none; on reals without `radius`, a tenth of the weights, and at least 2",
+    applies=lambda values: values["neighborhood"] is not None,
+)
+DECOMPOSITION = Setting(
+    "decomposition",
+    Choice(("tchebycheff", "pbi")),
+    "Decomposition of MOEA/D",
+    "what a subproblem of MOEA/D minimizes",
+    default="tchebycheff",
+    suited=lambda values: (
+        "pbi" if _is_as_in_the_field(values) and values["m"] > 2 else "tchebycheff"
+    ),
+    default_text="`tchebycheff`; on reals without `radius`, `pbi` from three objectives on",
+)
 RADIUS = Setting(
     "radius",
     Whole(0, limits.DIRECTIONS, formula=True),
     "Radius of MOEA/D",
     "how many steps apart the weights of neighbors in MOEA/D may be",
     default=1,
+    suited=lambda values: 1,  # So that it can be told whether it was stated.
+    default_text="1, unless there is a `neighborhood`",
+    applies=lambda values: values["neighborhood"] is None or "radius" in values["stated"],
 )
 IDEAL = Setting(
     "ideal",
@@ -102,14 +179,37 @@ IDEAL = Setting(
 )
 
 
+_TOO_MANY_PAIRS = (
+    f"there are more than the limit of {limits.POPULATION_VALUES:,} pairs of neighbors"
+)
+
+
+def _check_neighborhood(values: Values) -> None:
+    size, weights = values["neighborhood"], weight_count(values)
+    if values["radius"] is not None:
+        raise SettingError("neighborhood", "it excludes `radius`; set only one of them")
+    if size > weights:
+        raise SettingError("neighborhood", f"{size} is more than the {weights} weights")
+    if weights > limits.WEIGHTS_BY_DISTANCE:
+        cause = f"it takes at most {limits.WEIGHTS_BY_DISTANCE:,} weights, not {weights:,}"
+        raise SettingError("neighborhood", f"{cause}; set `radius` instead")
+    if size * weights > limits.POPULATION_VALUES:
+        raise SettingError("neighborhood", f"{_TOO_MANY_PAIRS}; set fewer, or `radius` instead")
+
+
 def check_moead(values: Values) -> None:
     if values["parents"] not in ("uniform", "fair"):
         raise SettingError("parents", "moead has no tournaments; it takes `uniform` or `fair`")
     if values["ideal"] == "front" and not values["front"]:
         raise SettingError("ideal", "the problem defines no `front`")
-    if has_more_pairs(limits.POPULATION_VALUES, values["divisions"], values["m"], values["radius"]):
-        cause = f"there are more than the limit of {limits.POPULATION_VALUES:,} pairs of neighbors"
-        raise SettingError("radius", cause)
+    if values["neighborhood"]:
+        _check_neighborhood(values)
+    elif values["inner_divisions"]:
+        raise SettingError("inner_divisions", "moead takes it only with `neighborhood`")
+    elif has_more_pairs(
+        limits.POPULATION_VALUES, values["divisions"], values["m"], values["radius"]
+    ):
+        raise SettingError("radius", _TOO_MANY_PAIRS)
 
 
 def _check_share(values: Values) -> None:

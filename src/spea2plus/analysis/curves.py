@@ -85,7 +85,7 @@ def _split(group: list[Point], name: str, x: str | None) -> list[list[Point]]:
 
     if name in _INCIDENTAL and all(len(values) == 1 for values in values_along(group)):
         return [group]
-    numbers = [point for point in group if isinstance(value(point), int | float)]
+    numbers = [point for point in group if type(value(point)) in (int, float)]
     ranked = {place(same[0]): sorted({*map(value, same)}) for same in grouped(numbers, place)}
     moves = (
         name not in ("n", "m", "label")
@@ -97,7 +97,7 @@ def _split(group: list[Point], name: str, x: str | None) -> list[list[Point]]:
     )
 
     def key(point: Point) -> Hashable:
-        by_rank = moves and isinstance(value(point), int | float)
+        by_rank = moves and type(value(point)) in (int, float)
         return ("rank", ranked[place(point)].index(value(point))) if by_rank else value(point)
 
     return grouped(group, key)

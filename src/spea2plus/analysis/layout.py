@@ -6,7 +6,7 @@ from math import prod
 from typing import Any
 
 from spea2plus.analysis.curves import Point, curves_of, differing
-from spea2plus.declaration.kinds import Choice
+from spea2plus.declaration.kinds import Choice, Flag
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.tasks import TASK
 
@@ -16,7 +16,7 @@ _MOST_LISTED, _MOST_CURVES = 24, 8
 
 
 def is_numeric(values: Sequence[Any]) -> bool:
-    return not any(isinstance(value, str) for value in values)
+    return not any(isinstance(value, str | bool) for value in values)
 
 
 def varied(points: list[Point]) -> dict[str, list[Any]]:
@@ -43,7 +43,7 @@ def variants(axes: dict[str, list[Any]]) -> list[str]:
     """The axes that choose among algorithms or their parts, the algorithm itself first."""
     named = [name for name in ("algorithm", "label") if name in axes and not is_numeric(axes[name])]
     choices = [
-        name for name in axes if name in SETTINGS and isinstance(SETTINGS[name].kind, Choice)
+        name for name in axes if name in SETTINGS and isinstance(SETTINGS[name].kind, Choice | Flag)
     ]
     parts = [
         n for n in choices if n not in ("algorithm", *TASK, "stop") and not is_numeric(axes[n])
@@ -65,7 +65,7 @@ def _places(points: list[Point], name: str) -> set[Any]:
     meant = {(p.written[name], p.cell.row.get(name)) for p in points if name in p.written}
     numbers = {number for _, number in meant}
     is_fixed = len(meant) == len({written for written, _ in meant})
-    return numbers if is_fixed and all(isinstance(n, int | float) for n in numbers) else set()
+    return numbers if is_fixed and all(type(n) in (int, float) for n in numbers) else set()
 
 
 def make_layout(points: list[Point]) -> Layout:

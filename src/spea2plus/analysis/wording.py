@@ -108,6 +108,8 @@ def exact(values: Sequence[Any]) -> list[str]:
     digits = next(d for d in range(4, 18) if len({f"{v:.{d}g}" for v in numbers}) == len(numbers))
 
     def text(value: Any) -> str:
+        if isinstance(value, bool):
+            return str(value).lower()
         if not isinstance(value, float):
             return "–" if value is None else str(value)
         return f"{value:.6g}" if float(f"{value:.6g}") == value else f"{value:.{digits}g}"

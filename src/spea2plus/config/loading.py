@@ -148,6 +148,8 @@ def _design(name: str, draft: _Draft, overrides: Section, room: int) -> Configur
         places = next(
             (g.places for g in draft.grids if unused & {*(g.get("parameters") or ())}), {}
         )
+        if not unused:
+            places = next((s.places for s in sections if "normalize" in s), {})
         finish(design, _overriding_parameters(overrides))
     except InputError as error:
         place = places.get(getattr(error, "setting", ""), draft.place)

@@ -112,6 +112,16 @@ class Amount(Number):
         return {"type": ["number", "string"], "minimum": 0}
 
 
+class Flag(Kind):
+    column = "bool"
+
+    def read(self, value: Any) -> bool:
+        return canonical("value", value, ("true", "false")) == "true"
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["boolean", "string"]}
+
+
 @dataclass(frozen=True)
 class Choice(Kind):
     """One of `names` or, if there is a `function`, a user's code that defines it."""

@@ -53,6 +53,13 @@ def exp(value: float) -> float:
 
 
 @inlined
+def power(base: float, exponent: float) -> float:
+    """For a base from 0 to 1, and an exponent above 0."""
+    result = exp(exponent * log(base))
+    return result if base > 0 else 0.0
+
+
+@inlined
 def whole_power(base: float, exponent: int) -> float:
     result = 1.0
     while exponent:
@@ -97,3 +104,8 @@ def sines(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """What `sin` gives for each value, without waiting for the compiler."""
     turns = np.rint(values * (1 / np.pi))
     return _sine_of_rest.py_func(values, turns) * (1 - 2 * (turns % 2))  # type: ignore[attr-defined]
+
+
+def cosines(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """They are likewise the same on every processor, and exactly 0 at pi / 2."""
+    return sines(np.pi / 2 - values)

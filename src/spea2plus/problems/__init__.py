@@ -9,13 +9,19 @@ and three functions that ask for settings by name:
 - `front`, the front's vectors.
 
 A problem on reals is minimized, and belongs to a family. The family's file has `KERNELS` by name,
-which write the negated vector, and the functions `variables`, `bounds` and `reference_set`.
+which write the negated vector, and the function `bounds(name, n)`. Its other functions ask for the
+problem's `name` and its settings by name:
+
+- `variables`, the default of n;
+- `reference_set`;
+- `check`, if there are settings that it must refuse;
+- `make_shape`, if the kernels' struct has other fields than the settings.
 """
 
 from dataclasses import dataclass
 
 from spea2plus.declaration.kinds import Whole
-from spea2plus.declaration.setting import Setting
+from spea2plus.declaration.setting import Setting, Values
 from spea2plus.support import limits
 
 N = Setting(
@@ -23,17 +29,32 @@ N = Setting(
     Whole(1, limits.N, formula=True),
     "Bits n",
     "the number of bits, or of other variables",
-    default_text="required, but not for ZDT, DTLZ and pymoo's problems",
+    default_text="required, but not for ZDT, DTLZ, WFG and pymoo's problems",
 )
 M = Setting(
     "m",
     Whole(1, limits.M, formula=True),
     "Objectives m",
-    "the number of objectives: 2 for `otzt` and ZDT, any for DTLZ, even for the other built-in "
-    "problems, or 3 for `omm`",
+    "the number of objectives: 2 for `otzt` and ZDT, any for DTLZ and WFG, even for the other "
+    "built-in problems, or 3 for `omm`",
     default_text="2",
 )
-K = Setting("k", Whole(1, limits.N, formula=True), "Gap k", "the gap of `ojzj`", default=2)
+
+
+def _usual_k(values: Values) -> int:
+    is_wfg = getattr(values["problem"], "family", None) == "wfg"
+    return max((values["m"] or 2) - 1, 1) if is_wfg else 2
+
+
+K = Setting(
+    "k",
+    Whole(1, limits.N, formula=True),
+    "Gap k",
+    "the gap of `ojzj`, and the number of position variables of WFG",
+    default=2,
+    suited=_usual_k,
+    default_text="2; for WFG, m − 1",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +88,7 @@ _BUILT_IN = (
     BuiltInProblem("ojzj", "OneJumpZeroJump", (M, K)),
     BuiltInProblem("cocz", "CountingOnesCountingZeros", (M,), ("CountingOnesCountingZeroes",)),
     *_family("zdt", "12346"),
-    *_family("dtlz", "1234", M),
+    *_family("dtlz", "1234567", M),
+    *_family("wfg", "123456789", M, K),
 )
 PROBLEMS = {problem.name: problem for problem in _BUILT_IN}

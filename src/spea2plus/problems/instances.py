@@ -1,4 +1,4 @@
-"""A built-in problem at given settings. A user's has the same attributes."""
+"""A built-in problem at given settings. See protocol.py for what it must have."""
 
 from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
@@ -16,11 +16,17 @@ from spea2plus.engine.spaces import SPACES
 from spea2plus.engine.spaces.domain import Domain, make_domain, shared_domain
 from spea2plus.measures import reference_beyond
 from spea2plus.problems import BuiltInProblem, M
-from spea2plus.problems.base import Shape
+from spea2plus.problems.protocol import ProblemInstance
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
 Vectors = NDArray[np.float64]
+
+
+def _call(function: Callable[..., Any], **known: Any) -> Any:
+    """Call it with those of the `known` values that it asks for by name."""
+    asked = signature(function).parameters
+    return function(**{name: value for name, value in known.items() if name in asked})
 
 
 class Instance:
@@ -34,8 +40,7 @@ class Instance:
         self.front_size: int | None = self._ask(code.front_size)
 
     def _ask(self, function: Callable[..., Any]) -> Any:
-        asked, known = signature(function).parameters, self._shape | {"domain": self.domain}
-        return function(**{name: value for name, value in known.items() if name in asked})
+        return _call(function, **self._shape, domain=self.domain)
 
     @property
     def greatest(self) -> Vectors:
@@ -66,23 +71,29 @@ class Instance:
 class RealInstance:
     """One on reals, whose front has no end of vectors."""
 
-    sign, front_size = -1, None
+    sign, front_size, front = -1, None, None
 
-    def __init__(self, code: ModuleType, domain: Domain, name: str, m: int) -> None:
-        self.code, self.domain, self._name, self.m = code, domain, name, m
-        if not 2 <= m <= domain.n:
-            raise InputError(f"m = {m} must be from 2 to n = {domain.n}")
+    def __init__(self, code: ModuleType, domain: Domain, name: str, **shape: Any) -> None:
+        self.code, self.domain, self._name = code, domain, name
+        self._shape = shape | {"n": domain.n}
+        self.m: int = shape["m"]
+        if not 2 <= self.m <= domain.n:
+            raise InputError(f"m = {self.m} must be from 2 to n = {domain.n}")
+        if hasattr(code, "check"):
+            _call(code.check, name=name, **self._shape)
 
     @cached_property
     def reference_set(self) -> Vectors:
-        return self.code.reference_set(self._name, self.m)
+        return _call(self.code.reference_set, name=self._name, **self._shape)
 
     @cached_property
     def reference(self) -> Vectors:
         return reference_beyond(self.reference_set)
 
     def build(self) -> Part:
-        return make_part(self.code.KERNELS[self._name], Shape(n=self.domain.n, m=self.m))
+        kernel = self.code.KERNELS[self._name]
+        make_shape = getattr(self.code, "make_shape", get_type_hints(kernel.py_func)["shape"])
+        return make_part(kernel, make_shape(**self._shape))
 
 
 def _code(problem: BuiltInProblem, space: str) -> ModuleType:
@@ -90,8 +101,10 @@ def _code(problem: BuiltInProblem, space: str) -> ModuleType:
     return import_module(f"spea2plus.problems.{problem.file_on(space)}")
 
 
-def _m(problem: BuiltInProblem, values: Values) -> int:
-    return (values["m"] if M in problem.settings else None) or 2
+def _shape(problem: BuiltInProblem, values: Values) -> dict[str, Any]:
+    """The values of its settings, and m."""
+    m = (values["m"] if M in problem.settings else None) or 2
+    return {setting.name: values[setting.name] for setting in problem.settings} | {"m": m}
 
 
 @lru_cache(maxsize=4096)
@@ -113,7 +126,9 @@ def domain_of(problem: BuiltInProblem, values: Values) -> Domain:
     if space not in problem.spaces:
         raise SettingError("space", f"{problem.name} is defined on {' and '.join(problem.spaces)}")
     if problem.family:
-        n = n or _code(problem, space).variables(problem.name, _m(problem, values))
+        n = n or _call(
+            _code(problem, space).variables, name=problem.name, **_shape(problem, values)
+        )
         return _real_domain(problem, n, values["lower"], values["upper"])
     if n is None:
         raise SettingError("n", "is required")
@@ -121,17 +136,18 @@ def domain_of(problem: BuiltInProblem, values: Values) -> Domain:
 
 
 @cache
-def _instance(problem: BuiltInProblem, domain: Domain, **shape: Any) -> Any:
+def _instance(problem: BuiltInProblem, domain: Domain, **shape: Any) -> ProblemInstance:
     code = _code(problem, domain.space.name)
     if problem.family:
         return RealInstance(code, domain, problem.name, **shape)
     return Instance(code, domain, **shape)
 
 
-def instance_of(problem: BuiltInProblem, values: Values) -> Any:
-    domain = values["domain"]
-    shape = {s.name: values[s.name] for s in problem.settings} | {"m": _m(problem, values)}
+def instance_of(problem: BuiltInProblem, values: Values) -> ProblemInstance:
+    domain, shape = values["domain"], _shape(problem, values)
     try:
         return _instance(problem, domain, **shape)
+    except SettingError:
+        raise
     except InputError as error:
         raise InputError(f"for {problem.name}, {error}") from None

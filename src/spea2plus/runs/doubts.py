@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
+from spea2plus.algorithms import ALGORITHMS
 from spea2plus.measures import RAW_DISTANCES, VOLUMES, Yardstick, spread_warning
 from spea2plus.runs.pools import pools_of
 from spea2plus.runs.table import CellRuns, Identity, Runs, identity
@@ -16,6 +19,7 @@ if TYPE_CHECKING:
     from spea2plus.settings.cells import Cell
     from spea2plus.settings.design import Design
 
+_MOST_UNEQUAL = 10
 GIVEN, ORIGIN, ABOVE_FRONT = "given", "origin", "origin, above the front"
 
 
@@ -29,6 +33,7 @@ class Reference(NamedTuple):
     points: dict[str, str]  # The reference point of each of `VOLUMES`, in words.
     place: str | None = None  # For a user's problem: GIVEN, ORIGIN or ABOVE_FRONT.
     spread_of_ranges: float = 1  # Only for a set that no plan has warned of.
+    minds_units: bool = False  # Whether nobody has said that the objectives' units may matter.
 
     @classmethod
     def of(cls, yardstick: Yardstick) -> Reference:
@@ -52,6 +57,16 @@ def _place(cell: Cell) -> str | None:
     return ABOVE_FRONT if cell.front_size and cell.instance.front.min() < 0 else ORIGIN
 
 
+def _minds_units(cell: Cell, design: Design) -> bool:
+    if "problem" not in cell.own or not cell.keeps_fronts:
+        return False
+    if cell.decomposition:
+        return True
+    is_stated = any(name == "normalize" for name, _ in design.stated[cell.name])
+    is_invariant = cell.algorithm is ALGORITHMS["sms-emoa"] and cell.m < 3
+    return cell.normalize is not None and not is_stated and not is_invariant
+
+
 def references_of(design: Design) -> References:
     """Those of the cells that have a hypervolume."""
     found, by_instance = {}, {}
@@ -59,7 +74,9 @@ def references_of(design: Design) -> References:
         if volumes := frozenset(cell.measures.intersection(VOLUMES) - cell.own_columns):
             if (key := (cell.instance, volumes)) not in by_instance:
                 by_instance[key] = Reference.of(cell.yardstick_for(volumes)).points
-            found[identity(cell.row)] = Reference(by_instance[key], _place(cell))
+            found[identity(cell.row)] = Reference(
+                by_instance[key], _place(cell), minds_units=_minds_units(cell, design)
+            )
     return found
 
 
@@ -122,6 +139,41 @@ def _unequal_ranges(runs: Runs, references: References, measures: Collection[str
     return first_few(found, "the ranges differ as much on {}", "more task")
 
 
+def _unit_trouble(cell: CellRuns) -> str:
+    """What is amiss with the ranges of the cell's final fronts, or ""."""
+    each = [np.ptp(front, axis=0) for front in cell.fronts() if len(front)]
+    ranges = np.median(each, axis=0) if each else np.empty(0)
+    if (
+        len(ranges := ranges[ranges > 0])
+        and (spread := ranges.max() / ranges.min()) > _MOST_UNEQUAL
+    ):
+        return f"the objectives' ranges on its final fronts differ by a factor of {spread:,.0f}"
+    if cell.row["algorithm"] == "sms-emoa" and ranges.max(initial=0) > _MOST_UNEQUAL:
+        return f"ranges of up to {ranges.max():,.0f} dwarf its reference point's offset of 1"
+    return ""
+
+
+def _unit_warnings(runs: Runs, references: References) -> list[str]:
+    """One for each problem and algorithm whose runs suffer from the objectives' units."""
+    found: dict[tuple[str, str], str] = {}
+    for cell in (cell for cell in runs.cells if cell.has("final_front")):
+        pair, reference = (
+            (cell.row["problem"], cell.row["algorithm"]),
+            references.get(identity(cell.row)),
+        )
+        if (
+            pair not in found
+            and reference
+            and reference.minds_units
+            and (cause := _unit_trouble(cell))
+        ):
+            advice = "Set `normalize: true`, or `false` if that is meant"
+            if cell.settings["decomposition"]:
+                advice = "Scale the objectives to like ranges in your `objectives`"
+            found[pair] = f"{pair[0]}: {pair[1]} depends on the units, and {cause}. {advice}"
+    return first_few(list(found.values()), "units matter in {}", "more case")
+
+
 def _left_out_volumes(runs: Runs) -> list[str]:
     found = [
         f"{task_in_words(task)}: `hypervolume` is left out, since each front would take ten "
@@ -159,6 +211,7 @@ def reference_warnings(runs: Runs, references: References) -> list[str]:
     return [
         *filter(None, misplaced),
         *score_warnings(runs, references, runs.numeric),
+        *_unit_warnings(runs, references),
         *_left_out_volumes(runs),
     ]
 

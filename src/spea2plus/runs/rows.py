@@ -68,7 +68,7 @@ def schema(cells: Collection[Cell], scores: Collection[str] = ()) -> pa.Schema:
 
 
 def _constant(value: Any, column: pa.Field, rows: int) -> pa.Array:
-    if value is not None and column.type != pa.int64():
+    if value is not None and column.type not in (pa.int64(), pa.bool_()):
         value = str(value) if column.type == pa.string() else float(value)
     return pa.repeat(pa.scalar(value, column.type), rows)
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from spea2plus.algorithms import SELECTING, Algorithm
 from spea2plus.algorithms.base import Setup, build_survival
-from spea2plus.algorithms.settings import MU
+from spea2plus.algorithms.settings import MU, NORMALIZE, REACH_OF_NORMALIZE
 from spea2plus.custom.calling.call import Way
 from spea2plus.custom.compiling.randomness import (
     borrowed_python,
@@ -142,10 +142,14 @@ def _apply_own_rule(
 
 def _settle(rule: Algorithm, given: dict[str, Any], size: int, keep: int, m: int) -> dict[str, Any]:
     """The values of the rule's settings, with `keep` as mu and the other rows as offspring."""
-    values = {"mu": keep, "offspring": size - keep, "m": m}
+    values: dict[str, Any] = {"mu": keep, "offspring": size - keep, "m": m}
     for setting in OF_SELECTION:
-        if given[setting.name] is not None or not setting.derive:
+        if given[setting.name] is not None or setting.default is not None:
             values[setting.name] = setting.read(given[setting.name])
+        elif not setting.derive:
+            values[setting.name] = None
+        if setting is NORMALIZE and values[setting.name] and setting not in rule.settings:
+            raise SettingError(setting.name, f"it does not reach {rule.name}{REACH_OF_NORMALIZE}")
         is_idle = setting.name in ADDED and setting not in rule.settings  # Older ones stay silent.
         if is_idle and values.get(setting.name, setting.default) != setting.default:
             cause = f"{setting.name} does not apply to {rule.name} and is ignored"
@@ -172,7 +176,9 @@ def select(
     ties: str = "random",
     crowding: str = "classic",
     divisions: int | None = None,
+    inner_divisions: int | None = None,
     normalization: str = "range",
+    normalize: bool = False,
     neighbor: int | None = None,
     # End of it.
 ) -> NDArray[np.int64]:
@@ -182,7 +188,8 @@ def select(
     objective; it has no default, since pymoo minimizes and the paper maximizes. SPEA2 and SPEA2+
     take an infinity as an objective's worst value. `seed` decides the ties; with `ties="oldest"`
     the earlier row wins them. `neighbor` is SPEA2's (default: the root of the number of points);
-    `divisions` and `normalization` are NSGA-III's. Raises `InputError` for unusable arguments.
+    `divisions` and `normalization` are NSGA-III's, and `normalize` is for SPEA2, SPEA2+ and
+    SMS-EMOA. Raises `InputError` for unusable arguments.
 
     >>> select([[0, 9], [1, 8], [5, 4], [9, 0]], 3, "spea2", maximize=True)
     array([0, 2, 3])
@@ -209,6 +216,8 @@ def select(
         row = np.isinf(given).any(axis=1).argmax()
         raise InputError(f"objectives: row {row} has an infinity, which {rule.name} cannot measure")
     settings = _settle(rule, arguments, size, keep, m)
+    if values is not given and settings["normalize"]:
+        raise SettingError("normalize", "an objective with an infinity has no range")
     if keep in (0, size):
         return np.arange(keep)
     oldest = settings["ties"] == "oldest"

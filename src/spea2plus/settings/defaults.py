@@ -28,7 +28,7 @@ def _with_algorithm(row: Mapping[str, Any]) -> dict[str, Any]:
     owns_loop, named = row["duplicates"] is None, ALGORITHMS.get(row["algorithm"])
     is_built_in = named and named.owns_loop == owns_loop and (row["parents"] or not owns_loop)
     own = _OWN_SEARCH if owns_loop else _OWN_RULE
-    return {**row, "algorithm": named if is_built_in else own}
+    return {**row, "algorithm": named if is_built_in else own, "stated": ()}
 
 
 def default_of(name: str, row: Mapping[str, Any]) -> Any:
@@ -51,7 +51,7 @@ def is_default(name: str, row: Mapping[str, Any]) -> bool:
     return isclose(row[name], default_of(name, row), rel_tol=1e-12)
 
 
-def _is_usual(name: str, row: Mapping[str, Any]) -> bool:
+def is_usual(name: str, row: Mapping[str, Any]) -> bool:
     """Whether the setting has the default that suits the row's algorithm and space."""
     setting = SETTINGS[name]
     if name in FOLLOWING:
@@ -66,14 +66,13 @@ def only_defaults(name: str, cells: Iterable[Any]) -> bool:
     if name not in AXES or name in (*TASK, "algorithm", "budget"):
         return False
     own = [cell for cell in cells if cell.row.get(name) is not None]
-    return all(name not in cell.hidden and _is_usual(name, cell.settings) for cell in own)
+    return all(name not in cell.hidden and is_usual(name, cell.settings) for cell in own)
 
 
 def with_defaults(row: Mapping[str, Any]) -> dict[str, Any]:
     """The row with the newer settings, which have no column while they keep their default."""
-    complete = dict(row)
+    complete = dict.fromkeys(ADDED) | dict(row)
     for setting in (SETTINGS[name] for name in ADDED if row.get(name) is None):
-        complete[setting.name] = None
         values = _with_algorithm(complete) | {"front": row["front_size"]}
         is_others = setting in OF_ALGORITHMS and setting not in values["algorithm"].settings
         is_others |= setting.name in values["algorithm"].ignores

@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from spea2plus.algorithms.settings import exact_share
+from spea2plus.algorithms.settings import REACH_OF_NORMALIZE, exact_share
 from spea2plus.custom.signatures import BOUNDS
 from spea2plus.declaration.setting import SettingError
 from spea2plus.measures import INDICATORS
@@ -49,6 +49,7 @@ class Design:
     # has chosen to set it apart from its rivals.
     stated: dict[str, set[tuple[str, Any]]] = field(default_factory=dict)
     chosen: dict[str, set[str]] = field(default_factory=dict)
+    wants_normalize: bool = False
     self_seeded: set[str] = field(default_factory=set)  # Cells whose runs may all be one run.
 
     @property
@@ -113,7 +114,7 @@ def add_grid(design: Design, grid: Any) -> None:
     _refuse_hidden(grid, hidden := frozenset(design.declared.intersection(SETTINGS)))
     stated = {
         (name, getattr(value, "name", value))
-        for name in grid.model_fields_set.intersection(fairness.CONCERNED)
+        for name in grid.model_fields_set.intersection([*fairness.CONCERNED, "normalize"])
         for value in getattr(grid, name)
     }
     design.indicators |= {name for name in grid.record if name in INDICATORS}
@@ -126,6 +127,7 @@ def add_grid(design: Design, grid: Any) -> None:
         if (cell.name, *cell.written.items()) not in seen:
             seen.add((cell.name, *cell.written.items()))
             design.written.append((cell.name, cell.written))
+    design.wants_normalize |= True in grid.normalize
     for name in sorted({*AXES} - used):
         if getattr(grid, name) not in ([None], [SETTINGS[name].default], _TRUE_ANYWAY.get(name)):
             design.warnings.append(
@@ -276,6 +278,8 @@ def refuse_unused(names: Collection[str]) -> None:
 def finish(design: Design, excused: Collection[str] = ()) -> None:
     """Check what needs all grids. `excused` parameters may go unused."""
     refuse_unused(design.declared.difference(design.parameters, excused))
+    if design.wants_normalize and not any(cell.normalize for cell in design.cells.values()):
+        raise SettingError("normalize", f"it reaches no algorithm here{REACH_OF_NORMALIZE}")
     _check_columns(design)
     for warn in (
         _too_small,

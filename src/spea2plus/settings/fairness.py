@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from spea2plus.algorithms import ALGORITHMS
 from spea2plus.engine.spaces import space_in_table
 from spea2plus.settings.catalog import SETTINGS
+from spea2plus.settings.defaults import is_usual
 from spea2plus.settings.tasks import task_of
 
 # The settings that are no algorithm's own, each with the value that gives it no edge over one with
@@ -22,6 +23,8 @@ _BY_DEFAULT = (
     *("mutation", "rate", "step", "mutation_eta", "exempt", "reevaluate"),
 )
 SHARED = {name: SETTINGS[name].default for name in _BY_DEFAULT} | {"duplicates": "allow"}
+# Only these say how rivals are counted or run. Any other is a strength, which no advice takes away.
+_OF_THE_CONTEST = ("duplicates", "ties", "normalization")
 _FIXED_BY_PYMOO = {name for rule in ALGORITHMS.values() for name in rule.on_pymoo or ()}
 CONCERNED = (*SHARED, *sorted(_FIXED_BY_PYMOO))
 
@@ -34,6 +37,7 @@ class Inequality(NamedTuple):
     equal_at: Any  # The value at which the two would be alike.
     holder: str
     other: str
+    is_others_own: bool = False  # Whether the other is a user's search, which may do so by itself.
 
 
 def out_of_reach(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -46,6 +50,12 @@ def out_of_reach(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value or SETTINGS[name].default for name, value in fixed.items()}
 
 
+def is_left_to(name: str, settings: Mapping[str, Any]) -> bool:
+    """Whether the cell is a user's search, which does in its own way what this setting would."""
+    is_search = settings["duplicates"] is None and settings["parents"] is None
+    return is_search and name in _BY_DEFAULT
+
+
 def _favoring(holder: Mapping[str, Any], other: Mapping[str, Any]) -> Iterator[Inequality]:
     names = [str(cell["algorithm"]) for cell in (holder, other)]
     if holder["engine"] != other["engine"]:
@@ -53,12 +63,14 @@ def _favoring(holder: Mapping[str, Any], other: Mapping[str, Any]) -> Iterator[I
     for name, equal_at in out_of_reach(other).items():
         if (value := holder[name]) in (None, equal_at):
             continue
+        if holder["space"] == "reals" and name in SHARED and is_usual(name, holder):
+            continue  # The field's defaults, which a rival is expected to beat.
         if name == "rate" and (
             isclose(value, 1 / holder["n"], rel_tol=1e-12)
             or other["mutation"] not in (None, holder["mutation"])  # That one has no rate.
         ):
             continue
-        yield Inequality(name, value, equal_at, *names)
+        yield Inequality(name, value, equal_at, names[0], names[1], is_left_to(name, other))
 
 
 def between(first: Any, second: Any) -> list[Inequality]:
@@ -99,22 +111,31 @@ def _by_setting(found: Iterable[Inequality]) -> Iterator[tuple[Inequality, str, 
     for inequality in found:
         groups[inequality.setting].append(inequality)
     for group in groups.values():
-        _, values, _, holders, others = zip(*group, strict=True)
+        _, values, _, holders, others, _ = zip(*group, strict=True)
         yield group[0], _listed(values, "or"), _listed(holders, "and"), _listed(others, "and")
 
 
 def in_words(found: Iterable[Inequality]) -> str:
     """Such as "duplicates = resample for gsemo only"."""
     return "; ".join(
-        f"{first.setting} = {values} for {holders} only"
-        for first, values, holders, _ in _by_setting(found)
+        f"{first.setting} = {values} for {holders}"
+        + (f", while {others} has its own" if first.is_others_own else " only")
+        for first, values, holders, others in _by_setting(found)
     )
+
+
+def _advice(inequality: Inequality, others: str) -> str:
+    meant = f"if the difference is meant, set it in a grid without {others}"
+    if inequality.setting in _OF_THE_CONTEST:
+        return f"Set `{inequality.setting}: {_text(inequality.equal_at)}`; or, {meant}"
+    if inequality.is_others_own:
+        return f"Once {others} does the same by itself, or {meant}"
+    return meant[0].upper() + meant[1:]
 
 
 def warnings_of(found: Iterable[Inequality]) -> list[str]:
     return [
         f"{first.setting} = {values} holds for {holders} but does not reach {others}, so they are "
-        f"not treated alike. Set `{first.setting}: {_text(first.equal_at)}`; or, if the "
-        f"difference is meant, set it in a grid without {others}"
+        f"not treated alike. {_advice(first, others)}"
         for first, values, holders, others in _by_setting(found)
     ]

@@ -60,8 +60,8 @@ class _Parameters(Mapping[str, Any]):
 class Scope(dict[str, Any]):
     """The settings' values by name, also of those that do not apply.
 
-    It also has the size of the `front`, the `domain`, whether the cell `wants_set`, and whether
-    `is_n_set`.
+    It also has the size of the `front`, the `domain`, whether the cell `wants_set`, and the
+    names of the settings that were `stated`.
     """
 
     def __init__(self, given: Values) -> None:
@@ -123,8 +123,8 @@ class Scope(dict[str, Any]):
             if isinstance(problem, OwnCode):
                 return problem.bind(self) if name == _INSTANCE else self["problem"].domain(self)
             return (instance_of if name == _INSTANCE else domain_of)(problem, self)
-        if name == "is_n_set":
-            return self.given.get("n") is not None
+        if name == "stated":
+            return {setting for setting, value in self.given.items() if value is not None}
         if name == "wants_set":
             return _wants_reference_set(self.given)
         if name in ("m", "front"):

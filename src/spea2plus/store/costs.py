@@ -48,7 +48,9 @@ def _survival_nanoseconds(cell: Cell) -> float:
     if cell.algorithm is ALGORITHMS["moead"]:
         # Without an archive, its population may be read each time.
         is_read = cell.archive == "none" and _members(cell) > (cell.front_size or inf)
-        neighbors = min(union, (m * m) ** min(cell.radius, 9), (2 * cell.radius + 1) ** (m - 1))
+        neighbors = cell.neighborhood or min(
+            union, (m * m) ** min(cell.radius, 9), (2 * cell.radius + 1) ** (m - 1)
+        )
         return neighbors * (10 * m + cell.n / 2) + union * (10 + cell.n / 4) * is_read
     if cell.algorithm.owns_loop:  # It may copy, or be read for, its whole population each time.
         return 10 * cell.n + union * (10 * m + cell.n / 4) / _offspring(cell)

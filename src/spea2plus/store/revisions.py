@@ -16,6 +16,8 @@ from spea2plus.algorithms import ALGORITHMS
 from spea2plus.custom.binding import Bound
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import own_functions
+from spea2plus.measures import MEASURES
+from spea2plus.problems import PROBLEMS
 from spea2plus.runs.calls import parts_that_seed_moead
 from spea2plus.runs.ways import compiled_parts, python_parts
 from spea2plus.settings.cells import Cell
@@ -119,6 +121,15 @@ CORRECTIONS = (
         "seed-calls",
         "a seed call in your code reset the draws of MOEA/D",
         lambda cell: bool(parts_that_seed_moead(cell, python_parts(cell))),
+    ),
+    Correction(
+        "inner-reference-points",
+        "the reference set that the runs were measured against had no interior point",
+        lambda cell: (
+            cell.problem in [PROBLEMS[f"dtlz{number}"] for number in (1, 2, 3, 4)]
+            and cell.m >= 9
+            and any(MEASURES[name].needs == "reference_set" for name in cell.scores_in_runs)
+        ),
     ),
 )
 

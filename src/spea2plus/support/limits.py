@@ -6,6 +6,7 @@ M = 64
 HYPERVOLUME_M = 31  # moocore's.
 SEED = 10**18
 DIRECTIONS = 10**6
+WEIGHTS_BY_DISTANCE = 30_000  # Finding each one's nearest compares all pairs.
 BUDGET = 10**18
 FRONT = 10**18
 RUNS = 10**7  # Of a cell.

@@ -9,7 +9,7 @@ from math import inf
 from spea2plus.engine.union import Union
 from spea2plus.jit.bits import scale_to
 from spea2plus.jit.compiling import inlined, kernel
-from spea2plus.jit.lanes import Lanes, lanes, padded, spread
+from spea2plus.jit.lanes import WIDTH, Lanes, lanes, padded, spread
 from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 
 SCATTERED, CHAIN, EXACT_CHAIN = range(3)  # On the last, no two distances to one side round alike.
@@ -26,9 +26,16 @@ class Neighbors(Struct):
     weight: Ints
     coordinates: FloatRows
     distances: Floats
+    # With `normalize`.
+    normalizes: bool
+    normalized: FloatRows  # In place of the union's points.
+    magnitude: float  # Their greatest.
+    best: Floats
+    half_range: Floats
+    mappings: int  # It grows whenever a vector gets other coordinates.
 
 
-def make_neighbors(capacity: int, m: int) -> Neighbors:
+def make_neighbors(capacity: int, m: int, normalizes: bool) -> Neighbors:
     length = padded(capacity + 2)
     return Neighbors(
         m=m,
@@ -36,12 +43,22 @@ def make_neighbors(capacity: int, m: int) -> Neighbors:
         weight=zeros(length),
         coordinates=floats(m, length),
         distances=floats(length),
+        normalizes=normalizes,
+        normalized=floats(m, length + WIDTH if normalizes else 1),
+        best=floats(m),
+        half_range=floats(m),
     )
 
 
 @inlined
-def distance_scale(union: Union) -> float:
-    return scale_to(union.vocabulary.magnitude, 500)
+def distance_scale(near: Neighbors, union: Union) -> float:
+    return scale_to(near.magnitude if near.normalizes else union.vocabulary.magnitude, 500)
+
+
+@inlined
+def points_of(near: Neighbors, union: Union) -> FloatRows:
+    """The groups' vectors as distances see them, with a row for each objective."""
+    return near.normalized if near.normalizes else union.points
 
 
 @kernel
@@ -51,18 +68,19 @@ def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float
     for g in range(union.groups):
         near.group[end], near.weight[end] = g, union.quota[g]
         end += (key[g] >= least) & (key[g] <= most)
-    near.count, near.scale = end - 1, distance_scale(union)
+    near.count, near.scale = end - 1, distance_scale(near, union)
     near.weight[0] = near.weight[end] = 0
     for j in range(union.m):
-        row = near.coordinates[j]
+        row, values = near.coordinates[j], points_of(near, union)[j]
         for i in range(1, end):
-            row[i] = union.points[j][near.group[i]] * near.scale
+            row[i] = values[near.group[i]] * near.scale
         row[0] = row[end] = inf
     chain = union.m == 2
     if chain and least < most:  # Groups of one raw fitness never dominate each other.
         for i in range(2, end):
             chain &= near.coordinates[1][i - 1] < near.coordinates[1][i]
-    exact = not union.vocabulary.fractions and union.vocabulary.magnitude < 2.0**25
+    is_small_and_whole = not union.vocabulary.fractions and union.vocabulary.magnitude < 2.0**25
+    exact = is_small_and_whole and not near.normalizes
     near.shape = (EXACT_CHAIN if exact else CHAIN) if chain else SCATTERED
 
 

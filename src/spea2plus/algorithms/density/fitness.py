@@ -4,10 +4,11 @@ from math import inf
 
 from spea2plus.algorithms.base import Setup
 from spea2plus.algorithms.density.kth_neighbor import Spacing, make_spacing, measure_spacing
+from spea2plus.algorithms.density.normalizing import normalize
 from spea2plus.algorithms.density.raw_fitness import find_raw_fitness, make_counter
 from spea2plus.algorithms.density.truncation import Truncation, make_truncation
 from spea2plus.algorithms.ranking.fronts import Fronts, make_fronts, mark_best
-from spea2plus.algorithms.settings import NEIGHBOR
+from spea2plus.algorithms.settings import NEIGHBOR, NORMALIZE
 from spea2plus.engine.part import Part
 from spea2plus.engine.union import Union, group, group_at
 from spea2plus.jit.compiling import kernel
@@ -26,7 +27,7 @@ class Strength(Struct):
 
 
 def make_strength(setup: Setup) -> Strength:
-    truncation = make_truncation(setup.capacity, setup.m)
+    truncation = make_truncation(setup.capacity, setup.m, bool(setup.value(NORMALIZE)))
     return Strength(
         fronts=make_fronts(setup.capacity, setup.m),
         counter=make_counter(setup.capacity, setup.m),
@@ -50,12 +51,15 @@ def _score(state: Strength, union: Union) -> None:
 def cut_by_raw_fitness(state: Strength, union: Union) -> None:
     """Find the raw fitness of the last survivor, and give no quota to the groups beyond it."""
     group(union)
-    worst = 0.0
-    if not union.scored and mark_best(state.fronts, union) >= union.keep:
+    worst, best_suffice = 0.0, not union.scored and mark_best(state.fronts, union) >= union.keep
+    if best_suffice:
         for g in range(union.groups):
             state.raw[g] = state.fronts.rank[g]
     else:
         find_raw_fitness(state.counter, union, state.raw)
+    if state.spacing.near.normalizes:
+        normalize(state.spacing.near, union, state.raw)
+    if not best_suffice:
         if union.scored:
             _score(state, union)
         for g in range(union.groups):

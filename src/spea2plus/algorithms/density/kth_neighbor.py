@@ -7,6 +7,7 @@ from spea2plus.algorithms.density.distances import (
     Neighbors,
     gather,
     in_plane,
+    points_of,
     squared_distances,
 )
 from spea2plus.engine.union import Union
@@ -53,7 +54,9 @@ def _in_union(state: Spacing, union: Union, g: int, k: int) -> float:
     if union.copies[g] > k:
         return 0.0
     for start in range(0, union.groups, WIDTH):
-        distances = squared_distances(union.points, union.m, start, g, state.near.scale)
+        distances = squared_distances(
+            points_of(state.near, union), union.m, start, g, state.near.scale
+        )
         store(state.distances, start, distances)
     radius, widening, count = 1.5 * state.last, 2.0, 0
     while not count:
@@ -86,12 +89,12 @@ def _nearest_outsiders(
     near: Neighbors, union: Union, key: Floats, least: float, most: float
 ) -> None:
     """For each point of the chain, the distance to the nearest group that is not on it."""
-    x, y = near.coordinates[0], near.coordinates[1]
+    x, y, points = near.coordinates[0], near.coordinates[1], points_of(near, union)
     for point in range(1, near.count + 1):
         near.distances[point] = inf
     for g in range(union.groups):
         if not least <= key[g] <= most:
-            other_x, other_y = union.points[0][g] * near.scale, union.points[1][g] * near.scale
+            other_x, other_y = points[0][g] * near.scale, points[1][g] * near.scale
             for point in range(1, near.count + 1):
                 dx, dy = x[point] - other_x, y[point] - other_y
                 near.distances[point] = min(near.distances[point], dx * dx + dy * dy)

@@ -27,6 +27,7 @@ class NeighborCache(Struct):
     count: int
     lists: int
     scale: float
+    mappings: int  # The points', when they were entered.
     slot_of: Ints  # By id.
     slot: Ints  # By point.
     # By slot.
@@ -96,8 +97,8 @@ def look_up(cache: NeighborCache, near: Neighbors, union: Union) -> bool:
     if 2 * near.count > cache.capacity:
         return False
     stale = cache.count > 1.4 * near.count + WIDTH or cache.count + near.count > cache.capacity
-    if stale or cache.scale != near.scale:
-        cache.count, cache.lists, cache.scale = 0, 0, near.scale
+    if stale or cache.scale != near.scale or cache.mappings != near.mappings:
+        cache.count, cache.lists, cache.scale, cache.mappings = 0, 0, near.scale, near.mappings
     for slot in range(cache.count):
         cache.weight[slot] = cache.point[slot] = 0
     for point in range(1, near.count + 1):

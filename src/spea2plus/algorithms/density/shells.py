@@ -62,10 +62,10 @@ class Shells(Struct):
     last_time: int  # The vocabulary's, at the last truncation.
 
 
-def make_shells(capacity: int, m: int) -> Shells:
+def make_shells(capacity: int, m: int, normalizes: bool) -> Shells:
     length = padded(capacity + 2)
     return Shells(
-        near=make_neighbors(capacity, m),
+        near=make_neighbors(capacity, m, normalizes),
         cache=make_cache(capacity, m),
         table=make_table(capacity),
         **{name: zeros(length) for name in ("crowd", "left", "right")},

@@ -41,9 +41,9 @@ class Truncation(Struct):
     cutoff: float  # Candidates below level 0 have no neighbor this near.
 
 
-def make_truncation(capacity: int, m: int) -> Truncation:
+def make_truncation(capacity: int, m: int, normalizes: bool = False) -> Truncation:
     return Truncation(
-        shells=make_shells(capacity, m),
+        shells=make_shells(capacity, m, normalizes),
         candidates=zeros(capacity + 2),
         start=zeros(capacity + 2),
         radius=floats(capacity + 2),

@@ -32,6 +32,7 @@ class Bounds(Struct):
     ids: Ints
     values: FloatRows  # A row for each objective.
     worst: Floats
+    offset: Floats
     unit: Floats
     whole: bool
     # By id.
@@ -40,6 +41,7 @@ class Bounds(Struct):
     complete: Ints  # Whether the bound counts all of the contribution.
     floor: FloatRows  # The lower corner of a box around what it counts; -inf at the reference.
     base: FloatRows  # The front's worst values that it was measured with.
+    base_offset: FloatRows  # How far the reference lay beyond those.
     # The last arrival, and the bounds that it has lowered as they were before.
     arrival: int
     lowered: int
@@ -64,11 +66,12 @@ def make_bounds(capacity: int, m: int, placed: Placed) -> Bounds:
         complete=zeros(ids),
         floor=floats(ids, m),
         base=floats(ids, m),
+        base_offset=floats(ids, m),
         arrival=_NONE,
         former_bound=floats(capacity),
         former_floor=floats(capacity, m),
         **{name: zeros(capacity) for name in ("ids", "former_id", "former_complete", "screens")},
-        **{name: floats(m) for name in ("worst", "unit", "corner", "shared_floor")},
+        **{name: floats(m) for name in ("worst", "offset", "unit", "corner", "shared_floor")},
     )
 
 
@@ -176,11 +179,14 @@ def _move_reference(state: Bounds, entry: int, j: int, value: float) -> None:
     reference takes no greater share of its volume than of its height.
     """
     worst, base = state.placed.worst[j], state.base[entry][j]
+    offset, base_offset = state.placed.offset[j], state.base_offset[entry][j]
     state.complete[entry] = 0
-    if base < worst:
-        share = (value / 2 - worst / 2 + 0.5) / (value / 2 - base / 2 + 0.5)  # Halves stay finite.
-        state.bound[entry] *= share * _ROUNDING
-        state.base[entry][j] = worst
+    if base < worst or base_offset > offset:
+        # Halves stay finite.
+        share = (value / 2 - worst / 2 + offset / 2) / (value / 2 - base / 2 + base_offset / 2)
+        if share <= 1:
+            state.bound[entry] *= share * _ROUNDING
+            state.base[entry][j], state.base_offset[entry][j] = worst, offset
 
 
 @kernel
@@ -198,10 +204,12 @@ def _take_front(state: Bounds, union: Union) -> bool:
             state.values[j][i] = union.points[j][listed[i]]
         is_alike &= placed.unit[j] == state.unit[j]
         reach = max(placed.worst[j], state.worst[j])
-        for i in range(count * (placed.worst[j] != state.worst[j])):
+        has_moved = placed.worst[j] != state.worst[j] or placed.offset[j] != state.offset[j]
+        for i in range(count if has_moved else 0):
             if state.floor[state.ids[i]][j] < reach:
                 _move_reference(state, state.ids[i], j, state.values[j][i])
         state.worst[j], state.unit[j] = placed.worst[j], placed.unit[j]
+        state.offset[j] = placed.offset[j]
     return is_alike
 
 
@@ -273,7 +281,7 @@ def _measure(state: Bounds, i: int, best: int, least: float) -> tuple[int, float
     _set_corner(state, i, i)
     _find_floor(state, state.floor[entry])
     for j in range(state.placed.boxes.m):
-        state.base[entry][j] = state.worst[j]
+        state.base[entry][j], state.base_offset[entry][j] = state.worst[j], state.offset[j]
     state.bound[entry] = _volume(state, i, i, state.floor[entry], enough, state.margin)
     state.complete[entry] = state.bound[entry] <= enough
     return (i, state.bound[entry]) if state.bound[entry] < least else (best, least)

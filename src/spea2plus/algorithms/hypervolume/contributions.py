@@ -54,8 +54,8 @@ def _measure(state: Contributions, union: Union) -> int:
     return 0
 
 
-def make_measurer(capacity: int, m: int, fronts: Fronts, share: Floats) -> Part:
+def make_measurer(capacity: int, m: int, fronts: Fronts, share: Floats, normalizes: bool) -> Part:
     """It fills `share` for the listed front, which has no copies."""
-    placed = make_placed(capacity, m, fronts)
+    placed = make_placed(capacity, m, fronts, normalizes)
     bounds = make_bounds(capacity, m, placed)
     return make_part(_measure, Contributions(placed=placed, bounds=bounds, share=share))

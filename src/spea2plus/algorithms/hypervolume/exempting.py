@@ -13,6 +13,7 @@ from spea2plus.algorithms.exemption import (
     is_drawn_with_a_copy,
     select_among_drawn,
     start_draw,
+    survive,
 )
 from spea2plus.algorithms.hypervolume.least_contributor import (
     Volumes,
@@ -20,6 +21,7 @@ from spea2plus.algorithms.hypervolume.least_contributor import (
     make_volumes,
 )
 from spea2plus.algorithms.ranking.incremental_fronts import arrive, crowded, depart, is_steady
+from spea2plus.algorithms.settings import NORMALIZE
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.union import Union, drop_one_of, lower_one_quota
 from spea2plus.jit.bits import lowest_bit, without_lowest
@@ -85,4 +87,6 @@ def _survive(state: Exempting, union: Union) -> int:
 
 
 def build(setup: Setup, exemption: Exemption) -> Part:
+    if setup.value(NORMALIZE) and setup.m > 2:  # The ranges are those of all that are drawn.
+        return make_part(survive, exemption)
     return make_part(_survive, Exempting(volumes=make_volumes(setup), exemption=exemption))

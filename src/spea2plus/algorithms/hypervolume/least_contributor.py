@@ -9,6 +9,7 @@ from spea2plus.algorithms.ranking.incremental_fronts import (
     IncrementalFronts,
     make_incremental_fronts,
 )
+from spea2plus.algorithms.settings import NORMALIZE
 from spea2plus.engine.part import Part, apply
 from spea2plus.engine.union import Union, lower_one_quota
 from spea2plus.jit.bits import lowest_bit, scale_to, without_lowest
@@ -28,13 +29,14 @@ class Volumes(Struct):
 
 def make_volumes(setup: Setup) -> Volumes:
     capacity, m = setup.capacity, setup.m
+    normalizes = bool(setup.value(NORMALIZE))
     fronts, share = make_fronts(capacity, m), floats(padded(capacity) + WIDTH)
     return Volumes(
         fronts=fronts,
         tracked=make_incremental_fronts(capacity, fronts),
         share=share,
         corners=floats(2, len(share)),
-        measurer=Part() if m == 2 else make_measurer(capacity, m, fronts, share),
+        measurer=Part() if m == 2 else make_measurer(capacity, m, fronts, share, normalizes),
     )
 
 

@@ -5,12 +5,14 @@ from math import inf
 import numpy as np
 
 from spea2plus.algorithms.hypervolume.boxes import Boxes, make_boxes
+from spea2plus.algorithms.ranges import best_and_half_range
 from spea2plus.algorithms.ranking.fronts import Fronts
 from spea2plus.engine.union import Union
 from spea2plus.jit.bits import scale_to
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import Floats, Struct, floats
 
+_LARGEST = float(np.finfo(float).max)
 _SMALL = 2.0**-8  # Of the worst value. Subtracting that from a larger value costs few digits.
 _BLUR = 2.0**-30  # Of a difference between two values: the most that rounding may change it.
 
@@ -19,18 +21,21 @@ class Placed(Struct):
     fronts: Fronts  # It lists the front.
     boxes: Boxes  # It gets the placed points.
     worst: Floats  # Of the front, in each objective.
+    normalizes: bool
+    offset: Floats  # How far the reference lies beyond that: 1, or with `normalize` a range.
     origin: Floats  # What is subtracted from each objective: its worst value, or 0.
     unit: Floats
     whole: bool  # Whether volumes are integers that a float holds.
     small: Floats  # Scratch space.
 
 
-def make_placed(capacity: int, m: int, fronts: Fronts) -> Placed:
+def make_placed(capacity: int, m: int, fronts: Fronts, normalizes: bool) -> Placed:
     return Placed(
         fronts=fronts,
         boxes=make_boxes(capacity, m),
+        normalizes=normalizes,
         small=floats(capacity + 1),
-        **{name: floats(m) for name in ("worst", "origin", "unit")},
+        **{name: floats(m) for name in ("worst", "offset", "origin", "unit")},
     )
 
 
@@ -53,7 +58,7 @@ def _would_blur(state: Placed, union: Union, values: Floats, worst: float) -> bo
 
 @kernel
 def place_front(state: Placed, union: Union, exponent: int) -> None:
-    """Scale the front and its reference, the worst values less 1, to a box of side 2**exponent."""
+    """Scale the front and its reference, beyond its worst values, to sides of 2**exponent."""
     boxes, listed, count = state.boxes, state.fronts.listed, state.fronts.count
     whole, volume = True, 1.0
     for j in range(union.m):
@@ -62,12 +67,21 @@ def place_front(state: Placed, union: Union, exponent: int) -> None:
             value = values[listed[i]]
             worst, best = min(worst, value), max(best, value)
             whole &= value == np.floor(value)
-        unit = scale_to(max(best - worst, 1.0), exponent)
+        offset, unit = 1.0, scale_to(max(best - worst, 1.0), exponent)
+        if state.normalizes:
+            half = best / 2 - worst / 2
+            if half == 0 or count < union.groups:  # Otherwise this front is all that there is.
+                half = best_and_half_range(union, j, state.fronts.rank)[1]
+            offset = min(2 * half, _LARGEST)
+            whole &= offset == np.floor(offset)
+            # Ranges often hover around a power of two, and a new unit would void all bounds.
+            unit = scale_to(0.75 * max(min(best - worst, _LARGEST), offset), exponent - 1)
         # Only a negative worst value can be far larger in size than the others.
         origin = 0.0 if worst < 0 and _would_blur(state, union, values, worst) else worst
         state.worst[j], state.origin[j], state.unit[j] = worst, origin, unit
-        boxes.worst[j], boxes.unit[j] = (worst - origin) * unit, unit
-        volume *= best - worst + 1
+        state.offset[j] = offset
+        boxes.worst[j], boxes.unit[j] = (worst - origin) * unit, offset * unit
+        volume *= best - worst + offset
         for i in range(count):
             boxes.points[i][j] = values[listed[i]] * unit - origin * unit if best > worst else 0.0
     state.whole = whole and volume < 2.0**53

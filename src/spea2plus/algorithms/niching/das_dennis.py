@@ -25,3 +25,29 @@ def das_dennis(divisions: int, m: int) -> np.ndarray:
     end = divisions + m - 1
     bars = np.array([(-1, *inner, end) for inner in combinations(range(end), m - 1)])
     return np.diff(bars) - 1.0
+
+
+def default_inner_divisions(mu: int, m: int, divisions: int) -> int | None:
+    """The most for Deb and Jain's inner layer that fit into mu, if no direction is interior."""
+    room = mu - direction_count(divisions, m)
+    return default_divisions(room, m) if divisions < m <= room else None
+
+
+def layered_count(divisions: int, inner_divisions: int | None, m: int) -> int:
+    inner = direction_count(inner_divisions, m) if inner_divisions else 0
+    return direction_count(divisions, m) + inner
+
+
+def layers(divisions: int, inner_divisions: int | None, m: int) -> np.ndarray:
+    """The directions and then the inner layer's w/2 + 1/(2m), as whole numbers with one sum."""
+    outer = das_dennis(divisions, m)
+    if not inner_divisions:
+        return outer
+    inner = m * das_dennis(inner_divisions, m) + inner_divisions
+    return np.r_[outer * (2 * m * inner_divisions), inner * divisions]
+
+
+def spread_directions(most: int, m: int) -> np.ndarray:
+    """At most so many directions, in two layers if one would have none that is interior."""
+    divisions = default_divisions(most, m)
+    return layers(divisions, default_inner_divisions(most, m, divisions), m)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spea2plus.algorithms.niching.das_dennis import das_dennis
+from spea2plus.algorithms.niching.das_dennis import layers
 from spea2plus.jit.bits import lowest_bit
 from spea2plus.jit.compiling import inlined, kernel
 from spea2plus.jit.lanes import WIDTH, lanes, padded, smallest, spread
@@ -10,23 +10,28 @@ from spea2plus.jit.structs import FloatRows, Floats, Struct
 
 
 class Directions(Struct):
-    """Integer vectors that sum to `divisions`, in lexicographic order; a row for each objective."""
+    """Integer vectors that sum to `divisions`, in lexicographic order; a row for each objective.
+
+    An inner layer follows them, and then all have another sum.
+    """
 
     m: int
     count: int
     divisions: int
+    is_even_in_plane: bool
     parts: FloatRows
     squared_length: Floats
 
 
-def make_directions(divisions: int, m: int) -> Directions:
-    parts = das_dennis(divisions, m).T
+def make_directions(divisions: int, m: int, inner_divisions: int | None = None) -> Directions:
+    parts = layers(divisions, inner_divisions, m).T
     count = parts.shape[1]
     parts = np.pad(parts, ((0, 0), (0, padded(count) - count)), "edge")  # Repeats never come first.
     return Directions(
         m=m,
         count=count,
         divisions=divisions,
+        is_even_in_plane=m == 2 and not inner_divisions,
         parts=parts,
         squared_length=(parts**2).sum(axis=0),
     )
@@ -71,6 +76,6 @@ def _nearest_in_space(directions: Directions, point: Floats) -> int:
 @inlined
 def nearest(directions: Directions, point: Floats) -> int:
     """The first of the directions nearest to a point with no negative coordinate."""
-    if directions.m == 2:
+    if directions.is_even_in_plane:
         return _nearest_in_plane(directions, point)
     return _nearest_in_space(directions, point)

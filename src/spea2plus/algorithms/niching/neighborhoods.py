@@ -61,3 +61,16 @@ def neighborhoods(weights: np.ndarray, radius: int) -> tuple[np.ndarray, np.ndar
         pairs.append((numbers[:, a] * count + numbers[:, b]).ravel())
     firsts, neighbors = np.divmod(np.sort(np.concatenate(pairs)), count)
     return neighbors, np.searchsorted(firsts, np.arange(count + 1))
+
+
+def nearest_neighbors(weights: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The same for the `size` nearest directions: itself first, and the earlier of equals.
+
+    `weights` are whole numbers, so that equal distances come out equal.
+    """
+    weights, lists = weights.astype(np.int64), []
+    for weight in weights:
+        distances = ((weights - weight) ** 2).sum(axis=1)
+        near = np.flatnonzero(distances <= np.partition(distances, size - 1)[size - 1])
+        lists.append(near[np.argsort(distances[near], kind="stable")[:size]])
+    return np.concatenate(lists), size * np.arange(len(weights) + 1)

@@ -152,12 +152,14 @@ def printed_summary(runs: Runs) -> str:
 def values_in_words(name: str, points: list[Point], writer: Writer) -> str:
     values, setting = values_of(points, name), SETTINGS.get(name)
     if not values:
-        return "does not apply"
+        is_own = all(fairness.is_left_to(name, point.cell.settings) for point in points)
+        return "its own" if is_own else "does not apply"
     if lacking := [point for point in points if name not in point.written]:
         others = values_in_words(name, [p for p in points if name in p.written], writer)
-        return (
-            f"{others}, but not for {writer.listing('algorithm', values_of(lacking, 'algorithm'))}"
-        )
+        whose = writer.listing("algorithm", values_of(lacking, "algorithm"))
+        if all(fairness.is_left_to(name, point.cell.settings) for point in lacking):
+            return f"{others}, while {whose} has its own"
+        return f"{others}, but not for {whose}"
     if name == "offspring" and values == ["default"]:
         single = [p for p in points if p.cell.row["offspring"] != p.cell.row["mu"]]
         words = [
@@ -243,6 +245,8 @@ def settings_table(runs: Runs, writer: Writer = PLAIN) -> pd.DataFrame:
             title = f"Parameter {name}" if name in runs.parameters else SETTINGS[name].title
             if name == "crossover" and _recombinations(runs) <= {"uniform"}:
                 title = "Probability of uniform crossover"
+            if name == "k" and not any(cell.is_on_bits for cell in runs.cells):
+                title = "Parameter k"
             if name == "n" and not all(cell.is_on_bits for cell in runs.cells):
                 title = "Variables n"
             words = title.split()

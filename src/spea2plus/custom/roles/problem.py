@@ -68,7 +68,9 @@ class CustomProblem(OwnCode):
 
     def has_size(self, values: Values) -> bool:
         """Whether `size` gives n. Where n is set, a file may have a helper of that name."""
-        return not values["is_n_set"] and callable(getattr(self.source.namespace, "size", None))
+        return "n" not in values["stated"] and callable(
+            getattr(self.source.namespace, "size", None)
+        )
 
     def _size(self, bound: Bound) -> int:
         answer = ask(self.source, "size", bound.asked["size"], bound.given)

@@ -17,6 +17,7 @@ from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.measures import NUMERIC
 from spea2plus.runs.keys import key_of
 from spea2plus.runs.ways import own_calls, python_parts
+from spea2plus.settings.catalog import ORIGINAL
 from spea2plus.settings.cells import Cell, make_cell
 from spea2plus.store import revisions
 from spea2plus.store.legacy.fourth import fourth_key
@@ -109,7 +110,10 @@ def _scan(store: Path, state: object) -> dict[tuple[Any, ...], dict[str, dict[st
             described = json.loads(path.read_bytes())
             settings, folder = described["settings"], path.parent
             had_other_key = described["files"] or {*NUMERIC} & {*record_in(described)}
-            if had_other_key and not folder.name.startswith(described.get("key", "none")):
+            had_other_defaults = settings.get("space") == "reals" and settings["divisions"]
+            if (had_other_key or had_other_defaults) and not folder.name.startswith(
+                described.get("key", "none")
+            ):
                 task = tuple(settings[name] for name in _TELLING)
                 found[task][f"{folder.parent.name}/{folder.name}"] = described
     return found
@@ -128,16 +132,31 @@ def _former_namesakes(cell: Cell, store: Path) -> dict[Path, dict[str, Any]]:
     return {store / folder: description for folder, description in found.items()}
 
 
+def _former_default(cell: Cell, settings: dict[str, Any]) -> str:
+    """Why runs with these settings are not the cell's, if only a corrected default differs."""
+    others = (name for name in ORIGINAL if name != "trace")
+    if settings.get("space") != "reals" or any(settings[n] != cell.settings[n] for n in others):
+        return ""
+    if cell.neighborhood and settings.get("radius") == 1:
+        return "MOEA/D's defaults on reals were not the field's (`radius: 1` gives those runs)"
+    if cell.inner_divisions:
+        way_back = f"`divisions: {cell.divisions}` gives those runs"
+        return f"NSGA-III had no inner layer of directions ({way_back})"
+    return ""
+
+
 def with_other_settings(cell: Cell, store: Path) -> dict[Path, str]:
     """Folders with runs that an earlier version gave wrong settings, each with that fault."""
     found = {}
-    for folder, described in _former_namesakes(cell, store).items() if cell.own else ():
+    for folder, described in _former_namesakes(cell, store).items():
         settings = described["settings"]
         is_pymoos = "problem" in cell.own and cell.own["problem"].role == "problem"
         idle = (n for n in _OF_A_SEARCH if cell.settings[n] is None and settings.get(n) is not None)
         if is_pymoos and settings.get("space") == "reals" != cell.space:
             found[folder] = f"the variables of {cell.problem.name} were taken for reals"
-        elif cell.algorithm.owns_loop and (name := next(idle, None)):
+        elif fault := _former_default(cell, settings):
+            found[folder] = fault
+        elif "algorithm" in cell.own and cell.algorithm.owns_loop and (name := next(idle, None)):
             found[folder] = f"their rows state a `{name}` that reached no code"
     return {folder: fault for folder, fault in found.items() if has_runs(folder)}
 
