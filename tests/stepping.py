@@ -10,8 +10,8 @@ from spea2plus.jit.compiling import compiled, kernel
 from spea2plus.jit.rng import reseed
 from spea2plus.jit.structs import zeros
 from spea2plus.runs.assembly import make_run
+from spea2plus.runs.call_modes import own_calls
 from spea2plus.runs.running import make_design
-from spea2plus.runs.ways import own_calls
 
 
 @kernel

@@ -103,7 +103,7 @@ def run(
     Repeat an option to run every combination. A formula is arithmetic such as 4*(n+1).
     """
     from spea2plus.analysis.summary.readable import printed_summary
-    from spea2plus.runs.doubts import references_of, result_warnings
+    from spea2plus.runs.result_warnings import references_of, result_warnings
     from spea2plus.runs.running import make_design, run_design
     from spea2plus.runs.table import Runs
     from spea2plus.store.blocks import code_of

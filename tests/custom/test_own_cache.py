@@ -9,8 +9,8 @@ import time
 import numpy as np
 import pytest
 
+from spea2plus.runs.call_modes import own_calls
 from spea2plus.runs.running import make_design
-from spea2plus.runs.ways import own_calls
 from spea2plus.store.legacy.folders import fault_in_own_code
 
 CODE = """import numpy as np

@@ -19,8 +19,8 @@ from sampling import assert_same_distribution
 
 from spea2plus import InputError, run, select
 from spea2plus.custom.compiling import compiler
+from spea2plus.runs.call_modes import python_parts
 from spea2plus.runs.running import make_design
-from spea2plus.runs.ways import python_parts
 
 CELL = {"problem": "lotz", "n": 8, "algorithm": "nsga2", "mu": 12, "runs": 4, "budget": 600}
 SEARCH = {"problem": "omm", "n": 8, "runs": 4, "budget": 600}

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from spea2plus import run
+from spea2plus.runs.call_modes import own_calls
 from spea2plus.runs.running import make_design
-from spea2plus.runs.ways import own_calls
 
 SETTINGS = {"n": 70, "mu": 6, "duplicates": "allow", "budget": 600, "runs": 3}
 

@@ -14,7 +14,7 @@ from spea2plus.analysis.claims import estimate, rules
 from spea2plus.analysis.summary.comparisons import UNEQUAL
 from spea2plus.analysis.summary.readable import settings_table
 from spea2plus.config.loading import Config
-from spea2plus.runs.doubts import fairness_warnings
+from spea2plus.runs.result_warnings import fairness_warnings
 from spea2plus.runs.running import run_design
 from spea2plus.runs.table import Runs
 from spea2plus.support.bundle import study_files

@@ -10,10 +10,10 @@ from platformdirs import user_config_path
 from spea2plus.config.configured import ConfiguredDesign
 from spea2plus.config.kinds import KINDS, TIME, automatic_figures, kind_of
 from spea2plus.config.measures import OF_TIMES
-from spea2plus.pipeline.jobs import Told
+from spea2plus.pipeline.jobs import JobParams
 from spea2plus.problems.drawn import front_to_draw
-from spea2plus.runs.doubts import references_of
 from spea2plus.runs.keys import key_of
+from spea2plus.runs.result_warnings import references_of
 from spea2plus.runs.table import Identity, identity
 from spea2plus.settings.cells import Cell
 from spea2plus.support.bundle import REFERENCE
@@ -47,10 +47,10 @@ class Experiment:
     def _names(self) -> dict[Identity, str]:
         return {self._identities[n]: self._name_of_runs(c) for n, c in self.design.cells.items()}
 
-    def for_summary(self) -> Told:
-        return Told({"names": self._names(), "naming": self.naming}, "summarize.py")
+    def for_summary(self) -> JobParams:
+        return JobParams({"names": self._names(), "naming": self.naming}, "summarize.py")
 
-    def for_verdicts(self) -> Told:
+    def for_verdicts(self) -> JobParams:
         reference = REFERENCE / "digests.csv"
         value = {
             "claims": self.design.claims,
@@ -59,9 +59,9 @@ class Experiment:
             "references": references_of(self.design),
             "reference": reference.read_text(encoding="utf-8") if reference.exists() else None,
         }
-        return Told(value, "judge.py")
+        return JobParams(value, "judge.py")
 
-    def for_figure(self, name: str) -> Told:
+    def for_figure(self, name: str) -> JobParams:
         keys = self.design.figures.get(name)
         kind = kind_of(keys) if keys else KINDS.get(name)
         fronts = {
@@ -71,7 +71,7 @@ class Experiment:
             if (front := front_to_draw(cell.instance))
         }
         value = {"keys": keys, "fronts": fronts, "naming": self.naming, "style": _users_style()}
-        return Told(value, "draw.py", (kind.module_name,) if kind else ())
+        return JobParams(value, "draw.py", (kind.module_name,) if kind else ())
 
     @property
     def usual_figures(self) -> list[str]:
@@ -79,9 +79,9 @@ class Experiment:
         names = [name for name in self.figures if name in KINDS and KINDS[name].is_drawn_together]
         return names if len(names) > 1 else []
 
-    def for_usual_figures(self) -> Told:
+    def for_usual_figures(self) -> JobParams:
         value = {"names": self.usual_figures, "naming": self.naming, "style": _users_style()}
-        return Told(
+        return JobParams(
             value, "draw_together.py", tuple(KINDS[n].module_name for n in self.usual_figures)
         )
 
@@ -92,8 +92,8 @@ class Experiment:
             "identities": self._identities if self.design.tables else {},
         }
 
-    def for_table(self, name: str) -> Told:
-        return Told(
+    def for_table(self, name: str) -> JobParams:
+        return JobParams(
             {
                 "table": self.design.tables.get(name),
                 "identities": self._identities,
@@ -114,7 +114,7 @@ def _times_matter(design: ConfiguredDesign) -> bool:
     return not asked or bool(asked & of_times)
 
 
-def for_report(experiments: dict[str, Experiment]) -> Told:
+def for_report(experiments: dict[str, Experiment]) -> JobParams:
     value = [
         {
             "name": name,
@@ -130,4 +130,4 @@ def for_report(experiments: dict[str, Experiment]) -> Told:
         }
         for name, experiment in experiments.items()
     ]
-    return Told(value, "write_report.py")
+    return JobParams(value, "write_report.py")

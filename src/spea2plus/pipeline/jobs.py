@@ -50,7 +50,7 @@ def by_name(files: Any, *names: str) -> dict[str, Path]:
 
 
 @dataclass(frozen=True)
-class Told:
+class JobParams:
     """The `params` of a job. Snakemake records an object as nothing, and its `digest` instead."""
 
     value: Any

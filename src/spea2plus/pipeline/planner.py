@@ -11,7 +11,7 @@ from spea2plus import __version__
 from spea2plus.pipeline import batches, dealing
 from spea2plus.pipeline.batches import Batch, batch_file, load_batch
 from spea2plus.pipeline.host import Host
-from spea2plus.pipeline.jobs import Told
+from spea2plus.pipeline.jobs import JobParams
 from spea2plus.pipeline.progress import Progress
 from spea2plus.runs.describing import in_words
 from spea2plus.runs.tasks import shared_files_cause
@@ -23,8 +23,8 @@ from spea2plus.support.errors import InputError, counted
 
 
 class Plan(NamedTuple):
-    contents: Told  # What the experiment's table of runs is to hold.
-    to_score: Told
+    contents: JobParams  # What the experiment's table of runs is to hold.
+    to_score: JobParams
     batches: list[str]  # The names of those that have stored its runs, or are to.
 
 
@@ -68,7 +68,7 @@ class Planner:
             self._add_batches(waiting)
         names = {self._batch_of[path] for path in blocks if path in self._batch_of}
         contents, wanted = contents_of(design, pieces), to_score(design, pieces)
-        return Plan(Told(contents, "collect.py"), Told(wanted, "score.py"), sorted(names))
+        return Plan(JobParams(contents, "collect.py"), JobParams(wanted, "score.py"), sorted(names))
 
     def _add_batches(self, blocks: list[Block]) -> None:
         host, cells = self._host, list(dict.fromkeys(block.cell for block in blocks))

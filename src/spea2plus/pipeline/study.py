@@ -24,7 +24,7 @@ from spea2plus.pipeline.configuration import Configuration
 from spea2plus.pipeline.ending import Ending
 from spea2plus.pipeline.experiment import Experiment, for_report
 from spea2plus.pipeline.host import Host
-from spea2plus.pipeline.jobs import Told
+from spea2plus.pipeline.jobs import JobParams
 from spea2plus.pipeline.launcher import make_executable_safe_for_shells
 from spea2plus.pipeline.planner import Plan, Planner
 from spea2plus.runs.trying import look_at_own_code
@@ -212,7 +212,7 @@ class Study:
         """All cores of this call. One that submits its jobs leaves the login node's to others."""
         return self._host.local_cores or 1
 
-    def to_score(self, wildcards: Any) -> Told:
+    def to_score(self, wildcards: Any) -> JobParams:
         return self._plan(wildcards.experiment).to_score
 
     def _state(self, name: str, job: str, figure: str = "") -> list[Any]:
@@ -264,19 +264,19 @@ class Study:
             for file in leftovers.remove_figures(self._results, name, stays):
                 logger.info(f"Removed {file}, which the config no longer asks for.")
 
-    def contents(self, wildcards: Any) -> Told:
+    def contents(self, wildcards: Any) -> JobParams:
         return self._plan(wildcards.experiment).contents
 
-    def run_names(self, wildcards: Any) -> Told:
+    def run_names(self, wildcards: Any) -> JobParams:
         return self._experiment(wildcards.get("experiment")).for_summary()
 
-    def claims(self, wildcards: Any) -> Told:
+    def claims(self, wildcards: Any) -> JobParams:
         return self._experiment(wildcards.get("experiment")).for_verdicts()
 
-    def figure(self, wildcards: Any) -> Told:
+    def figure(self, wildcards: Any) -> JobParams:
         return self._experiment(wildcards.get("experiment")).for_figure(wildcards.figure)
 
-    def usual_figures(self, wildcards: Any) -> Told:
+    def usual_figures(self, wildcards: Any) -> JobParams:
         return self._experiment(wildcards.experiment).for_usual_figures()
 
     def drawn(self, wildcards: Any) -> list[str]:
@@ -293,7 +293,7 @@ class Study:
             return [f"(experiment {name!r} has no figure {figure!r})"]
         return [f"results/{name}/verdicts.json"] if _reads_verdicts(figure) else []
 
-    def table(self, wildcards: Any) -> Told:
+    def table(self, wildcards: Any) -> JobParams:
         return self._experiment(wildcards.experiment).for_table(wildcards.table)
 
     def table_needs(self, wildcards: Any) -> list[str]:
@@ -325,7 +325,7 @@ class Study:
             names = [name for target in targets or ["all"] for name in self._experiments_of(target)]
         return {name: self._experiment(name) for name in names}
 
-    def report(self, wildcards: Any) -> Told:
+    def report(self, wildcards: Any) -> JobParams:
         return for_report(self._reported)
 
     def left_out(self, wildcards: Any) -> list[str]:

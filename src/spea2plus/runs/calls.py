@@ -8,7 +8,7 @@ from functools import partial
 
 from spea2plus.algorithms.base import Setup
 from spea2plus.custom.binding import Bound, without_breakpoints
-from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.frozen import FrozenValues
 from spea2plus.custom.calling.seeding import seeds_compiled_numpy
 from spea2plus.custom.compiling.randomness import borrowed_python, seed_generators, seed_run
@@ -90,13 +90,13 @@ def _trial(cell: Cell, calls: Calls) -> Search:
     return search
 
 
-def _search_call(cell: Cell, way: Way, others: Calls) -> Call:
+def _search_call(cell: Cell, way: CallMode, others: Calls) -> Call:
     search = SearchCall(cell.own["algorithm"], way, cell.domain)
-    if way is Way.COMPILED and "problem" in others and not others["problem"].compiled:
+    if way is CallMode.COMPILED and "problem" in others and not others["problem"].compiled:
         cell = with_made_up_problem(cell)  # The user's may be slow.
-        others = others | {"problem": cell.instance.call(Way.PYTHON)}
+        others = others | {"problem": cell.instance.call(CallMode.PYTHON)}
     calls = others | {"algorithm": search}
-    if way is Way.COMPILED:
+    if way is CallMode.COMPILED:
         if not all(call.compiled for call in others.values()):
             search.before_trial = partial(start_calls, calls)
         with running_python(cell, others):
@@ -104,7 +104,7 @@ def _search_call(cell: Cell, way: Way, others: Calls) -> Call:
     return search
 
 
-def make_call(cell: Cell, name: str, way: Way, earlier: Calls) -> Call:
+def make_call(cell: Cell, name: str, way: CallMode, earlier: Calls) -> Call:
     """One of `callable_parts`. If it is compiled, it is compared with its Python."""
     bound, domain, m = cell.own[name], cell.domain, cell.m
     match bound.role:
@@ -137,7 +137,7 @@ def _follow_python(cell: Cell, calls: Calls) -> None:
     in_python = [name for name, call in calls.items() if not call.compiled]
     data = [cell.own[name].prepared for name in in_python if cell.own[name].asks_for("data")]
     for name, call in calls.items() if in_python else ():
-        if call.way is Way.COMPILED and call.bound.role != "search":
+        if call.way is CallMode.COMPILED and call.bound.role != "search":
             shares_data = call.bound.asks_for("data") and call.bound.prepared in data
             call.follow(in_reach_of_python(cell, name, in_python), shares_data=shares_data)
 
@@ -157,15 +157,15 @@ def parts_that_seed_moead(cell: Cell, in_python: Collection[str]) -> list[str]:
     ]
 
 
-def make_calls(cell: Cell, ways: Mapping[str, Way]) -> Calls:
+def make_calls(cell: Cell, ways: Mapping[str, CallMode]) -> Calls:
     calls: Calls = {}
     with OWN_CODE:
         for name in callable_parts(cell):
             calls[name] = make_call(cell, name, ways[name], calls)
         _follow_python(cell, calls)
-    for name in parts_that_seed_moead(cell, [n for n in calls if ways[n] is Way.PYTHON]):
+    for name in parts_that_seed_moead(cell, [n for n in calls if ways[n] is CallMode.PYTHON]):
         calls[name].draw_apart()
     if cell.algorithm.owns_loop and cell.algorithm.is_built_in:
         bound = bind_built_in(cell.algorithm, cell.values, cell.instance)
-        calls["algorithm"] = SearchCall(bound, Way.COMPILED, cell.domain)
+        calls["algorithm"] = SearchCall(bound, CallMode.COMPILED, cell.domain)
     return calls

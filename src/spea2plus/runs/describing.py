@@ -6,7 +6,7 @@ from typing import Any
 
 from spea2plus.custom.binding import Text, text
 from spea2plus.custom.identity.source import Source
-from spea2plus.runs.ways import fix_python_parts, python_parts
+from spea2plus.runs.call_modes import fix_python_parts, python_parts
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.cells import MEASURE, MILESTONE, Cell, make_cell
 from spea2plus.settings.goals import Target

@@ -7,7 +7,7 @@ the runs are scored afterwards is in neither.
 from weakref import WeakKeyDictionary
 
 from spea2plus.custom.identity.fingerprints import Fingerprints
-from spea2plus.runs.ways import python_parts
+from spea2plus.runs.call_modes import python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.support.digests import digest
 

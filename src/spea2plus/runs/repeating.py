@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from weakref import WeakSet
 
+from spea2plus.runs.call_modes import fix_python_parts, own_calls, python_parts
 from spea2plus.runs.calls import with_made_up_problem
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.trying import has_slow_problem, trials_of
-from spea2plus.runs.ways import fix_python_parts, own_calls, python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.support.errors import InputError
 

@@ -13,7 +13,7 @@ from spea2plus.declaration.setting import reading
 from spea2plus.declaration.spelling import canonical
 from spea2plus.measures import NUMERIC, Vectors, Yardstick, check_objectives, reference_beyond
 from spea2plus.problems import PROBLEMS
-from spea2plus.runs.doubts import Reference, score_warnings
+from spea2plus.runs.result_warnings import Reference, score_warnings
 from spea2plus.runs.score_notes import HOW_SCORED, ScoreNote, read_note
 from spea2plus.runs.scoring import Scoring, score_parts, scorer
 from spea2plus.runs.table import CellRuns, Runs, as_matrix, identity

@@ -17,8 +17,8 @@ from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting
 from spea2plus.runs import rows
 from spea2plus.runs.dispatch import can_have_workers, dispatch
-from spea2plus.runs.doubts import references_of, result_warnings
 from spea2plus.runs.repeating import OwnCodeCheck
+from spea2plus.runs.result_warnings import references_of, result_warnings
 from spea2plus.runs.scoring import fronts_in, score_parts, scorer
 from spea2plus.runs.sending import Sender
 from spea2plus.runs.simulation import Simulation

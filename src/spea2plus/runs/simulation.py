@@ -15,10 +15,10 @@ from spea2plus.engine.search import Search
 from spea2plus.jit.compiling import compiled
 from spea2plus.jit.structs import zeros
 from spea2plus.runs.assembly import first_room, make_pymoo_run, make_run, make_search_run
+from spea2plus.runs.call_modes import own_calls
 from spea2plus.runs.calls import running_python, start_calls
 from spea2plus.runs.recording import Recorder
 from spea2plus.runs.rows import FAILURES, make_rows
-from spea2plus.runs.ways import own_calls
 from spea2plus.settings.cells import Cell
 from spea2plus.support.errors import InputError
 

@@ -25,7 +25,7 @@ from spea2plus.runs.foreign import with_foreign_rows_completed
 from spea2plus.runs.rows import AS_WRITTEN, OUTCOME_COLUMNS
 from spea2plus.runs.score_notes import HOW_SCORED, ScoreNote, read_note
 from spea2plus.settings.catalog import ADDED, AXES, ORIGINAL, SETTINGS
-from spea2plus.settings.defaults import is_default, with_defaults
+from spea2plus.settings.defaults import has_own_loop, is_default, with_defaults
 from spea2plus.settings.tasks import CONDITIONS, TASK
 from spea2plus.support.errors import InputError, unknown
 
@@ -70,9 +70,9 @@ def identity(row: Mapping[str, Any]) -> Identity:
             return value is None or name == "front_size"
         if name == "compile" or SETTINGS[name].needs:
             return value == SETTINGS[name].default
-        if name == "rate" and isinstance(value, float) and row["duplicates"] is None:
+        if name == "rate" and isinstance(value, float) and has_own_loop(row):
             return is_default(name, row)
-        return row["duplicates"] is None and value == SETTINGS[name].default
+        return has_own_loop(row) and value == SETTINGS[name].default
 
     return tuple((n, text(n, v)) for n, v in sorted(row.items()) if not says_nothing(n, v))
 
@@ -84,7 +84,7 @@ class CellRuns:
     settings: dict[str, Any]  # With `label` and `front_size`.
     parameters: dict[str, Any]
     hidden: frozenset[str]  # The names of all parameters of the table.
-    notes: list[dict[str, Any]] = field(default_factory=list)  # From the column `AS_WRITTEN`.
+    as_written: list[dict[str, Any]] = field(default_factory=list)  # From the column `AS_WRITTEN`.
     runs: pd.DataFrame = None  # The results, by seed.
     problem_takes_k: bool = True  # A user's algorithm may ask for k although the problem does not.
 
@@ -95,14 +95,14 @@ class CellRuns:
     @cached_property
     def uses(self) -> dict[str, str]:
         """Whether each parameter serves the "problem", other "code", or only a "formula"."""
-        return {n: use for note in self.notes for n, use in note.get("parameters", {}).items()}
+        return {n: use for note in self.as_written for n, use in note.get("parameters", {}).items()}
 
     @cached_property
     def problem_parameters(self) -> dict[str, Any]:
         return {n: value for n, value in self.parameters.items() if self.uses.get(n) == "problem"}
 
     def _is_noted(self, key: str) -> bool:
-        return any(note.get(key) for note in self.notes)
+        return any(note.get(key) for note in self.as_written)
 
     @cached_property
     def is_foreign(self) -> bool:
@@ -124,12 +124,14 @@ class CellRuns:
 
     @property
     def own_measures(self) -> list[str]:
-        return sorted({name for note in self.notes for name in note.get("measures", ())})
+        return sorted({name for note in self.as_written for name in note.get("measures", ())})
 
     @property
     def milestones(self) -> list[str]:
         """Those that all its runs have. Their columns are infinite where they were not reached."""
-        noted = dict.fromkeys(name for note in self.notes for name in note.get("milestones", ()))
+        noted = dict.fromkeys(
+            name for note in self.as_written for name in note.get("milestones", ())
+        )
         return list(filter(self.has, noted))
 
     def times(self, name: str = "evaluations") -> tuple[Any, Any]:
@@ -142,7 +144,7 @@ class CellRuns:
     def better(self, measure: str) -> str | None:
         """Whether "lower" or "higher" values of the measure are better, if that is known."""
         if measure in self.own_measures:
-            given = (note.get("better", {}).get(measure) for note in self.notes)
+            given = (note.get("better", {}).get(measure) for note in self.as_written)
             return next(filter(None, given), None)
         if measure in MEASURES:
             return MEASURES[measure].better
@@ -150,7 +152,7 @@ class CellRuns:
 
     def has_chosen(self, setting: str) -> bool:
         """Whether its config gave it this setting, and on purpose not its rivals."""
-        return any(setting in note.get("chosen", ()) for note in self.notes)
+        return any(setting in note.get("chosen", ()) for note in self.as_written)
 
     @cached_property
     def is_one_run(self) -> bool:
@@ -171,7 +173,7 @@ class CellRuns:
             del plain["m"]  # There was no choice.
         found = [
             plain | {n: Formula(v) if isinstance(v, str) else v for n, v in written.items()}
-            for note in self.notes
+            for note in self.as_written
             for written in note.get("written", [{}])
         ]
         return list({repr(spelling): spelling for spelling in found}.values()) or [plain]
@@ -309,9 +311,9 @@ class Runs:
         self.problems = {cell.row["problem"] for cell in self.cells}  # Also after `only`.
         for cell in self.cells if further else ():
             # Its first note decides, so what the user says now wins over what was recorded.
-            cell.notes[0] = cell.notes[0] | {
-                "measures": [*cell.notes[0].get("measures", ()), *filter(cell.has, further)],
-                "better": cell.notes[0].get("better", {}) | further,
+            cell.as_written[0] = cell.as_written[0] | {
+                "measures": [*cell.as_written[0].get("measures", ()), *filter(cell.has, further)],
+                "better": cell.as_written[0].get("better", {}) | further,
             }
 
     def only(self, shown: Iterable[bool]) -> "Runs":
@@ -341,7 +343,7 @@ class Runs:
             numbers.append(known.setdefault(identity(cell.row), len(known)))
             if numbers[-1] == len(self.cells):
                 self.cells.append(cell)
-            self.cells[numbers[-1]].notes.append(note)
+            self.cells[numbers[-1]].as_written.append(note)
         return np.array(numbers)[groups]
 
     def _add_runs(self, table: pd.DataFrame, numbers: Any) -> None:

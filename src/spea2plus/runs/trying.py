@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 from spea2plus.algorithms.base import Setup
 from spea2plus.custom.binding import Bound
-from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.seeding import SeedWatch, lines_that_may_seed, seeds_compiled_numpy
 from spea2plus.custom.calling.trials import Trial, note_named_files, try_out, trying
 from spea2plus.custom.identity.fingerprints import Fingerprints
@@ -17,10 +17,10 @@ from spea2plus.custom.identity.reads import Reads
 from spea2plus.custom.identity.source import Place
 from spea2plus.custom.roles.survival import rule_call
 from spea2plus.custom.searching.trying_a_search import answers_of_search, seeding_of_search
+from spea2plus.runs.call_modes import python_parts, warn_of_python
 from spea2plus.runs.calls import make_call
 from spea2plus.runs.describing import in_words
 from spea2plus.runs.tasks import one_core_warning, shared_files_cause
-from spea2plus.runs.ways import python_parts, warn_of_python
 from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
@@ -42,9 +42,9 @@ def _once(cell: Cell, name: str, find: Callable[[Cell, str], Any]) -> Any:
 def _python_call(cell: Cell, name: str) -> Call:
     if (bound := cell.own[name]).role == "survivors":  # A small union serves for every μ.
         return rule_call(
-            bound, Setup(2 * _RULE_KEEPS, cell.m), _RULE_KEEPS, cell.domain, Way.PYTHON
+            bound, Setup(2 * _RULE_KEEPS, cell.m), _RULE_KEEPS, cell.domain, CallMode.PYTHON
         )
-    return make_call(cell, name, Way.PYTHON, {})
+    return make_call(cell, name, CallMode.PYTHON, {})
 
 
 def _try(cell: Cell, name: str) -> Trial:

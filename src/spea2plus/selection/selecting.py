@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from spea2plus.algorithms import SELECTING, Algorithm
 from spea2plus.algorithms.base import Setup, build_survival
 from spea2plus.algorithms.settings import MU, NORMALIZE, REACH_OF_NORMALIZE
-from spea2plus.custom.calling.call import Way
+from spea2plus.custom.calling.call import CallMode
 from spea2plus.custom.compiling.randomness import (
     borrowed_python,
     rewound,
@@ -109,10 +109,10 @@ def _apply_own_rule(
         if name in bound.used or bound.asks_for(name):
             raise rule.source.error(f"it asks for `{name}`, which only a run has, not `select`")
     try:
-        call = rule_call(bound, setup, keep, _NO_DOMAIN, Way.COMPILED)
+        call = rule_call(bound, setup, keep, _NO_DOMAIN, CallMode.COMPILED)
     except NotCompilableError as refusal:
         warnings.warn(slowness(refusal), stacklevel=3)
-        call = rule_call(bound, setup, keep, _NO_DOMAIN, Way.PYTHON)
+        call = rule_call(bound, setup, keep, _NO_DOMAIN, CallMode.PYTHON)
     selection = _make_selection(build_rule(call, setup), setup, oldest, False)
     selection.objectives[:] = maximized
     _rank_if_many(selection, maximized)

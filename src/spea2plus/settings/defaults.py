@@ -23,9 +23,14 @@ _OWN_SEARCH = Algorithm(
 )
 
 
+def has_own_loop(row: Mapping[str, Any]) -> bool:
+    """Return whether the row is MOEA/D's or a search's. Only the built-in loop has `duplicates`."""
+    return row["duplicates"] is None
+
+
 def _with_algorithm(row: Mapping[str, Any]) -> dict[str, Any]:
-    """A user's function may be named like a built-in. Only the built-in loop has `duplicates`."""
-    owns_loop, named = row["duplicates"] is None, ALGORITHMS.get(row["algorithm"])
+    """Return the row with its algorithm as an object. A user's may be named like a built-in."""
+    owns_loop, named = has_own_loop(row), ALGORITHMS.get(row["algorithm"])
     is_built_in = named and named.owns_loop == owns_loop and (row["parents"] or not owns_loop)
     own = _OWN_SEARCH if owns_loop else _OWN_RULE
     return {**row, "algorithm": named if is_built_in else own, "stated": ()}
@@ -44,7 +49,7 @@ def is_default(name: str, row: Mapping[str, Any]) -> bool:
     """Whether one of `FOLLOWING` has its default. A CSV file may have rounded the last digit."""
     if name not in FOLLOWING or row[name] is None:
         return False
-    if SETTINGS[name].derive and row["duplicates"] is None:  # With a loop of its own.
+    if SETTINGS[name].derive and has_own_loop(row):
         is_derived = name == "offspring" or row["parents"] is not None
         if row["mu"] is None or not is_derived:
             return False

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from spea2plus.algorithms import ALGORITHMS
 from spea2plus.engine.spaces import space_in_table
 from spea2plus.settings.catalog import SETTINGS
-from spea2plus.settings.defaults import is_usual
+from spea2plus.settings.defaults import has_own_loop, is_usual
 from spea2plus.settings.tasks import task_of
 
 # The settings that are no algorithm's own, each with the value that gives it no edge over one with
@@ -42,7 +42,7 @@ class Inequality(NamedTuple):
 
 def out_of_reach(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings that pass the cell by, each with the value that would match it."""
-    if settings["duplicates"] is None:  # It has a loop of its own.
+    if has_own_loop(settings):
         usual = SHARED | space_in_table(settings["space"]).defaults
         return {name: value for name, value in usual.items() if settings[name] is None}
     on_pymoo = settings["engine"] == "pymoo" and ALGORITHMS.get(settings["algorithm"])
@@ -52,7 +52,7 @@ def out_of_reach(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def is_left_to(name: str, settings: Mapping[str, Any]) -> bool:
     """Whether the cell is a user's search, which does in its own way what this setting would."""
-    is_search = settings["duplicates"] is None and settings["parents"] is None
+    is_search = has_own_loop(settings) and settings["parents"] is None
     return is_search and name in _BY_DEFAULT
 
 

@@ -14,9 +14,9 @@ from pathlib import Path
 import pyarrow as pa
 
 from spea2plus.runs import rows
+from spea2plus.runs.call_modes import python_parts
 from spea2plus.runs.describing import described_cell, description
 from spea2plus.runs.keys import key_of
-from spea2plus.runs.ways import python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
 from spea2plus.settings.names import Finder

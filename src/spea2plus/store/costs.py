@@ -9,7 +9,7 @@ from spea2plus.algorithms import ALGORITHMS
 from spea2plus.algorithms.settings import NEIGHBOR
 from spea2plus.engine.settings import TOURNAMENTS
 from spea2plus.measures import INDICATORS
-from spea2plus.runs.ways import python_parts
+from spea2plus.runs.call_modes import python_parts
 from spea2plus.settings.cells import Cell
 
 _JOB_SECONDS = 120

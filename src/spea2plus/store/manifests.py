@@ -17,9 +17,9 @@ from spea2plus.custom.identity.naming import texts_in
 from spea2plus.custom.identity.own_files import MISSING, content_of, stamp_of
 from spea2plus.custom.identity.reads import Reads, inputs_of
 from spea2plus.custom.identity.values import Value
+from spea2plus.runs.call_modes import compiled_parts, python_parts
 from spea2plus.runs.calls import in_reach_of_python
 from spea2plus.runs.trying import frozen_into, reads_of, trials_of
-from spea2plus.runs.ways import compiled_parts, python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.support.digests import digest
 from spea2plus.support.files import write_text

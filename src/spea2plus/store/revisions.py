@@ -18,8 +18,8 @@ from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import own_functions
 from spea2plus.measures import MEASURES
 from spea2plus.problems import PROBLEMS
+from spea2plus.runs.call_modes import compiled_parts, python_parts
 from spea2plus.runs.calls import parts_that_seed_moead
-from spea2plus.runs.ways import compiled_parts, python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.store.endings import may_evaluate_after_the_end
 from spea2plus.support.bundle import PACKAGE

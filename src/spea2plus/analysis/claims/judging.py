@@ -16,7 +16,7 @@ from spea2plus.analysis.claims.rule_texts import rule_text
 from spea2plus.analysis.csv_files import as_csv
 from spea2plus.config.claims import Claim
 from spea2plus.config.measures import COUNTS, WAIT
-from spea2plus.runs.doubts import References, misplaced_reference, needs_fronts
+from spea2plus.runs.result_warnings import References, misplaced_reference, needs_fronts
 from spea2plus.runs.table import Identity, read_table
 from spea2plus.settings import fairness
 from spea2plus.store.verdicts import COLUMNS, EVIDENCE_COLUMNS, UNEQUAL

@@ -26,7 +26,7 @@ from spea2plus.analysis.summary.per_cell import least_mu, summary_of
 from spea2plus.analysis.summary.remarks import remarks_on
 from spea2plus.config.kinds import AUTOMATIC, KINDS, TIME, kind_of
 from spea2plus.declaration.spelling import fold
-from spea2plus.runs.doubts import (
+from spea2plus.runs.result_warnings import (
     cutoff_warnings,
     fairness_warnings,
     needs_fronts,

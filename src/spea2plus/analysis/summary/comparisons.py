@@ -15,8 +15,8 @@ from spea2plus.analysis.estimates import is_time, values_at_the_end
 from spea2plus.analysis.layout import variants, varied
 from spea2plus.analysis.statistics import censored, holm, rank_test
 from spea2plus.measures import INDICATORS, VOLUMES
-from spea2plus.runs.doubts import fairness_warnings
 from spea2plus.runs.pools import without_mixed_pools
+from spea2plus.runs.result_warnings import fairness_warnings
 from spea2plus.runs.table import CellRuns, Runs
 from spea2plus.settings import fairness
 from spea2plus.settings.tasks import task_of

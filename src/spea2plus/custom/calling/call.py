@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from spea2plus.custom.binding import Bound
-from spea2plus.custom.calling import answering
-from spea2plus.custom.calling.answering import NotInPlaceError
+from spea2plus.custom.calling import python_calls
 from spea2plus.custom.calling.frozen import FrozenValues
 from spea2plus.custom.calling.interpreting import Tracer, interpreted
+from spea2plus.custom.calling.python_calls import NotInPlaceError
 from spea2plus.custom.compiling import arguments
 from spea2plus.custom.compiling.arguments import Length, View
 from spea2plus.custom.compiling.compiler import Compiled, compile_function
@@ -41,7 +41,7 @@ class OutsideError(ValueError):
     """A function has made an individual that is not in the search space."""
 
 
-class Way(Enum):
+class CallMode(Enum):
     """How a function is called."""
 
     COMPILED = auto()
@@ -57,7 +57,7 @@ class Call:
     probes = 8
 
     def __init__(
-        self, bound: Bound, offered: dict[str, Any], length: int, way: Way, domain: Domain
+        self, bound: Bound, offered: dict[str, Any], length: int, way: CallMode, domain: Domain
     ) -> None:
         self.bound, self.offered, self.way, self.domain = bound, offered, way, domain
         self.in_place = ANSWERS[bound.role] == "in place"
@@ -66,16 +66,16 @@ class Call:
         bound.restore_globals()
         self.files = bound.code.files
         self._asked = bound.asked[bound.role]
-        self._given = bound.for_python() if way is Way.PYTHON else bound.given
-        self.rng = self._given["rng"] if bound.wants_rng and way is Way.PYTHON else None
-        if way is not Way.PYTHON and bound.obstacle:
+        self._given = bound.for_python() if way is CallMode.PYTHON else bound.given
+        self.rng = self._given["rng"] if bound.wants_rng and way is CallMode.PYTHON else None
+        if way is not CallMode.PYTHON and bound.obstacle:
             raise bound.obstacle
         self._values: Any = tuple((offered | self._given)[name] for name, _ in self._asked)
         self.shapes = [getattr(value, "shape", value) for value in offered.values()]
         self.compiled: Compiled | None = None
-        if way is not Way.PYTHON:
+        if way is not CallMode.PYTHON:
             self.compiled = compile_function(bound, arguments.type_of(self._values))
-        self.is_pure = way is Way.COMPILED and bool(self.compiled and self.compiled.is_pure)
+        self.is_pure = way is CallMode.COMPILED and bool(self.compiled and self.compiled.is_pure)
         self.hook = Hook(
             adapter=address_of(self.compiled.adapter) if self.compiled else 0,
             table=self._words(),
@@ -98,7 +98,7 @@ class Call:
         self.place: Place | None = bound.source.place_of(bound.role)  # Of a fault.
         self._input, self._has_differed = "", False
         self._child: Any = None  # What an operator has made of x in the call that was examined.
-        if way is Way.BOTH:
+        if way is CallMode.BOTH:
             self.heed_breakpoints(True)
             self._watch(self._step, 0)
         self.offer(offered)
@@ -189,7 +189,7 @@ class Call:
         if self.rng:
             self.rng.bit_generator.state = own_generator(seed, purpose).bit_generator.state
 
-    def _answering(self) -> answering.Answer:
+    def _answering(self) -> python_calls.Answer:
         """What calls the function as Python, on new arrays, and passes its result on."""
         values, hook, role = list(self._values), self.hook, self.bound.role
         by_keyword = any(asked.by_keyword for asked in self._asked)
@@ -206,10 +206,10 @@ class Call:
             return function(*self.copies())
 
         if role in ("objectives", "start"):
-            return answering.of_objectives(with_rows, hook, self._large)
+            return python_calls.of_objectives(with_rows, hook, self._large)
         if self.in_place:
-            return answering.in_place(with_rows, values, views[0][1].buffer)
-        return (answering.of_truth if role == "reached" else answering.of_indices)(
+            return python_calls.in_place(with_rows, values, views[0][1].buffer)
+        return (python_calls.of_truth if role == "reached" else python_calls.of_indices)(
             with_tables, hook
         )
 
@@ -246,14 +246,14 @@ class Call:
         """The answer of a Python version of the function, as an array."""
         result = self.apply(function, values)
         if ANSWERS[self.bound.role] == "truth":
-            return np.array([answering.as_truth(result)], float)
+            return np.array([python_calls.as_truth(result)], float)
         if not self.in_place:
             answer = list(result)
             for j, value in enumerate(answer[: self.hook.length]):
                 check_exact(value, self.hook.large_integers, j)
             return np.array(answer, float)
         try:
-            answering.check_in_place(result, values[0])
+            python_calls.check_in_place(result, values[0])
         except NotInPlaceError:
             raise self._not_in_place() from None
         return values[0]

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import ir
 
 from spea2plus.custom.binding import without_breakpoints
-from spea2plus.custom.calling.call import Call, OutsideError, Way
+from spea2plus.custom.calling.call import Call, CallMode, OutsideError
 from spea2plus.custom.calling.interpreting import TooLongError, Tracer, interpreted
 from spea2plus.custom.compiling.copying import is_number_list, is_overloaded
 from spea2plus.custom.compiling.integers import RoundedError
@@ -257,9 +257,9 @@ def probe(call: Call, fill: Fill) -> None:
     That it has passed is noted in the cache, so that a later process has nothing to do.
     """
     call.fill = fill
-    if call.way is Way.PYTHON:
+    if call.way is CallMode.PYTHON:
         _warn_of_idle_python(call, fill)
-    if call.way is not Way.COMPILED:
+    if call.way is not CallMode.COMPILED:
         return
     assert call.compiled
     bound, folder = call.bound, call.compiled.folder

@@ -22,7 +22,7 @@ from numba.extending import register_jitable
 
 from spea2plus.custom.compiling import arrays, caching, draws, products, sorting
 from spea2plus.custom.compiling.callees import call_directly, global_value
-from spea2plus.custom.compiling.mending import Mending, Rewriting
+from spea2plus.custom.compiling.numba_fixes import NumbaFixes, Rewriting
 
 
 @register_jitable
@@ -157,7 +157,7 @@ class Compiler(CompilerBase):
         pipeline.add_pass_after(_Substitution, MakeFunctionToJitFunction)
         if self.is_search:  # Elsewhere such rows are rare, and numba's own way is quicker.
             pipeline.add_pass_after(_ArraysOfRows, IRProcessing)
-        pipeline.add_pass_after(Mending, NopythonTypeInference)
+        pipeline.add_pass_after(NumbaFixes, NopythonTypeInference)
         pipeline.finalize()
         return [pipeline]
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from spea2plus.custom.binding import Bound, OwnCode
-from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.probing import probe
 from spea2plus.custom.compiling.arguments import ROWS, View, view_of_variables, words_of
 from spea2plus.custom.compiling.hook import Hook, invoke
@@ -71,7 +71,7 @@ def _views(bound: Bound, domain: Domain, m: int, rows: int) -> dict[str, View]:
     }
 
 
-def goal_call(bound: Bound, domain: Domain, m: int, way: Way) -> Call:
+def goal_call(bound: Bound, domain: Domain, m: int, way: CallMode) -> Call:
     views = _views(bound, domain, m, _PROBED_ROWS)
     call = Call(bound, views, 1, way, domain)
 

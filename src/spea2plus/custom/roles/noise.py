@@ -3,7 +3,7 @@
 import numpy as np
 
 from spea2plus.custom.binding import Bound, OwnCode
-from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.probing import probe
 from spea2plus.custom.compiling.arguments import View
 from spea2plus.custom.compiling.hook import Hook, invoke
@@ -42,7 +42,7 @@ class CustomNoise(OwnCode):
     role, what = "observe", "noise"
 
 
-def noise_call(bound: Bound, domain: Domain, m: int, way: Way) -> Call:
+def noise_call(bound: Bound, domain: Domain, m: int, way: CallMode) -> Call:
     f = floats(m)
     call = Call(bound, {"f": View(f, (m,))}, 0, way, domain)
 

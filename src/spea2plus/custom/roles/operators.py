@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from spea2plus.custom.binding import Bound, OwnCode
-from spea2plus.custom.calling.call import Call, OutsideError, Way
+from spea2plus.custom.calling.call import Call, CallMode, OutsideError
 from spea2plus.custom.calling.probing import probe
 from spea2plus.custom.compiling.arguments import view_of_variables, words_of
 from spea2plus.custom.compiling.hook import Hook, invoke
@@ -67,7 +67,7 @@ class CustomRecombination(OwnCode):
     role, what = "recombine", "a recombination"
 
 
-def operator_call(bound: Bound, domain: Domain, way: Way) -> Call:
+def operator_call(bound: Bound, domain: Domain, way: CallMode) -> Call:
     x, y = view_of_variables(domain), view_of_variables(domain)
     made = Call(bound, {"x": x, "y": y}, 0, way, domain)
 

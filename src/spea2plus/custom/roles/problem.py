@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spea2plus.custom.binding import Bound, OwnCode, ask
-from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.probing import probe
 from spea2plus.custom.calling.seeding import lines_that_may_make_generators
 from spea2plus.custom.calling.trials import Trial, note_named_files, try_out, trying
@@ -258,11 +258,11 @@ class OwnInstance:
 
         trials = self.bound.code.trials  # type: ignore[attr-defined]
         if self._name not in trials:
-            call = self.call(Way.PYTHON)
+            call = self.call(CallMode.PYTHON)
             trials[self._name] = try_out(self.bound, answer)
         return trials[self._name]
 
-    def call(self, way: Way) -> Call:
+    def call(self, way: CallMode) -> Call:
         x = view_of_variables(self.domain)
         call = Call(self.bound, {"x": x}, self.m, way, self.domain)
 

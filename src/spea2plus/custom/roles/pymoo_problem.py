@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spea2plus.custom.binding import Bound, OwnCode, ask, without_breakpoints
-from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.trials import Trial, trying
 from spea2plus.custom.compiling.arguments import view_of_variables
 from spea2plus.custom.compiling.randomness import python_states, unseeded_generators
@@ -207,7 +207,7 @@ class PymooInstance(OwnInstance):
         super().__init__(bound, domain, int(problem.n_obj), -1)
 
     def _first_call(self) -> Vectors:
-        call = self.call(Way.PYTHON)
+        call = self.call(CallMode.PYTHON)
         call.offered["x"].buffer[:] = x = self.domain.example()
         try:
             with trying(self.bound, 0):
@@ -277,9 +277,9 @@ class PymooInstance(OwnInstance):
         is_equal = together[-len(single) :].tobytes() == np.concatenate(single).tobytes()
         return is_equal and python_states() == before
 
-    def call(self, way: Way) -> Call:
+    def call(self, way: CallMode) -> Call:
         offered = {"x": view_of_variables(self.domain)}
-        call = Call(self._evaluating, offered, self._problem.n_obj, Way.PYTHON, self.domain)
+        call = Call(self._evaluating, offered, self._problem.n_obj, CallMode.PYTHON, self.domain)
 
         def fill(number: int) -> None:
             offered["x"].buffer[:] = self.domain.trial(number)

@@ -13,7 +13,7 @@ import numpy as np
 from spea2plus.algorithms import OF_THE_LOOP, SELECTING, Algorithm
 from spea2plus.algorithms.settings import MU
 from spea2plus.custom.binding import Bound, OwnCode
-from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.probing import probe
 from spea2plus.custom.compiling import arguments
 from spea2plus.custom.compiling.compiler import compile_adapter
@@ -150,9 +150,9 @@ class SearchCall(Call):
 
     probes = 2
 
-    def __init__(self, bound: Bound, way: Way, domain: Domain) -> None:
+    def __init__(self, bound: Bound, way: CallMode, domain: Domain) -> None:
         super().__init__(bound, {"run": make_python_run(domain)}, 0, way, domain)
-        self._is_debugged, self._debugged_seed = way is Way.BOTH, -1
+        self._is_debugged, self._debugged_seed = way is CallMode.BOTH, -1
         self._adapter = self.compiled.adapter if self.compiled else None
         self._marks = LineMarks()
         # For a probe: what seeds the functions that it calls as Python, and the probe's number.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spea2plus.custom.binding import Bound, OwnCode, ask
-from spea2plus.custom.calling.call import Call, OutsideError, Way
+from spea2plus.custom.calling.call import Call, CallMode, OutsideError
 from spea2plus.custom.calling.probing import probe
 from spea2plus.custom.calling.trials import trying
 from spea2plus.custom.compiling.hook import invoke
@@ -68,7 +68,7 @@ def _tried(bound: Bound, domain: Domain) -> Bound:
     raise source.error(f"`start` {cause}", source.place_of("start"))
 
 
-def start_call(bound: Bound, domain: Domain, way: Way) -> Call:
+def start_call(bound: Bound, domain: Domain, way: CallMode) -> Call:
     call = Call(bound, {}, domain.n, way, domain)
     probe(call, lambda number: None)
     return call

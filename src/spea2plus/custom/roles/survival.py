@@ -10,7 +10,7 @@ from spea2plus.algorithms.base import Setup
 from spea2plus.algorithms.crowding.classic import Crowding, crowd_every_front, make_crowding
 from spea2plus.algorithms.ranking.fronts import sort_into_fronts
 from spea2plus.custom.binding import Bound, OwnCode
-from spea2plus.custom.calling.call import Call, Way
+from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.probing import probe
 from spea2plus.custom.compiling.arguments import ROWS, Length, View, view_of_variables, words_of
 from spea2plus.custom.compiling.hook import Hook, invoke
@@ -129,7 +129,7 @@ class CustomRule(OwnCode):
         return Algorithm(self.name, self.name, is_built_in=False)
 
 
-def rule_call(bound: Bound, setup: Setup, keep: int, domain: Domain, way: Way) -> Call:
+def rule_call(bound: Bound, setup: Setup, keep: int, domain: Domain, way: CallMode) -> Call:
     capacity, m, wants_bits = setup.capacity, setup.m, bound.asks_for("bits")
     views = {
         "objectives": View(floats(capacity * m), (ROWS, m)),

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import own_functions
-from spea2plus.runs.ways import compiled_parts
+from spea2plus.runs.call_modes import compiled_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.store import costs
 from spea2plus.store.legacy.suspects import may_be_spoiled

@@ -15,8 +15,8 @@ from spea2plus.custom.compiling.integers import RoundedError
 from spea2plus.custom.compiling.products import replaces_blas
 from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.measures import NUMERIC
+from spea2plus.runs.call_modes import own_calls, python_parts
 from spea2plus.runs.keys import key_of
-from spea2plus.runs.ways import own_calls, python_parts
 from spea2plus.settings.catalog import ORIGINAL
 from spea2plus.settings.cells import Cell, make_cell
 from spea2plus.store import revisions

@@ -15,7 +15,7 @@ from spea2plus.custom.identity.fingerprints import Fingerprints
 from spea2plus.custom.identity.objects import ObjectFingerprints
 from spea2plus.custom.identity.source import Source, load_file
 from spea2plus.engine.spaces.domain import Domain
-from spea2plus.runs.ways import python_parts
+from spea2plus.runs.call_modes import python_parts
 from spea2plus.settings.cells import Cell
 from spea2plus.store.legacy.file_watch import files_read
 from spea2plus.store.legacy.outside import Outside, outside_of

@@ -21,8 +21,8 @@ from spea2plus.custom.identity.reaching import (
     written_functions,
 )
 from spea2plus.custom.identity.sharing import changed_names
+from spea2plus.runs.call_modes import python_parts
 from spea2plus.runs.calls import callable_parts, in_reach_of_python
-from spea2plus.runs.ways import python_parts
 from spea2plus.settings.cells import Cell
 
 # These open no file unless the code names one of their functions that do.

@@ -5,7 +5,7 @@ from contextlib import suppress
 from weakref import WeakKeyDictionary
 
 from spea2plus.custom.binding import Bound
-from spea2plus.custom.calling.call import Way
+from spea2plus.custom.calling.call import CallMode
 from spea2plus.custom.calling.trials import trying
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.sharing import changed_names
@@ -19,8 +19,8 @@ _of_cells: WeakKeyDictionary[Cell, dict[str, str]] = WeakKeyDictionary()
 _of_functions: WeakKeyDictionary[Bound, dict[object, str]] = WeakKeyDictionary()
 
 
-def _way(name: str, in_python: Iterable[str], usual: Way = Way.COMPILED) -> Way:
-    return Way.PYTHON if name in in_python else usual
+def _way(name: str, in_python: Iterable[str], usual: CallMode = CallMode.COMPILED) -> CallMode:
+    return CallMode.PYTHON if name in in_python else usual
 
 
 def _refusal(cell: Cell, name: str, in_python: dict[str, str]) -> str:
@@ -32,7 +32,7 @@ def _refusal(cell: Cell, name: str, in_python: dict[str, str]) -> str:
         try:
             for other in callable_parts(cell)[:-1] if bound.role == "search" else ():
                 earlier[other] = make_call(cell, other, _way(other, in_python), earlier)
-            make_call(cell, name, Way.COMPILED, earlier)
+            make_call(cell, name, CallMode.COMPILED, earlier)
         except NotCompilableError as refusal:
             known[sizes] = slowness(refusal)
         except InputError:
@@ -68,7 +68,7 @@ def _changing_under_search(cell: Cell, in_python: dict[str, str]) -> str:
         return ""
     frozen = in_reach_of_python(cell, "algorithm", in_python)
     for name in in_python if frozen else ():
-        call = make_call(cell, name, Way.PYTHON, {})
+        call = make_call(cell, name, CallMode.PYTHON, {})
         with trying(cell.own[name], 0), suppress(Exception):
             call.try_input(0)
         if changed := frozen.changed():
@@ -114,7 +114,7 @@ def compiled_parts(cell: Cell) -> list[Bound]:
 
 def own_calls(cell: Cell, *, debug: bool = False) -> Calls:
     """The cell's functions, ready to be called. Raises `InputError` for one that cannot be used."""
-    usual = Way.BOTH if debug else Way.COMPILED
+    usual = CallMode.BOTH if debug else CallMode.COMPILED
     return make_calls(cell, {name: _way(name, python_parts(cell), usual) for name in cell.own})
 
 

@@ -39,7 +39,7 @@ class Rewriting(FunctionPass):
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
-class Mending(Rewriting):
+class NumbaFixes(Rewriting):
     _name = "spea2plus_mending"
 
     def rewrite(self, state: Any) -> None:
