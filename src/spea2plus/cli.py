@@ -48,15 +48,22 @@ def _top(
 
 
 def _flags() -> list[Parameter]:
-    """One for each setting, from the schema: the declarations themselves are slower to import."""
-    grid, flags = json.loads(SCHEMA.read_bytes())["$defs"]["Grid"], []
+    """Return a parameter with a command-line option for each setting.
+
+    They come from the schema, since the declarations themselves are slower to import.
+    """
+    grid = json.loads(SCHEMA.read_bytes())["$defs"]["Grid"]
+    flags = []
     for name, field in grid["properties"].items():
         spellings = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
-        text, metavar = field["description"], "VALUE"
+        text = field["description"]
+        metavar = "VALUE"
         if name == "parameters":
-            text, metavar = "A value for your own code and for formulas.", "NAME=VALUE"
+            text = "A value for your own code and for formulas."
+            metavar = "NAME=VALUE"
         elif name == "milestones":
-            text, metavar = "A goal whose first time is noted, as in first=covered:1.", "NAME=GOAL"
+            text = "A goal whose first time is noted, as in first=covered:1."
+            metavar = "NAME=GOAL"
         option = typer.Option(*spellings, help=text, metavar=metavar, show_default=False)
         kind = str if isinstance(field.get("type"), list) else list[str]
         default = Parameter.empty if name in grid["required"] else None
@@ -68,6 +75,7 @@ def _flags() -> list[Parameter]:
 
 
 def _with_flags(command: Any) -> Any:
+    """Add an option for each setting to the signature that typer reads from the command."""
     own = [p for p in signature(command).parameters.values() if p.kind is p.KEYWORD_ONLY]
     command.__signature__ = Signature([*_flags(), *own])
     command.__annotations__ = {n: p.annotation for n, p in command.__signature__.parameters.items()}
@@ -75,6 +83,7 @@ def _with_flags(command: Any) -> Any:
 
 
 def _assigned(flag: str, assignments: list[str] | None) -> dict[str, list[str]]:
+    """Return the values by name, from the NAME=VALUE arguments of a repeated option."""
     values: dict[str, list[str]] = {}
     for assignment in assignments or ():
         name, equals, value = assignment.partition("=")
@@ -111,7 +120,9 @@ def run(
     from spea2plus.support.files import check_writable
 
     goals = _assigned("milestones", settings["milestones"])
-    settings["milestones"] = {n: one[0] if len(one) == 1 else one for n, one in goals.items()}
+    settings["milestones"] = {
+        name: values[0] if len(values) == 1 else values for name, values in goals.items()
+    }
     settings["parameters"] = _assigned("parameters", settings["parameters"])
     design = make_design(settings, debug=debug)
     if output:
@@ -141,14 +152,17 @@ def list_names() -> None:
         name: path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
         for name, path in study_files().items()
     }
-    for heading, entries in {
+    sections = {
         "Problems": {name: problem.title for name, problem in PROBLEMS.items()},
         f"Algorithms (duplicates = {DUPLICATES.default} unless set; most textbooks allow them)": {
             name: algorithm.title for name, algorithm in ALGORITHMS.items()
         },
         "Studies (snakemake --cores N NAME)": studies,
-    }.items():
-        print(heading, *(f"  {name:<12} {text}" for name, text in entries.items()), sep="\n")
+    }
+    for heading, entries in sections.items():
+        print(heading)
+        for name, text in entries.items():
+            print(f"  {name:<12} {text}")
 
 
 @app.command()
@@ -181,8 +195,9 @@ def plan(
         _warn(warning)
     for name, designs in rows.items():
         count = tally(designs, parsed.block_size)
-        for warning in (*designs[0].warnings, *count.warnings) if len(designs) == 1 else ():
-            _warn(f"experiment {name!r}: {warning}")
+        if len(designs) == 1:
+            for warning in (*designs[0].warnings, *count.warnings):
+                _warn(f"experiment {name!r}: {warning}")
         print(
             f"{name}: {counted(count.cells, 'cell')}, {counted(count.runs, 'run')}, "
             f"{count.stored:,} stored, "
@@ -196,7 +211,8 @@ def verdicts() -> None:
     from spea2plus.store.verdicts import FILE, line, read_verdicts
 
     rows = read_verdicts()
-    if (config := Path("config.yaml")).exists() and config.stat().st_mtime > FILE.stat().st_mtime:
+    config = Path("config.yaml")
+    if config.exists() and config.stat().st_mtime > FILE.stat().st_mtime:
         _warn(f"{config} is newer than these verdicts; call Snakemake if you have changed it")
     if not rows:
         raise InputError("the experiments of the last call have no claims")

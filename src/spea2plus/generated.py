@@ -1,7 +1,7 @@
-"""What follows from the declarations, yet must stand in a file: `make generated` renews it.
+"""`make generated`: writes the schema, keywords and table that follow from the declared settings.
 
-Editors and type checkers read signatures from the source, and `--help` reads the schema since that
-is quicker than importing them.
+They must stand in files, since editors and type checkers read signatures from the source, and
+`--help` reads the schema, which is quicker than importing the declarations.
 """
 
 import json
@@ -24,19 +24,23 @@ _REGION = re.compile(
 )
 
 
-def _keys(name: str, texts: dict[str, str], required: list[str]) -> Any:
-    fields: Any = {
-        key: (Any, Field(description=text) if key in required else Field(None, description=text))
-        for key, text in ({"experiment": "Needed if there are several."} | texts).items()
-    }
+def _model_of_keys(name: str, texts: dict[str, str], required: list[str]) -> Any:
+    """Return a pydantic model with these described keys, and `experiment`, of any type."""
+    descriptions = {"experiment": "Needed if there are several."} | texts
+    fields: Any = {}
+    for key, text in descriptions.items():
+        field = Field(description=text) if key in required else Field(None, description=text)
+        fields[key] = (Any, field)
     return create_model(name, __config__=ConfigDict(extra="forbid"), **fields)
 
 
 def json_schema() -> dict[str, Any]:
+    """Return the JSON schema of a config."""
     grid: Any = Grid
-    claim, figure = _keys("Claim", claims.KEYS, ["says"]), _keys("Figure", figures.KEYS, [])
-    table = _keys("Table", tables.KEYS, ["measure", "against"])
-    named: Any = dict
+    claim = _model_of_keys("Claim", claims.KEYS, ["says"])
+    figure = _model_of_keys("Figure", figures.KEYS, [])
+    table = _model_of_keys("Table", tables.KEYS, ["measure", "against"])
+    named: Any = dict  # mypy would refuse `dict[...]` of a model that is made at run time.
     model = create_model(
         "spea2plus config",
         __config__=ConfigDict(extra="forbid"),
@@ -68,37 +72,40 @@ def json_schema() -> dict[str, Any]:
     return model.model_json_schema()
 
 
-def _keyword(setting: Setting, annotation: str, value: Any) -> str:
+def _keyword_line(setting: Setting, annotation: str, value: Any) -> str:
+    """Return the line that declares the setting as a keyword in a function's signature."""
+    if setting.name in REQUIRED:
+        return f"    {setting.name}: {annotation},\n"
     default = "None" if value is None else repr(value).replace("'", '"')
-    return (
-        f"    {setting.name}: {annotation}"
-        + f" = {default}" * (setting.name not in REQUIRED)
-        + ",\n"
-    )
+    return f"    {setting.name}: {annotation} = {default},\n"
 
 
-def _one_value(setting: Setting) -> str:
+def _annotation(setting: Setting) -> str:
+    """Return the type annotation for a single value of the setting."""
     name = {Choice: "str", Whole: "int", Flag: "bool"}.get(type(setting.kind), "float")
-    return name + " | None" * (setting.default is None)
+    return f"{name} | None" if setting.default is None else name
 
 
-def _table() -> str:
+def _settings_table() -> str:
+    """Return the Markdown table of all settings."""
     rows = [
-        f"| `{n}` | {s.describe_values()} | {s.describe_default()} |" for n, s in SETTINGS.items()
+        f"| `{name}` | {setting.describe_values()} | {setting.describe_default()} |"
+        for name, setting in SETTINGS.items()
     ]
     return "\n".join(["", "| name | values | default |", "|---|---|---|", *rows, "", ""])
 
 
 def renewed() -> dict[Path, str]:
-    """The text that each of the files should have."""
+    """Return the text that each generated file should have."""
     regions = {
         PACKAGE / "runs/running.py": "".join(
-            _keyword(s, "Any", s.unset) for s in SETTINGS.values()
+            _keyword_line(setting, "Any", setting.unset) for setting in SETTINGS.values()
         ),
         PACKAGE / "selection/selecting.py": "".join(
-            _keyword(s, _one_value(s), s.default) for s in OF_SELECTION
+            _keyword_line(setting, _annotation(setting), setting.default)
+            for setting in OF_SELECTION
         ),
-        BUNDLE / "docs/settings.md": _table(),
+        BUNDLE / "docs/settings.md": _settings_table(),
     }
     texts = {SCHEMA: json.dumps(json_schema(), indent=1) + "\n"}
     for path, region in regions.items():

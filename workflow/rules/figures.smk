@@ -64,6 +64,7 @@ rule draw_described:
         "results/.work/logs/{experiment}/{figure}.log",
     wildcard_constraints:
         experiment="[^/]+",
+        # Without described figures, the pattern matches nothing.
         figure="|".join(_study.described_figures) or "(?!)",
     localrule: True
     params:

@@ -1,3 +1,5 @@
+"""The job of the rules `draw` and `draw_described`: write the files of one figure."""
+
 from pathlib import Path
 
 from spea2plus.pipeline.jobs import by_name, job
@@ -6,7 +8,8 @@ with job(snakemake):
     from spea2plus.pipeline.drawn import unpack
     from spea2plus.pipeline.leftovers import note_drawn
 
-    name, told = snakemake.wildcards.figure, snakemake.params.figure.value
+    name = snakemake.wildcards.figure
+    params = snakemake.params.figure.value
     outputs = by_name(snakemake.output, "png", "pdf", "csv")
     if not unpack(snakemake.input.get("drawn", []), name, outputs.values()):
         from spea2plus.analysis.figures.files import write_figure
@@ -16,9 +19,9 @@ with job(snakemake):
             name,
             inputs,
             outputs,
-            keys=told["keys"],
-            known_fronts=told["fronts"],
-            naming=told["naming"],
+            keys=params["keys"],
+            known_fronts=params["fronts"],
+            naming=params["naming"],
         )
-    for log in snakemake.log[:1]:
-        note_drawn(Path(log), outputs.values())
+    if snakemake.log:
+        note_drawn(Path(snakemake.log[0]), outputs.values())

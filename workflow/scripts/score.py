@@ -1,3 +1,5 @@
+"""The job of the rule `score`: score an experiment's runs by their final fronts."""
+
 from pathlib import Path
 
 from spea2plus.pipeline.jobs import job

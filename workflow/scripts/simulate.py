@@ -1,3 +1,5 @@
+"""The job of the rule `simulate`: compute and store a batch of blocks."""
+
 from pathlib import Path
 
 from spea2plus.pipeline.jobs import job

@@ -1,3 +1,5 @@
+"""The job of the rule `write_report`: write the report's page and the table of all verdicts."""
+
 from spea2plus.pipeline.jobs import by_name, job
 
 with job(snakemake):

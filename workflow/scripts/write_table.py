@@ -1,3 +1,5 @@
+"""The job of the rule `tabulate`: write one of the config's `tables`."""
+
 from pathlib import Path
 
 from spea2plus.pipeline.jobs import by_name, job
@@ -7,8 +9,9 @@ with job(snakemake):
     from spea2plus.pipeline.leftovers import note_drawn
     from spea2plus.runs.table import read_table
 
-    told, outputs = snakemake.params.table.value, by_name(snakemake.output, "tex", "csv")
+    params = snakemake.params.table.value
+    outputs = by_name(snakemake.output, "tex", "csv")
     runs = read_table(snakemake.input[0])
-    PaperTable(told["table"], runs, told["identities"], told["naming"]).write(outputs)
-    for log in snakemake.log[:1]:
-        note_drawn(Path(log), outputs.values())
+    PaperTable(params["table"], runs, params["identities"], params["naming"]).write(outputs)
+    if snakemake.log:
+        note_drawn(Path(snakemake.log[0]), outputs.values())

@@ -1,7 +1,7 @@
 """Batches: the blocks that one `simulate` job computes.
 
 The job's input lists the blocks, and its output is only a mark. Snakemake deletes the outputs of a
-failed job and of one that it reruns, and that must never befall a block.
+failed job and of one that it reruns, and that must never happen to a block.
 """
 
 import json
@@ -17,19 +17,24 @@ FOLDER = Path(".work", "simulated")  # In results/.
 
 
 def batch_file(results: Path, name: str) -> Path:
-    """Each has a folder of its own: Snakemake lists a folder once, and misses what comes later."""
+    """Return the path of the file that describes the batch.
+
+    Each has a folder of its own, since Snakemake lists a folder once and misses what comes later.
+    """
     return results / FOLDER / name / "blocks.json"
 
 
 def end_mark(batch_file: Path) -> Path:
-    """It says that the batch has been done, whatever has become of its blocks since.
+    """Return the path of the file that says that the batch has been done.
 
-    Snakemake starts a finished job again after a new installation, when some may have been pruned.
+    It holds whatever has become of the blocks since. Snakemake starts a finished job again after a
+    new installation, when some of them may have been pruned.
     """
     return batch_file.with_suffix(".ended")
 
 
 def stamp(path: Path) -> list[int] | None:
+    """Return the file's size and time of modification, or None if it does not exist."""
     with suppress(FileNotFoundError):
         status = path.stat()
         return [status.st_size, status.st_mtime_ns]
@@ -38,6 +43,8 @@ def stamp(path: Path) -> list[int] | None:
 
 @dataclass(frozen=True)
 class Batch:
+    """The blocks of one `simulate` job, its resources, and what it needs to compute them."""
+
     blocks: dict[str, list[int] | None]  # By path, the stamp of a file that is to be replaced.
     threads: int
     minutes: int
@@ -47,17 +54,17 @@ class Batch:
     checks: list[str] = field(default_factory=list)  # Blocks that stay if they pass a check.
     # The blocks whose runs call Python, each with the name of its instance and its cell in words.
     in_python: dict[str, tuple[str, str]] = field(default_factory=dict)
-    one_core: list[str] = field(default_factory=list)  # Those that cannot run beside others.
+    one_core: list[str] = field(default_factory=list)  # Blocks that cannot run beside others.
     variables: dict[str, str] = field(default_factory=dict)  # Digests of the call's environment.
     is_one_of_many: bool = False  # Whether other jobs may run meanwhile, as on a cluster.
 
     def instance_of(self, block: Path) -> str:
-        """The name of its instance, or "" if its runs are compiled."""
+        """Return the name of the block's instance, or "" if its runs are compiled."""
         return self.in_python.get(block.as_posix(), ("", ""))[0]
 
     def unfinished(self) -> list[Path]:
-        """The blocks that are left, since an earlier attempt may have stored some."""
-        return [Path(p) for p, old in self.blocks.items() if stamp(Path(p)) in (None, old)]
+        """Return the blocks that are left to compute. An earlier attempt may have stored some."""
+        return [Path(name) for name, old in self.blocks.items() if stamp(Path(name)) in (None, old)]
 
     def save(self, path: Path) -> None:
         end_mark(path).unlink(missing_ok=True)

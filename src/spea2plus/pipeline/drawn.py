@@ -1,6 +1,6 @@
-"""The figures that one job has drawn together, on their way to the rule that has each as output.
+"""A zip archive that passes figures drawn in one job to the rules that have them as outputs.
 
-So a single figure stays a target, which a user's rule can replace.
+That way a single figure stays a target, which a user's rule can replace.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +14,7 @@ from spea2plus.support.files import replacing
 
 @contextmanager
 def packing(archive: Path) -> Iterator[Path]:
-    """A folder whose files go into the archive."""
+    """Yield a temporary folder, whose files go into the archive at the end."""
     with TemporaryDirectory() as folder:
         yield Path(folder)
         with replacing(archive) as partial, ZipFile(partial, "w") as packed:
@@ -23,7 +23,7 @@ def packing(archive: Path) -> Iterator[Path]:
 
 
 def unpack(archives: Sequence[str], figure: str, outputs: Iterable[Path]) -> bool:
-    """Write the outputs, and return whether that could be done without drawing."""
+    """Write a figure's files from the first archive, and return whether it had them."""
     try:
         with ZipFile(archives[0]) as packed:
             contents = {path: packed.read(figure + path.suffix) for path in outputs}

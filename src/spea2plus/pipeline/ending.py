@@ -1,4 +1,7 @@
-"""What happens when a call of Snakemake ends. A Snakefile's one `onsuccess:` is the user's."""
+"""Releasing the lock and printing the verdicts when a call of Snakemake ends.
+
+A Snakefile can have only one `onsuccess:`, which is left to the user.
+"""
 
 import logging
 import os
@@ -19,17 +22,19 @@ _locks: dict[Path, ExitStack] = {}  # Two modules of one workflow may share thei
 
 
 class Ending(logging.Handler):
-    """Holds the lock on the results during a call, and has the last word.
+    """The holder of the lock on the results, which checks and prints them when a call ends.
 
     It is a log handler since Snakemake closes those when a call ends, also one made from Python.
     """
 
     def __init__(self, results: Path) -> None:
         super().__init__(logging.CRITICAL + 1)
-        self.designs: dict[str, Design] = {}  # Those that the call has planned.
-        self._results, self._directory = results.absolute(), Path.cwd()
+        self.designs: dict[str, Design] = {}  # The experiments that the call has planned.
+        self._results = results.absolute()
+        self._directory = Path.cwd()
         self._store = results / "store"
-        self._started, self._is_open = time.time(), True
+        self._started = time.time()
+        self._is_open = True
         if self._results not in _locks:
             _locks[self._results] = folder.lock(logger.warning, results)
             self._started = time.time()
@@ -37,14 +42,17 @@ class Ending(logging.Handler):
 
     def close(self) -> None:
         super().close()
-        was_open, self._is_open = self._is_open, False
-        if was_open:
+        if self._is_open:
+            self._is_open = False
             with _locks.pop(self._results, ExitStack()), suppress(OSError), chdir(self._directory):
                 self._fail_if_stale(self.designs.items())
                 self._announce()
 
     def _fail_if_stale(self, designs: Iterable[tuple[str, Design]]) -> None:
-        """An editor, or a user's rule, may have changed what the runs were planned with."""
+        """Exit with an error if the code or data that the runs were planned with has changed.
+
+        An editor, or a user's rule, may have changed it during the call.
+        """
         for name, design in designs:
             if any(has_changed(cell, self._store) for cell in design.cells.values() if cell.own):
                 cause = f"the code or the data of experiment {name!r} changed during this call"
@@ -54,7 +62,8 @@ class Ending(logging.Handler):
     def _announce(self) -> None:
         """Print the verdicts, if this call has written them."""
         with suppress(InputError):
-            if (report := self._results / "report.html").stat().st_mtime > self._started:
+            report = self._results / "report.html"
+            if report.stat().st_mtime > self._started:
                 lines = map(verdicts.line, verdicts.read_verdicts(self._results / "claims.csv"))
                 where = f"The report is {os.path.relpath(report)}"
                 print("", *lines, where, sep="\n", file=sys.stderr)

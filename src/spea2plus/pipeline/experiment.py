@@ -1,4 +1,4 @@
-"""All that the jobs of one experiment are told: plain data, so that they need no config."""
+"""The `params` of an experiment's jobs: plain data, so that the jobs need no config."""
 
 import os
 from functools import cache
@@ -22,7 +22,10 @@ from spea2plus.support.digests import source_digest
 
 @cache
 def _users_style() -> list[str]:
-    """Digests of the files where matplotlib looks for its settings. Importing it would be slow."""
+    """Return digests of the files where matplotlib looks for its settings.
+
+    It is not asked itself, since importing it would be slow.
+    """
     homes = [Path(), Path.home() / ".matplotlib", user_config_path() / "matplotlib"]
     named = [Path(path) for name in ("MATPLOTLIBRC", "MPLCONFIGDIR") if (path := os.getenv(name))]
     files = [*named, *(home / "matplotlibrc" for home in (*homes, *named))]
@@ -30,7 +33,10 @@ def _users_style() -> list[str]:
 
 
 class Experiment:
-    """With an empty design, it serves a table of runs that no config describes."""
+    """An experiment's design, from which it makes the `params` of each of its jobs.
+
+    With an empty design, it serves a table of runs that no config describes.
+    """
 
     def __init__(self, design: ConfiguredDesign) -> None:
         self.design = design
@@ -39,13 +45,20 @@ class Experiment:
         self.figures = [*design.figures, *automatic_figures(design)]
 
     def _name_of_runs(self, cell: Cell) -> str:
-        """The key, with the seeds unless they count from 0, so that equal names mean equal runs."""
+        """Return a name for the cell's runs, such that equal names mean equal runs.
+
+        It is the cell's key, followed by the seeds unless they count from 0.
+        """
         seeds = self.design.seeds[cell.name]
         ranges = [f"{part.start}-{part.stop}" for part in seeds]
         return "/".join([key_of(cell), *ranges]) if seeds[-1].start else key_of(cell)
 
     def _names(self) -> dict[Identity, str]:
-        return {self._identities[n]: self._name_of_runs(c) for n, c in self.design.cells.items()}
+        """Return the name of each cell's runs, by the cell's identity."""
+        return {
+            self._identities[name]: self._name_of_runs(cell)
+            for name, cell in self.design.cells.items()
+        }
 
     def for_summary(self) -> JobParams:
         return JobParams({"names": self._names(), "naming": self.naming}, "summarize.py")
@@ -64,18 +77,17 @@ class Experiment:
     def for_figure(self, name: str) -> JobParams:
         keys = self.design.figures.get(name)
         kind = kind_of(keys) if keys else KINDS.get(name)
-        fronts = {
-            self._identities[key]: front
-            for key, cell in self.design.cells.items()
-            if kind and kind.reads == "fronts" and cell.has_fronts
-            if (front := front_to_draw(cell.instance))
-        }
+        fronts = {}
+        if kind and kind.reads == "fronts":
+            for key, cell in self.design.cells.items():
+                if cell.has_fronts and (front := front_to_draw(cell.instance)):
+                    fronts[self._identities[key]] = front
         value = {"keys": keys, "fronts": fronts, "naming": self.naming, "style": _users_style()}
         return JobParams(value, "draw.py", (kind.module_name,) if kind else ())
 
     @property
     def usual_figures(self) -> list[str]:
-        """Those that are drawn together."""
+        """The names of the figures that one job draws together."""
         names = [name for name in self.figures if name in KINDS and KINDS[name].is_drawn_together]
         return names if len(names) > 1 else []
 
@@ -86,7 +98,7 @@ class Experiment:
         )
 
     def tables(self) -> dict[str, Any]:
-        """The `tables`, and the `identities` of the cells that they name."""
+        """Return the config's `tables`, and the `identities` of the cells that they name."""
         return {
             "tables": self.design.tables,
             "identities": self._identities if self.design.tables else {},
@@ -104,17 +116,22 @@ class Experiment:
 
 
 def _times_matter(design: ConfiguredDesign) -> bool:
-    """Whether runs that hit the budget deserve a warning: not if only their share is asked."""
+    """Return whether runs that hit the budget deserve a warning.
+
+    They do not if the claims, figures and tables ask for no times, but only for such things as the
+    share of successes.
+    """
     asked = {claim.measure or claim.test for claim in design.claims}
     for keys in design.figures.values():
         kind = kind_of(keys)
         asked.add(TIME if kind and kind.shows_times else str(keys.get("y")).lower())
     asked |= {table.measure for table in design.tables.values()}
-    of_times = {"evaluations", "generations", "distributed_as", *OF_TIMES}
-    return not asked or bool(asked & of_times)
+    time_measures = {"evaluations", "generations", "distributed_as", *OF_TIMES}
+    return not asked or bool(asked & time_measures)
 
 
 def for_report(experiments: dict[str, Experiment]) -> JobParams:
+    """Return the `params` of the job that writes the report on these experiments."""
     value = [
         {
             "name": name,

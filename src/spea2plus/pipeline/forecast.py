@@ -1,7 +1,7 @@
-"""How long the runs that are left will take, from the cells' costs and the runs so far.
+"""An estimate of the time that the remaining runs take, from their costs and the runs so far.
 
 A cell's cost assumes that each run uses its whole budget, and most use a small part. That part is
-measured in the cells that have begun, and carried over to the like cells that have not.
+measured in the cells that have begun, and carried over to similar cells that have not.
 """
 
 from collections import defaultdict
@@ -15,14 +15,18 @@ from spea2plus.store.blocks import Block
 
 
 def _kind(cell: Cell) -> tuple[object, ...]:
+    """Return the settings that cells must share for one's time to predict another's."""
     return tuple(cell.settings[name] for name in ("problem", "m", "algorithm", "engine"))
 
 
 def _size(cell: Cell) -> tuple[int, ...]:
+    """Return the settings by which the cells of one kind are ordered."""
     return cell.n, cell.budget, cell.mu or 0, cell.offspring or 0
 
 
 class Forecast:
+    """The progress of a call's blocks, and the estimate of the time left."""
+
     def __init__(self) -> None:
         self._blocks: dict[Path, Block] = {}
         self._begun: dict[Path, tuple[int, float]] = {}  # The runs done, and their seconds.
@@ -35,6 +39,7 @@ class Forecast:
         self.total += len(block.seeds)
 
     def note(self, block: Path, runs: int, seconds: float) -> None:
+        """Record that so many runs of a block are done, in so many seconds."""
         if block in self._blocks and runs >= self._begun.get(block, (1, 0))[0]:
             self._begun[block] = runs, seconds
 
@@ -52,20 +57,27 @@ class Forecast:
         return sum(self._begun.get(path, (0, 0))[0] < len(block.seeds) for path, block in blocks)
 
     def left(self) -> tuple[float, int]:
-        """The seconds that one core needs, and the further runs that are like none so far."""
+        """Return the seconds that one core still needs, and the number of runs that those omit.
+
+        They omit the runs of kinds that have not been timed yet.
+        """
         # By kind and size: the seconds spent, their cost, the cost left, and the runs left.
         sums: dict[object, dict[object, np.ndarray]] = defaultdict(
             lambda: defaultdict(lambda: np.zeros(4))
         )
         for path, block in self._blocks.copy().items():
-            (runs, spent), cost = self._begun.get(path, (0, 0)), self._costs[block.cell.name]
+            runs, spent = self._begun.get(path, (0, 0))
+            cost = self._costs[block.cell.name]
             rest = len(block.seeds) - runs
-            timed = runs * cost * (spent > 0)
+            timed = runs * cost if spent > 0 else 0.0
             sums[_kind(block.cell)][_size(block.cell)] += spent, timed, rest * cost, rest
-        seconds, unknown = 0.0, 0
+        seconds = 0.0
+        unknown = 0
         for sizes in sums.values():
             spent, timed, costs_left, rests = np.array([sizes[s] for s in sorted(sizes)]).T  # type: ignore[type-var]
-            if len(known := np.flatnonzero(timed)):
+            known = np.flatnonzero(timed)
+            if len(known):
+                # Sizes that have not begun get a share between those of their neighbors.
                 shares = np.log(spent[known] / timed[known])
                 seconds += np.exp(np.interp(np.arange(len(sizes)), known, shares)) @ costs_left
             else:

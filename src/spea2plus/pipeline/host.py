@@ -1,6 +1,6 @@
-"""What is read of Snakemake's `workflow` object beyond its manual. Nothing is ever written to it.
+"""All reads of attributes of Snakemake's `workflow` object that its manual does not promise.
 
-The tests of the workflow use each of these attributes.
+Nothing is ever written to that object. The tests of the workflow use each of these attributes.
 """
 
 import os
@@ -9,8 +9,12 @@ from typing import Any
 
 
 class Host:
+    """A read-only view of the running call of Snakemake.
+
+    Create it while the Snakefile is read. Its properties are meant for input functions.
+    """
+
     def __init__(self, workflow: Any) -> None:
-        """Make it while the Snakefile is read. Its properties are for input functions."""
         self._workflow = workflow
         self.is_main: bool = workflow.is_main_process
         module = workflow.modifier.base_snakefile
@@ -23,7 +27,7 @@ class Host:
 
     @property
     def declared_files(self) -> list[Path]:
-        """Those of the `configfile:` directives so far."""
+        """The config files of the `configfile:` directives read so far."""
         return list(map(Path, self._workflow.configfiles[len(self.given_files) :]))
 
     def has_rule(self, name: str) -> bool:

@@ -21,28 +21,34 @@ from spea2plus.support.garbage import few_collections
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
-    """End a fault of the input with one message and no traceback, and write the job's log."""
+    """Run a script's body, write the job's log, and report bad input without a traceback."""
     warnings.formatwarning = lambda message, *place, **more: f"Warning: {message}\n"
-    started, fault = time.perf_counter(), ""
+    started = time.perf_counter()
+    fault = ""
     try:
-        with few_collections():  # That is why the scripts import within their job.
+        with few_collections():  # The scripts import within their job, to profit from this.
             yield
-            gc.freeze()  # Or Python would search all that it has imported before it exits.
+            gc.freeze()  # Otherwise Python searches all that it has imported before it exits.
     except (InputError, OSError, MemoryError) as error:
         fault = f"Error: {str(error) or 'out of memory'}\n"
     except KeyboardInterrupt:
         fault = "Interrupted.\n"
-    for log in snakemake.log[:1]:
+    if snakemake.log:
+        log = Path(snakemake.log[0])
         with suppress(OSError):  # On a full disk the job's own error says more.
             seconds = time.perf_counter() - started
-            Path(log).write_text(f"{fault}Ended after {seconds:.1f} s.\n", encoding="utf-8")
+            log.write_text(f"{fault}Ended after {seconds:.1f} s.\n", encoding="utf-8")
     if fault:
         print(fault, end="", file=sys.stderr, flush=True)
-        os._exit(1)  # A thread may be deep in the compiler, and files appear whole or not at all.
+        # Do not wait for a thread that may be deep in the compiler. No file is left half written.
+        os._exit(1)
 
 
 def by_name(files: Any, *names: str) -> dict[str, Path]:
-    """A job's files by name. A `use rule` may give only some, and unnamed ones in this order."""
+    """Return a job's input or output files by name.
+
+    A `use rule` may give only some of them, or unnamed ones in the order of `names`.
+    """
     given = {name: files[name] for name in names if files.get(name)}
     # An input function gives a list, also of one file.
     named = {name: Path(file if isinstance(file, str) else file[0]) for name, file in given.items()}
@@ -51,11 +57,14 @@ def by_name(files: Any, *names: str) -> dict[str, Path]:
 
 @dataclass(frozen=True)
 class JobParams:
-    """The `params` of a job. Snakemake records an object as nothing, and its `digest` instead."""
+    """The `params` of a job.
+
+    Snakemake does not record an object among the params, so each rule passes `digest` too.
+    """
 
     value: Any
-    script: str  # The job's, in workflow/scripts.
-    modules: tuple[str, ...] = ()  # Those that it imports by their names.
+    script: str  # The name of the job's script in workflow/scripts.
+    modules: tuple[str, ...] = ()  # The modules that the script imports dynamically.
 
     @cached_property
     def digest(self) -> str:

@@ -17,14 +17,18 @@ def note_drawn(log: Path, files: Iterable[Path]) -> None:
 
 
 def remove_figures(results: Path, experiment: str, stays: Callable[[str], bool]) -> list[Path]:
-    """Remove the experiment's figures, short of those that stay and of files changed since."""
+    """Remove the experiment's figures, and return the removed files.
+
+    A figure is kept if `stays` is true of its name, and so is a file changed since it was drawn.
+    """
     removed = []
     for note in sorted((results / ".work" / "logs" / experiment).glob(f"*{_NOTE}")):
         if stays(note.stem):
             continue
         with suppress(ValueError):
             for name, drawn in json.loads(note.read_bytes()).items():
-                if (file := results / experiment / name).is_file() and file_digest(file) == drawn:
+                file = results / experiment / name
+                if file.is_file() and file_digest(file) == drawn:
                     file.unlink()
                     removed.append(file)
         note.unlink()

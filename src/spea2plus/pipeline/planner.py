@@ -1,4 +1,4 @@
-"""Which `simulate` jobs an experiment's runs come from: earlier ones, and new ones for the gaps."""
+"""Planning the `simulate` jobs of an experiment: finished ones, and new ones for missing runs."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -23,19 +23,23 @@ from spea2plus.support.errors import InputError, counted
 
 
 class Plan(NamedTuple):
+    """The `params` of an experiment's `collect` and `score` jobs, and the batches they need."""
+
     contents: JobParams  # What the experiment's table of runs is to hold.
     to_score: JobParams
-    batches: list[str]  # The names of those that have stored its runs, or are to.
+    batches: list[str]  # The names of the batches that have stored its runs, or will.
 
 
 class Planner:
-    """Batches are numbered as they are planned, and a block belongs to the last that has it.
+    """The assignment of blocks to batches, for all experiments of a call.
 
-    So a finished experiment has the same inputs in the next call, and Snakemake leaves it alone.
+    Batches are numbered as they are planned, and a block belongs to the last that has it. So a
+    finished experiment has the same inputs in the next call, and Snakemake leaves it alone.
     """
 
     def __init__(self, host: Host, results: Path, block_size: int | None) -> None:
-        self._host, self._results = host, results
+        self._host = host
+        self._results = results
         self._store = Store(
             block_size, results / "store", again=host.forces_simulation, cores=host.local_cores or 1
         )
@@ -47,10 +51,12 @@ class Planner:
         for name in finished:
             with suppress(InputError):
                 batch = load_batch(batch_file(results, name))
-                if batch.version == __version__:  # Snakemake would start the others again, in vain.
+                # Snakemake would start the batches of other versions again, in vain.
+                if batch.version == __version__:
                     self._batch_of |= dict.fromkeys(map(Path, batch.blocks), name)
 
     def plan(self, experiment: str, design: Design) -> Plan:
+        """Return the experiment's plan, with new batches for its missing or unchecked blocks."""
         pieces = self._store.cover_design(design)
         for warning in (*design.warnings, *self._store.warnings()):
             logger.warning(f"Warning: experiment {experiment!r}: {warning}")
@@ -67,22 +73,29 @@ class Planner:
         if waiting:
             self._add_batches(waiting)
         names = {self._batch_of[path] for path in blocks if path in self._batch_of}
-        contents, wanted = contents_of(design, pieces), to_score(design, pieces)
+        contents = contents_of(design, pieces)
+        wanted = to_score(design, pieces)
         return Plan(JobParams(contents, "collect.py"), JobParams(wanted, "score.py"), sorted(names))
 
     def _add_batches(self, blocks: list[Block]) -> None:
-        host, cells = self._host, list(dict.fromkeys(block.cell for block in blocks))
-        if (cores := host.local_cores) and host.short_blocks is None:
+        """Share the blocks out among new batches, and write their files if jobs are really run."""
+        host = self._host
+        cells = list(dict.fromkeys(block.cell for block in blocks))
+        cores = host.local_cores
+        if cores and host.short_blocks is None:
             new = dealing.for_cores(blocks, cores)
-            for warning in one_core_warnings(cells) if cores > 1 else ():
-                logger.warning(f"Warning: {warning}")
+            if cores > 1:
+                for warning in one_core_warnings(cells):
+                    logger.warning(f"Warning: {warning}")
         else:
-            if cell := next(filter(scratch_files, cells), None):
-                cause = shared_files_cause(scratch_files(cell))
-                raise InputError(f"{in_words(cell)} cannot run on a cluster: {cause}")
+            for cell in cells:
+                if shared := scratch_files(cell):
+                    cause = shared_files_cause(shared)
+                    raise InputError(f"{in_words(cell)} cannot run on a cluster: {cause}")
             new = dealing.for_cluster(blocks, host.short_blocks or dealing.SHORT_BLOCKS)
         if host.writes:
-            for folder, cell in {block.path.parent: block.cell for block in blocks}.items():
+            cell_by_folder = {block.path.parent: block.cell for block in blocks}
+            for folder, cell in cell_by_folder.items():
                 describe_cell(cell, folder)
         by_path = {block.path: block for block in blocks}
         for batch in new:
@@ -93,6 +106,7 @@ class Planner:
             self.planned[name] = batch
             self._batch_of |= dict.fromkeys(map(Path, batch.blocks), name)
             if host.writes:
-                batch.save(path := batch_file(self._results, name))
+                path = batch_file(self._results, name)
+                batch.save(path)
                 if not host.is_quiet:
                     self._progress.watch(path, [by_path[Path(p)] for p in batch.blocks])

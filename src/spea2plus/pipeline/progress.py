@@ -1,4 +1,4 @@
-"""One bar on a terminal, or an occasional line in a log, from what the jobs report."""
+"""Showing the progress that jobs report: a bar on a terminal, or occasional lines in a log."""
 
 import json
 import sys
@@ -13,38 +13,51 @@ from spea2plus.pipeline.forecast import Forecast
 from spea2plus.pipeline.reporting import report_file
 from spea2plus.store.blocks import Block
 
-_BAR_SECONDS, _LINE_SECONDS, _FORECAST_SECONDS = 0.3, 30, 5
+# The times between updates of the bar, between lines in a log, and between forecasts.
+_BAR_SECONDS = 0.3
+_LINE_SECONDS = 30
+_FORECAST_SECONDS = 5
 _BAR = "{percentage:3.0f}%|{bar}| {n:,} of {total:,} runs{desc}"
 
 
 def _duration(seconds: float) -> str:
+    """Return a rounded time in seconds, minutes or hours, as text."""
     if seconds < 90:
         return f"{max(round(seconds, -1), 10):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 3 * 3600 else f"{seconds / 3600:.0f} h"
 
 
 class Progress:
+    """The display of a call's progress, which a background thread keeps up to date.
+
+    Without `cores`, the jobs are on a cluster, and are taken to go as fast as they have so far.
+    """
+
     def __init__(self, cores: int | None) -> None:
-        """Without `cores`, the jobs are on a cluster, and go as fast as they have so far."""
-        self._cores, self._forecast = cores, Forecast()
-        self._read: dict[Path, int] = {}  # The bytes of each report so far.
+        self._cores = cores
+        self._forecast = Forecast()
+        self._offsets: dict[Path, int] = {}  # How many bytes of each report have been read.
         self._started = time.monotonic()
 
     def watch(self, batch_file: Path, blocks: list[Block]) -> None:
-        (file := report_file(batch_file).absolute()).unlink(missing_ok=True)
+        """Follow the progress of one more batch. The first one starts the thread."""
+        file = report_file(batch_file).absolute()
+        file.unlink(missing_ok=True)
         for block in blocks:
             self._forecast.add(block)
-        self._read[file] = 0
-        if len(self._read) == 1:
-            follow = self._draw if sys.stderr.isatty() else self._write
+        self._offsets[file] = 0
+        if len(self._offsets) == 1:
+            follow = self._draw_bar if sys.stderr.isatty() else self._write
             threading.Thread(target=follow, daemon=True).start()
 
-    def _done(self) -> int:
-        for path, offset in self._read.copy().items():
+    def _read_reports(self) -> int:
+        """Read what the jobs have newly reported, and return the number of runs done."""
+        for path, offset in self._offsets.copy().items():
             with suppress(OSError), path.open("rb") as file:
                 file.seek(offset)
-                whole_lines = b"".join(file.read().rpartition(b"\n")[:2])
-                self._read[path] += len(whole_lines)
+                text, line_end, _ = file.read().rpartition(b"\n")
+                whole_lines = text + line_end
+                self._offsets[path] += len(whole_lines)
                 for line in whole_lines.splitlines():
                     with suppress(ValueError):  # A job was killed as it wrote.
                         block, runs, seconds = json.loads(line)
@@ -52,28 +65,33 @@ class Progress:
         return self._forecast.done
 
     def _time_left(self) -> str:
+        """Return the remark on the time left, or "" if there is no estimate."""
         seconds, unknown = self._forecast.left()
         if not seconds:
             return ""
         pace = self._cores or self._forecast.seconds_spent / (time.monotonic() - self._started)
         pace = min(pace, self._forecast.blocks_left)  # A block has one core.
-        rest = f", and {unknown:,} runs of kinds not yet timed" * bool(unknown)
+        rest = f", and {unknown:,} runs of kinds not yet timed" if unknown else ""
         return f", about {_duration(seconds / pace)} left{rest}"
 
-    def _draw(self) -> None:
-        while not self._done():
+    def _draw_bar(self) -> None:
+        while not self._read_reports():
             time.sleep(_BAR_SECONDS)
-        total, due = self._forecast.total, 0.0
+        total = self._forecast.total
+        next_forecast = 0.0
         with tqdm(total=total, bar_format=_BAR, dynamic_ncols=True) as bar:
             while bar.n < total:
-                bar.n = self._done()
-                if bar.n == total or time.monotonic() > due:
-                    bar.desc, due = self._time_left(), time.monotonic() + _FORECAST_SECONDS
+                bar.n = self._read_reports()
+                if bar.n == total or time.monotonic() > next_forecast:
+                    bar.desc = self._time_left()
+                    next_forecast = time.monotonic() + _FORECAST_SECONDS
                 bar.refresh()
-                time.sleep(_BAR_SECONDS * (bar.n < total))
+                if bar.n < total:
+                    time.sleep(_BAR_SECONDS)
 
     def _write(self) -> None:
+        """Print a line now and then, until all runs are done."""
         time.sleep(_LINE_SECONDS)
-        while (done := self._done()) < (total := self._forecast.total):
+        while (done := self._read_reports()) < (total := self._forecast.total):
             print(f"{done:,} of {total:,} runs done{self._time_left()}", file=sys.stderr)
             time.sleep(_LINE_SECONDS)

@@ -1,4 +1,4 @@
-"""Keeping results fresh where Snakemake's own records cannot."""
+"""Witness files: extra inputs that make Snakemake redo a job where its own records would not."""
 
 import os
 import secrets
@@ -15,34 +15,42 @@ from spea2plus.support.files import write_text
 WITNESSES = Path(".snakemake", "spea2plus")
 
 
-def _path(job: Path) -> Path:
-    """A folder for each, since Snakemake lists a folder once, and misses what comes later."""
+def _witness_path(job: Path) -> Path:
+    """Return the path of the job's witness.
+
+    Each has a folder of its own, since Snakemake lists a folder once and misses what comes later.
+    """
     return WITNESSES / digest(job.as_posix()) / "state"
 
 
 def has_state(job: Path, state: object) -> bool:
-    """Whether the job was last planned in that state."""
-    path = _path(job)
+    """Return whether the job was last planned in that state."""
+    path = _witness_path(job)
     return path.exists() and path.read_bytes().startswith(digest(state).encode())
 
 
 def witness(host: Host, job: Path, state: Callable[[], object]) -> list[str]:
-    """An input that is newer than the job's outputs whenever they are not from its present state.
+    """Return an input that is newer than the job's outputs unless they are of its present state.
 
     Snakemake's own records miss a change that was made under other triggers or another backend,
     and without a record it takes any old output for current.
     """
-    path = _path(job)
+    path = _witness_path(job)
     if host.writes:
-        if not has_state(job, now := state()):
-            # Snakemake excuses a newer file if it has once seen that content.
+        now = state()
+        if not has_state(job, now):
+            # The random part is needed since Snakemake ignores a newer file with known content.
             write_text(path, f"{digest(now)} {secrets.token_hex(8)}\n")
         out_of_the_future([path])
-    return [flag(path.as_posix(), "local")] if path.exists() else []  # No module's prefix applies.
+    # The flag keeps a module's prefix off the path.
+    return [flag(path.as_posix(), "local")] if path.exists() else []
 
 
 def out_of_the_future(paths: Iterable[Path]) -> None:
-    """Snakemake fails a job whose input is newer than the clock, as unzipping can leave it."""
+    """Set the time of each file that is dated in the future to now.
+
+    Snakemake fails a job whose input is newer than the clock, as unzipping can leave it.
+    """
     now = time.time()
     for path in paths:
         if path.exists() and path.stat().st_mtime > now + 1:

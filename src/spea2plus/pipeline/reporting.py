@@ -1,4 +1,4 @@
-"""How a `simulate` job reports its progress."""
+"""The file in which a `simulate` job reports its progress, for `progress.py` to show."""
 
 import json
 from contextlib import suppress
@@ -12,10 +12,11 @@ def report_file(batch_file: Path) -> Path:
 
 
 class Reporter:
-    """It appends a line with a block, its runs done, and their seconds."""
+    """A writer of progress. A call appends a line with a block, its runs done, and their time."""
 
     def __init__(self, batch_file: Path) -> None:
-        self._file, self._last = report_file(batch_file), dict[Path, tuple[int, float]]()
+        self._file = report_file(batch_file)
+        self._last: dict[Path, tuple[int, float]] = {}
 
     def __call__(self, block: Path, runs: int, seconds: float) -> None:
         self._last[block] = runs, seconds
@@ -23,6 +24,7 @@ class Reporter:
             file.write(json.dumps([block.as_posix(), runs, seconds]) + "\n")
 
     def now_and_then(self, block: Path, runs: int, seconds: float) -> None:
+        """Report only if more runs are done and some time has passed since the last report."""
         runs_then, seconds_then = self._last.get(block, (0, 0))
         if runs > runs_then and seconds > seconds_then + _REPORT_SECONDS:
             self(block, runs, seconds)

@@ -21,22 +21,25 @@ from spea2plus.runs.workers import flush_open_files
 from spea2plus.support.errors import InputError
 
 # Snakemake sets these to the job's cores, of which each worker has one.
-_FOR_WORKERS = dict.fromkeys(
+_WORKER_VARIABLES = dict.fromkeys(
     (f"{library}_NUM_THREADS" for library in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")), "1"
 )
 _importing = threading.Lock()
 
 
 def _store_block(batch_file: Path, job: str, path: Path, meter: Meter) -> None:
+    """Compute and store a block, importing `storing` only in the process that does so."""
     with _importing:
         storing = import_module("spea2plus.pipeline.storing")
     storing.store_block(batch_file, job, path, meter)
 
 
 def _task(batch: Batch, path: Path, store: Callable[[Path, Meter], None]) -> Task:
+    """Return the task for a block: for a worker if its runs call Python, else for this process."""
     first, stop = map(int, path.stem.split("-"))
     work = partial(store, path)
-    if (name := path.as_posix()) not in batch.in_python:
+    name = path.as_posix()
+    if name not in batch.in_python:
         return Task(stop - first, here=work)
     return Task(
         stop - first,
@@ -47,19 +50,25 @@ def _task(batch: Batch, path: Path, store: Callable[[Path, Meter], None]) -> Tas
     )
 
 
-def _each_once(faults: Iterable[str]) -> str:
-    """One fault of a user's function is told once, not for each seed or cell."""
-    found: dict[str, str] = {}
+def _distinct_faults(faults: Iterable[str]) -> str:
+    """Join the error messages, with one for each fault and not one for each seed or cell."""
+    by_subject: dict[str, str] = {}
     for fault in faults:
-        found.setdefault(re.split("` failed| when it was repeated| has ended ", fault)[0], fault)
-    return "\n".join(found.values())
+        subject = re.split("` failed| when it was repeated| has ended ", fault)[0]
+        by_subject.setdefault(subject, fault)
+    return "\n".join(by_subject.values())
 
 
 def simulate(batch_file: Path, threads: int) -> None:
-    """A block that fails keeps no other from being stored. Its error is raised at the end."""
+    """Compute and store the batch's unfinished blocks.
+
+    A block that fails keeps no other from being stored. Its error is raised at the end.
+    """
     if end_mark(batch_file).exists():
         return
-    batch, report, parent = load_batch(batch_file), Reporter(batch_file), os.getppid()
+    batch = load_batch(batch_file)
+    report = Reporter(batch_file)
+    parent = os.getppid()
     sys.path += [entry for entry in batch.import_path if entry not in sys.path]
     # A worker loads the user's code anew for each instance, so those come one after another.
     paths = sorted(batch.unfinished(), key=batch.instance_of)
@@ -73,9 +82,9 @@ def simulate(batch_file: Path, threads: int) -> None:
             if task.meter.is_running:
                 report.now_and_then(path, task.meter.finished, task.meter.seconds)
 
-    dispatch(list(tasks.values()), threads, watch, keeps_going=True, variables=_FOR_WORKERS)
-    if batch.variables:  # It has a user's code.
+    dispatch(list(tasks.values()), threads, watch, keeps_going=True, variables=_WORKER_VARIABLES)
+    if batch.variables:  # Only a batch with a user's code has them.
         flush_open_files()
-    if told := _each_once(str(task.error) for task in tasks.values() if task.error):
-        raise InputError(told)
+    if message := _distinct_faults(str(task.error) for task in tasks.values() if task.error):
+        raise InputError(message)
     end_mark(batch_file).touch()

@@ -40,10 +40,12 @@ class _Instance:
     """
 
     def __init__(self, name: str, check: OwnCodeCheck) -> None:
-        self.name, self._finder, self._check = name, Finder(Path()), check
+        self.name = name
+        self._finder = Finder(Path())
+        self._check = check
         self.reads = Reads(notes_contents=True) if name else None  # Compiled runs read nothing.
         self._cells: dict[Path, tuple[Cell, Agreement | None] | InputError] = {}
-        self.edited: InputError | None = None
+        self.edited: InputError | None = None  # Set once a file that the code reads has changed.
 
     def _load(self, folder: Path) -> tuple[Cell, Agreement | None]:
         with observing(self.reads) if self.reads else nullcontext():
@@ -56,24 +58,28 @@ class _Instance:
             return cell, Agreement(cell, expected, folder)
 
     def cell_in(self, folder: Path) -> tuple[Cell, Agreement | None]:
+        """Return the folder's cell and its agreement with the plan, loading them only once."""
         if folder not in self._cells:
             try:
                 self._cells[folder] = self._load(folder)
             except InputError as error:
                 self._cells[folder] = error
-        if isinstance(found := self.edited or self._cells[folder], InputError):
-            raise found
-        return found
+        loaded = self.edited or self._cells[folder]
+        if isinstance(loaded, InputError):
+            raise loaded
+        return loaded
 
 
-class _Share:
-    """What one process keeps between the blocks that it does for a job."""
+class _ProcessState:
+    """The state that one process keeps between the blocks that it does for a job."""
 
     def __init__(self, batch: Batch) -> None:
-        self.batch, self._check = batch, OwnCodeCheck()
+        self.batch = batch
+        self._check = OwnCodeCheck()
         self._instance: _Instance | None = None
 
     def instance_of(self, block: Path) -> _Instance:
+        """Return the block's instance, after unloading the previous one if that differs."""
         name = self.batch.instance_of(block)
         if self._instance and self._instance.name != name:
             flush_open_files()
@@ -85,24 +91,29 @@ class _Share:
 
 
 @lru_cache(maxsize=1)
-def _share(batch_file: Path, job: str) -> _Share:
-    return _Share(load_batch(batch_file))
+def _process_state(batch_file: Path, job: str) -> _ProcessState:
+    """Return this process's state for one attempt at a batch. `job` only keys the cache."""
+    return _ProcessState(load_batch(batch_file))
 
 
 class _BlockWork:
     """The work on one block."""
 
-    def __init__(self, share: _Share, path: Path, meter: Meter) -> None:
-        self._batch, self._meter = share.batch, meter
+    def __init__(self, state: _ProcessState, path: Path, meter: Meter) -> None:
+        self._batch = state.batch
+        self._meter = meter
         with OWN_CODE:
-            self._instance = share.instance_of(path)
+            self._instance = state.instance_of(path)
             with self._alone_after_an_error():
                 cell, self._agreement = self._instance.cell_in(path.parent)
         self.block = Block(cell, seeds_of(path), folder=path.parent)
 
     @contextmanager
     def _alone_after_an_error(self) -> Iterator[None]:
-        """Another worker may have caused it, through a file that both use."""
+        """Turn an error into a request to run alone, if another worker may have caused it.
+
+        That can happen through a file that both use.
+        """
         try:
             yield
         except InputError:
@@ -120,7 +131,9 @@ class _BlockWork:
             return self._meter.compute(simulation, counts=counts)
 
     def _refuse_shared_files(self) -> None:
-        if not (reads := self._instance.reads) or not self._agreement:
+        """Raise if the code uses scratch files while other processes may be using them too."""
+        reads = self._instance.reads
+        if not reads or not self._agreement:
             return
         remade = [path for path in reads.files if name_of(path) in self._agreement.expected.made]
         if shared := reads.scratch_files(remade=remade):
@@ -137,7 +150,10 @@ class _BlockWork:
         return self._agreement.manifest(observed, self._batch.variables)
 
     def _claim_own_output(self, changed: set[str]) -> None:
-        """A file that changes again in one more run is written by the code, and not by its user."""
+        """Do one more run, and take the files that change again for the code's own output.
+
+        Such a file is written by the code, and not by its user.
+        """
         if reads := self._instance.reads:
             paths = [Path(name).absolute() for name in changed]
             for path in paths:
@@ -149,13 +165,20 @@ class _BlockWork:
             reads.claim_changes()
 
     def compute(self, seeds: range, *, counts: bool = True) -> tuple[pa.Table, Manifest | None]:
+        """Return the runs for these seeds and, for a user's code, their manifest.
+
+        Raise `InputError` if a file that the code reads has changed meanwhile.
+        """
         with self._alone_after_an_error():
             table = self._simulate(seeds, counts=counts)
         if self._agreement is None:
             return table, None
-        if changed := changed_files([manifest := self._manifest()]):
+        manifest = self._manifest()
+        changed = changed_files([manifest])
+        if changed:
             self._claim_own_output(changed)
-            changed = changed_files([manifest := self._manifest()])
+            manifest = self._manifest()
+            changed = changed_files([manifest])
         self._refuse_shared_files()
         if changed:
             cause = f"{min(changed)}, which your code reads, has changed during the runs"
@@ -165,7 +188,10 @@ class _BlockWork:
         return table, manifest
 
     def passes_check(self) -> bool:
-        """Repeat the stored block's runs, or some of them. If they differ, it is set aside."""
+        """Return whether the stored block's runs come out again, and set it aside if not.
+
+        Depending on the doubt, all of its runs are repeated or only some.
+        """
         cell, path = self.block.cell, self.block.path
         with suppress(DamagedError):
             if not checking.needs_check(cell, path):
@@ -184,17 +210,22 @@ class _BlockWork:
 
 
 def store_block(batch_file: Path, job: str, path: Path, meter: Meter) -> None:
-    """`job` tells one attempt at the batch from another."""
+    """Compute a block and store it, unless it is already stored and passes its check.
+
+    `job` tells one attempt at the batch from another.
+    """
     with OWN_CODE:
-        share = _share(batch_file, job)
-    work, report = _BlockWork(share, path, meter), Reporter(batch_file)
+        state = _process_state(batch_file, job)
+    work = _BlockWork(state, path, meter)
+    report = Reporter(batch_file)
     block = work.block
-    if path.as_posix() in share.batch.checks and path.exists() and work.passes_check():
+    if path.as_posix() in state.batch.checks and path.exists() and work.passes_check():
         report(path, len(block.seeds), 0)
         return
-    computed = work.compute(block.seeds)
-    seconds, started = meter.seconds, time.perf_counter()
-    block.write(*computed)
+    table, manifest = work.compute(block.seeds)
+    seconds = meter.seconds
+    started = time.perf_counter()
+    block.write(table, manifest)
     report(path, len(block.seeds), seconds + time.perf_counter() - started)
     note = f"{block.cell.describe()}, seeds {block.seeds}\nsimulated in {seconds:.3f} s\n"
     path.with_suffix(".log").write_text(note, encoding="utf-8")

@@ -1,4 +1,4 @@
-"""A study as its rules see it: their input functions and their params.
+"""The input functions and the `params` of the workflow's rules.
 
 Snakemake calls those after it has read the whole Snakefile, and only for the jobs that it needs.
 So the config is read, and each experiment planned, on demand.
@@ -44,16 +44,27 @@ _RULES = (
     "write_report",
 )
 _TABLES = (
-    *("summary.csv", "summary.tex", "settings.tex", "comparisons.csv", "comparisons.tex"),
-    *("least_mu.csv", "digests.csv", "claims.csv", "evidence.csv"),
+    "summary.csv",
+    "summary.tex",
+    "settings.tex",
+    "comparisons.csv",
+    "comparisons.tex",
+    "least_mu.csv",
+    "digests.csv",
+    "claims.csv",
+    "evidence.csv",
 )
 _POOLED = "pooled.fronts"  # The log of the rule `_pool`. With its dot, it can be no figure's.
-_TARGETS_VARIABLE = "SPEA2PLUS_TARGETS"  # Tells a job that reads the Snakefile again.
+# It passes the targets of the call to a job that reads the Snakefile again.
+_TARGETS_VARIABLE = "SPEA2PLUS_TARGETS"
 
 
 @contextmanager
 def _planning() -> Iterator[None]:
-    """End the call with one message. Snakemake would add a traceback, or try another rule."""
+    """End the call with one message if the input is bad.
+
+    Snakemake would add a traceback, or try another rule.
+    """
     try:
         yield
     except (InputError, OSError) as error:
@@ -66,12 +77,15 @@ def _reads_verdicts(figure: str) -> bool:
 
 
 class Study:
+    """A study as its rules see it. The Snakefile has one, whose methods the rules name."""
+
     AUTOMATIC_FIGURES = AUTOMATIC
     SCRIPTS = SCRIPTS
 
     def __init__(self, workflow: Any, config: dict[str, Any], rules: Any) -> None:
         make_executable_safe_for_shells()
-        self._host, self._rules = Host(workflow), rules
+        self._host = Host(workflow)
+        self._rules = rules
         self._configuration = Configuration(self._host, config)
         self._experiments: dict[str, Experiment] = {}
         self._plans: dict[str, Plan] = {}
@@ -91,6 +105,7 @@ class Study:
         ]
 
     def _read_names(self) -> tuple[list[str], list[str], list[str]]:
+        """Return the names of the config's experiments, figures and tables."""
         with _planning():
             try:
                 config = self._configuration.read_names()
@@ -102,7 +117,7 @@ class Study:
 
     @cached_property
     def _results(self) -> Path:
-        """results/, under the prefix of a `module` if there is one."""
+        """The folder results/, under the prefix of a `module` if there is one."""
         rule = getattr(self._rules, "simulate", None)
         if rule and (wanted := rule.rule.pathvars.get("results")) != "results":
             raise InputError(
@@ -113,8 +128,10 @@ class Study:
 
     @cached_property
     def _config(self) -> Config:
+        """The whole config. If jobs are really run, reading it takes the lock on the results."""
         with _planning():
-            config, results = self._configuration.read(), self._results
+            config = self._configuration.read()
+            results = self._results
             if self._host.writes:
                 self._ending = Ending(results)
                 folder.remember(self._configuration.call())
@@ -134,8 +151,9 @@ class Study:
         return Planner(self._host, self._results, self._config.block_size)
 
     def _experiment(self, name: str | None) -> Experiment:
-        """It has no cells if the config has no experiment of that name."""
-        if (name := name or "") not in self._experiments:
+        """Return the experiment of that name. It has no cells if the config has no such one."""
+        name = name or ""
+        if name not in self._experiments:
             with _planning(), warnings.catch_warnings():
                 design = self._config.find(name) or ConfiguredDesign()
                 warnings.simplefilter("ignore")  # Compiling may warn, and a job does that again.
@@ -146,7 +164,7 @@ class Study:
     # The rule `simulate`.
 
     def batch_file(self, wildcards: Any) -> list[str]:
-        """A dry run has not written it."""
+        """Return the batch's file as an input, or none if a dry run has not written it."""
         exists = batch_file(self._results, wildcards.batch).exists()
         return [ancient(batch_file(Path("results"), wildcards.batch).as_posix())] if exists else []
 
@@ -165,8 +183,9 @@ class Study:
         return self._plans[name]
 
     def _marks(self, wildcards: Any) -> list[str]:
-        """The marks of the jobs that have stored the experiment's runs, or are to."""
-        name, experiment = wildcards.experiment, self._experiment(wildcards.experiment)
+        """Return the outputs of the `simulate` jobs that store the experiment's runs."""
+        name = wildcards.experiment
+        experiment = self._experiment(name)
         if not experiment.design.cells:
             # A missing input makes Snakemake try other rules, and it names it if there is none.
             return [f"({str(unknown('experiment', name, self._config.names))[:200]})"]
@@ -175,14 +194,14 @@ class Study:
         marks = [f"{batches.FOLDER}/{batch}.done" for batch in self._plan(name).batches]
         if self._host.writes:
             self._ending.designs[name] = experiment.design
-            self._tidy(name)
+            self._remove_leftovers(name)
             old = [*(self._results / name).glob("*"), *(self._results / mark for mark in marks)]
             made = [f".work/drawn/{name}.zip", f".work/scores/{name}.json"]
             records.out_of_the_future([*old, *(self._results / file for file in made)])
         return [f"results/{mark}" for mark in marks]
 
     def marks(self, job: str) -> Callable[[Any], list[str]]:
-        """The input function of a job that reads the experiment's blocks."""
+        """Return the input function of a job that reads the experiment's blocks."""
 
         def inputs(wildcards: Any) -> list[str]:
             is_planned = self._host.is_main and self._experiment(wildcards.experiment).design.cells
@@ -192,7 +211,7 @@ class Study:
         return inputs
 
     def scores(self, wildcards: Any) -> list[str]:
-        """The file of the experiment's scores, if its runs get any afterwards."""
+        """Return the file of the experiment's scores, if its runs get any afterwards."""
         name = wildcards.experiment
         has_scores = (
             self._experiment(name).design.cells and self._plan(name).to_score.value.has_scores
@@ -205,60 +224,69 @@ class Study:
         )
 
     def pooled_fronts(self, wildcards: Any) -> list[str]:
+        """Return the file of the experiment's pooled fronts, if its scores need any."""
         name = wildcards.experiment
         return [f"results/{name}/pooled_fronts.parquet"] if self._needs_pool(name) else []
 
     def scoring_threads(self, wildcards: Any) -> int:
-        """All cores of this call. One that submits its jobs leaves the login node's to others."""
+        """Return all cores of this call, or 1 if it submits jobs, to spare the login node."""
         return self._host.local_cores or 1
 
     def to_score(self, wildcards: Any) -> JobParams:
         return self._plan(wildcards.experiment).to_score
 
     def _state(self, name: str, job: str, figure: str = "") -> list[Any]:
-        """All that one of the experiment's jobs follows from, also by way of earlier jobs."""
-        experiment, told = self._experiment(name), []
+        """Return all that one of the experiment's jobs depends on, also through earlier jobs."""
+        experiment = self._experiment(name)
+        params = []
         if job == "summarize":
-            told.append(experiment.for_summary())
+            params.append(experiment.for_summary())
         if job == "judge" or _reads_verdicts(figure):
-            told.append(experiment.for_verdicts())
+            params.append(experiment.for_verdicts())
         if job == "draw":
-            told.append(experiment.for_figure(figure))
+            params.append(experiment.for_figure(figure))
         if job == "draw_together":
-            told.append(experiment.for_usual_figures())
+            params.append(experiment.for_usual_figures())
         if job == "tabulate":
-            told.append(experiment.for_table(figure))
+            params.append(experiment.for_table(figure))
         if not experiment.design.cells:  # Its runs are the user's own table.
-            return [part.digest for part in told]
+            return [part.digest for part in params]
         plan = self._plan(name)
         if job != "score":
-            told.append(plan.contents)
-        return [plan.batches, *(part.digest for part in (plan.to_score, *told))]
+            params.append(plan.contents)
+        return [plan.batches, *(part.digest for part in (plan.to_score, *params))]
 
     def _witness(self, name: str, job: str, figure: str = "") -> list[str]:
+        """Return the witness of one of the experiment's jobs; see `records.witness`."""
         self._experiment(name)  # Reading the config takes the lock.
         with _planning():
             path = self._results / name / job / figure
             return records.witness(self._host, path, partial(self._state, name, job, figure))
 
     def witness(self, job: str) -> Callable[[Any], list[str]]:
-        """The input function that keeps the outputs of that job fresh."""
-        return lambda given: self._witness(
-            given.get("experiment", ""), job, given.get("figure") or given.get("table", "")
-        )
+        """Return the input function that keeps the outputs of that job fresh."""
 
-    def _tidy(self, name: str) -> None:
+        def inputs(wildcards: Any) -> list[str]:
+            name = wildcards.get("experiment", "")
+            figure_or_table = wildcards.get("figure") or wildcards.get("table", "")
+            return self._witness(name, job, figure_or_table)
+
+        return inputs
+
+    def _remove_leftovers(self, name: str) -> None:
+        """Remove the experiment's figures and tables that the config no longer asks for."""
+
         def stays(figure: str) -> bool:
-            """One that is only drawn on request stays for as long as it is current."""
+            """Return whether to keep a figure. One drawn on request stays while it is current."""
             experiment = self._experiment(name)
             if figure == _POOLED:
                 return self._needs_pool(name)
-            return figure in (*experiment.figures, *experiment.design.tables) or (
-                figure in automatic_figures(experiment.design, on_request=True)
-                and records.has_state(
-                    self._results / name / "draw" / figure, self._state(name, "draw", figure)
-                )
-            )
+            if figure in experiment.figures or figure in experiment.design.tables:
+                return True
+            if figure not in automatic_figures(experiment.design, on_request=True):
+                return False
+            job = self._results / name / "draw" / figure
+            return records.has_state(job, self._state(name, "draw", figure))
 
         with _planning():
             for file in leftovers.remove_figures(self._results, name, stays):
@@ -280,13 +308,18 @@ class Study:
         return self._experiment(wildcards.experiment).for_usual_figures()
 
     def drawn(self, wildcards: Any) -> list[str]:
+        """Return the archive of the figures drawn together, if this figure is among them."""
         name = wildcards.experiment
         is_usual = wildcards.figure in self._experiment(name).usual_figures
-        return [f"results/.work/drawn/{name}.zip"] * is_usual
+        return [f"results/.work/drawn/{name}.zip"] if is_usual else []
 
     def figure_needs(self, wildcards: Any) -> list[str]:
-        """The verdicts for `evidence`, and a missing input for a figure that cannot be drawn."""
-        name, figure = wildcards.experiment, wildcards.figure
+        """Return a figure's further inputs: the verdicts, if it shows them.
+
+        A figure that cannot be drawn gets a missing input, whose name says so.
+        """
+        name = wildcards.experiment
+        figure = wildcards.figure
         design = self._experiment(name).design
         possible = [*design.figures, *automatic_figures(design, on_request=True)]
         if figure not in (possible if design.cells else AUTOMATIC):
@@ -297,14 +330,16 @@ class Study:
         return self._experiment(wildcards.experiment).for_table(wildcards.table)
 
     def table_needs(self, wildcards: Any) -> list[str]:
-        """A missing input, if the table is another experiment's."""
-        name, table = wildcards.experiment, wildcards.table
+        """Return a missing input if the table is another experiment's, and else no input."""
+        name = wildcards.experiment
+        table = wildcards.table
         is_known = table in self._experiment(name).design.tables
         return [] if is_known else [f"(experiment {name!r} has no table {table!r})"]
 
     # The targets and the report.
 
     def _experiments_of(self, target: str) -> list[str]:
+        """Return the experiments of a target, which is `all`, an experiment or a named study."""
         if target == "all":
             return self._config.names
         if target in self._config.names:
@@ -329,7 +364,7 @@ class Study:
         return for_report(self._reported)
 
     def left_out(self, wildcards: Any) -> list[str]:
-        """The config's experiments that this call's report does not cover."""
+        """Return the config's experiments that this call's report does not cover."""
         return [name for name in self._config.names if name not in self._reported]
 
     def report_inputs(self, wildcards: Any) -> dict[str, list[str]]:
@@ -337,7 +372,8 @@ class Study:
 
         def state() -> list[Any]:
             jobs = [(name, "judge", "") for name in reported]
-            jobs += [(name, "draw", figure) for name, e in reported.items() for figure in e.figures]
+            for name, experiment in reported.items():
+                jobs += [(name, "draw", figure) for figure in experiment.figures]
             return [
                 self.report(wildcards).digest,
                 self.left_out(wildcards),
@@ -350,12 +386,15 @@ class Study:
             "runs": [f"results/{name}/runs.parquet" for name in reported],
             "verdicts": [f"results/{name}/verdicts.json" for name in reported],
             "figures": [
-                f"results/{name}/{f}.png" for name, e in reported.items() for f in e.figures
+                f"results/{name}/{figure}.png"
+                for name, experiment in reported.items()
+                for figure in experiment.figures
             ],
             "witness": witness,
         }
 
     def _files_of(self, names: list[str]) -> list[str]:
+        """Return all result files of these experiments, and those of the report."""
         files = []
         for name in names:
             experiment = self._experiment(name)
@@ -371,11 +410,11 @@ class Study:
         return [*files, "results/report.html", "results/claims.csv"]
 
     def results(self, wildcards: Any) -> list[str]:
-        """All results of this call's targets."""
+        """Return all result files of this call's targets."""
         return self._files_of(list(self._reported))
 
     def results_of(self, target: str) -> Callable[[Any], list[str]]:
-        """The input function of the rule that is named after an experiment or a study."""
+        """Return the input function of the rule that is named after an experiment or a study."""
 
         def results(wildcards: Any) -> list[str]:
             self._asked.append(target)  # In a module the rule may have another name.

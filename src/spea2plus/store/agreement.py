@@ -1,4 +1,4 @@
-"""Whether a job has the same code and data as the call that planned it, and on what they agree."""
+"""The check that a job has the same user's code and data as the call that planned it."""
 
 import warnings
 from collections.abc import Mapping
@@ -13,25 +13,30 @@ from spea2plus.store.manifests import FROZEN, Manifest, manifest_of, values_of
 from spea2plus.support.errors import InputError
 
 
-def changed_since_planned(folder: Path, sign: str = "") -> InputError:
-    """`sign` says how that shows."""
+def changed_since_planned(folder: Path, symptom: str = "") -> InputError:
+    """Return the error for code or data that has changed since the folder's runs were planned.
+
+    `symptom` says how the change shows.
+    """
+    remark = f" ({symptom})" if symptom else ""
     return InputError(
         f"the code has changed since {folder} was planned, or the data that it reads or "
-        f"prepares{sign and f' ({sign})'}; start the workflow again. Data that is drawn at random "
+        f"prepares{remark}; start the workflow again. Data that is drawn at random "
         "needs a fixed seed"
     )
 
 
 class Agreement:
-    """Raises `InputError` if the two differ in what decides the runs.
+    """A comparison of a cell's code and data in a job with those that it was planned with.
 
-    Any other difference, as in a temporary folder's name or a buffer's contents, stays out of the
-    manifests.
+    Creating it raises `InputError` if the two differ in what decides the runs. Any other
+    difference, as in a temporary folder's name or a buffer's contents, stays out of the manifests.
     """
 
     def __init__(self, cell: Cell, expected: Manifest, folder: Path) -> None:
-        self._cell, self.expected = cell, expected
-        self._differing = set[str]()
+        self._cell = cell
+        self.expected = expected
+        self._differing: set[str] = set()
         for name, value in values_of(cell).items():
             if expected.values.get(name) != value.digest:
                 self._differing.add(name)
@@ -44,19 +49,26 @@ class Agreement:
                 self._note_other_answers(name, folder)
 
     def _note_other_answers(self, name: str, folder: Path) -> None:
+        """Handle a function whose trial calls give other answers than they did in planning.
+
+        Raise if it is the problem, or if its values differ too. Otherwise only warn.
+        """
         bound = self._cell.own[name]
-        sign = f"`{bound.role}` answers differently in another process"
+        symptom = f"`{bound.role}` answers differently in another process"
         if name == "problem" or any(value.startswith(f"{name}: ") for value in self._differing):
-            raise changed_since_planned(folder, sign)
+            raise changed_since_planned(folder, symptom)
         self._differing.add(name)
         warnings.warn(
-            f"{bound.source.name}: {sign}, so its results cannot be repeated. The order of a set "
-            "of strings is a likely cause; sort it",
+            f"{bound.source.name}: {symptom}, so its results cannot be repeated. The order of a "
+            "set of strings is a likely cause; sort it",
             stacklevel=1,
         )
 
     def manifest(self, observed: list[Reads], variables: Mapping[str, str]) -> Manifest:
-        """For a block. A file has the content that the runs were planned with, if that is known."""
+        """Return the manifest of a block, with only the values and answers that both sides share.
+
+        A file is listed with the content that the runs were planned with, if that is known.
+        """
         own = manifest_of(self._cell, observed, variables)
         made = {*own.made, *self.expected.made}
         files = own.files | self.expected.files

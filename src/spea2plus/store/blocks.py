@@ -1,6 +1,7 @@
-"""The stored runs: results/store/CODE/CELL/FIRST-STOP.parquet.
+"""Blocks of stored runs, and the choice of those that an experiment uses or still needs.
 
-A block's path says all that determines it, save what a user's code reads: its manifest has that.
+A block is the file results/store/CODE/CELL/FIRST-STOP.parquet. Its path says all that determines
+its runs, except what a user's code reads, which is in its manifest.
 """
 
 import json
@@ -61,7 +62,7 @@ class Block:
         return folder / f"{self.seeds.start}-{self.seeds.stop}.parquet"
 
     def write(self, table: pa.Table, manifest: Manifest | None = None) -> None:
-        """A user's code needs a `manifest`."""
+        """Store the table as the block's runs. Runs of a user's code need a `manifest`."""
         if manifest:
             manifest.save(self.path)
         sources = (self.cell.own[name].source for name in python_parts(self.cell))
@@ -72,7 +73,10 @@ class Block:
 
 
 def describe_cell(cell: Cell, folder: Path | None = None) -> None:
-    """Leave what another process needs to run the cell, whatever becomes of the config."""
+    """Write the cell's description into its folder.
+
+    Another process can run the cell from that, whatever becomes of the config.
+    """
     folder = folder or cell_folder(cell)
     described = description(cell, lambda source: os.path.relpath(source.path or ""))
     described["key"] = key_of(cell)
@@ -86,7 +90,7 @@ def describe_cell(cell: Cell, folder: Path | None = None) -> None:
 
 
 def load_cell(folder: Path, finder: Finder | None = None) -> tuple[Cell, Manifest | None]:
-    """The cell whose blocks belong there and, for a user's code, what it was planned with."""
+    """Return the folder's cell and, for a user's code, the manifest that it was planned with."""
     try:
         described = json.loads((folder / CELL_FILE).read_text(encoding="utf-8"))
     except (OSError, ValueError):
@@ -95,11 +99,12 @@ def load_cell(folder: Path, finder: Finder | None = None) -> tuple[Cell, Manifes
     planned = folder.parent.name, described.get("key", folder.name)
     if (revisions.code_of(cell), key_of(cell)) != planned:
         raise changed_since_planned(folder)
-    return cell, Manifest(**described["expected"]) if cell.own else None
+    expected = Manifest(**described["expected"]) if cell.own else None
+    return cell, expected
 
 
 def has_changed(cell: Cell, store: Path = STORE) -> bool:
-    """Whether the cell's own code, or a file that this reads, has changed since it was planned."""
+    """Return whether the cell's own code, or a file that it reads, has changed since planning."""
     if any(bound.source.has_changed() for bound in cell.own.values()):
         return True
     stored = (manifest for folder in cell_folders(cell, store) for manifest in manifests_in(folder))
@@ -107,7 +112,7 @@ def has_changed(cell: Cell, store: Path = STORE) -> bool:
 
 
 class Store:
-    """Covers each cell's seeds with the blocks that exist, and plans new ones for the gaps."""
+    """A plan that covers cells' seeds with the blocks that exist, and new blocks for the gaps."""
 
     def __init__(
         self,
@@ -117,43 +122,53 @@ class Store:
         again: bool = False,
         cores: int = 1,
     ) -> None:
-        """With `again`, every block that is used counts as missing."""
-        self.block_size, self.folder, self._again = block_size, folder, again
+        """Start an empty plan. With `again`, every block that is used counts as missing."""
+        self.block_size = block_size
+        self.folder = folder
+        self._again = again
         self._cores = cores
         self.blocks: dict[Path, Block] = {}
         self.missing: dict[Path, Block] = {}
         self.unchecked: set[Path] = set()  # Stored blocks that must be checked before use.
-        self._announced = 0  # Of those.
+        self._announced = 0  # How many of the unchecked blocks a warning has covered.
         self.damaged: list[Path] = []
-        self.distrusted = Counter[str]()  # Cells whose stored runs are not used, by reason.
+        self.distrusted: Counter[str] = Counter()  # Cells whose stored runs are unused, by reason.
         self._known: dict[str, dict[range, Path]] = {}  # By key: seeds, and their folder.
 
     def _existing(self, cell: Cell) -> dict[range, Path]:
-        found: dict[range, Path] = {}
+        """Return the folders of the stored blocks by their seeds, and note damaged blocks."""
+        existing: dict[range, Path] = {}
         for folder in cell_folders(cell, self.folder):
-            for path in filter(seeds_of, folder.glob("*.parquet")):
+            for path in folder.glob("*.parquet"):
+                seeds = seeds_of(path)
+                if not seeds:
+                    continue
                 if looks_whole(path):
-                    found.setdefault(seeds_of(path), folder)
-                elif seeds_of(path) not in found:
+                    existing.setdefault(seeds, folder)
+                elif seeds not in existing:
                     self.damaged.append(path)
-        return found
+        return existing
 
     def cover(self, cell: Cell, wanted: range) -> list[tuple[Block, range]]:
-        """Blocks, each with the seeds to take from it, so that each wanted one comes once."""
-        if key_of(cell) not in self._known:
-            self._known[key_of(cell)] = self._existing(cell)
-            if not self._known[key_of(cell)] and (reason := reason_to_recompute(cell, self.folder)):
+        """Return blocks, each with the seeds to take from it, that give each wanted seed once."""
+        key = key_of(cell)
+        if key not in self._known:
+            self._known[key] = self._existing(cell)
+            if not self._known[key] and (reason := reason_to_recompute(cell, self.folder)):
                 self.distrusted[reason] += 1
-        known = self._known[key_of(cell)]
+        known = self._known[key]
         ahead = sorted(known, key=lambda seeds: seeds.start, reverse=True)
-        pieces, seed, end = [], wanted.start, wanted.stop
+        pieces = []
+        seed, end = wanted.start, wanted.stop
         while seed < end:
+            # Of the known blocks that start at this seed or before, take the one that ends last.
             seeds = range(0)
             while ahead and ahead[-1].start <= seed:
                 seeds = max(seeds, ahead.pop(), key=lambda seeds: seeds.stop)
             if seeds.stop <= seed:
                 size = self.block_size or costs.block_size(cell, len(wanted), self._cores)
-                seeds = range(seed, min(seed + size, end, ahead[-1].start if ahead else end))
+                gap_end = ahead[-1].start if ahead else end
+                seeds = range(seed, min(seed + size, end, gap_end))
                 known[seeds] = cell_folder(cell, self.folder)
                 self._plan(Block(cell, seeds, self.folder))
             block = Block(cell, seeds, self.folder, known[seeds])
@@ -167,14 +182,15 @@ class Store:
         return pieces
 
     def cover_design(self, design: Design) -> list[tuple[Block, range]]:
-        """The pieces of all its cells, in the order of its rows."""
-        wanted = (
-            (cell, seeds) for name, cell in design.cells.items() for seeds in design.seeds[name]
-        )
-        return [piece for cell, seeds in wanted for piece in self.cover(cell, seeds)]
+        """Return what `cover` gives for all of the design's cells, in the order of its rows."""
+        pieces = []
+        for name, cell in design.cells.items():
+            for seeds in design.seeds[name]:
+                pieces += self.cover(cell, seeds)
+        return pieces
 
     def warnings(self) -> Iterator[str]:
-        """What was found since the last call."""
+        """Yield the warnings about stored runs that have come up since the last call."""
         while self.damaged:
             yield f"{self.damaged.pop()} is cut short; its runs are computed again"
         while self.distrusted:
@@ -189,21 +205,26 @@ class Store:
             )
 
     def _plan(self, block: Block) -> None:
+        """Add the block to those that must be computed."""
         self.missing[block.path] = block
         if len(self.missing) > limits.JOBS:
             raise InputError(f"more than the limit of {limits.JOBS:,} blocks; raise block_size")
 
 
 def code_of(design: Design) -> str:
-    return ",".join(sorted(set(map(revisions.code_of, design.cells.values()))))
+    """Return the distinct CODE names of the design's cells in the store, joined by commas."""
+    codes = {revisions.code_of(cell) for cell in design.cells.values()}
+    return ",".join(sorted(codes))
 
 
 def contents_of(design: Design, pieces: list[tuple[Block, range]]) -> Contents:
+    """Return what `collect` needs to join these pieces into the design's table of runs."""
     columns, constants = rows.table_of(design)
     listed = [(block.path, seeds, constants[block.cell.name]) for block, seeds in pieces]
     return Contents(columns, listed, code_of(design))
 
 
 def to_score(design: Design, pieces: list[tuple[Block, range]]) -> ToScore:
+    """Return the pieces, each with how its runs are scored."""
     scorings = rows.scorings_of(design)
     return ToScore([(block.path, seeds, scorings.get(block.cell.name)) for block, seeds in pieces])

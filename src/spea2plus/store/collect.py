@@ -25,7 +25,7 @@ from spea2plus.support.errors import InputError
 
 @dataclass(frozen=True)
 class Contents:
-    """What goes into an experiment's table of runs. It has none of the user's code."""
+    """A description of an experiment's table of runs. It holds none of the user's code."""
 
     columns: pa.Schema
     pieces: list[tuple[Path, range, dict[str, Any]]]  # A block, its wanted seeds, its constants.
@@ -33,6 +33,7 @@ class Contents:
 
 
 def read_piece(block: Path, seeds: range) -> pa.Table:
+    """Return the block's rows for these seeds."""
     return read_block(block).slice(seeds.start - seeds_of(block).start, len(seeds))
 
 
@@ -49,11 +50,12 @@ def refuse_damaged(blocks: Iterable[Path]) -> None:
 
 
 def _tables(contents: Contents, columns: pa.Schema, scores: list[Columns]) -> Iterator[pa.Table]:
+    """Yield each piece with all columns filled in, and then warn of failed runs."""
     failures = rows.Failures()
-    for (path, seeds, constants), own in zip_longest(contents.pieces, scores):
+    for (path, seeds, constants), piece_scores in zip_longest(contents.pieces, scores):
         table = read_piece(path, seeds)
         failures.add(table)
-        yield rows.widen(table, columns, constants, own)
+        yield rows.widen(table, columns, constants, piece_scores)
     if warning := failures.warning():
         warnings.warn(warning, stacklevel=1)
 

@@ -1,4 +1,4 @@
-"""Whether a `search` may evaluate again once `run.goes_on` has given False, as its text tells.
+"""An analysis of whether a user's `search` may evaluate after `run.goes_on` has given False.
 
 The path of stored runs depends on the answer, so it must never change. That is why it reads the
 syntax tree, and not the bytecode, which differs between Pythons.
@@ -15,38 +15,44 @@ _LOOPS = ast.For | ast.While
 
 
 def _names(node: ast.AST) -> set[str]:
+    """Return the names of the variables and attributes in a syntax tree."""
     return {getattr(part, "attr", getattr(part, "id", "")) for part in ast.walk(node)}
 
 
 def _leading_to(method: str, definitions: list[Any]) -> set[str]:
-    """The method's name, and those of the functions that call it, directly or not."""
-    found = {method}
+    """Return the method's name, and the names of the functions that call it, directly or not."""
+    callers = {method}
     for _ in definitions:
-        found |= {getattr(node, "name", method) for node in definitions if _names(node) & found}
-    return found
+        callers |= {getattr(node, "name", method) for node in definitions if _names(node) & callers}
+    return callers
 
 
 def _after_the_end(test: Any) -> bool | None:
-    """The value of a condition once `goes_on` gives False, or None if that does not settle it."""
+    """Return a condition's value once `goes_on` gives False, or None if that leaves it open."""
     if isinstance(test, ast.Call):
         return False if getattr(test.func, "attr", None) == "goes_on" else None
     if isinstance(test, ast.UnaryOp) and isinstance(test.op, ast.Not):
-        return None if (value := _after_the_end(test.operand)) is None else not value
+        value = _after_the_end(test.operand)
+        return None if value is None else not value
     if isinstance(test, ast.BoolOp):
-        deciding = isinstance(test.op, ast.Or)
+        deciding = isinstance(test.op, ast.Or)  # One True decides an `or`, one False an `and`.
         return deciding if deciding in map(_after_the_end, test.values) else None
     return None
 
 
 class _Flow:
-    """Which statement of a function can follow which. None stands for its end."""
+    """The control-flow graph of a function's statements. None stands for the function's end."""
 
     def __init__(self, definition: Any) -> None:
-        self.next: dict[Any, tuple[Any, Any]] = {}  # If its condition holds, and if not.
+        # For each statement, the next one if its condition holds, and the next one if not.
+        self.next: dict[Any, tuple[Any, Any]] = {}
         self._link(definition.body, None, (None, None))
 
     def _link(self, block: list[Any], after: Any, loop: tuple[Any, Any]) -> Any:
-        """Returns the block's first statement. `loop` is the innermost, and what follows it."""
+        """Add the block's statements to the graph, and return the first of them.
+
+        `after` follows the block. `loop` is the innermost loop, and the statement that follows it.
+        """
         for statement in reversed(block):
             if isinstance(statement, _LOOPS | ast.If):
                 if isinstance(statement, ast.If):
@@ -61,37 +67,49 @@ class _Flow:
                     ast.Return: None,
                     ast.Raise: None,
                 }
-                self.next[statement] = (jumps.get(type(statement), after),) * 2
+                successor = jumps.get(type(statement), after)
+                self.next[statement] = successor, successor
             after = statement
         return after
 
     def following(self, start: Any) -> Iterator[Any]:
-        """The statements that may run after this one, in a run that has ended."""
-        seen, waiting = {None}, [start]
+        """Yield the statements that may run after `start`, in a run that has ended."""
+        seen = {None}
+        waiting = [start]
         while waiting:
             statement = waiting.pop()
             value = _after_the_end(getattr(statement, "test", None))
-            options = self.next[statement] if value is None else [self.next[statement][not value]]
-            waiting += (new := {*options} - seen)
+            if_true, if_false = self.next[statement]
+            if value is None:
+                options = {if_true, if_false}
+            elif value:
+                options = {if_true}
+            else:
+                options = {if_false}
+            new = options - seen
+            waiting += new
             seen |= new
             yield from new
 
 
 def _mentions(statement: Any, names: set[str]) -> bool:
-    """Whether the statement itself does, apart from the statements inside it."""
+    """Return whether the statement uses one of the names, apart from the statements inside it."""
     if isinstance(statement, _LOOPS | ast.If):
         statement = statement.iter if isinstance(statement, ast.For) else statement.test
     return not isinstance(statement, ast.FunctionDef) and bool(_names(statement) & names)
 
 
 def may_evaluate_after_the_end(search: FunctionType) -> bool:
+    """Return whether the search's text lets an evaluation follow a False from `goes_on`."""
     outer = list(filter(None, map(definition_of, own_functions(search))))
     definitions = [n for node in outer for n in ast.walk(node) if isinstance(n, ast.FunctionDef)]
-    ending, evaluating = (_leading_to(name, definitions) for name in ("goes_on", "evaluate"))
-    return any(
-        _mentions(later, evaluating)
-        for flow in map(_Flow, definitions)
-        for statement in flow.next
-        if _mentions(statement, ending)
-        for later in flow.following(statement)
-    )
+    ending = _leading_to("goes_on", definitions)
+    evaluating = _leading_to("evaluate", definitions)
+    for definition in definitions:
+        flow = _Flow(definition)
+        for statement in flow.next:
+            if not _mentions(statement, ending):
+                continue
+            if any(_mentions(later, evaluating) for later in flow.following(statement)):
+                return True
+    return False

@@ -1,4 +1,4 @@
-"""What the store holds, measured against what configs ask for."""
+"""Counting the stored runs that configs ask for, and finding the files that none needs."""
 
 import json
 from collections import defaultdict
@@ -29,6 +29,8 @@ _CONFIGS = ("*.yaml", "*.yml", "config/*.yaml", "config/*.yml")
 
 @dataclass(frozen=True)
 class Tally:
+    """The numbers of cells and runs that some designs ask for, and of the runs already stored."""
+
     cells: int
     runs: int
     stored: int
@@ -37,8 +39,9 @@ class Tally:
 
 
 def tally(designs: Iterable[Design], block_size: int | None) -> Tally:
-    """A cell that several experiments share counts once."""
-    store, wanted = Store(block_size), dict[str, list[range]]()
+    """Count the designs' cells and runs. A cell that several of them share counts once."""
+    store = Store(block_size)
+    wanted: dict[str, list[range]] = {}
     for design in designs:
         store.cover_design(design)
         for name, cell in design.cells.items():
@@ -51,15 +54,15 @@ def tally(designs: Iterable[Design], block_size: int | None) -> Tally:
 
 
 def _has_experiments(path: Path) -> bool:
-    """In any encoding."""
+    """Return whether the file contains the word "experiments", in any encoding."""
     return b"experiments" in path.read_bytes().replace(b"\0", b"").lower()
 
 
 def configs_here(named: Iterable[Path] = ()) -> dict[str, Config]:
-    """These, the folder's own, and those of earlier calls, by the names of their files."""
-    found = [path for pattern in _CONFIGS for path in sorted(Path().glob(pattern))]
-    alone = dict.fromkeys([*filter(_has_experiments, found), *named])
-    configs = {str(path): Config(path, shared=folder.is_extended()) for path in alone}
+    """Return the `named` configs, the folder's own, and those of earlier calls, by file names."""
+    candidates = [path for pattern in _CONFIGS for path in sorted(Path().glob(pattern))]
+    standalone = dict.fromkeys([*filter(_has_experiments, candidates), *named])
+    configs = {str(path): Config(path, shared=folder.is_extended()) for path in standalone}
     for call in [folder.ConfigSources(folder.declared_configs()), *folder.remembered()]:
         files = [*call.declared, *call.given]
         default = [call.default] if call.default != folder.CONFIG else []
@@ -76,26 +79,27 @@ def _without_scores(record: Iterable[str]) -> list[str]:
 
 
 def _stored_settings() -> dict[Path, dict[str, Any]]:
-    """What each folder of the store says of its cell."""
-    found = {}
+    """Return the settings of the cell in each folder of the store."""
+    settings = {}
     for path in STORE.glob(f"*/*/{CELL_FILE}"):
         with suppress(ValueError, KeyError):
             described = json.loads(path.read_bytes())
-            found[path.parent] = described["settings"] | {
+            settings[path.parent] = described["settings"] | {
                 "parameters": described.get("parameters"),
                 "record": _without_scores(described["settings"].get("record", ())),
             }
-    return found
+    return settings
 
 
-def _namesakes(cells: Collection[Cell]) -> dict[Cell, list[Path]]:
-    """For each cell, the folders with its settings, whatever code or library made their runs."""
-    by_key, by_original = defaultdict(list), defaultdict(list)
+def _folders_with_same_settings(cells: Collection[Cell]) -> dict[Cell, list[Path]]:
+    """Return for each cell the folders with its settings, whatever code or library made them."""
+    by_key = defaultdict(list)
     for path in STORE.glob("*/*"):
         by_key[path.name].append(path)
+    by_original = defaultdict(list)
     for path, stored in _stored_settings().items():
         by_original[tuple(stored.get(name) for name in ORIGINAL)].append((path, stored))
-    found = {}
+    folders = {}
     for cell in cells:
         own = cell.settings | {"record": _without_scores(cell.record), "parameters": cell.arguments}
         alike = [
@@ -103,16 +107,17 @@ def _namesakes(cells: Collection[Cell]) -> dict[Cell, list[Path]]:
             for path, stored in by_original[tuple(own[name] for name in ORIGINAL)]
             if all((value or None) == (own.get(name) or None) for name, value in stored.items())
         ]
-        found[cell] = [
+        folders[cell] = [
             *by_key[key_of(cell)],
             *cell_folders(cell),
             *alike,
             *with_other_settings(cell, STORE),
         ]
-    return found
+    return folders
 
 
 def _is_sound(block: Block) -> bool:
+    """Return whether the block's file is undamaged."""
     try:
         block.read()
     except DamagedError:
@@ -121,8 +126,12 @@ def _is_sound(block: Block) -> bool:
 
 
 def unused_files(configs: Iterable[Config]) -> list[Path]:
-    """The store's files that these configs and the named studies do not want, or have replaced."""
-    store, blocks = Store(), defaultdict[Cell, list[Block]](list)
+    """Return the stored files that these configs and the named studies do not need.
+
+    Other runs of a cell that they ask for count as needed until they have been replaced.
+    """
+    store = Store()
+    blocks: dict[Cell, list[Block]] = defaultdict(list)
     for config in configs:
         for designs in (config.experiments, *map(config.study, study_files())):
             for design in designs.values():
@@ -132,10 +141,11 @@ def unused_files(configs: Iterable[Config]) -> list[Path]:
     for path in list(used):
         used |= {path.with_name(CELL_FILE), path.with_suffix(".log"), mark_of(path), path_of(path)}
     used |= {note_of(cell) for cell in blocks}
-    for cell, folders in _namesakes(blocks).items():
+    for cell, folders in _folders_with_same_settings(blocks).items():
         others = {path for home in folders for path in home.glob("*")} - used
         if others and (
-            revisions.edits(cell)  # Edited sources do not read the release's runs, but it would.
+            # Edited sources do not use the release's runs, but the release itself still would.
+            revisions.edits(cell)
             or any(block.path in store.missing or not _is_sound(block) for block in blocks[cell])
         ):
             used |= others

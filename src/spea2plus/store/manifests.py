@@ -1,6 +1,7 @@
-"""A manifest: what a block's runs have read, and what the user's code was like beside its text.
+"""Manifests, which tell whether the stored runs of a user's code are still current.
 
-It lies next to the block. The runs are current for as long as all that it lists is unchanged.
+A manifest lies next to a block. It lists what the block's runs have read, and what the code was
+like apart from its text. The runs are current for as long as all of that is unchanged.
 """
 
 import json
@@ -34,8 +35,10 @@ _present: WeakKeyDictionary[Cell, "Manifest"] = WeakKeyDictionary()
 
 @dataclass
 class Manifest:
-    # By its path from the study's folder: a file's `content`; `absolute` if it is outside that
-    # folder, and `stamp` if it is large.
+    """The files, environment variables, values and trial answers that some runs depend on."""
+
+    # By each file's path from the study's folder: its `content`, its `absolute` path if it is
+    # outside that folder, and its `stamp` if it is large.
     files: dict[str, dict[str, Any]] = field(default_factory=dict)
     made: list[str] = field(default_factory=list)  # The code's own output, which does not count.
     variables: dict[str, str] = field(default_factory=dict)  # Digests, as they may be secrets.
@@ -47,10 +50,12 @@ class Manifest:
 
 
 def path_of(block: Path) -> Path:
+    """Return the path of the block's manifest."""
     return block.with_suffix(SUFFIX)
 
 
 def _load(path: Path) -> Manifest | None:
+    """Return the manifest in the file, or None if it is missing or unreadable."""
     with suppress(OSError, ValueError, TypeError):
         return Manifest(**json.loads(path.read_bytes()))
     return None
@@ -61,32 +66,39 @@ def has_manifest(block: Path) -> bool:
 
 
 def manifests_in(folder: Path) -> list[Manifest]:
-    """Those of the blocks that are there."""
-    return list(filter(None, (_load(path_of(block)) for block in folder.glob("*.parquet"))))
+    """Return the manifests of the blocks that are in the folder."""
+    loaded = (_load(path_of(block)) for block in folder.glob("*.parquet"))
+    return [manifest for manifest in loaded if manifest]
 
 
 def variable_digests() -> dict[str, str]:
+    """Return a digest of each environment variable."""
     return {name: digest(value) for name, value in os.environ.items()}
 
 
 def name_of(path: Path) -> str:
+    """Return the file's name in a manifest: its path from the study's folder."""
     return Path(os.path.relpath(path)).as_posix()
 
 
 def listed(contents: Mapping[Path, str]) -> dict[str, dict[str, Any]]:
-    """These files as a manifest has them."""
+    """Return the entries of `Manifest.files` for these files and contents."""
     files: dict[str, dict[str, Any]] = {}
     for path, content in sorted(contents.items()):
         files[name_of(path)] = entry = {"content": content}
         if not path.is_relative_to(Path.cwd()):
             entry["absolute"] = str(path)
-        if (stamp := stamp_of(path)) and stamp.size > _LARGE and content_of(path) == content:
+        stamp = stamp_of(path)
+        if stamp and stamp.size > _LARGE and content_of(path) == content:
             entry["stamp"] = list(stamp)  # type: ignore[assignment]
     return files
 
 
 def is_unchanged(name: str, entry: Mapping[str, Any]) -> bool:
-    """A file outside a study that was moved may have gone with it or not, so both places count."""
+    """Return whether a file still has the content that its entry in a manifest states.
+
+    When a study is moved, a file outside it may have gone with it or not, so both places count.
+    """
     places = {Path(os.path.abspath(place)) for place in (name, entry.get("absolute", name))}  # noqa: PTH100 (links stay)
     stamps = {place: stamp for place in places if (stamp := stamp_of(place))}
     if not stamps:
@@ -98,7 +110,7 @@ def is_unchanged(name: str, entry: Mapping[str, Any]) -> bool:
 
 
 def changed_files(manifests: Iterable[Manifest]) -> set[str]:
-    """The files that are no longer as one of these manifests has them."""
+    """Return the names of the files that differ from what one of these manifests states."""
     manifests = list(manifests)
     made = {name for manifest in manifests for name in manifest.made}
     entries = {
@@ -111,34 +123,44 @@ def changed_files(manifests: Iterable[Manifest]) -> set[str]:
 
 
 def values_of(cell: Cell) -> dict[str, Value]:
-    """Each under the name that `Cell.own` has for its code, and its own."""
-    found = {
+    """Return the values that the cell's own code uses, under keys of the form "CODE: VALUE".
+
+    CODE is the name that `Cell.own` has for the code, and VALUE is the value's name.
+    """
+    values = {
         f"{name}: {part}": value
         for name, bound in cell.own.items()
         for part, value in bound.values.items()
     }
     for name, bound in cell.own.items():
         if bound in compiled_parts(cell) and not in_reach_of_python(cell, name, python_parts(cell)):
-            found[f"{name}: {FROZEN}"] = Value(None, frozen_into(cell, name), False)
-    return found
+            values[f"{name}: {FROZEN}"] = Value(None, frozen_into(cell, name), False)
+    return values
 
 
 def _variables(cell: Cell, observed: list[Reads]) -> set[str]:
+    """Return the names of the environment variables that the cell's code may have read."""
     names = set().union(*(reads.variables for reads in observed))
-    if any(reads.copies_variables for reads in observed):  # Then those that its text can name.
-        starts = [
-            start
-            for bound in cell.own.values()
-            for start in (*map(bound.source.function, (bound.role, "prepare")), bound.used_by_runs)
-        ]
+    if any(reads.copies_variables for reads in observed):
+        # Code that copies the environment may read any variable that its text can name.
+        starts: list[Any] = []
+        for bound in cell.own.values():
+            starts.append(bound.source.function(bound.role))
+            starts.append(bound.source.function("prepare"))
+            starts.append(bound.used_by_runs)
         names |= texts_in(starts) & os.environ.keys()
     return names
 
 
 def manifest_of(cell: Cell, observed: list[Reads], variables: Mapping[str, str]) -> Manifest:
-    """`variables` are the digests of the environment that the runs were asked for in."""
+    """Return the manifest of a cell whose code has made the `observed` reads.
+
+    `variables` are the digests of the environment that the runs were asked for in.
+    """
     in_the_key = {path for bound in cell.own.values() for path in bound.source.files}
-    inputs = {path: c for path, c in inputs_of(observed).items() if path not in in_the_key}
+    inputs = {
+        path: content for path, content in inputs_of(observed).items() if path not in in_the_key
+    }
     uses = [(path, use) for reads in observed for path, use in reads.files.copy().items()]
     made = dict.fromkeys(path for path, use in uses if use.is_made and not use.times["removed"])
     return Manifest(
@@ -151,14 +173,14 @@ def manifest_of(cell: Cell, observed: list[Reads], variables: Mapping[str, str])
 
 
 def present_manifest(cell: Cell) -> Manifest:
-    """All that this process has seen of the cell's code, without a run."""
+    """Return a manifest of all that this process has seen of the cell's code without a run."""
     if cell not in _present:
         _present[cell] = manifest_of(cell, reads_of(cell), variable_digests())
     return _present[cell]
 
 
 def are_current(stored: list[Manifest], cell: Cell) -> bool:
-    """Whether the cell would now give the runs of the blocks that have these manifests."""
+    """Return whether the cell would now give the runs of the blocks that have these manifests."""
     present = present_manifest(cell)
     for manifest in stored:
         if any(digest(os.environ.get(name)) != old for name, old in manifest.variables.items()):
@@ -173,18 +195,20 @@ def are_current(stored: list[Manifest], cell: Cell) -> bool:
         name not in known and entry.get("absolute", name) not in known
         for name, entry in present.files.items()
     )
-    if known.intersection(present.made):  # It may have read them just to make that file anew.
+    if known.intersection(present.made):  # The code may have read more just to remake its output.
         reads_more = False
     return not reads_more and not changed_files(stored)
 
 
 def expected_of(cell: Cell, folder: Path) -> Manifest:
-    """What a job that adds blocks to the folder must find."""
-    present, stored = present_manifest(cell), manifests_in(folder)
+    """Return the manifest that a job must agree with to add blocks to the folder."""
+    present = present_manifest(cell)
+    stored = manifests_in(folder)
     uses = [(path, use) for reads in reads_of(cell) for path, use in reads.files.copy().items()]
     # A job may find that a program has no need to build its file again. Then the file counts.
     built = {name_of(path) for path, use in uses if use.is_altered and not use.is_written}
-    made = {name for manifest in stored for name in manifest.made} | {*present.made} - built
+    made = {name for manifest in stored for name in manifest.made}
+    made |= set(present.made) - built
     files = {
         name: entry for manifest in (*stored, present) for name, entry in manifest.files.items()
     }

@@ -10,7 +10,7 @@ NOTE = "stored_as.txt"
 
 
 def noted_in(folder: Path) -> list[Path]:
-    """The folders that the note in this one names."""
+    """Return the folders that the note in this folder names."""
     with suppress(FileNotFoundError):
         names = (folder / NOTE).read_text(encoding="ascii", errors="replace").split()
         return [folder.with_name(name) for name in names if name.replace("-", "").isalnum()]
@@ -18,11 +18,12 @@ def noted_in(folder: Path) -> list[Path]:
 
 
 def record_in(described: dict[str, Any]) -> list[str]:
-    """The `record` that a folder with this description was first made with."""
+    """Return the `record` that a folder with this description was first made with."""
     return described.get("former_record", described["settings"].get("record", []))
 
 
 def former_record(folder: Path) -> list[str]:
+    """Return the `record` that the folder was first made with, or [] if that is unknown."""
     with suppress(OSError, ValueError, KeyError):
         return record_in(json.loads((folder / CELL_FILE).read_bytes()))
     return []

@@ -31,18 +31,22 @@ def write_runs(path: Path, columns: pa.Schema, tables: Iterable[pa.Table], **ori
         replacing(path) as partial,
         pq.ParquetWriter(partial, columns, compression="zstd", write_page_checksum=True) as writer,
     ):
-        held, size = [], 0
+        held = []
+        size = 0
         for table in tables:
             held.append(table)
-            size += table.get_total_buffer_size() + 2**14  # An estimate of a table's own upkeep.
+            size += table.get_total_buffer_size() + 2**14  # An estimate of a table's own overhead.
             if size > _ROW_GROUP_BYTES:
                 writer.write_table(pa.concat_tables(held))
-                held, size = [], 0
+                held = []
+                size = 0
         if held:
             writer.write_table(pa.concat_tables(held))
 
 
 class DamagedError(InputError):
+    """The error for a file of runs whose content is wrong."""
+
     def __init__(self, path: Path, cause: object) -> None:
         super().__init__(f"{path} is damaged: {cause}")
 
@@ -53,7 +57,7 @@ def _unreadable(path: Path, error: BaseException) -> InputError:
 
 
 def read_runs(path: Path) -> tuple[pa.Table, dict[str, str]]:
-    """A file of this or an earlier format, and its origin.
+    """Return the table in a file of this or an earlier format, and the origin that it records.
 
     Only what is wrong with the file's bytes is a `DamagedError`, not a failing disk or full memory.
     """
@@ -82,27 +86,29 @@ def read_runs(path: Path) -> tuple[pa.Table, dict[str, str]]:
 
 
 def looks_whole(path: Path) -> bool:
-    """Whether the file ends as Parquet does. Its checksums are verified when it is read."""
+    """Return whether the file ends as Parquet does. Its checksums are verified when it is read."""
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 4, 4))
         return file.read() == b"PAR1"
 
 
 def version_of(path: Path) -> str:
-    """That of the package that wrote the file, or "" if it cannot be read."""
+    """Return the version of spea2plus that wrote the file, or "" if it cannot be read."""
     try:
-        return (pq.read_schema(path).metadata or {}).get(f"{_PREFIX}version".encode(), b"").decode()
+        metadata = pq.read_schema(path).metadata or {}
+        return metadata.get(f"{_PREFIX}version".encode(), b"").decode()
     except (OSError, pa.ArrowException, UnicodeDecodeError):
         return ""  # Reading its runs reports the cause.
 
 
 def seeds_of(block: Path) -> range:
-    """The seeds that a block's name promises; none if it is no block's name."""
+    """Return the seeds that a block's file name states, or no seeds for any other name."""
     match = _BLOCK_NAME.fullmatch(block.name)
     return range(int(match[1]), int(match[2])) if match else range(0)
 
 
 def _origin_of(block: Path) -> dict[str, str]:
+    """Return the code and the cell that the block's path states."""
     return {"code": block.parents[1].name, "cell": block.parent.name}
 
 
@@ -114,30 +120,40 @@ def set_aside(block: Path) -> Path:
 
 @cache
 def _version_of_library(module: str) -> str:
-    """The version of the package that has the module, or "" if none is installed."""
+    """Return the version of the package that has the module, or "" if none is installed."""
     with suppress(PackageNotFoundError, ValueError):
         return version(module)
     return ", ".join(map(version, packages_distributions().get(module, ())))
 
 
 def moocore_origin(columns: pa.Schema) -> dict[str, str]:
-    """Its version, if it has computed some of the columns, whose last digits depend on that."""
+    """Return moocore's version as metadata, if it has computed some of the columns.
+
+    Their last digits depend on that version.
+    """
     has_scores = {"hypervolume", *INDICATORS}.intersection(columns.names)
     return {"moocore": version("moocore")} if has_scores else {}
 
 
 def write_block(path: Path, table: pa.Table, libraries: Iterable[str] = ()) -> None:
-    """`libraries` are the modules that the runs' Python code has imported."""
+    """Write a block's runs with their origin, and set aside a damaged file in its place.
+
+    `libraries` are the modules that the runs' Python code has imported.
+    """
     if path.exists() and not looks_whole(path):
         set_aside(path)
-    helpers = moocore_origin(table.schema)
-    if versions := {name: v for name in sorted(libraries) if (v := _version_of_library(name))}:
-        helpers["libraries"] = json.dumps(versions)
-    write_runs(path, table.schema, [table], **_origin_of(path), **helpers)
+    origin = moocore_origin(table.schema)
+    versions = {}
+    for name in sorted(libraries):
+        if library_version := _version_of_library(name):
+            versions[name] = library_version
+    if versions:
+        origin["libraries"] = json.dumps(versions)
+    write_runs(path, table.schema, [table], **_origin_of(path), **origin)
 
 
 def read_block(path: Path) -> pa.Table:
-    """A block's runs, if they are those that its path promises."""
+    """Return a block's runs. Raise `DamagedError` unless they are those that its path states."""
     table, origin = read_runs(path)
     if not _origin_of(path).items() <= origin.items():
         raise DamagedError(path, "it holds the runs of other settings or other code")

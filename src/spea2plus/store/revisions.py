@@ -1,4 +1,4 @@
-"""Which code a cell's stored runs belong to.
+"""Revisions of the package's code, which give the CODE in the path of a cell's stored runs.
 
 Runs belong to a revision, which changes only when a wrong result is corrected. verified.json lists
 the sources that are known to compute the present revisions: `make verified` renews it once the
@@ -46,6 +46,8 @@ _FIRST_ON_PYMOO = (1, "d2cbebfa7369f7833dd1", "382ef3cdd05d1cac1e14")
 
 @dataclass(frozen=True)
 class Correction:
+    """A fix of wrong results, which moves the cells that it applies to into a new revision."""
+
     name: str  # Part of the store's path, so never to be changed.
     reason: str
     applies: Callable[[Cell], bool]
@@ -53,14 +55,22 @@ class Correction:
 
 @cache
 def _sorts_by_key(bound: Bound) -> bool:
+    """Return whether the user's function, or a helper of it, sorts with a `key`."""
     return any(map(reading.sorts_by_key, own_functions(bound.source.function(bound.role))))
 
 
 def _generators(cell: Cell) -> set[str]:
-    """Those that compiled code draws from in a run. A goal leaves them as they were."""
+    """Return the random generators that compiled code draws from in a run.
+
+    A goal does not count, since it leaves them as they were.
+    """
     acting = (bound for bound in compiled_parts(cell) if bound.role != "reached")
-    built_in = ["np.random"] * (cell.algorithm.owns_loop and cell.algorithm.is_built_in)
-    return {*built_in}.union(*(bound.code.compiled_generators for bound in acting))
+    generators: set[str] = set()
+    if cell.algorithm.owns_loop and cell.algorithm.is_built_in:
+        generators.add("np.random")
+    for bound in acting:
+        generators.update(bound.code.compiled_generators)
+    return generators
 
 
 @cache
@@ -135,37 +145,46 @@ CORRECTIONS = (
 
 
 def _sources() -> list[str]:
+    """Return the package's files that can affect the result of a run."""
     return package_files(*_SHARED, *_PARTS, *_PYMOO)
 
 
 def record() -> dict[str, list[str]]:
-    """The digest of the text spares a release from depending on how Python parses it."""
+    """Return the content of verified.json: digests of each source's text and of its meaning.
+
+    The digest of the text spares a release from depending on how Python parses it.
+    """
     paths = {file: PACKAGE / file for file in _sources()}
     return {file: [source_digest(path)[:20], meaning_digest(path)] for file, path in paths.items()}
 
 
 @cache
 def _unverified() -> dict[str, str]:
-    known, found = json.loads(RECORD.read_text(encoding="utf-8")), {}
+    """Return the sources that differ from verified.json, each with the digest of its meaning."""
+    known = json.loads(RECORD.read_text(encoding="utf-8"))
+    unverified = {}
     for file in _sources():
         text, meaning = known.get(file, (None, None))
         path = PACKAGE / file
         if text != source_digest(path)[:20] and meaning != meaning_digest(path):
-            found[file] = meaning_digest(path)
-    return found
+            unverified[file] = meaning_digest(path)
+    return unverified
 
 
 @cache
 def _edits(engine: str, owns_loop: bool, *modules: str) -> dict[str, str]:
-    used = {*package_files(*_SHARED, *_PYMOO * (engine == "pymoo"))}
+    """Return the unverified sources that a run with this engine and these modules depends on."""
+    used = set(package_files(*_SHARED))
+    if engine == "pymoo":
+        used.update(package_files(*_PYMOO))
     used |= with_imports(*map(module_file, modules))
-    if owns_loop:  # It may call on any rule.
+    if owns_loop:  # Such an algorithm may call any survival rule.
         used.update(package_files("custom", "algorithms"))
     return {file: meaning for file, meaning in _unverified().items() if file in used}
 
 
 def edits(cell: Cell) -> dict[str, str]:
-    """The unverified sources that the cell depends on."""
+    """Return the unverified sources that the cell depends on, with digests of their meanings."""
     if not _unverified():
         return {}
     modules = [type(bound.code).__module__ for bound in cell.own.values()]
@@ -177,25 +196,28 @@ def edits(cell: Cell) -> dict[str, str]:
 
 
 @cache
-def _first(engine: str) -> str:
+def _first_code(engine: str) -> str:
+    """Return the CODE of the engine's runs before any correction."""
     if engine == "pymoo":
         return digest(*_FIRST_ON_PYMOO, version("pymoo"), version("numpy"))
     return _FIRST
 
 
 def history(cell: Cell) -> list[tuple[str, str]]:
-    """The codes that the cell's runs have had, each with why it ended. The last is today's."""
+    """Return the codes that the cell's runs have had, each with why it ended, the present last."""
     steps = [(fix.name, fix.reason) for fix in CORRECTIONS if fix.applies(cell)]
     if edited := edits(cell):
         steps.append((digest(edited), f"`make verified` has not seen the edits to {min(edited)}"))
-    code, found = _first(cell.engine), []
+    code = _first_code(cell.engine)
+    former = []
     for name, reason in steps:
-        found.append((code, reason))
+        former.append((code, reason))
         code = digest(code, name)
-    return [*found, (code, "")]
+    return [*former, (code, "")]
 
 
 def code_of(cell: Cell) -> str:
+    """Return the present CODE in the path of the cell's runs."""
     return history(cell)[-1][0]
 
 

@@ -23,12 +23,12 @@ from spea2plus.store.collect import read_piece, refuse_damaged
 from spea2plus.store.parquet import DamagedError
 from spea2plus.support.files import replacing, write_text
 
-_LAST = ("runs", "front")
+_LAST_COLUMNS = ("runs", "front")
 
 
 @dataclass(frozen=True)
 class ToScore:
-    """For each piece of an experiment's `Contents`: its block, its seeds, and how it is scored."""
+    """The pieces of an experiment's `Contents`, each as its block, its seeds and its scoring."""
 
     pieces: list[tuple[Path, range, Scoring | None]]
 
@@ -45,6 +45,7 @@ class ToScore:
         return any(scoring and scoring.needs_pool for scoring in self.scorings)
 
     def fronts(self, number: int) -> list[Vectors]:
+        """Return the final fronts of the runs in the piece with this index."""
         path, seeds, scoring = self.pieces[number]
         assert scoring
         try:
@@ -55,8 +56,8 @@ class ToScore:
         return fronts_in(table["final_front"], dict(scoring.task)["m"])
 
 
-class _Remembered(dict[str, Any]):
-    """Scores of the last call, of which only those are kept that this one asks for too."""
+class _ScoreCache(dict[str, Any]):
+    """A file of scores from the last call. Saving keeps only those that this call has asked for."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -75,9 +76,10 @@ class _Remembered(dict[str, Any]):
 
 def write_scores(wanted: ToScore, path: Path, cores: int) -> None:
     """Write the columns of each piece as JSON. Scores that an earlier call had are not redone."""
-    known = _Remembered(path.with_suffix(".remembered"))  # No output, which Snakemake would delete.
-    with scorer(cores, known) as by:
-        scores = score_parts(wanted.scorings, wanted.fronts, by)
+    # The cache is not an output of the rule, since Snakemake would delete that before the job.
+    known = _ScoreCache(path.with_suffix(".remembered"))
+    with scorer(cores, known) as score:
+        scores = score_parts(wanted.scorings, wanted.fronts, score)
     known.save()
     write_text(path, json.dumps(scores))
 
@@ -91,14 +93,18 @@ def write_pooled_fronts(wanted: ToScore, path: Path) -> None:
             fronts = [front for number in numbers for front in wanted.fronts(number)]
             pooled = pooled_front(fronts, scorings[0].yardstick.sign)
             rows.append(dict(task) | {"runs": len(fronts), "front": pooled.tolist()})
-    names = sorted(dict.fromkeys(name for row in rows for name in row), key=_LAST.__contains__)
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    names.sort(key=lambda name: name in _LAST_COLUMNS)
     columns = {name: _column([row.get(name) for row in rows]) for name in names}
     with replacing(path) as partial:
         pq.write_table(pa.table(columns), partial, compression="zstd")
 
 
 def _column(values: list[Any]) -> pa.Array:
-    """A parameter that is text on one task and a number on another is text on all."""
+    """Return the values as a column, which is all text if any of them is text.
+
+    A parameter may be text on one task and a number on another.
+    """
     if any(isinstance(value, str) for value in values):
         return pa.array([None if value is None else str(value) for value in values])
     return pa.array(values)

@@ -18,10 +18,14 @@ def write_no_verdicts(paths: Mapping[str, Path]) -> None:
     """Write the files of an experiment without claims, which spares its job the statistics."""
     headings = {"claims": COLUMNS, "evidence": ("claim", *EVIDENCE_COLUMNS)}
     for name, path in paths.items():
-        write_text(path, ",".join(headings[name]) + "\n" if name in headings else "[]")
+        if name in headings:
+            write_text(path, ",".join(headings[name]) + "\n")
+        else:
+            write_text(path, "[]")
 
 
 def read_verdicts(path: Path = FILE) -> list[dict[str, str]]:
+    """Return the rows of a claims.csv."""
     if not path.exists():
         raise InputError(f"there is no {path}; run the workflow first")
     with path.open(encoding="utf-8", newline="") as file:
@@ -31,11 +35,14 @@ def read_verdicts(path: Path = FILE) -> list[dict[str, str]]:
 
 
 def inequality_in(measurement: str) -> str:
-    """Its last sentence if that names settings which reach only one rival, and else ""."""
-    return "".join(measurement.partition(f"{UNEQUAL}: ")[1:])
+    """Return the measurement's last sentence if it names settings of only one rival, else ""."""
+    _, opening, settings = measurement.partition(f"{UNEQUAL}: ")
+    return opening + settings
 
 
 def line(row: dict[str, str]) -> str:
-    remark = " (A question, not a claim.)" * (row["kind"] == "open")
-    remark += f" ({unequal})" if (unequal := inequality_in(row["measurement"])) else ""
+    """Return a row of claims.csv as one line for a terminal."""
+    remark = " (A question, not a claim.)" if row["kind"] == "open" else ""
+    if unequal := inequality_in(row["measurement"]):
+        remark += f" ({unequal})"
     return f"{row['verdict']:>18}  {row['statement']}{remark}"

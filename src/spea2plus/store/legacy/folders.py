@@ -1,4 +1,4 @@
-"""Where earlier releases may have stored a cell's runs, and whether those can be trusted."""
+"""Finding the folders where earlier releases stored a cell's runs, and any faults of those runs."""
 
 import json
 from collections import defaultdict
@@ -27,19 +27,21 @@ from spea2plus.store.notes import CELL_FILE, noted_in, record_in
 from spea2plus.store.parquet import has_runs
 from spea2plus.support.errors import InputError
 
-_TELLING = ("problem", "algorithm", "n", "mu", "budget")
-_OF_A_SEARCH = ("mutation", "recombination", "start", "ties")
+_LOOKUP_SETTINGS = ("problem", "algorithm", "n", "mu", "budget")
+_SEARCH_SETTINGS = ("mutation", "recombination", "start", "ties")
 _FORMER_ROLES = ("objectives", "survivors", "mutate", "recombine")
-_LATER = {"space", "sense", "start"}  # Settings that no such release had.
+_LATER_SETTINGS = {"space", "sense", "start"}  # No release up to 0.3.0 had these.
 
 
 def _declares_types(cell: Cell) -> bool:
+    """Return whether the user's code declares types in an `@njit`."""
     fingerprints = Fingerprints()
     fingerprints([getattr(bound.source.namespace, bound.role) for bound in cell.own.values()])
     return fingerprints.has_declared_types
 
 
 def _rounds_integers(cell: Cell) -> bool:
+    """Return whether compiling the user's code is refused since it would round integers."""
     try:
         own_calls(cell)
     except InputError as error:
@@ -50,12 +52,13 @@ def _rounds_integers(cell: Cell) -> bool:
 
 
 def _typed_functions(cell: Cell) -> list[Any]:
+    """Return the cell's compiled functions with the types that numba has inferred."""
     compiled = (call.compiled for call in own_calls(cell).values() if call.compiled)
     return [typed for own in compiled for typed in own.typed_functions()]
 
 
 def _multiplies_floats(cell: Cell) -> bool:
-    """Whether it has a product or a norm that numba itself would have left to BLAS."""
+    """Return whether the user's code has a product or a norm that numba would leave to BLAS."""
     return any(
         replaces_blas(getattr(typed.typemap[call.func.name], "typing_key", None), given.args)
         for typed in _typed_functions(cell)
@@ -65,7 +68,7 @@ def _multiplies_floats(cell: Cell) -> bool:
 
 
 def _removes_from_lists(cell: Cell) -> bool:
-    """Whether it removes arrays from a list, which numba itself does unsoundly."""
+    """Return whether the user's code removes arrays from a list, which numba does unsoundly."""
     return any(
         getattr(getattr(kind, "typing_key", None), "__module__", None) == lists.__name__
         for typed in _typed_functions(cell)
@@ -74,7 +77,10 @@ def _removes_from_lists(cell: Cell) -> bool:
 
 
 def fault_in_own_code(cell: Cell) -> str:
-    """Why the cell's runs by version 0.1.0 or 0.2.0 are wrong, or "". It compiles the code."""
+    """Return why the cell's runs by version 0.1.0 or 0.2.0 are wrong, or "" if they are not.
+
+    This compiles the user's code.
+    """
     faults = {
         "the types in an `@njit` of yours were ignored": _declares_types,
         "integers beyond 2^53 were rounded": _rounds_integers,
@@ -85,7 +91,7 @@ def fault_in_own_code(cell: Cell) -> str:
 
 
 def _with_fault(cell: Cell, choice: Iterable[tuple[str, str]]) -> tuple[str, str]:
-    """The key for these identities of the cell's own code, and what they fail to cover."""
+    """Return the key for these identities of the cell's own code, and what it fails to cover."""
     own = dict(zip(cell.own, choice, strict=True))
     gaps = [f"{gap} in {cell.own[name].source.name}" for name, (_, gap) in own.items() if gap]
     fault = f"their key did not cover {' and '.join(gaps)}" if gaps else ""
@@ -93,34 +99,44 @@ def _with_fault(cell: Cell, choice: Iterable[tuple[str, str]]) -> tuple[str, str
 
 
 def _oldest_keys(cell: Cell) -> dict[str, str]:
-    """The keys that versions 0.1.0 and 0.2.0 may have given the cell, each with its fault."""
+    """Return the keys that versions 0.1.0 and 0.2.0 may have given the cell, with their faults."""
     bounds = cell.own.values()
     if any(bound.role not in _FORMER_ROLES for bound in bounds):
         return {}
-    first = product(*(first_identities(bound.source).items() for bound in bounds))
-    faulty = {key: fault for key, fault in (_with_fault(cell, c) for c in first) if fault}
-    return faulty | dict([_with_fault(cell, (second_identity(b, cell.instance) for b in bounds))])
+    keys = {}
+    for choice in product(*(first_identities(bound.source).items() for bound in bounds)):
+        key, fault = _with_fault(cell, choice)
+        if fault:
+            keys[key] = fault
+    key, fault = _with_fault(cell, (second_identity(bound, cell.instance) for bound in bounds))
+    keys[key] = fault
+    return keys
 
 
 @lru_cache(maxsize=4)
 def _scan(store: Path, state: object) -> dict[tuple[Any, ...], dict[str, dict[str, Any]]]:
-    found: dict[tuple[Any, ...], dict[str, dict[str, Any]]] = defaultdict(dict)
+    """Return the descriptions of the folders that may have a former key, by `_LOOKUP_SETTINGS`.
+
+    `state` only serves to renew the cached result when the store changes.
+    """
+    index: dict[tuple[Any, ...], dict[str, dict[str, Any]]] = defaultdict(dict)
     for path in store.glob(f"*/*/{CELL_FILE}"):
         with suppress(ValueError, KeyError):
             described = json.loads(path.read_bytes())
-            settings, folder = described["settings"], path.parent
-            had_other_key = described["files"] or {*NUMERIC} & {*record_in(described)}
+            settings = described["settings"]
+            folder = path.parent
+            had_other_key = described["files"] or set(NUMERIC) & set(record_in(described))
             had_other_defaults = settings.get("space") == "reals" and settings["divisions"]
             if (had_other_key or had_other_defaults) and not folder.name.startswith(
                 described.get("key", "none")
             ):
-                task = tuple(settings[name] for name in _TELLING)
-                found[task][f"{folder.parent.name}/{folder.name}"] = described
-    return found
+                task = tuple(settings[name] for name in _LOOKUP_SETTINGS)
+                index[task][f"{folder.parent.name}/{folder.name}"] = described
+    return index
 
 
-def _former_namesakes(cell: Cell, store: Path) -> dict[Path, dict[str, Any]]:
-    """The descriptions of earlier versions' cells that look like this one, and had another key.
+def _similar_former_cells(cell: Cell, store: Path) -> dict[Path, dict[str, Any]]:
+    """Return the descriptions of earlier versions' cells that look like this but had another key.
 
     Without any, there is no need for their keys, which take long to work out.
     """
@@ -128,12 +144,15 @@ def _former_namesakes(cell: Cell, store: Path) -> dict[Path, dict[str, Any]]:
         return {}
     state = [(code.name, code.stat().st_mtime_ns) for code in sorted(store.glob("*"))]
     described = _scan(store.absolute(), tuple(state))
-    found = described.get(tuple(cell.settings[name] for name in _TELLING), {})
-    return {store / folder: description for folder, description in found.items()}
+    similar = described.get(tuple(cell.settings[name] for name in _LOOKUP_SETTINGS), {})
+    return {store / folder: description for folder, description in similar.items()}
 
 
 def _former_default(cell: Cell, settings: dict[str, Any]) -> str:
-    """Why runs with these settings are not the cell's, if only a corrected default differs."""
+    """Return the corrected default by which these stored settings differ from the cell's, or "".
+
+    It is given as a reason for the user, and only if nothing else differs.
+    """
     others = (name for name in ORIGINAL if name != "trace")
     if settings.get("space") != "reals" or any(settings[n] != cell.settings[n] for n in others):
         return ""
@@ -146,22 +165,29 @@ def _former_default(cell: Cell, settings: dict[str, Any]) -> str:
 
 
 def with_other_settings(cell: Cell, store: Path) -> dict[Path, str]:
-    """Folders with runs that an earlier version gave wrong settings, each with that fault."""
-    found = {}
-    for folder, described in _former_namesakes(cell, store).items():
+    """Return the folders whose runs an earlier version gave wrong settings, with their faults."""
+    faults = {}
+    for folder, described in _similar_former_cells(cell, store).items():
         settings = described["settings"]
         is_pymoos = "problem" in cell.own and cell.own["problem"].role == "problem"
-        idle = (n for n in _OF_A_SEARCH if cell.settings[n] is None and settings.get(n) is not None)
-        if is_pymoos and settings.get("space") == "reals" != cell.space:
-            found[folder] = f"the variables of {cell.problem.name} were taken for reals"
+        idle = (
+            name
+            for name in _SEARCH_SETTINGS
+            if cell.settings[name] is None and settings.get(name) is not None
+        )
+        if is_pymoos and settings.get("space") == "reals" and cell.space != "reals":
+            faults[folder] = f"the variables of {cell.problem.name} were taken for reals"
         elif fault := _former_default(cell, settings):
-            found[folder] = fault
-        elif "algorithm" in cell.own and cell.algorithm.owns_loop and (name := next(idle, None)):
-            found[folder] = f"their rows state a `{name}` that reached no code"
-    return {folder: fault for folder, fault in found.items() if has_runs(folder)}
+            faults[folder] = fault
+        elif "algorithm" in cell.own and cell.algorithm.owns_loop:
+            idle_setting = next(idle, None)
+            if idle_setting:
+                faults[folder] = f"their rows state a `{idle_setting}` that reached no code"
+    return {folder: fault for folder, fault in faults.items() if has_runs(folder)}
 
 
 def _with_record(cell: Cell, record: tuple[str, ...]) -> Cell:
+    """Return the cell with another `record`."""
     if cell.given is None:
         return replace(cell, record=record)
     # Whether a user's problem was asked for its reference set depended on the record.
@@ -170,49 +196,53 @@ def _with_record(cell: Cell, record: tuple[str, ...]) -> Cell:
 
 
 def _as_formerly_scored(cell: Cell, store: Path) -> list[Cell]:
-    """The cell with each `record` under which an earlier version may have stored the same runs."""
-    namesakes = _former_namesakes(cell, store).values()
-    found = []
-    for record in sorted({tuple(record_in(described)) for described in namesakes}):
+    """Return the cell with each `record` that an earlier version may have stored its runs under."""
+    descriptions = _similar_former_cells(cell, store).values()
+    cells = []
+    for record in sorted({tuple(record_in(described)) for described in descriptions}):
         if record == cell.record:
-            found.append(cell)
-        elif {*record}.symmetric_difference(cell.record) <= {*NUMERIC} - cell.own_columns:
+            cells.append(cell)
+        elif set(record).symmetric_difference(cell.record) <= set(NUMERIC) - cell.own_columns:
             with suppress(InputError):
-                found.append(_with_record(cell, record))
-    return [former for former in found if former.stored_record == cell.stored_record]
+                cells.append(_with_record(cell, record))
+    return [former for former in cells if former.stored_record == cell.stored_record]
 
 
-def _keys(cell: Cell) -> tuple[dict[str, str], dict[str, str]]:
-    """The keys of versions 0.3.0 and later, and the older ones, each with its fault."""
+def _former_keys(cell: Cell) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the cell's keys from version 0.3.0 on, and its older keys, each with its fault."""
     if not cell.own:
         return {cell.former_key_for({}): ""}, {}
     later = {}
     if key := fourth_key(cell):
         later[key] = ""
-    if python_parts(cell) or cell.milestones or cell.targets or {*cell.added} & _LATER:
+    if python_parts(cell) or cell.milestones or cell.targets or set(cell.added) & _LATER_SETTINGS:
         return later, {}
     third = (third_identity(bound, cell.instance) for bound in cell.own.values())
-    return later | dict([_with_fault(cell, third)]), _oldest_keys(cell)
+    third_key, fault = _with_fault(cell, third)
+    later[third_key] = fault
+    return later, _oldest_keys(cell)
 
 
 def former_folders(cell: Cell, store: Path) -> dict[Path, str]:
-    """Other folders with runs of this cell, each with why they cannot be trusted, if so.
+    """Return other folders with runs of the cell, each with why they cannot be trusted, or "".
 
-    A folder that has manifests is none of these, unless a correction has ended it.
+    A folder that has manifests is left out, unless a correction has ended its revision.
     """
-    found: dict[Path, str] = {}
-    later, oldest = {key_of(cell): ""}, dict[str, str]()
+    folders: dict[Path, str] = {}
+    later = {key_of(cell): ""}
+    oldest: dict[str, str] = {}
     for former in _as_formerly_scored(cell, store):
-        its_later, its_oldest = _keys(former)
-        later, oldest = its_later | later, oldest | its_oldest
+        its_later, its_oldest = _former_keys(former)
+        later = its_later | later
+        oldest = oldest | its_oldest
     for code, reason in reversed(revisions.history(cell)):
         for key, fault in (later | oldest).items():
             if not reason and key == key_of(cell):
                 continue
             for folder in (store / code / key, *noted_in(store / code / key)):
                 if has_runs(folder) and (reason or not manifests_in(folder)):
-                    is_oldest = key in oldest and folder.name == key
-                    found.setdefault(
-                        folder, reason or fault or (fault_in_own_code(cell) if is_oldest else "")
-                    )
-    return with_other_settings(cell, store) | found
+                    cause = reason or fault
+                    if not cause and key in oldest and folder.name == key:
+                        cause = fault_in_own_code(cell)
+                    folders.setdefault(folder, cause)
+    return with_other_settings(cell, store) | folders

@@ -35,7 +35,10 @@ _IMPURE |= {"load", "loadtxt", "genfromtxt", "fromfile", "fromregex", "memmap", 
 
 
 class _ThirdFingerprints(Fingerprints):
-    """Version 0.3.0 took paths as they are, generators with their state, and no defaults."""
+    """Fingerprints as version 0.3.0 took them.
+
+    It took paths as they are, generators with their state, and no defaults.
+    """
 
     def simplified(self, value: Any) -> Any:
         return value
@@ -48,7 +51,10 @@ class _ThirdFingerprints(Fingerprints):
 
 
 class _TextFingerprints(_ThirdFingerprints):
-    """Version 0.2.0 knew a function by its file's text and its line, and ignored declared types."""
+    """Fingerprints as version 0.2.0 took them.
+
+    It knew a function by its file's text and its line, and ignored declared types.
+    """
 
     def of_code(self, function: FunctionType) -> list[Any]:
         code = function.__code__
@@ -63,42 +69,50 @@ class _TextFingerprints(_ThirdFingerprints):
 
 
 def _is_neighbor(value: Any) -> bool:
-    """Those are forgotten again after loading."""
+    """Return whether the value is a module imported from beside the user's file.
+
+    Such modules are taken out of `sys.modules` again after loading.
+    """
     forgotten = isinstance(value, ModuleType) and sys.modules.get(value.__name__) is not value
     return forgotten and getattr(value, "__file__", None) is not None
 
 
-def _reachable(value: Any, found: list[Any]) -> None:
+def _add_reachable(value: Any, reached: list[Any]) -> None:
+    """Append the value to `reached`, and, if it is a user's function, all that it reads."""
     value = reading.plain(value)
     if not reading.is_own_function(value):
-        found.append(value)
-    elif not any(value is other for other in found):
-        found.append(value)
+        reached.append(value)
+    elif not any(value is other for other in reached):
+        reached.append(value)
         names = reading.names(value)
         read = reading.pick(value.__globals__, names) | reading.closure_values(value)
         for inner in (*read.values(), value.__defaults__):
-            for part in (
-                reading.pick(vars(inner), names).values() if _is_neighbor(inner) else [inner]
-            ):
-                _reachable(part, found)
+            if _is_neighbor(inner):
+                for part in reading.pick(vars(inner), names).values():
+                    _add_reachable(part, reached)
+            else:
+                _add_reachable(inner, reached)
 
 
-def _numbers(value: Any) -> str:
+def _numbers_digest(value: Any) -> str:
+    """Return a text that identifies a scalar, an array or a sequence of them; "" for all else."""
     if isinstance(value, np.ndarray):
         return array_digest(value)
     if isinstance(value, tuple | list):
-        return digest([_numbers(item) for item in value])
+        return digest([_numbers_digest(item) for item in value])
     return repr(value) if isinstance(value, _SCALARS) else ""
 
 
 def _short_key(module: Any, files: list[str]) -> str:
+    """Return version 0.1.0's digest of the files' texts and the numbers that the functions read."""
     values: list[Any] = []
     for role in _ROLES:
-        _reachable(getattr(module, role, None), values)
-    return digest(files, [_numbers(value) for value in values])
+        _add_reachable(getattr(module, role, None), values)
+    return digest(files, [_numbers_digest(value) for value in values])
 
 
 def _is_numbers(value: Any) -> bool:
+    """Return whether the value has only scalars and arrays, so that the short key covers it."""
     if isinstance(value, tuple | list):
         return all(map(_is_numbers, value))
     if isinstance(value, np.ndarray):
@@ -107,24 +121,29 @@ def _is_numbers(value: Any) -> bool:
 
 
 def _bindings(node: ast.AST, name: str) -> Iterator[ast.AST]:
-    """Where the top level of a file binds the name."""
+    """Yield the nodes at which the top level of a file binds the name."""
     for child in ast.iter_child_nodes(node):
         if isinstance(child, ast.FunctionDef | ast.ClassDef):
-            yield from [child] * (child.name == name)
+            if child.name == name:
+                yield child
         elif isinstance(child, ast.alias):
-            yield from [child] * ((child.asname or child.name.split(".")[0]) == name)
+            bound_name = child.asname or child.name.split(".")[0]
+            if bound_name == name:
+                yield child
         elif isinstance(child, ast.Name):
-            yield from [node] * (child.id == name and isinstance(child.ctx, ast.Store))
+            if child.id == name and isinstance(child.ctx, ast.Store):
+                yield node
         else:
             yield from _bindings(child, name)
 
 
 def _is_what_it_says(expression: Any, value: Any, namespace: dict[str, Any]) -> bool:
-    called = getattr(value, "__name__", None)
+    """Return whether the text of an assigned expression suffices to tell its value."""
+    value_name = getattr(value, "__name__", None)
     if isinstance(expression, ast.Lambda):
         return True
     if isinstance(expression, ast.Name | ast.Attribute):
-        return ast.unparse(expression).split(".")[-1] == called
+        return ast.unparse(expression).split(".")[-1] == value_name
     if isinstance(expression, ast.Call) and isinstance(value, FunctionType):
         factory = getattr(namespace.get(ast.unparse(expression.func)), "__code__", None)
         inner = [c for c in getattr(factory, "co_consts", ()) if isinstance(c, CodeType)]
@@ -136,9 +155,10 @@ def _is_what_it_says(expression: Any, value: Any, namespace: dict[str, Any]) -> 
 
 
 class Gaps:
-    """What some functions depend on although neither the files' text nor their numbers say it.
+    """The values that some functions depend on, and that the short key does not cover.
 
-    Compiled code can read only what is frozen into it. `ordinary` Python may read anything.
+    Neither the files' text nor their numbers tell these. Compiled code can read only what is frozen
+    into it. `ordinary` Python may read anything.
     """
 
     def __init__(self, files: Collection[Path], *, ordinary: bool = False) -> None:
@@ -149,12 +169,15 @@ class Gaps:
         self._seen: list[FunctionType] = []
 
     def _is_spelled_out(self, name: str, value: Any, namespace: dict[str, Any]) -> bool:
-        if (tree := self._trees.get(namespace.get("__file__", ""))) is None:
+        """Return whether the file's text tells which value the name has."""
+        tree = self._trees.get(namespace.get("__file__", ""))
+        if tree is None:
             return False
-        called, bindings = getattr(value, "__name__", None), list(_bindings(tree, name))
+        value_name = getattr(value, "__name__", None)
+        bindings = list(_bindings(tree, name))
         if all(isinstance(binding, ast.alias) for binding in bindings):
             written = {binding.name.split(".")[0] for binding in bindings} or {name}  # type: ignore[attr-defined]
-            return len(written) == 1 and (isinstance(value, ModuleType) or {called} == written)
+            return len(written) == 1 and (isinstance(value, ModuleType) or {value_name} == written)
         if len(bindings) > 1 or isinstance(bindings[0], ast.ClassDef):
             return False
         if isinstance(bindings[0], ast.Assign | ast.AnnAssign):
@@ -162,7 +185,10 @@ class Gaps:
         return isinstance(bindings[0], ast.FunctionDef)
 
     def _could_be_another(self, name: str, value: Any, namespace: dict[str, Any]) -> bool:
-        """Of a value that looks spelled out: whether the file's code chose among namesakes."""
+        """Return whether the file's code may have chosen the value among several of one name.
+
+        It is asked only about values that pass `_is_spelled_out`.
+        """
         tree = self._trees[namespace["__file__"]]
         bindings = list(_bindings(tree, name))
         rebound = any(name in node.names for node in ast.walk(tree) if isinstance(node, ast.Global))
@@ -188,13 +214,20 @@ class Gaps:
         return len(homes) > 1
 
     def _may_read_outside(self, value: Any) -> bool:
-        called = getattr(value, "__name__", "")
-        home = called if isinstance(value, ModuleType) else getattr(value, "__module__", "numpy")
-        pure = str(home).split(".")[0] in _PURE and not _IMPURE & {*f"{home}.{called}".split(".")}
+        """Return whether ordinary Python may get input through this module or function."""
+        value_name = getattr(value, "__name__", "")
+        home = (
+            value_name if isinstance(value, ModuleType) else getattr(value, "__module__", "numpy")
+        )
+        name_parts = set(f"{home}.{value_name}".split("."))
+        pure = str(home).split(".")[0] in _PURE and not _IMPURE & name_parts
         return self._ordinary and not pure
 
     def add(self, name: str, value: Any, namespace: dict[str, Any], attributes: set[str]) -> None:
-        """`value` is bound to `name` in `namespace`; of a module, `attributes` are read."""
+        """Note the gaps in a value that is bound to `name` in `namespace`, and in what it reads.
+
+        If the value is a module, `attributes` are those of its attributes that are read.
+        """
         value = reading.plain(value)
         if _is_numbers(value):
             return
@@ -215,7 +248,7 @@ class Gaps:
             self.found.append((name, _TextFingerprints()(value, attributes)))
 
     def _is_fixed(self, value: Any) -> bool:
-        """A literal, or a library's module, function or class."""
+        """Return whether the value is a literal, or a library's module, function or class."""
         if reading.is_own_module(value):
             return False
         if isinstance(value, ModuleType):
@@ -226,6 +259,7 @@ class Gaps:
         return bool(home) and not reading.is_own_module(home) and not self._may_read_outside(value)
 
     def _follow(self, function: FunctionType) -> None:
+        """Note the gaps in all that the function reads, once for each function."""
         if function in self._seen:
             return
         self._seen.append(function)
@@ -236,13 +270,14 @@ class Gaps:
             self.add(name, value, {}, names)
         self.add(function.__name__, function.__defaults__, {}, names)
         self.add(function.__name__, function.__kwdefaults__, {}, names)
-        outside = names & _IMPURE | reading.operands(function, "IMPORT_NAME") - _PURE
+        outside = (names & _IMPURE) | (reading.operands(function, "IMPORT_NAME") - _PURE)
         if self._ordinary and outside:
             self.found.append((min(outside), None))
 
 
 @lru_cache(maxsize=64)
 def _gaps(source: Source, roles: tuple[str, ...]) -> Gaps:
+    """Return the gaps of the source's functions with these roles."""
     gaps = Gaps(
         [path for path in source.files if path.suffix == ".py"], ordinary=roles == _ORDINARY
     )
@@ -252,11 +287,11 @@ def _gaps(source: Source, roles: tuple[str, ...]) -> Gaps:
 
 
 def first_identities(source: Source) -> dict[str, str]:
-    """Those that version 0.1.0 may have given the code, each with the names that it omits."""
+    """Return the identities that version 0.1.0 may have given the code, with what each omits."""
     assert source.path
     gaps = [_gaps(source, roles) for roles in (_COMPILED, _ORDINARY)]
     omitted = dict.fromkeys(name for part in gaps for name, _ in part.found)
-    loose = [  # It missed these whenever it read a file for the second time.
+    loose = [  # That version missed these whenever it read a file for the second time.
         path
         for path in source.files
         if path.parent != source.path.parent and not path.with_name("__init__.py").exists()
@@ -269,12 +304,15 @@ def first_identities(source: Source) -> dict[str, str]:
 
 
 def second_identity(bound: Bound, instance: Any) -> tuple[str, str]:
-    """The one that version 0.2.0 gave the code, and the names that it omits."""
-    source, missed = bound.source, []
+    """Return the identity that version 0.2.0 gave the code, and the names that it omits."""
+    source = bound.source
+    missed: list[str] = []
     texts = list(source.files.values())
     if bound.role in _COMPILED:
-        gaps, identity = _gaps(source, _COMPILED), _short_key(source.namespace, texts)
-        identity = digest(identity, gaps.found) if gaps.found else identity
+        gaps = _gaps(source, _COMPILED)
+        identity = _short_key(source.namespace, texts)
+        if gaps.found:
+            identity = digest(identity, gaps.found)
         missed += gaps.missed
     else:
         identity = digest(texts, [_TextFingerprints()([source.function(bound.role)]), []])
@@ -290,7 +328,7 @@ def second_identity(bound: Bound, instance: Any) -> tuple[str, str]:
 
 
 def third_identity(bound: Bound, instance: Any) -> tuple[str, str]:
-    """The one that version 0.3.0 gave the code, and the names that it omits."""
+    """Return the identity that version 0.3.0 gave the code, and the names that it omits."""
     own = released(bound, instance.domain, instance.m)
     identity = own.of_code(_ThirdFingerprints)
     if bound.data is not None:

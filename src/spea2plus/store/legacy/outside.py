@@ -25,32 +25,36 @@ _WRITING_MODES = {"w", "wb", "wt", "w+", "a", "ab", "at", "a+"}
 
 
 class Outside(NamedTuple):
+    """The files and environment variables that a function reads."""
+
     files: dict[Path, str]  # Each with its digest.
     variables: dict[str, str]  # Of the environment.
     at_import: str = ""  # A digest of the function and its globals before any call, if asked for.
 
     @property
     def state(self) -> list[tuple[str, str]]:
-        """For a key. It has no folders, so that a study can be moved."""
+        """The names and contents for a key, without folders so that a study can be moved."""
         files = sorted((path.name, content) for path, content in self.files.items())
         return [*files, *sorted(self.variables.items())]
 
 
 def _content(path: Path) -> str:
+    """Return a digest of the file, or of its meaning if it is Python code."""
     with suppress(OSError, SyntaxError, ValueError):
         return meaning_digest(path) if path.suffix == ".py" else file_digest(path)
     return "unreadable"
 
 
 def _with_late_imports(start: Any) -> list[Any]:
-    """All that is reachable, also in the modules that its functions import when they run."""
-    values, imported = list(reachable(start)), set[str]()
+    """Return all values reachable from `start`, also in modules that its functions import later."""
+    values = list(reachable(start))
+    imported: set[str] = set()
     for function in filter(is_written_by_user, values):  # The list grows meanwhile.
         for name in reading.operands(function, "IMPORT_NAME") - imported:
             imported.add(name)
             with suppress(Exception):  # A run reports that, if it gets there.
                 module = import_module(name)
-                values += reachable([*inside(module, reading.names(function))])
+                values += reachable(list(inside(module, reading.names(function))))
     return values
 
 
@@ -62,9 +66,10 @@ def outside_of(
     *,
     with_globals: bool = False,
 ) -> Outside:
-    """`given` are the function's parameters, and `trial` calls it as a copy of the file has it.
+    """Return the files and variables that the source's function with this role reads.
 
-    Python may change its globals, to remember results for instance, so those of the copy count.
+    `given` are the function's parameters, and `trial` calls it as a copy of the file has it. Python
+    may change its globals, to remember results for instance, so those of the copy count.
     """
     assert source.path
     with importing_afresh():  # A module may remember what it has read.

@@ -1,4 +1,4 @@
-"""Which cells' runs by version 0.4.0 or earlier may be wrong for what their Python code did.
+"""Finding the cells whose runs by version 0.4.0 or earlier may be wrong due to their Python code.
 
 That version missed some edits to data, let its workers share open files, and let compiled code miss
 what Python changed. Its blocks have no list of the files that they read. So only the code's text
@@ -39,7 +39,7 @@ _PLAIN = (type(None), str, bytes, dict, list, tuple, set, frozenset, range, np.n
 
 
 def _may_read(value: Any) -> bool:
-    """Whether it is, or names, something that can open a file or ask a program."""
+    """Return whether the value is, or names, something that can open a file or ask a program."""
     if is_written_by_user(value):
         imported = {name.split(".")[0] for name in reading.operands(value, "IMPORT_NAME")}
         return bool(imported - _CALCULATING) or any(map(_READING.search, reading.names(value)))
@@ -54,6 +54,7 @@ def _may_read(value: Any) -> bool:
 
 
 def _was_in_the_key(value: Any) -> bool:
+    """Return whether version 0.4.0's key covered a value of this kind."""
     if type(value) is FunctionType:
         return not value.__code__.co_filename.startswith("<")  # As `exec` leaves it.
     is_named_tuple = isinstance(value, tuple) and hasattr(value, "_fields")
@@ -62,13 +63,15 @@ def _was_in_the_key(value: Any) -> bool:
 
 
 def _prepare_sets_globals(bound: Bound) -> bool:
-    functions = (
-        written_functions(bound.prepared.source.function("prepare")) if bound.prepared else []
-    )
+    """Return whether the user's `prepare`, or a helper of it, changes a global."""
+    if not bound.prepared:
+        return False
+    functions = written_functions(bound.prepared.source.function("prepare"))
     return any(changed_names(f) & f.__globals__.keys() for f in functions)
 
 
 def _is_in_doubt(bound: Bound, holders: tuple[Any, ...]) -> bool:
+    """Return whether a function that runs as Python may depend on data that its key missed."""
     starts = bound.source.function(bound.role), bound.data, *holders
     values = [value for start in starts for value in all_reachable(start)]
     if _prepare_sets_globals(bound) or any(map(_may_read, values)):
@@ -81,6 +84,7 @@ def _is_in_doubt(bound: Bound, holders: tuple[Any, ...]) -> bool:
 
 
 def _could_change_under_compiled_code(cell: Cell) -> bool:
+    """Return whether the cell's Python code can reach values that its compiled code uses."""
     in_python = python_parts(cell)
     data = [cell.own[name].prepared for name in in_python if cell.own[name].asks_for("data")]
     return any(
@@ -92,6 +96,7 @@ def _could_change_under_compiled_code(cell: Cell) -> bool:
 
 
 def may_be_spoiled(cell: Cell) -> bool:
+    """Return whether the cell's runs by version 0.4.0 or earlier must be checked."""
     bounds = [cell.own[name] for name in python_parts(cell)] + list(cell.own_measures.values())
     return _could_change_under_compiled_code(cell) or any(
         _is_in_doubt(bound, cell.instance.holders if bound.role == "problem" else ())
