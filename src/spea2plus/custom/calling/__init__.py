@@ -1,1 +1,1 @@
-"""Calling a user's function, compiled or as Python, and holding the two to each other."""
+"""Calling a user's function, compiled or as Python, and checking that the two forms agree."""

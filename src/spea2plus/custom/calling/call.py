@@ -33,16 +33,16 @@ from spea2plus.jit.compiling import address_of
 from spea2plus.jit.structs import floats, zeros
 from spea2plus.support.errors import InputError
 
-_MOST_LINES = 10**7  # Of a call that is repeated in Python to find its fault.
+_MOST_LINES = 10**7  # The limit for a call that is repeated in Python to find its fault.
 _TRIAL_LINES = 50_000  # A trial input may be one that no run meets, on which the code loops.
 
 
 class OutsideError(ValueError):
-    """A function has made an individual that is not in the search space."""
+    """The error of a function that has made an individual outside the search space."""
 
 
 class CallMode(Enum):
-    """How a function is called."""
+    """The form in which a function is called: compiled, as Python, or both."""
 
     COMPILED = auto()
     PYTHON = auto()
@@ -52,39 +52,46 @@ class CallMode(Enum):
 
 
 class Call:
-    """`offered` are the engine's arguments, and `length` is that of the function's answer."""
+    """A user's function with its arguments, which kernels call through `hook`.
 
-    probes = 8
+    `offered` are the engine's arguments, and `length` is the length of the function's answer.
+    """
+
+    probes = 8  # The number of inputs on which the compiled form is compared with Python.
 
     def __init__(
-        self, bound: Bound, offered: dict[str, Any], length: int, way: CallMode, domain: Domain
+        self, bound: Bound, offered: dict[str, Any], length: int, mode: CallMode, domain: Domain
     ) -> None:
-        self.bound, self.offered, self.way, self.domain = bound, offered, way, domain
+        self.bound = bound
+        self.offered = offered
+        self.way = mode
+        self.domain = domain
         self.in_place = ANSWERS[bound.role] == "in place"
         self.changes_x = self.in_place and "x" in offered
         self.function = bound.source.function(bound.role)
         bound.restore_globals()
         self.files = bound.code.files
         self._asked = bound.asked[bound.role]
-        self._given = bound.for_python() if way is CallMode.PYTHON else bound.given
-        self.rng = self._given["rng"] if bound.wants_rng and way is CallMode.PYTHON else None
-        if way is not CallMode.PYTHON and bound.obstacle:
+        self._given = bound.for_python() if mode is CallMode.PYTHON else bound.given
+        self.rng = self._given["rng"] if bound.wants_rng and mode is CallMode.PYTHON else None
+        if mode is not CallMode.PYTHON and bound.obstacle:
             raise bound.obstacle
         self._values: Any = tuple((offered | self._given)[name] for name, _ in self._asked)
         self.shapes = [getattr(value, "shape", value) for value in offered.values()]
         self.compiled: Compiled | None = None
-        if way is not CallMode.PYTHON:
+        if mode is not CallMode.PYTHON:
             self.compiled = compile_function(bound, arguments.type_of(self._values))
-        self.is_pure = way is CallMode.COMPILED and bool(self.compiled and self.compiled.is_pure)
+        self.is_pure = mode is CallMode.COMPILED and bool(self.compiled and self.compiled.is_pure)
+        numpy_state = compiled_numpy_state()
         self.hook = Hook(
             adapter=address_of(self.compiled.adapter) if self.compiled else 0,
-            table=self._words(),
+            table=self._table_words(),
             length=length,
             answer=floats(length),
             large_integers=zeros(2 * length, dtype=np.uint64),
             watched_from=NEVER,
-            usual_state=(state := compiled_numpy_state()),
-            own_state=state.copy(),
+            usual_state=numpy_state,
+            own_state=numpy_state.copy(),
         )
         self.fill: Callable[[int], None] | None = None  # Writes the trial input of that number.
         self._frozen: FrozenValues | None = None
@@ -93,55 +100,68 @@ class Call:
         self.has_fallen_back = False
         self._callback: Callback | None = None
         self._raised: BaseException | None = None
-        self._large: dict[Any, int] = {}  # The integers beyond 2^53 that Python has returned.
-        self.transcript: list[bytes] | None = None  # Of Python's answers, if someone listens.
-        self.place: Place | None = bound.source.place_of(bound.role)  # Of a fault.
-        self._input, self._has_differed = "", False
+        self._large_integers: dict[
+            Any, int
+        ] = {}  # The integers beyond 2^53 that Python has returned.
+        self.transcript: list[bytes] | None = None  # Python's answers, after `transcribe`.
+        self.place: Place | None = bound.source.place_of(bound.role)  # Where a fault is reported.
+        self._input_text = ""  # The input of the failed call, as an error message gives it.
+        self._has_warned = False  # Whether a difference from Python has been warned of.
         self._child: Any = None  # What an operator has made of x in the call that was examined.
-        if way is CallMode.BOTH:
+        if mode is CallMode.BOTH:
             self.heed_breakpoints(True)
-            self._watch(self._step, 0)
+            self._watch(self._compare_with_python, 0)
         self.offer(offered)
 
     @property
     def raised(self) -> BaseException | None:
-        """What Python has raised in a call."""
+        """The exception that Python has raised in a call, if any."""
         return self._raised or (self._callback.raised if self._callback else None)
 
     @property
     def draws(self) -> bool:
-        """Whether it may draw random numbers."""
+        """Whether the function may draw random numbers."""
         code = self.bound.code
-        return bool(code.compiled_generators if self.compiled else code.generators or self.rng)
+        if self.compiled:
+            return bool(code.compiled_generators)
+        return bool(code.generators or self.rng)
 
     def bookmark(self) -> Bookmark:
-        """What lets a kernel take back the random numbers that its calls draw."""
+        """Return a bookmark by which a kernel takes back the random numbers of its calls."""
         return make_bookmark(is_needed=self.draws, in_python=not self.compiled, rng=self.rng)
 
-    def _words(self) -> list[int]:
-        """Python needs only the arguments that a kernel may write."""
-        values = self._values if self.compiled else self._values[:2]
-        kept = tuple(v for v in values if self.compiled or isinstance(v, View | Length))
-        return list(arguments.words(kept))
+    def _table_words(self) -> list[int]:
+        """Return the arguments as words for the hook's table.
+
+        A function that runs as Python needs only the arguments that a kernel may write.
+        """
+        if self.compiled:
+            return list(arguments.words(self._values))
+        writable = tuple(value for value in self._values[:2] if isinstance(value, View | Length))
+        return list(arguments.words(writable))
 
     def offer(self, offered: dict[str, Any]) -> None:
-        """Use these arguments from now on, which have the types of the former."""
+        """Use these arguments from now on. They must have the types of the earlier ones."""
         self.offered = offered
         self._values = tuple((offered | self._given)[name] for name, _ in self._asked)
-        self.hook.table[:] = self._words()
+        self.hook.table[:] = self._table_words()
         if not self.compiled and self.bound.role != "search":
-            self._answer_in_python = self._answering()
-            self._watch(self._answer_in_python if self.transcript is None else self._noting, 0)
+            self._answer_in_python = self._make_python_answer()
+            self._watch(
+                self._answer_in_python if self.transcript is None else self._answer_and_transcribe,
+                0,
+            )
         elif self._frozen or self.spares_zero_division:
-            self._answer_in_python = self._answering()
-            self._watch(self._guarded, 0)
+            self._answer_in_python = self._make_python_answer()
+            self._watch(self._guard_compiled_call, 0)
 
     def follow(self, frozen: FrozenValues, *, shares_data: bool) -> None:
         """Let a compiled function see what Python does to these values, and to the data."""
         if shares_data and self.bound.prepared:
             self._given = self._given | {"data": self.bound.prepared.following_python}
         self._frozen = frozen
-        self.is_pure &= not (frozen or shares_data)
+        if frozen or shares_data:
+            self.is_pure = False
         self.offer(self.offered)
 
     def spare_zero_division(self) -> None:
@@ -149,12 +169,18 @@ class Call:
         self.spares_zero_division = True
         self.offer(self.offered)
 
-    def _guarded(self) -> int:
+    def _guard_compiled_call(self) -> int:
+        """Make a kernel's call in Python if the compiled form would get it wrong.
+
+        That is so while a frozen value is changed, and for a division by 0 that numpy makes an
+        infinity. Return the length of the answer, or `GO_ON` to leave the call to the kernel.
+        """
         assert self.compiled
-        self.has_fallen_back = bool(changed := self._frozen and self._frozen.changed())
+        changed = self._frozen.changed() if self._frozen else ""
+        self.has_fallen_back = bool(changed)
         if changed:
-            if not self._has_differed:
-                self._has_differed = True
+            if not self._has_warned:
+                self._has_warned = True
                 cause = f"`{self.bound.role}` runs as Python while `{changed}` is not as it was"
                 warnings.warn(f"{self.bound.source.name}: {cause} when compiled", stacklevel=1)
             return self._answer_in_python()
@@ -172,53 +198,61 @@ class Call:
             return length
 
     def draw_apart(self) -> None:
-        """Keep its draws, and its seeding, away from the `np.random` of other compiled code."""
+        """Keep the function's draws and seeding away from other compiled code's `np.random`."""
         self.hook.state_length = len(self.hook.own_state)
 
     def start(self, seed: int, purpose: str) -> None:
-        """Get ready for a run. `purpose` tells its `rng` from those of the other functions."""
-        self.hook.calls, self.hook.running = 0, False
-        self._large.clear()
+        """Get ready for a run. `purpose` makes its `rng` differ from other functions'."""
+        self.hook.calls = 0
+        self.hook.running = False
+        self._large_integers.clear()
         if isinstance(self.raised, KeyboardInterrupt):
             raise self.raised
         if self.hook.state_length:
             self.hook.own_state[:] = state_apart(seed)
-        if self.raised and not self.compiled:  # In a trial, which is no run.
+        if self.raised and not self.compiled:  # A trial raised it, so the run ignores it.
             self._raised = None
             self.offer(self.offered)
         if self.rng:
             self.rng.bit_generator.state = own_generator(seed, purpose).bit_generator.state
 
-    def _answering(self) -> python_calls.Answer:
-        """What calls the function as Python, on new arrays, and passes its result on."""
-        values, hook, role = list(self._values), self.hook, self.bound.role
-        by_keyword = any(asked.by_keyword for asked in self._asked)
-        function = (lambda *all: self.apply(self.function, all)) if by_keyword else self.function
-        views = [(i, view) for i, view in enumerate(values) if isinstance(view, View)]
-        rows = [(i, view.buffer.copy) for i, view in views]
+    def _make_python_answer(self) -> python_calls.Answer:
+        """Return a callback that runs the function as Python, on copies of the arrays.
 
-        def with_rows() -> Any:
-            for i, copy in rows:
+        The callback passes the result on to the kernel.
+        """
+        values = list(self._values)
+        hook = self.hook
+        role = self.bound.role
+        by_keyword = any(asked.by_keyword for asked in self._asked)
+        function = (lambda *args: self.apply(self.function, args)) if by_keyword else self.function
+        views = [(i, view) for i, view in enumerate(values) if isinstance(view, View)]
+        copiers = [(i, view.buffer.copy) for i, view in views]
+
+        def call_with_buffers() -> Any:
+            for i, copy in copiers:
                 values[i] = copy()
             return function(*values)
 
-        def with_tables() -> Any:
+        def call_with_copies() -> Any:
             return function(*self.copies())
 
         if role in ("objectives", "start"):
-            return python_calls.of_objectives(with_rows, hook, self._large)
+            return python_calls.answer_with_objectives(
+                call_with_buffers, hook, self._large_integers
+            )
         if self.in_place:
-            return python_calls.in_place(with_rows, values, views[0][1].buffer)
-        return (python_calls.of_truth if role == "reached" else python_calls.of_indices)(
-            with_tables, hook
-        )
+            return python_calls.answer_in_place(call_with_buffers, values, views[0][1].buffer)
+        if role == "reached":
+            return python_calls.answer_with_truth(call_with_copies, hook)
+        return python_calls.answer_with_indices(call_with_copies, hook)
 
     def transcribe(self, answers: list[bytes]) -> None:
-        """If it runs as Python, add each of its answers to the list from now on."""
+        """If the function runs as Python, add each of its answers to the list from now on."""
         self.transcript = answers
         self.offer(self.offered)
 
-    def _noting(self) -> int:
+    def _answer_and_transcribe(self) -> int:
         length = self._answer_in_python()
         assert self.transcript is not None
         result = self._values[0].buffer if self.in_place else self.hook.answer[:length]
@@ -226,16 +260,24 @@ class Call:
         return length
 
     def copies(self) -> list[Any]:
-        """The present arguments, for Python to change as it likes."""
-        values = (self.hook.length if isinstance(v, Length) else v for v in self._values)
-        return [v.array(self.hook.rows).copy() if isinstance(v, View) else v for v in values]
+        """Return the present arguments, with copied arrays that Python is free to change."""
+        values: list[Any] = []
+        for value in self._values:
+            if isinstance(value, Length):
+                values.append(self.hook.length)
+            elif isinstance(value, View):
+                values.append(value.array(self.hook.rows).copy())
+            else:
+                values.append(value)
+        return values
 
     def word_of(self, name: str) -> int:
-        """Where that argument starts in the hook's table."""
+        """Return the index at which that argument starts in the hook's table."""
         position = [asked.name for asked in self._asked].index(name)
         return len(list(arguments.words(self._values[:position])))
 
     def apply(self, function: Callable[..., Any], values: Sequence[Any]) -> Any:
+        """Call `function` with the values, each by position or by keyword as it asks for it."""
         pairs = list(zip(self._asked, values, strict=True))
         return function(
             *(value for asked, value in pairs if not asked.by_keyword),
@@ -243,7 +285,7 @@ class Call:
         )
 
     def in_python(self, function: Callable[..., Any], values: list[Any]) -> Any:
-        """The answer of a Python version of the function, as an array."""
+        """Return the answer of a Python version of the function, as an array."""
         result = self.apply(function, values)
         if ANSWERS[self.bound.role] == "truth":
             return np.array([python_calls.as_truth(result)], float)
@@ -255,26 +297,33 @@ class Call:
         try:
             python_calls.check_in_place(result, values[0])
         except NotInPlaceError:
-            raise self._not_in_place() from None
+            raise self._not_in_place_error() from None
         return values[0]
 
     def try_input(self, number: int, after_line: Any = None) -> Any:
-        """Python's answer to the trial input of that number. `after_line` is for its `Tracer`."""
+        """Return Python's answer to the trial input of that number.
+
+        The `Tracer` calls `after_line` after each line.
+        """
         if self.fill:
             self.fill(number)
         self.start(number, "trial")
         tracer = Tracer(self.files, _TRIAL_LINES, after_line)
         return tracer.run(lambda: self.in_python(self.function, self.copies()))
 
-    def _not_in_place(self) -> InputError:
-        name, role = self._asked[0].name, self.bound.role
+    def _not_in_place_error(self) -> InputError:
+        name = self._asked[0].name
+        role = self.bound.role
         cause = f"must change {name} in place; what it returns is not used, so write"
         return self.bound.source.error(
             f"`{role}` {cause} `{name}[:] = ...`", self.bound.source.place_of(role)
         )
 
     def when_compiled(self) -> Any:
-        """The compiled result, leaving the arguments as they are. Empty if its length is wrong."""
+        """Return the compiled result, and leave the arguments as they are.
+
+        The result is empty if the answer has the wrong length.
+        """
         assert self.compiled
         before = self.copies()
         try:
@@ -288,14 +337,18 @@ class Call:
                     view.array(self.hook.rows)[...] = array
 
     def _watch(self, watcher: Callable[[], int], first_call: int) -> None:
+        """Have kernels call `watcher` before the function, from call number `first_call` on."""
         self._callback = Callback(watcher)
-        self.hook.watcher, self.hook.watched_from = self._callback.address, first_call
+        self.hook.watcher = self._callback.address
+        self.hook.watched_from = first_call
 
-    def _step(self) -> int:
+    def _compare_with_python(self) -> int:
+        """Make the present call as Python, and warn once if the compiled result differs."""
         with rewound():
             result = self.in_python(self._python, self.copies())
-        if not self._has_differed and (other := self._differing(result)) is not None:
-            self._has_differed = True
+        other = None if self._has_warned else self._compiled_result_if_different(result)
+        if other is not None:
+            self._has_warned = True
             warnings.warn(
                 f"{self.bound.source.name}: in call {self.hook.calls}, `{self.bound.role}` gives "
                 f"{result} as Python and {other} compiled; the run goes on with the latter",
@@ -303,78 +356,95 @@ class Call:
             )
         return GO_ON
 
-    def _differing(self, result: Any) -> Any:
+    def _compiled_result_if_different(self, result: Any) -> Any:
+        """Return the compiled result, or None if it is close to `result` or the call fails."""
         try:
             with rewound():
                 other = self.when_compiled()
         except Exception:  # The kernel's own call raises it again.
             return None
-        return (
-            None if other.shape == result.shape and np.allclose(other, result, 1e-9, 0) else other
-        )
+        if other.shape == result.shape and np.allclose(other, result, rtol=1e-9, atol=0):
+            return None
+        return other
 
     def heed_breakpoints(self, heeded: bool) -> None:
+        """Choose whether the Python form that `debug` runs stops at `breakpoint()`."""
         self._python = interpreted(self.function, breakpoints=heeded)
 
     def difference(self, python: str, compiled: str) -> str:
-        """In words, that the present arguments give these two answers."""
-        given = self._for_x() or " on a trial input"
+        """Return a message that the present arguments give these two different answers."""
+        given = self._describe_x() or " on a trial input"
         return f"`{self.bound.role}` gives {python} as Python but {compiled} compiled,{given}"
 
-    def _for_x(self) -> str:
+    def _describe_x(self) -> str:
+        """Return " for x = ..." for a message, or "" if the function is offered no x."""
         return f" for x = {self.domain.spelled(self.copies()[0])}" if "x" in self.offered else ""
 
     def examine(self, number: int) -> None:
-        """Make that call of a run in Python, which knows its lines, and end the run there."""
-        self._watch(self._locate, number)
+        """Have the next run make the call of that number in Python, and end there.
 
-    def _locate(self) -> int:
-        values, spoiled = self.copies(), list[Place]()
+        Unlike compiled code, Python can tell the line of a fault.
+        """
+        self._watch(self._locate_fault, number)
+
+    def _locate_fault(self) -> int:
+        """Make the present call in Python, note the line of its fault, and return `FAILED`."""
+        values = self.copies()
+        spoiled: list[Place] = []  # The line since which x has been outside the space, if any.
         self._child = values[0] if self.changes_x else None
-        self._input = self._for_x()
+        self._input_text = self._describe_x()
 
         def note(place: Place, _: list[Any]) -> None:
-            spoiled[:] = [] if self.domain.holds(values[0]) else spoiled or [place]
+            if self.domain.holds(values[0]):
+                spoiled.clear()
+            elif not spoiled:
+                spoiled.append(place)
 
-        function, tracer = (
-            interpreted(self.function),
-            Tracer(self.files, _MOST_LINES, note if self.changes_x else None),
-        )
+        function = interpreted(self.function)
+        tracer = Tracer(self.files, _MOST_LINES, note if self.changes_x else None)
         try:
             with np.errstate(divide="raise", invalid="raise"):  # Compiled, dividing by 0 raises.
                 tracer.run(lambda: self.in_python(function, values))
-            self.place = spoiled[0] if spoiled else tracer.place or self.place
+            if spoiled:
+                self.place = spoiled[0]
+            elif tracer.place:
+                self.place = tracer.place
         except Exception as error:
             self.place = self.bound.source.innermost(error, self.files) or self.place
             self._raised = error
         return FAILED
 
     def explain_now(self, error: Exception) -> InputError:
-        """The message for an `error` that the present arguments cause."""
-        self._locate()
+        """Return the error to report for an `error` that the present arguments cause."""
+        self._locate_fault()
         return self.explain(error)
 
-    def _how_it_left(self) -> str:
-        """In words, what an operator or a `start` has made in place of an individual."""
+    def _describe_outside_space(self) -> str:
+        """Return, in words, what an operator or a `start` has made in place of an individual."""
         if not self.in_place:
             return f"returned {self.domain.fault}{self.domain.first_fault(self.hook.answer)}"
         child = self.copies()[0] if self._child is None else self._child
         return f"wrote {self.domain.fault} into x{self.domain.first_fault(child)}"
 
     def explain(self, error: Exception, where: str = "") -> InputError:
-        """The message for a kernel's `error`. A compiled call must have been examined."""
+        """Return the error to report for a kernel's `error`.
+
+        A compiled call must have been examined first.
+        """
         if self.spares_zero_division and isinstance(self.raised, Exception):
             error = self.raised
         if type(error) is OutsideError:
-            error = ValueError(self._how_it_left())
+            error = ValueError(self._describe_outside_space())
         # Python says more of an error than compiled code does.
-        told: BaseException | None = self.raised if type(self.raised) is type(error) else error
+        reported: BaseException | None = self.raised if type(self.raised) is type(error) else error
         if not self.compiled or self.has_fallen_back:
-            told = self.raised or error
-            if isinstance(told, NotInPlaceError):
-                return self._not_in_place()
-            self.place = self.bound.source.innermost(told, self.files) or self.place
+            reported = self.raised or error
+            if isinstance(reported, NotInPlaceError):
+                return self._not_in_place_error()
+            self.place = self.bound.source.innermost(reported, self.files) or self.place
             if self.raised or not self.in_place:
-                self._input = self._for_x()
-        cause = f"`{self.bound.role}` failed{self._input}: {describe(told or error)}"
-        return self.bound.source.error(cause + f" ({where})" * bool(where), self.place)
+                self._input_text = self._describe_x()
+        cause = f"`{self.bound.role}` failed{self._input_text}: {describe(reported or error)}"
+        if where:
+            cause += f" ({where})"
+        return self.bound.source.error(cause, self.place)

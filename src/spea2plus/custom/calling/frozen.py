@@ -14,37 +14,44 @@ from spea2plus.custom.identity.reaching import is_written_by_user, reachable
 _FROZEN_BYTES = 10**6  # numba reads a larger array where it lies.
 
 
-def _contents(value: Any) -> Any:
-    """Something to compare with, which no later change to the value alters."""
+def _snapshot(value: Any) -> Any:
+    """Return a snapshot to compare the value with, which no later change to the value alters."""
     if isinstance(value, np.ndarray):
-        return id(value), value.tobytes() if value.nbytes <= _FROZEN_BYTES else None
+        data = value.tobytes() if value.nbytes <= _FROZEN_BYTES else None
+        return id(value), data
     if isinstance(value, tuple):
-        return tuple(map(_contents, value))
+        return tuple(map(_snapshot, value))
     if isinstance(value, list):
         return deepcopy(value)
     return id(value) if value != value else value  # NaN equals nothing.
 
 
-def _is_as(value: Any, contents: Any) -> bool:
-    return bool((value if isinstance(value, list) else _contents(value)) == contents)
+def _matches_snapshot(value: Any, snapshot: Any) -> bool:
+    current = value if isinstance(value, list) else _snapshot(value)  # A list needs no copy here.
+    return bool(current == snapshot)
 
 
-def _namespaces(function: FunctionType) -> Iterator[tuple[dict[str, Any], str]]:
-    """Each global that it reads, with the namespace that has it."""
+def _globals_read_by(function: FunctionType) -> Iterator[tuple[dict[str, Any], str]]:
+    """Yield the namespace and the name of each global that the function reads."""
     for name, value in reading.global_values(function).items():
         yield function.__globals__, name
         if reading.is_own_module(value):
-            yield from ((vars(value), n) for n in reading.names(function) & vars(value).keys())
+            for attribute in reading.names(function) & vars(value).keys():
+                yield vars(value), attribute
 
 
 def _mutable_parts(value: Any) -> list[Any]:
+    """Return the arrays and lists that the value is, or holds in tuples."""
     if isinstance(value, tuple):
         return [part for item in value for part in _mutable_parts(item)]
     return [value] if isinstance(value, np.ndarray | list) else []
 
 
 class FrozenValues:
-    """Those of a compiled function that some Python functions can get at, as they are now."""
+    """A snapshot of the values that a compiled function has frozen and Python code can reach.
+
+    `in_python` are the functions and data from which that code starts.
+    """
 
     def __init__(self, compiled: FunctionType, in_python: Iterable[Any]) -> None:
         reached = [value for start in in_python for value in reachable(start)]
@@ -55,7 +62,8 @@ class FrozenValues:
             for operation in ("STORE_GLOBAL", "STORE_ATTR")
             for name in reading.operands(function, operation)
         }
-        assigned |= {value for value in reached if type(value) is str}  # As for `setattr`.
+        # Any string may be a name that is passed to `setattr`.
+        assigned |= {value for value in reached if type(value) is str}
         lists = {id(value) for value in reached if type(value) is list}
         arrays = [value for value in reached if issubclass(type(value), np.ndarray)]
 
@@ -67,17 +75,19 @@ class FrozenValues:
         self._watched: list[tuple[dict[str, Any], str, Any]] = []
         for function in own_functions(compiled):
             closure = reading.closure_values(function)
-            for namespace, name in (*_namespaces(function), *((closure, n) for n in closure)):
+            variables = list(_globals_read_by(function))
+            variables += [(closure, name) for name in closure]
+            for namespace, name in variables:
                 value = namespace[name]
                 if name in assigned or any(map(is_reached, _mutable_parts(value))):
-                    self._watched.append((namespace, name, _contents(value)))
+                    self._watched.append((namespace, name, _snapshot(value)))
 
     def __bool__(self) -> bool:
         return bool(self._watched)
 
     def changed(self) -> str:
-        """The name of one that is no longer as it was, or ""."""
-        for namespace, name, contents in self._watched:
-            if not _is_as(namespace.get(name), contents):
+        """Return the name of a value that differs from its snapshot, or "" if none does."""
+        for namespace, name, snapshot in self._watched:
+            if not _matches_snapshot(namespace.get(name), snapshot):
                 return name
         return ""

@@ -18,19 +18,24 @@ from spea2plus.custom.identity.source import Place
 
 
 def _through_numba(function: Any, *arguments: Any, **keywords: Any) -> Any:
-    if stand_in := draws.stand_in(function, len(arguments), {*keywords}):
+    """Call a library function as compiled code would: by its stand-in, or in numba's version."""
+    if stand_in := draws.stand_in(function, len(arguments), set(keywords)):
         return _drawing_directly(stand_in)(*arguments, **keywords)
-    return _as_numba_has_it(function, *arguments, **keywords)
+    return _call_numba_version(function, *arguments, **keywords)
 
 
 def _drawing_directly(stand_in: FunctionType) -> FunctionType:
-    """A stand-in calls numba's own functions, some under the very name that it stands in for."""
-    return Copier(partial(_replaced, through=_as_numba_has_it)).copy(stand_in, {})
+    """Return a copy of the stand-in whose own draws go straight to numba.
+
+    A stand-in calls numba's own functions, some under the very name that it stands in for.
+    """
+    return Copier(partial(_replaced, through=_call_numba_version)).copy(stand_in, {})
 
 
-def _as_numba_has_it(function: Any, *arguments: Any, **keywords: Any) -> Any:
-    names = [*[""] * len(arguments), *(f"{name}=" for name in keywords)]
-    passed = ", ".join(f"{name}a{i}" for i, name in enumerate(names))
+def _call_numba_version(function: Any, *arguments: Any, **keywords: Any) -> Any:
+    """Call numba's version of the function, or the original if numba cannot compile the call."""
+    prefixes = [""] * len(arguments) + [f"{name}=" for name in keywords]
+    passed = ", ".join(f"{prefix}a{i}" for i, prefix in enumerate(prefixes))
     call = through_numba(f"f({passed})", function)
     try:
         return call(*arguments, *keywords.values())
@@ -39,15 +44,22 @@ def _as_numba_has_it(function: Any, *arguments: Any, **keywords: Any) -> Any:
 
 
 class _Library:
+    """A proxy for a module, whose attributes are passed through `_replaced`."""
+
     def __init__(self, module: ModuleType, through: Any) -> None:
-        self._module, self._through = module, through
+        self._module = module
+        self._through = through
 
     def __getattr__(self, name: str) -> Any:
         return _replaced(getattr(self._module, name), self._through)
 
 
 def _replaced(value: Any, through: Any = _through_numba) -> Any:
-    """Route random numbers through numba, and sorts that leave the order of ties open."""
+    """Return the value, or a substitute that goes through numba.
+
+    Substitutes are made for what draws random numbers, and for the sorts that leave the order of
+    ties open.
+    """
     if isinstance(value, ModuleType):
         return _Library(value, through) if value is np or generator_of(value) else value
     if generator_of(value) or value is np.argsort or value is np.argpartition:
@@ -58,23 +70,30 @@ def _replaced(value: Any, through: Any = _through_numba) -> Any:
 def interpreted(
     function: FunctionType, *, breakpoints: bool = False, lists_as_arrays: bool = False
 ) -> FunctionType:
+    """Return a Python copy of the function that draws and sorts as its compiled form does."""
     replace = (lambda value: _replaced(list_as_array(value))) if lists_as_arrays else _replaced
     return Copier(replace, breakpoints=breakpoints).copy(function, {})
 
 
 class TooLongError(Exception):
-    """The function has used up its lines."""
+    """The error by which a `Tracer` stops a function that has reached its limit of lines."""
 
 
 @cache
 def _jumps_to_itself(code: CodeType) -> bool:
-    """Python 3.11 reports no lines while it goes round `while True: pass`."""
+    """Return whether the code has an instruction that jumps to itself.
+
+    Python 3.11 reports no lines while it goes round such a loop, as in `while True: pass`.
+    """
     steps = dis.get_instructions(code)
     return any(step.opcode in dis.hasjrel and step.argval == step.offset for step in steps)
 
 
 class Tracer:
-    """Runs Python for at most so many lines of these files. `after` sees each one that has run."""
+    """A runner that stops Python code after `lines` lines of these files.
+
+    It calls `after` for each line that has run, with its place and the local values.
+    """
 
     def __init__(
         self,
@@ -82,7 +101,9 @@ class Tracer:
         lines: int,
         after: Callable[[Place, list[Any]], None] | None = None,
     ) -> None:
-        self._files, self._left, self._after = files, lines, after
+        self._files = files
+        self._lines_left = lines
+        self._after = after
         self.place: Place | None = None
 
     def _trace(self, frame: FrameType, event: str, result: Any) -> Any:
@@ -93,8 +114,8 @@ class Tracer:
         if self._after and self.place:
             self._after(self.place, [*frame.f_locals.values(), result])
         self.place = frame.f_code.co_filename, frame.f_lineno
-        self._left -= 1
-        if self._left < 0:
+        self._lines_left -= 1
+        if self._lines_left < 0:
             raise TooLongError
         return self._trace
 

@@ -24,18 +24,22 @@ from spea2plus.support.digests import digest
 from spea2plus.support.errors import InputError
 
 Fill = Callable[[int], None]  # Writes the arguments of the probe of that number.
-_MOST_LINES = 300_000  # Of a probe. It may be an input that no run meets, on which the code loops.
+# The limit for one probe. Its input may be one that no run meets, on which the code loops.
+_MOST_LINES = 300_000
 _IDLE_TRIALS = 200
-_passed: set[object] = set()
+_passed: set[object] = set()  # What this process has probed already.
 
 
 class _Probe(NamedTuple):
+    """The two results for one trial input."""
+
     number: int
     python: Any  # A result or an exception.
     compiled: Any
 
 
 def _in_python(call: Call, function: Any, after: Any = None) -> Any:
+    """Return the result or the exception of a call in Python, and take back its draws."""
     values = call.copies()
     with rewound(), np.errstate(all="ignore"):
         try:
@@ -49,12 +53,16 @@ def _in_python(call: Call, function: Any, after: Any = None) -> Any:
 
 
 def _set_up(fill: Fill, number: int) -> None:
+    """Write the arguments and seed the generators for the probe of that number."""
     fill(number)
     seed_generators(number, both=True)
 
 
-def _probes(call: Call, fill: Fill) -> Iterator[_Probe]:
-    """Both results for each trial input. Where compiled code fails, a run will report that."""
+def _run_probes(call: Call, fill: Fill) -> Iterator[_Probe]:
+    """Yield both results for each trial input.
+
+    Inputs on which compiled code fails are left out: a run will report that.
+    """
     function = interpreted(call.function)
     for number in range(call.probes):
         _set_up(fill, number)
@@ -75,71 +83,82 @@ def _probes(call: Call, fill: Fill) -> Iterator[_Probe]:
             yield _Probe(number, python, compiled)
 
 
-def _typed(call: Call) -> list[Any]:
+def _typed_functions(call: Call) -> list[Any]:
     assert call.compiled
     return call.compiled.typed_functions()
 
 
 def _scalar_types(call: Call) -> set[Any]:
+    """Return numba's types of the compiled variables, and of the items for an array."""
     return {
-        getattr(kind, "dtype", kind) for typed in _typed(call) for kind in typed.typemap.values()
+        getattr(kind, "dtype", kind)
+        for typed in _typed_functions(call)
+        for kind in typed.typemap.values()
     }
 
 
-def _lists(call: Call, probe: _Probe) -> tuple[str, Place | None] | None:
+def _diagnose_lists(call: Call, probe: _Probe) -> tuple[str, Place | None] | None:
+    """Return a cause and no place if global lists as arrays change the result, or else None."""
     result = _in_python(call, interpreted(call.function, lists_as_arrays=True))
-    if repr(result) == repr(probe.python) or not np.array_equal(
-        np.shape(result), probe.compiled.shape
-    ):
+    if repr(result) == repr(probe.python):
+        return None
+    if not np.array_equal(np.shape(result), probe.compiled.shape):
         return None
     read = [
         reading.global_values(f) | reading.closure_values(f) for f in own_functions(call.function)
     ]
     names = [name for values in read for name, value in values.items() if is_number_list(value)]
-    which = f" ({', '.join(dict.fromkeys(names))})" * bool(names)
+    which = f" ({', '.join(dict.fromkeys(names))})" if names else ""
     return f"a global list{which} is compiled as an array, on which + and * work by element", None
 
 
-def _wide_integers(call: Call, probe: _Probe) -> tuple[str, Place | None] | None:
-    found: list[Place] = []
+def _has_wide_integer(value: Any) -> bool:
+    """Return whether the value, or an item of it if it is a tuple, is an int beyond 64 bits."""
+    items = value if type(value) is tuple else [value]
+    return any(type(item) is int and abs(item) >= 2**63 for item in items)
+
+
+def _diagnose_wide_integers(call: Call, probe: _Probe) -> tuple[str, Place | None] | None:
+    """Return a cause and its place if Python meets an integer beyond 64 bits, or else None."""
+    places: list[Place] = []
 
     def note(place: Place, values: list[Any]) -> None:
-        items = (i for value in values for i in (value if type(value) is tuple else [value]))
-        if not found and any(type(item) is int and abs(item) >= 2**63 for item in items):
-            found.append(place)
+        if not places and any(_has_wide_integer(value) for value in values):
+            places.append(place)
 
     result = _in_python(call, interpreted(call.function), note)
-    if isinstance(result, OverflowError) and (
-        place := call.bound.source.innermost(result, call.files)
-    ):
-        found.append(place)
-    return ("compiled integers wrap around at 64 bits; use floats", found[0]) if found else None
+    if isinstance(result, OverflowError):
+        place = call.bound.source.innermost(result, call.files)
+        if place:
+            places.append(place)
+    return ("compiled integers wrap around at 64 bits; use floats", places[0]) if places else None
 
 
-def _integer_powers(call: Call, probe: _Probe) -> tuple[str, Place | None] | None:
-    for typed in _typed(call):
+def _diagnose_integer_powers(call: Call, probe: _Probe) -> tuple[str, Place | None] | None:
+    """Return a cause and its place if an integer may get a negative exponent, or else None."""
+    for typed in _typed_functions(call):
         steps = (
             step.value for block in typed.blocks.values() for step in block.find_insts(ir.Assign)
         )
         for step in steps:
             is_operator = isinstance(step, ir.Expr) and step.op in ("binop", "inplace_binop")
             if is_operator and step.fn in (operator.pow, operator.ipow):
-                base, exponent = typed.typemap[step.lhs.name], typed.typemap[step.rhs.name]
+                base = typed.typemap[step.lhs.name]
+                exponent = typed.typemap[step.rhs.name]
                 is_constant = getattr(exponent, "literal_value", -1) >= 0
-                if (
-                    all(isinstance(kind, types.Integer) for kind in (base, exponent))
-                    and not is_constant
-                ):
+                are_integers = all(isinstance(kind, types.Integer) for kind in (base, exponent))
+                if are_integers and not is_constant:
                     cause = "compiled, an integer to a negative power is 0, or wraps around"
                     return f"{cause}; make the base a float", (step.loc.filename, step.loc.line)
     return None
 
 
-def _differing(call: Call, probes: list[_Probe]) -> list[_Probe]:
-    """The probes whose two results differ, by more than rounding if they are real numbers."""
+def _differing_probes(call: Call, probes: list[_Probe]) -> list[_Probe]:
+    """Return the probes whose two results differ, by more than rounding if they are real."""
     scale = np.max([abs(probe.compiled) for probe in probes], axis=0)
     has_reals = call.domain.space.dtype is float and (call.changes_x or call.bound.role == "start")
-    scale = scale * (has_reals or call.bound.role in ("objectives", "observe"))
+    if not has_reals and call.bound.role not in ("objectives", "observe"):
+        scale = np.zeros_like(scale)  # Whole numbers must be equal.
 
     def beyond(precision: float) -> list[_Probe]:
         return [
@@ -149,44 +168,57 @@ def _differing(call: Call, probes: list[_Probe]) -> list[_Probe]:
             or not (abs(probe.python - probe.compiled) <= precision * scale).all()
         ]
 
-    found = beyond(1e-9)
-    return beyond(1e-4) if found and types.float32 in _scalar_types(call) else found
+    differing = beyond(1e-9)
+    return beyond(1e-4) if differing and types.float32 in _scalar_types(call) else differing
 
 
-def _shown(call: Call, result: Any) -> str:
+def _format_result(call: Call, result: Any) -> str:
     if isinstance(result, Exception):
         return describe(result)
     return call.domain.spelled(result) if result.dtype.kind == "i" else str(result[:20].tolist())
 
 
-def _report(call: Call, fill: Fill, differing: list[_Probe], total: int) -> str:
+def _report_difference(call: Call, fill: Fill, differing: list[_Probe], total: int) -> str:
     """Refuse the difference with its cause, or return a warning if rounding or ties explain it."""
-    source, role, probe = call.bound.source, call.bound.role, differing[0]
+    source = call.bound.source
+    role = call.bound.role
+    probe = differing[0]
     _set_up(fill, probe.number)
-    told = call.difference(_shown(call, probe.python), _shown(call, probe.compiled))
-    for find_cause in (_lists, _wide_integers, _integer_powers):
+    difference = call.difference(
+        _format_result(call, probe.python), _format_result(call, probe.compiled)
+    )
+    for find_cause in (_diagnose_lists, _diagnose_wide_integers, _diagnose_integer_powers):
         with suppress(TooLongError):
-            if found := find_cause(call, probe):
-                raise source.refusal(f"{told}: {found[0]}", found[1] or source.place_of(role))
-    failed_at = isinstance(probe.python, Exception) and source.innermost(probe.python, call.files)
+            if diagnosis := find_cause(call, probe):
+                cause, place = diagnosis
+                raise source.refusal(f"{difference}: {cause}", place or source.place_of(role))
+    failed_at = None
+    if isinstance(probe.python, Exception):
+        failed_at = source.innermost(probe.python, call.files)
     rounds = any(isinstance(kind, types.Float) for kind in _scalar_types(call))
     sorts = any("argsort" in reading.names(function) for function in own_functions(call.function))
-    usually = role == "objectives" and 2 * len(differing) > total
-    if not sorts and (usually or not rounds):
+    mostly_differs = role == "objectives" and 2 * len(differing) > total
+    if not sorts and (mostly_differs or not rounds):
         if failed_at:
-            raise source.refusal(f"{told}: compiled code does not notice this error", failed_at)
+            raise source.refusal(
+                f"{difference}: compiled code does not notice this error", failed_at
+            )
         cause = "numba computes some of it otherwise; it has, for one, no integers beyond 64 bits"
-        raise source.refusal(f"{told}: {cause}", source.place_of(role))
+        raise source.refusal(f"{difference}: {cause}", source.place_of(role))
     if failed_at:
         return (
-            f"{told}, which does not notice the error in line {failed_at[1]}. Runs use the latter"
+            f"{difference}, which does not notice the error in line {failed_at[1]}. "
+            "Runs use the latter"
         )
     cause = 'the order of ties in a sort (ask for kind="mergesort")' if sorts else "rounding"
-    return f"{told}, perhaps by {cause}. Runs use the compiled result"
+    return f"{difference}, perhaps by {cause}. Runs use the compiled result"
 
 
-def _idleness(call: Call, fill: Fill, number: int) -> str:
-    """A warning of a function that never changes its argument, as one with `x = ...` does not."""
+def _idleness_warning(call: Call, fill: Fill, number: int) -> str:
+    """Return a warning if the function never changes its argument, or else "".
+
+    That happens to one that assigns `x = ...`. The trial inputs up to `number` are tried.
+    """
     if not call.changes_x and not reading.rebinds_first_argument(call.function):
         return ""  # Noise may well be rare, or have the level 0.
     for trial in range(_IDLE_TRIALS):
@@ -208,51 +240,60 @@ def _idleness(call: Call, fill: Fill, number: int) -> str:
 
 
 def _check_integers(call: Call, fill: Fill, probes: list[_Probe]) -> None:
-    """Python is asked too, since compiled code may round an integer before it returns it."""
+    """Raise if a result has large integers that floats cannot tell apart.
+
+    Python is asked too, since compiled code may round an integer before it returns it.
+    """
     function = interpreted(call.function)
-    for number in (probe.number for probe in probes if abs(probe.compiled).max() >= 2**53):
-        _set_up(fill, number)
+    large = [probe for probe in probes if abs(probe.compiled).max() >= 2**53]
+    for probe in large:
+        _set_up(fill, probe.number)
         try:
             with rewound():
                 call.when_compiled()
         except RoundedError as error:
             raise call.explain_now(error) from error
-        if isinstance(result := _in_python(call, function), RoundedError):
+        result = _in_python(call, function)
+        if isinstance(result, RoundedError):
             raise call.explain_now(result) from result
 
 
-def _doubts(call: Call, fill: Fill) -> Iterator[str]:
+def _check_compiled(call: Call, fill: Fill) -> Iterator[str]:
+    """Run all checks of a compiled function, and yield their warnings, which may be ""."""
     for function in filter(is_overloaded, own_functions(call.function)):
         if reading.sorts_by_key(function):
             yield (
                 f"`{function.__name__}` is compiled by numba alone, whose sort by a key does not "
                 "keep ties in order; take its decorator away"
             )
-    probes = list(_probes(call, fill))
-    # What the user has compiled is numba's when Python calls it, too.
+    probes = list(_run_probes(call, fill))
+    # A function that the user has compiled has no Python form to compare with.
     is_python = not call.bound.source.is_compiled(call.bound.role)
-    if is_python and probes and (differing := _differing(call, probes)):
-        yield _report(call, fill, differing, len(probes))
+    if is_python and probes:
+        differing = _differing_probes(call, probes)
+        if differing:
+            yield _report_difference(call, fill, differing, len(probes))
     _check_integers(call, fill, probes)
     if call.in_place and probes:
-        yield _idleness(call, fill, probes[-1].number)
+        yield _idleness_warning(call, fill, probes[-1].number)
 
 
 def _warn_of_idle_python(call: Call, fill: Fill) -> None:
+    """Warn once if a function that runs as Python rebinds its argument and never changes it."""
     if (
         call.in_place
         and reading.rebinds_first_argument(call.function)
         and call.bound not in _passed
     ):
         with call.bound.source.importing(), seeded_python(0), without_breakpoints():
-            doubt = _idleness(call, fill, call.probes - 1)
-        if doubt:
-            warnings.warn(f"{call.bound.source.name}: {doubt}", stacklevel=1)
+            message = _idleness_warning(call, fill, call.probes - 1)
+        if message:
+            warnings.warn(f"{call.bound.source.name}: {message}", stacklevel=1)
         _passed.add(call.bound)
 
 
 def probe(call: Call, fill: Fill) -> None:
-    """Raises `NotCompilableError` if the compiled function is not the user's Python.
+    """Raise `NotCompilableError` if the compiled function does not do what its Python does.
 
     That it has passed is noted in the cache, so that a later process has nothing to do.
     """
@@ -262,17 +303,20 @@ def probe(call: Call, fill: Fill) -> None:
     if call.way is not CallMode.COMPILED:
         return
     assert call.compiled
-    bound, folder = call.bound, call.compiled.folder
-    data = bound.prepared and bound.prepared.fingerprint
+    bound = call.bound
+    folder = call.compiled.folder
+    data = bound.prepared.fingerprint if bound.prepared else None
     inputs = digest(data, bound.used, repr(call.shapes), call.domain.key)
-    note = folder / f"passed-{inputs}" if folder else None
-    if (call.compiled, inputs) in _passed or (note and os.path.isfile(note)):  # noqa: PTH113 (Path.is_file raises without permission)
+    marker = folder / f"passed-{inputs}" if folder else None
+    if (call.compiled, inputs) in _passed:
+        return
+    if marker and os.path.isfile(marker):  # noqa: PTH113 (Path.is_file raises without permission)
         return
     with rewound():  # The caller's own compiled code may draw from these generators.
-        doubts = list(filter(None, _doubts(call, fill)))
-    for doubt in doubts:
-        warnings.warn(f"{bound.source.name}: {doubt}", stacklevel=1)
+        messages = [message for message in _check_compiled(call, fill) if message]
+    for message in messages:
+        warnings.warn(f"{bound.source.name}: {message}", stacklevel=1)
     _passed.add((call.compiled, inputs))
-    if note and not doubts:
+    if marker and not messages:
         with suppress(OSError):
-            note.touch()
+            marker.touch()

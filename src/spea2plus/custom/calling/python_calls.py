@@ -1,6 +1,6 @@
 """Answering a kernel's calls of a user's function from Python.
 
-These are the only lines of Python around each call, so each kind of answer has its own few.
+These lines run around every call, so each kind of answer has a short callback of its own.
 """
 
 import struct
@@ -18,17 +18,19 @@ _MOST_REMEMBERED = 10**6
 
 
 class NotInPlaceError(TypeError):
-    """A function has returned its result, where it should have changed its argument."""
+    """The error of a function that returns its result, where it should change its argument."""
 
 
 def check_in_place(result: Any, argument: Any) -> None:
-    if type(result) is tuple and result:  # DEAP's operators return their arguments so.
+    """Raise `NotInPlaceError` unless the result is None, a scalar or the argument itself."""
+    if type(result) is tuple and result:  # DEAP's operators return their arguments as a tuple.
         result = result[0]
     if result is not None and result is not argument and not np.isscalar(result):
         raise NotInPlaceError
 
 
 def as_truth(result: Any) -> Any:
+    """Return the result, or raise `TypeError` if it is neither a Boolean nor an integer."""
     if not isinstance(result, int | np.integer | np.bool_):
         raise TypeError(f"it must return True or False, not {result!r:.60}")
     return result
@@ -41,6 +43,7 @@ def _as_numbers(result: Any) -> list[Any]:
 
 
 def _store(values: Any, answer: Any) -> None:
+    """Write the values into the buffer `answer` as floats, or raise `TypeError`."""
     try:
         struct.pack_into(f"{len(values)}d", answer, 0, *values)
     except struct.error:
@@ -49,7 +52,7 @@ def _store(values: Any, answer: Any) -> None:
 
 
 def _note_large(values: Any, seen: dict[tuple[int, float], int]) -> None:
-    """Raise once two integers of one objective have become the same float."""
+    """Remember the integers, and raise once two of one objective have become the same float."""
     if len(seen) > _MOST_REMEMBERED:
         seen.clear()
     for j, value in enumerate(values):
@@ -58,8 +61,13 @@ def _note_large(values: Any, seen: dict[tuple[int, float], int]) -> None:
             raise RoundedError(ROUNDED)
 
 
-def of_objectives(call: Callable[[], Any], hook: Hook, seen: dict[Any, int]) -> Answer:
-    m, answer = hook.length, hook.answer.data
+def answer_with_objectives(call: Callable[[], Any], hook: Hook, seen: dict[Any, int]) -> Answer:
+    """Return a callback that writes the vector from `call` into the hook's answer.
+
+    `seen` remembers the large integers among the results.
+    """
+    m = hook.length
+    answer = hook.answer.data
     store = struct.Struct(f"{m}d").pack_into
 
     def evaluate() -> int:
@@ -81,7 +89,9 @@ def of_objectives(call: Callable[[], Any], hook: Hook, seen: dict[Any, int]) -> 
     return evaluate
 
 
-def of_indices(call: Callable[[], Any], hook: Hook) -> Answer:
+def answer_with_indices(call: Callable[[], Any], hook: Hook) -> Answer:
+    """Return a callback that writes the indices from `call` into the hook's answer."""
+
     def select() -> int:
         values = call()
         values = _as_numbers(values.tolist() if type(values) is np.ndarray else values)
@@ -92,7 +102,9 @@ def of_indices(call: Callable[[], Any], hook: Hook) -> Answer:
     return select
 
 
-def of_truth(call: Callable[[], Any], hook: Hook) -> Answer:
+def answer_with_truth(call: Callable[[], Any], hook: Hook) -> Answer:
+    """Return a callback that writes the truth value from `call` into the hook's answer."""
+
     def judge() -> int:
         hook.answer[0] = as_truth(call())
         return 1
@@ -100,11 +112,15 @@ def of_truth(call: Callable[[], Any], hook: Hook) -> Answer:
     return judge
 
 
-def in_place(call: Callable[[], Any], values: list[Any], target: Any) -> Answer:
-    """`call` leaves in `values` the arguments that it has passed."""
+def answer_in_place(call: Callable[[], Any], values: list[Any], target: Any) -> Answer:
+    """Return a callback that copies the first argument, as `call` has changed it, to `target`.
+
+    `call` must leave in `values` the arguments that it has passed.
+    """
 
     def change() -> int:
-        if (result := call()) is not None:
+        result = call()
+        if result is not None:
             check_in_place(result, values[0])
         target[:] = values[0]
         return 0

@@ -12,12 +12,14 @@ from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import own_functions
 from spea2plus.custom.identity.source import Place
 
-_WORDS = 624  # Of a Mersenne twister. Seeding replaces them, and leaves the position at their end.
+# The words in a Mersenne twister's state. Seeding replaces them, and puts the position at the end.
+_WORDS = 624
 _GENERATORS = ("default_rng", "RandomState", "Random", "Generator", "PCG64", "MT19937")
 
 
 def _lines_naming(functions: Iterable[FunctionType], words: tuple[str, ...]) -> set[Place]:
-    found = set()
+    """Return the lines that load a name which contains one of the words."""
+    places = set()
     for function in functions:
         read = reading.global_values(function) | reading.closure_values(function)
         for code in reading.codes(function.__code__):
@@ -26,21 +28,22 @@ def _lines_naming(functions: Iterable[FunctionType], words: tuple[str, ...]) -> 
                     is_seed = any(read.get(step.argval) is s for s in (np.random.seed, random.seed))
                     name = "seed" if is_seed else step.argval
                     if any(word in name for word in words) and step.positions:
-                        found.add((code.co_filename, step.positions.lineno or 0))
-    return found
+                        places.add((code.co_filename, step.positions.lineno or 0))
+    return places
 
 
 def lines_that_may_seed(functions: Iterable[FunctionType]) -> set[Place]:
-    """The lines that are worth watching."""
+    """Return the lines that mention seeding, and so are worth watching."""
     return _lines_naming(functions, ("seed",))
 
 
 def lines_that_may_make_generators(functions: Iterable[FunctionType]) -> set[Place]:
+    """Return the lines that mention a constructor of random generators."""
     return _lines_naming(functions, _GENERATORS)
 
 
 class SeedWatch:
-    """For a `Tracer` to call after each line. `place` is the first that has seeded a generator."""
+    """A callback for a `Tracer`, whose `place` becomes the first line that seeds a generator."""
 
     def __init__(self, lines: set[Place]) -> None:
         self._lines, self._has_drawn = lines, False
@@ -58,7 +61,7 @@ class SeedWatch:
 
 
 def seeds_compiled_numpy(function: FunctionType, *, is_compiled: bool) -> bool:
-    """Whether it can seed the `np.random` of compiled code, which is another than Python's."""
+    """Return whether the function can seed compiled code's `np.random`, which is not Python's."""
     functions = own_functions(function)
     if not is_compiled:
         values = (value for own in functions for value in reading.global_values(own).values())

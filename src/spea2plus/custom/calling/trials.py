@@ -19,13 +19,16 @@ from spea2plus.custom.identity.naming import files_named_by, texts_in
 from spea2plus.custom.identity.watching import note_named, observing, observing_briefly
 
 INPUTS = 4
-_MOST_NUMBERS = 32  # Of one answer. A longer one is summed up in as many parts.
-_ROUNDING, _SINGLE_ROUNDING = 1e-9, 1e-5
+_MOST_NUMBERS = 32  # In one answer. A longer answer is reduced to this many partial sums.
+_ROUNDING = 1e-9
+_SINGLE_ROUNDING = 1e-5
 
 Answer = list[float] | str | None  # Numbers, the name of an exception, or None if it took too long.
 
 
 class Trial(NamedTuple):
+    """A function's answers to the trial inputs."""
+
     answers: list[Answer]
     repeats: bool = True  # Whether the first input has given the same answer again.
     seconds: float = 0.0  # For one call.
@@ -33,7 +36,7 @@ class Trial(NamedTuple):
 
 @contextmanager
 def trying(bound: Bound, seed: int) -> Iterator[None]:
-    """What a call outside a run needs around it. What it reads is noted."""
+    """Set up a call of the user's function outside a run, and note what it reads."""
     bound.restore_globals()
     with (
         observing_briefly(bound.reads, closely=bound.source.is_stored),
@@ -48,11 +51,12 @@ def trying(bound: Bound, seed: int) -> Iterator[None]:
 
 
 def note_named_files(bound: Bound, *holders: Any) -> None:
-    """Count the files that its parameters name, and those that it can name to a library.
+    """Note as read the files that the parameters name, or that the code can name to a library.
 
-    `holders` are further objects whose methods it calls.
+    `holders` are further objects whose methods the code calls.
     """
-    source, study = bound.source, bound.reads.study
+    source = bound.source
+    study = bound.reads.study
     if not (source.is_stored and source.path):
         return
     used = bound.used_by_runs.values()
@@ -61,22 +65,28 @@ def note_named_files(bound: Bound, *holders: Any) -> None:
     if source.may_open_unseen:
         functions = [source.function(name) for name in (bound.role, "prepare")]
         texts = texts_in([*functions, bound.data, *holders, source.arguments_at_import])
-        files |= files_named_by(texts | {*map(str, used)}, {study, source.path.parent})
+        used_texts = {str(value) for value in used}
+        files |= files_named_by(texts | used_texts, {study, source.path.parent})
     with observing(bound.reads):
         note_named(sorted(files))
 
 
 def as_answer(numbers: Any) -> list[float]:
+    """Return the numbers as a flat list, or as weighted partial sums if there are many."""
     values = np.array(numbers, float).ravel()
     if len(values) <= _MOST_NUMBERS:
         return values.tolist()
-    weighted = values * (1 + np.arange(len(values)) % 97)  # So that an exchange shows.
+    weighted = values * (1 + np.arange(len(values)) % 97)  # So that a swap changes the sums.
     return [float(part.sum()) for part in np.array_split(weighted, _MOST_NUMBERS)]
 
 
 def try_out(bound: Bound, answer: Callable[[int], Any]) -> Trial:
-    """`answer` calls the function on the input of that number. The first one comes twice."""
-    answers, seconds = list[Answer](), []
+    """Return the function's answers to the trial inputs, of which the first is tried twice.
+
+    `answer` calls the function on the input of the given number.
+    """
+    answers: list[Answer] = []
+    seconds: list[float] = []
     for number in (*range(INPUTS), 0):
         with trying(bound, number), np.errstate(all="ignore"):
             started = time.perf_counter()
@@ -91,6 +101,7 @@ def try_out(bound: Bound, answer: Callable[[int], Any]) -> Trial:
 
 
 def _are_close(first: list[float], second: list[float]) -> bool:
+    """Return whether the numbers are equal up to rounding, in single precision if they have it."""
     if len(first) != len(second):
         return False
     both = np.array([first, second])
@@ -103,11 +114,13 @@ def _are_close(first: list[float], second: list[float]) -> bool:
 
 
 def agree(first: list[Answer], second: list[Answer]) -> bool:
-    """Whether these are the same answers up to rounding, as far as both have any."""
-    return all(
-        _are_close(one, other)
-        if isinstance(one, list) and isinstance(other, list)
-        else one == other
-        for one, other in zip(first, second, strict=False)
-        if one is not None and other is not None
-    )
+    """Return whether the answers are the same up to rounding, as far as both lists have any."""
+    for one, other in zip(first, second, strict=False):
+        if one is None or other is None:
+            continue
+        if isinstance(one, list) and isinstance(other, list):
+            if not _are_close(one, other):
+                return False
+        elif one != other:
+            return False
+    return True

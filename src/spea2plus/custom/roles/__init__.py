@@ -1,1 +1,1 @@
-"""What a user's function can stand in for, and what it is given there."""
+"""The roles that a user's function can take in a run, and the arguments that it gets in each."""

@@ -1,4 +1,4 @@
-"""The kernels by which a run has a user's problem evaluated."""
+"""The kernels through which a run evaluates a user's problem."""
 
 from collections.abc import Callable
 from typing import Any
@@ -25,6 +25,8 @@ NOT_FINITE = (
 
 
 class Evaluation(Struct):
+    """The state of the kernel that evaluates a user's problem."""
+
     n: int
     words: int
     m: int
@@ -45,18 +47,19 @@ class Evaluation(Struct):
 
 
 class FailedError(Exception):
-    """An evaluation has failed in a run that is not set up for that."""
+    """The error of a failed evaluation in a run that is not set up for failures."""
 
 
 @kernel
 def _index_front(state: Evaluation, size: int) -> None:
+    """Enter the vectors of the problem's front into the vocabulary `front`."""
     for i in range(size):
         add_copy(state.front, state.front_rows[i], 1)
 
 
 @kernel
 def _fail(state: Evaluation, objectives: Floats) -> None:
-    """Make a vector with an infinity that of a failed evaluation, unless it is an error."""
+    """Turn a non-finite vector into that of a failed evaluation, or raise if it is an error."""
     for j in range(state.m):
         if not objectives[j] < np.inf:
             raise ValueError(NOT_FINITE)
@@ -69,6 +72,7 @@ def _fail(state: Evaluation, objectives: Floats) -> None:
 
 @inlined
 def _is_next_ahead(state: Evaluation, genes: Words) -> bool:
+    """Return whether these genes are the next of those that were evaluated ahead."""
     is_next = state.taken < state.ahead
     for w in range(state.words if is_next else 0):
         is_next &= genes[w] == state.genes_ahead[state.taken][w]
@@ -77,6 +81,7 @@ def _is_next_ahead(state: Evaluation, genes: Words) -> bool:
 
 @kernel
 def evaluate(state: Evaluation, genes: Words, objectives: Floats) -> int:
+    """Write the vector of the genes, signed for maximizing, and return 1 if it is on the front."""
     spell_out(genes, state.bits, 0, state.n, state.words)
     if _is_next_ahead(state, genes):
         for j in range(state.m):
@@ -113,15 +118,20 @@ def build_evaluation(
     together: Callable[[Any], Any] | None,
     rows: int,
 ) -> Part:
-    """`together` gives the vectors of up to so many `rows` in one call, unless it is None."""
-    domain, m, room = call.domain, call.hook.length, rows if together else 0
+    """Return the part that evaluates the user's problem.
+
+    `together`, unless it is None, computes the vectors of up to `rows` individuals in one call.
+    """
+    domain = call.domain
+    m = call.hook.length
+    capacity = rows if together else 0
 
     def compute_ahead() -> int:
         assert together
         individuals = domain.variables(state.genes_ahead[: state.ahead]).copy()
         try:
             state.vectors_ahead[: state.ahead] = together(individuals)
-        except Exception:  # One at a time, the fault comes with its individual.
+        except Exception:  # They are then evaluated one at a time, which shows the faulty one.
             return 0
         return state.ahead
 
@@ -136,8 +146,8 @@ def build_evaluation(
         front_rows=front,
         front=make_vocabulary(len(front), m),
         takes_failures=takes_failures,
-        genes_ahead=zeros(room, domain.words, dtype=np.uint64),
-        vectors_ahead=floats(room, m),
+        genes_ahead=zeros(capacity, domain.words, dtype=np.uint64),
+        vectors_ahead=floats(capacity, m),
         ask_ahead=callback.address if callback else 0,
         _callback=callback,
     )
@@ -146,11 +156,11 @@ def build_evaluation(
 
 
 def evaluation_of(problem: Part) -> Evaluation | None:
-    """The state of a user's problem; None for a built-in one."""
+    """Return the state of a user's problem, or None for a built-in one."""
     return problem._owned if isinstance(problem._owned, Evaluation) else None
 
 
 def evaluating_ahead(problem: Part) -> Part:
-    """The part that has a generation evaluated in one call, if the problem can do that."""
+    """Return the part that evaluates a generation in one call, or an empty part if none can."""
     state = evaluation_of(problem)
     return make_part(_evaluate_ahead, state) if state and state.ask_ahead else Part()

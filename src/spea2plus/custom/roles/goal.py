@@ -24,9 +24,11 @@ _PROBED_ROWS = 6
 
 
 class Goal(Struct):
+    """The state of the kernel that asks a user's goal."""
+
     hook: Hook
     generators: Bookmark  # A goal must not use up the run's random numbers.
-    sign: float  # It sees the problem's own values.
+    sign: float  # Undoes maximizing: the goal sees the problem's own values.
     wants_bits: bool
     objectives: Floats  # Row after row.
     bits: Ints
@@ -34,6 +36,7 @@ class Goal(Struct):
 
 @kernel
 def _ask(state: Goal, rows: int) -> int:
+    """Return the goal's answer, 0 or 1, for the first `rows` rows of its arrays."""
     state.hook.rows = rows
     remember(state.generators)
     invoke(state.hook)
@@ -46,6 +49,7 @@ def _ask(state: Goal, rows: int) -> int:
 
 @kernel
 def reached(state: Goal, referee: Referee) -> int:
+    """Return the goal's answer for the individuals held, without those whose evaluation failed."""
     held, population = referee.held, referee.held.population
     rows, m = 0, held.union.m
     for place in range(held.union.size):
@@ -61,22 +65,29 @@ def reached(state: Goal, referee: Referee) -> int:
 
 
 class CustomGoal(OwnCode):
-    role, what = "reached", "a goal"
+    """A user's code that defines `reached`."""
+
+    role = "reached"
+    what = "a goal"
 
 
 def _views(bound: Bound, domain: Domain, m: int, rows: int) -> dict[str, View]:
+    """Return the arrays that a goal may ask for, with a capacity of `rows` individuals."""
+    bits_capacity = rows if bound.asks_for("bits") else 0
     return {
         "objectives": View(floats(rows * m), (ROWS, m)),
-        "bits": view_of_variables(domain, ROWS, capacity=rows * bound.asks_for("bits")),
+        "bits": view_of_variables(domain, ROWS, capacity=bits_capacity),
     }
 
 
-def goal_call(bound: Bound, domain: Domain, m: int, way: CallMode) -> Call:
+def goal_call(bound: Bound, domain: Domain, m: int, mode: CallMode) -> Call:
+    """Return the probed call of a user's goal."""
     views = _views(bound, domain, m, _PROBED_ROWS)
-    call = Call(bound, views, 1, way, domain)
+    call = Call(bound, views, 1, mode, domain)
 
     def fill(number: int) -> None:
-        rng, call.hook.rows = np.random.default_rng(number), _PROBED_ROWS
+        rng = np.random.default_rng(number)
+        call.hook.rows = _PROBED_ROWS
         views["objectives"].buffer[:] = rng.integers(domain.n + 1, size=_PROBED_ROWS * m)
         if bound.asks_for("bits"):
             views["bits"].buffer[:] = domain.random(rng, _PROBED_ROWS).ravel()
@@ -86,8 +97,9 @@ def goal_call(bound: Bound, domain: Domain, m: int, way: CallMode) -> Call:
 
 
 def build_goal(call: Call, capacity: int, sign: int) -> Part:
-    """For a run that holds at most so many individuals."""
-    call.offer(_views(call.bound, call.domain, call.offered["objectives"].shape[1], capacity))
+    """Return the part that asks the goal, for a run that holds at most `capacity` individuals."""
+    m = call.offered["objectives"].shape[1]
+    call.offer(_views(call.bound, call.domain, m, capacity))
     state = Goal(
         hook=call.hook,
         generators=call.bookmark(),
@@ -100,8 +112,9 @@ def build_goal(call: Call, capacity: int, sign: int) -> Part:
 
 
 def is_reached(goal: Part, vectors: Any, bits: Any) -> bool:
-    """Ask the goal about a population that is not the compiled loop's."""
-    state, (vectors, bits) = goal._owned, without_failures(vectors, bits)
+    """Return whether a population from outside the compiled loop has reached the goal."""
+    state = goal._owned
+    vectors, bits = without_failures(vectors, bits)
     state.objectives[: vectors.size] = vectors.ravel()
     if state.wants_bits:
         state.bits[: bits.size] = bits.ravel()

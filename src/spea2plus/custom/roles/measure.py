@@ -22,37 +22,45 @@ _TRIAL_ROWS = 4
 
 
 class CustomMeasure(OwnCode):
-    role, what = "measure", "a measure"
+    """A user's code that defines `measure`."""
+
+    role = "measure"
+    what = "a measure"
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         if source.path:
-            self.name = PurePosixPath(source.name).stem  # That of its column.
+            self.name = PurePosixPath(source.name).stem  # It names the measure's column.
         self.better = getattr(getattr(source.namespace, self.role), "better", None)
         if not isinstance(self.better, str | None) or self.better not in (None, *DIRECTIONS):
             cause = f'`measure.better` must be "lower" or "higher", not {self.better!r:.60}'
             raise source.error(cause, source.place_of(self.role))
 
     def bind(self, values: Values) -> "BoundMeasure":
-        domain, m = values["domain"], values["m"]
+        domain = values["domain"]
+        m = values["m"]
         return self._bind(values, lambda bound: BoundMeasure(bound, domain, m), domain.key, m)
 
 
 class BoundMeasure(Bound):
-    """A measure in one cell."""
+    """A user's measure with the values of one cell."""
 
     def __init__(self, bound: Bound, domain: Domain, m: int) -> None:
         super().__init__(bound.code, bound.asked, bound.used, bound.prepared, bound.bounds)
-        self.domain, self._m = domain, m
+        self.domain = domain
+        self._m = m
 
     @cached_property
     def draws(self) -> bool:
-        """Whether it may draw random numbers, also in a library."""
+        """Whether the measure may draw random numbers, also in a library."""
         return bool(self.code.generators or self.code.compiled_generators)
 
     def trial(self) -> Trial:
+        """Return the measure's answers for a few random populations."""
+
         def answer(number: int) -> Any:
-            rng, domain = np.random.default_rng(number), self.domain
+            rng = np.random.default_rng(number)
+            domain = self.domain
             vectors = rng.integers(1, domain.n + 1, (_TRIAL_ROWS, self._m)).astype(float)
             bits = domain.random(rng, _TRIAL_ROWS) if self.asks_for("bits") else None
             return apply_measure(self, vectors, bits, number)
@@ -63,17 +71,19 @@ class BoundMeasure(Bound):
 def apply_measure(
     bound: BoundMeasure, vectors: NDArray[np.float64], bits: Any, seed: int
 ) -> float | None:
-    """The measure of a population, or None if that is empty.
+    """Return the measure of a population, or None if that is empty.
 
     The rows are sorted, so that not even the rounding of a sum depends on where a run keeps them.
     """
     vectors, bits = without_failures(vectors, bits)
     if not len(vectors):
         return None
-    wants_bits, source = bound.asks_for("bits"), bound.source
+    wants_bits = bound.asks_for("bits")
+    source = bound.source
     columns = list(vectors.T)
     if wants_bits:
-        columns += list((np.packbits(bits, axis=1) if bound.domain.is_packed else bits).T)
+        variables = np.packbits(bits, axis=1) if bound.domain.is_packed else bits
+        columns += list(variables.T)
     rows = np.lexsort(columns[::-1])
     given = {"objectives": vectors[rows] + 0.0} | bound.given
     if bound.wants_rng:

@@ -15,6 +15,8 @@ from spea2plus.support.limits import FAILED
 
 
 class Observation(Struct):
+    """The state of the kernel that applies a user's noise."""
+
     m: int
     sign: float  # The function sees the problem's own values.
     hook: Hook
@@ -23,7 +25,8 @@ class Observation(Struct):
 
 @kernel
 def observe(state: Observation, genes: Words, true: Floats, observed: Floats) -> int:
-    if true[0] == -FAILED:  # There is nothing to observe.
+    """Write into `observed` what the user's function makes of the true vector."""
+    if true[0] == -FAILED:  # A failed evaluation gets no noise.
         for j in range(state.m):
             observed[j] = true[j]
         return 0
@@ -39,12 +42,16 @@ def observe(state: Observation, genes: Words, true: Floats, observed: Floats) ->
 
 
 class CustomNoise(OwnCode):
-    role, what = "observe", "noise"
+    """A user's code that defines `observe`."""
+
+    role = "observe"
+    what = "noise"
 
 
-def noise_call(bound: Bound, domain: Domain, m: int, way: CallMode) -> Call:
+def noise_call(bound: Bound, domain: Domain, m: int, mode: CallMode) -> Call:
+    """Return the probed call of a user's noise."""
     f = floats(m)
-    call = Call(bound, {"f": View(f, (m,))}, 0, way, domain)
+    call = Call(bound, {"f": View(f, (m,))}, 0, mode, domain)
 
     def fill(number: int) -> None:
         f[:] = np.random.default_rng(number).integers(1, 10, m)
@@ -54,5 +61,6 @@ def noise_call(bound: Bound, domain: Domain, m: int, way: CallMode) -> Call:
 
 
 def build_noise(call: Call, sign: int) -> Part:
+    """Return the part that applies the user's noise."""
     f = call.offered["f"].buffer
     return make_part(observe, Observation(m=len(f), sign=sign, hook=call.hook, f=f))

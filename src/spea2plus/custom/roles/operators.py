@@ -18,6 +18,8 @@ from spea2plus.jit.structs import Ints, Struct, Words
 
 
 class Operands(Struct):
+    """The state of a kernel that calls a user's operator."""
+
     n: int
     words: int
     contains: Part
@@ -28,7 +30,7 @@ class Operands(Struct):
 
 @inlined
 def hand_over(state: Operands, child: Words) -> int:
-    """Make x the child, if it is in the search space."""
+    """Copy x into `child`, and raise `OutsideError` if it is not in the search space."""
     if state.contains.code:
         is_inside = call(state.contains.code, (state.contains.state, state.x)) != 0
         for i in range(state.n):
@@ -43,6 +45,7 @@ def hand_over(state: Operands, child: Words) -> int:
 
 @inlined
 def _apply(state: Operands, parent: Words, child: Words) -> int:
+    """Call the operator with the parent as x, and make the result the child."""
     spell_out(parent, state.x, 0, state.n, state.words)
     invoke(state.hook)
     return hand_over(state, child)
@@ -60,30 +63,46 @@ def recombine(state: Operands, parent: Words, mate: Words, child: Words) -> int:
 
 
 class CustomMutation(OwnCode):
-    role, what = "mutate", "a mutation"
+    """A user's code that defines `mutate`."""
+
+    role = "mutate"
+    what = "a mutation"
 
 
 class CustomRecombination(OwnCode):
-    role, what = "recombine", "a recombination"
+    """A user's code that defines `recombine`."""
+
+    role = "recombine"
+    what = "a recombination"
 
 
-def operator_call(bound: Bound, domain: Domain, way: CallMode) -> Call:
-    x, y = view_of_variables(domain), view_of_variables(domain)
-    made = Call(bound, {"x": x, "y": y}, 0, way, domain)
+def operator_call(bound: Bound, domain: Domain, mode: CallMode) -> Call:
+    """Return the probed call of a user's mutation or recombination."""
+    x = view_of_variables(domain)
+    y = view_of_variables(domain)
+    operator = Call(bound, {"x": x, "y": y}, 0, mode, domain)
 
     def fill(number: int) -> None:
         x.buffer[:], y.buffer[:] = domain.random(np.random.default_rng(number), 2)
 
-    probe(made, fill)
-    return made
+    probe(operator, fill)
+    return operator
 
 
-def operands(own: Call) -> dict[str, Any]:
-    """The fields of `Operands` but x and y."""
-    domain = own.domain
-    return {"n": domain.n, "words": domain.words, "contains": membership(domain), "hook": own.hook}
+def operands(operator: Call) -> dict[str, Any]:
+    """Return the fields of `Operands` other than x and y."""
+    domain = operator.domain
+    return {
+        "n": domain.n,
+        "words": domain.words,
+        "contains": membership(domain),
+        "hook": operator.hook,
+    }
 
 
-def build_operator(own: Call) -> Part:
-    state = Operands(**operands(own), **{name: words_of(own.offered[name]) for name in "xy"})
-    return make_part(mutate if own.bound.role == "mutate" else recombine, state)
+def build_operator(operator: Call) -> Part:
+    """Return the part that applies the user's mutation or recombination."""
+    state = Operands(
+        **operands(operator), x=words_of(operator.offered["x"]), y=words_of(operator.offered["y"])
+    )
+    return make_part(mutate if operator.bound.role == "mutate" else recombine, state)

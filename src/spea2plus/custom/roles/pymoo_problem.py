@@ -28,47 +28,56 @@ from spea2plus.engine.spaces import SPACES
 from spea2plus.engine.spaces.domain import Domain, make_domain
 from spea2plus.support.replacing import replaced
 
-# These say of their variables that they are floats or integers.
+# The true spaces of pymoo's problems that declare their variables as floats or integers.
 _MISLABELED = {
     "ZDT5": "bits",
     "TravelingSalesman": "permutations",
     "FlowshopScheduling": "permutations",
 }
-_WAY_OUT = "or run it in pymoo itself, with the classes of `spea2plus.pymoo`"
+_ADVICE = "or run it in pymoo itself, with the classes of `spea2plus.pymoo`"
 _SPACE_OF_KIND = {"b": "bits", "i": "integers", "u": "integers"}  # By numpy's letter for a type.
-_TRIAL_ROWS, _FEWEST_TRIAL_ROWS, _TRIAL_SECONDS = 32, 3, 1
+_TRIAL_ROWS = 32
+_FEWEST_TRIAL_ROWS = 3
+_TRIAL_SECONDS = 1
 
 
-class _Made(NamedTuple):
+class _MadeProblem(NamedTuple):
+    """A pymoo problem that `problem()` has returned, and what was read to make it."""
+
     problem: Any
-    values: dict[str, Value]  # From before any call, which may count evaluations or remember them.
+    values: dict[str, Value]  # Its attributes before any call, which may count or cache in them.
     reads: Reads
 
 
 class _DownloadError(Exception):
-    pass
+    """The error that stops pymoo from downloading a front."""
 
 
-class _ChanceError(Exception):
-    pass
+class _RandomFrontError(Exception):
+    """The error that stops pymoo from drawing a front at random."""
 
 
 def is_pymoo_problem(value: Any) -> bool:
-    module = sys.modules.get("pymoo.core.problem")  # Nobody has one without importing it.
+    module = sys.modules.get("pymoo.core.problem")  # Without this import there can be no problem.
     return module is not None and isinstance(value, module.Problem)
 
 
 def source_of_problem(problem: Any) -> Source:
+    """Return a source whose `problem()` returns this object."""
     return Source(type(problem).__name__, SimpleNamespace(problem=lambda: problem), origin=problem)
 
 
 def _no_seeds() -> Iterator[int]:
-    raise _ChanceError
+    """Return an iterator of seeds that raises as soon as one is asked for."""
+    raise _RandomFrontError
     yield
 
 
 def _pareto_front(problem: Any, *, may_draw: bool) -> Any:
-    """A result must depend neither on a server, nor on what pymoo has once fetched, nor on luck."""
+    """Return the problem's Pareto front, without downloads, pymoo's cache or unseeded draws.
+
+    A result must depend neither on a server, nor on what pymoo has once fetched, nor on luck.
+    """
     from pymoo.util.remote import Remote
 
     def refuse(*given: Any, **named: Any) -> None:
@@ -80,43 +89,53 @@ def _pareto_front(problem: Any, *, may_draw: bool) -> Any:
     ):
         if type(problem).pareto_front is sys.modules["pymoo.core.problem"].Problem.pareto_front:
             return problem.pareto_front(use_cache=False, set_cache=False)
-        return problem.pareto_front()  # Another may not know of pymoo's cache.
+        return problem.pareto_front()  # An override may not take the keywords for pymoo's cache.
 
 
 def _variables(problem: Any) -> dict[str, Any]:
+    """Return the problem's named variables, which most problems do not have."""
     return getattr(problem, "vars", None) or {}
 
 
 def _space_of_type(kind: Any) -> str:
-    """`kind` is a type of numbers, or one of pymoo's variables, such as `Binary`."""
+    """Return the name of the search space for a type of variable.
+
+    `kind` is a type of numbers, or one of pymoo's variables, such as `Binary`.
+    """
     kind = getattr(kind, "vtype", kind)
     return _SPACE_OF_KIND.get(np.dtype(kind or float).kind, "reals")
 
 
 def _space_of(problem: Any) -> str:
+    """Return the name of the problem's search space."""
     for kind in type(problem).__mro__:
         if kind.__module__.startswith("pymoo.") and kind.__name__ in _MISLABELED:
             return _MISLABELED[kind.__name__]
     older_name = getattr(problem, "data", {}).get("type_var")
-    return _space_of_type(next(iter(_variables(problem).values()), problem.vtype or older_name))
+    variables = _variables(problem).values()
+    return _space_of_type(next(iter(variables), problem.vtype or older_name))
 
 
 def _bounds_of(problem: Any) -> list[Any]:
-    """With `vars`, pymoo has them by name."""
-    sides = [list(b.values()) if isinstance(b, dict) else b for b in problem.bounds()]
+    """Return the lower and the upper bounds, with None for a side that has gaps.
+
+    For a problem with `vars`, pymoo has the bounds by name.
+    """
+    sides = [list(side.values()) if isinstance(side, dict) else side for side in problem.bounds()]
     return [None if isinstance(side, list) and None in side else side for side in sides]
 
 
 def _vectors_of(problem: Any, domain: Domain, rows: Any) -> Any:
-    """The objectives of a matrix of individuals."""
+    """Return the objectives of a matrix of individuals."""
     rows = rows.astype(bool if domain.is_packed else domain.space.dtype, copy=False)
     if names := list(_variables(problem)):
         rows = np.array([dict(zip(names, row, strict=True)) for row in rows.tolist()])
-    # As pymoo's evaluator asks. Its wrappers of constraints rely on that.
+    # These are the arguments of pymoo's own evaluator. Its wrappers of constraints rely on them.
     return problem.evaluate(rows, return_values_of=["F", "G", "H"], return_as_dictionary=True)["F"]
 
 
 def _are_vectors(front: Any, m: int) -> bool:
+    """Return whether `front` is a table of one or more finite vectors of m objectives."""
     try:
         array = np.array(front, float)
     except (TypeError, ValueError):
@@ -126,7 +145,12 @@ def _are_vectors(front: Any, m: int) -> bool:
 
 
 class PymooProblem(OwnCode):
-    role, what, sense, is_python = "problem", "a pymoo problem", "min", True
+    """A user's code that defines `problem`, which returns a pymoo `Problem`."""
+
+    role = "problem"
+    what = "a pymoo problem"
+    sense = "min"
+    is_python = True
     settings = ()
 
     def __init__(self, source: Source) -> None:
@@ -139,7 +163,8 @@ class PymooProblem(OwnCode):
     def defaults(self) -> dict[str, Any]:
         return defaults(self.source, self.role, ("n", "m"))
 
-    def _make(self, bound: Bound) -> _Made:
+    def _make_problem(self, bound: Bound) -> _MadeProblem:
+        """Call `problem()`, and refuse a result that runs cannot handle."""
         with without_breakpoints():
             problem = ask(self.source, self.role, bound.asked[self.role], bound.given)
         if not is_pymoo_problem(problem):
@@ -147,53 +172,68 @@ class PymooProblem(OwnCode):
             raise self.source.error(cause, self.source.place_of(self.role))
         if problem.has_constraints():
             cause = "subtract a penalty for their violation in an `objectives` of your own"
-            raise self.source.error(f"the problem has constraints; {cause}, {_WAY_OUT}")
+            raise self.source.error(f"the problem has constraints; {cause}, {_ADVICE}")
         kinds = {variable.vtype for variable in _variables(problem).values()}
         if len(kinds) > 1 or object in kinds:
             cause = "give it one kind of variable, with a penalty if need be"
-            raise self.source.error(f"the problem has mixed variables; {cause}, {_WAY_OUT}")
-        held = {"problem()": type(problem)} | {
-            f"problem().{n}": v for n, v in vars(problem).items()
-        }
-        return _Made(problem, values_by_name(held) if self.source.is_stored else {}, bound.reads)
+            raise self.source.error(f"the problem has mixed variables; {cause}, {_ADVICE}")
+        held: dict[str, Any] = {"problem()": type(problem)}
+        for name, value in vars(problem).items():
+            held[f"problem().{name}"] = value
+        return _MadeProblem(
+            problem, values_by_name(held) if self.source.is_stored else {}, bound.reads
+        )
 
-    def _made(self, values: Values) -> _Made:
-        made = self._bind(values, self._make)
+    def _made_problem(self, values: Values) -> _MadeProblem:
+        """Return the problem for these values, and raise if it has another n or m than they."""
+        made = self._bind(values, self._make_problem)
         for name, own in (("n", made.problem.n_var), ("m", made.problem.n_obj)):
             if values[name] not in (None, own):
                 raise SettingError(name, f"it is {values[name]}, but {self.name} has {own}")
         return made
 
     def domain(self, values: Values) -> Domain:
-        problem = self._made(values).problem
+        problem = self._made_problem(values).problem
         space = SPACES[values["space"] or _space_of(problem)]
         given = values["lower"], values["upper"]
-        if (key := (id(problem), space, given)) not in self._domains:
+        key = (id(problem), space, given)
+        if key not in self._domains:
             own = _bounds_of(problem) if space.has_bounds else (None, None)
-            bounds = (usual if b is None else b for b, usual in zip(given, own, strict=True))
+            bounds = [
+                usual if stated is None else stated
+                for stated, usual in zip(given, own, strict=True)
+            ]
             self._domains[key] = make_domain(space, int(problem.n_var), *bounds)
         return self._domains[key]
 
     def bind(self, values: Values) -> "PymooInstance":
-        domain, made, wants_set = values["domain"], self._made(values), values["wants_set"]
+        domain = values["domain"]
+        made = self._made_problem(values)
+        wants_set = values["wants_set"]
         return self._bind(
             values,
             lambda bound: PymooInstance(bound, domain, made, wants_set),
-            *(domain.key, wants_set),
+            domain.key,
+            wants_set,
             functions=(self.role, *YARDSTICKS),
         )
 
 
 class PymooInstance(OwnInstance):
-    """`bound` is the function `problem`, which identifies it. Runs call the object's `evaluate`."""
+    """A pymoo problem in one cell.
 
-    has_unused_front = False  # Whether pymoo knows one that cannot be its reference set.
+    `bound` is the function `problem`, which identifies it. Runs call the object's `evaluate`.
+    """
 
-    def __init__(self, bound: Bound, domain: Domain, made: _Made, wants_set: bool) -> None:
+    has_unused_front = False  # Whether pymoo knows a front that cannot be the reference set.
+
+    def __init__(self, bound: Bound, domain: Domain, made: _MadeProblem, wants_set: bool) -> None:
         problem, bound.made, reads = made
-        self._problem, self._wants_set, self.holders = problem, wants_set, (problem,)
+        self._problem = problem
+        self._wants_set = wants_set
+        self.holders = (problem,)
         bound.earlier_reads.append(reads)
-        self._takes_rows: dict[int, bool] = {}
+        self._can_batch: dict[int, bool] = {}
 
         def objectives(x: Any) -> Any:
             return _vectors_of(problem, domain, x[np.newaxis])[0]
@@ -208,7 +248,8 @@ class PymooInstance(OwnInstance):
 
     def _first_call(self) -> Vectors:
         call = self.call(CallMode.PYTHON)
-        call.offered["x"].buffer[:] = x = self.domain.example()
+        x = self.domain.example()
+        call.offered["x"].buffer[:] = x
         try:
             with trying(self.bound, 0):
                 return np.array(call.function(x), float)
@@ -216,34 +257,38 @@ class PymooInstance(OwnInstance):
             raise call.explain(error) from error
 
     def _reference_set(self) -> Vectors | None:
-        if (given := super()._reference_set()) is not None:
+        """Return the file's set, or else pymoo's front. `why_no_set` says why that is unusable."""
+        given = super()._reference_set()
+        if given is not None:
             return given
         if not self._wants_set and self._source.function("reference"):
             return None
-        way_out = "return one from `reference_set()`, in a file beside `problem()`"
+        advice = "return one from `reference_set()`, in a file beside `problem()`"
         self.has_unused_front = True
         try:
             front = _pareto_front(self._problem, may_draw=self._wants_set)
-            is_pymoos = not self.functions  # A user's may draw in other ways.
-            again = front if is_pymoos else _pareto_front(self._problem, may_draw=self._wants_set)
+            is_from_pymoo = not self.functions  # A user's problem may draw in other ways.
+            again = (
+                front if is_from_pymoo else _pareto_front(self._problem, may_draw=self._wants_set)
+            )
         except _DownloadError:
-            self.why_no_set = f"pymoo would have to download its front; {way_out}"
+            self.why_no_set = f"pymoo would have to download its front; {advice}"
             return None
-        except _ChanceError:
-            self.why_no_set = f"pymoo draws its front at random, which takes long; {way_out}"
+        except _RandomFrontError:
+            self.why_no_set = f"pymoo draws its front at random, which takes long; {advice}"
             return None
         except Exception as error:
-            self.why_no_set = f"its `pareto_front()` failed with {describe(error)}; {way_out}"
+            self.why_no_set = f"its `pareto_front()` failed with {describe(error)}; {advice}"
             return None
         if front is None:
             self.has_unused_front = False
-            self.why_no_set = f"pymoo knows no front of it; {way_out}"
+            self.why_no_set = f"pymoo knows no front of it; {advice}"
         elif not _are_vectors(front, self.m):
             shape = np.asarray(front, object).shape
             cause = f"gives no finite vectors of {self.m} objectives, but the shape {shape}"
-            self.why_no_set = f"its `pareto_front()` {cause}; {way_out}"
+            self.why_no_set = f"its `pareto_front()` {cause}; {advice}"
         elif not np.array_equal(front, again):
-            self.why_no_set = f"its `pareto_front()` differs from call to call; {way_out}"
+            self.why_no_set = f"its `pareto_front()` differs from call to call; {advice}"
         else:
             return np.array(front, float)
         return None
@@ -253,19 +298,20 @@ class PymooInstance(OwnInstance):
         return self._evaluating.code.functions
 
     def together(self, rows: int) -> Callable[[Any], Any] | None:
-        if rows not in self._takes_rows:
-            self._takes_rows[rows] = False
+        if rows not in self._can_batch:
+            self._can_batch[rows] = False
             with suppress(Exception), trying(self.bound, 0):  # A run reports the fault.
-                self._takes_rows[rows] = self._is_the_same_together(rows)
-        return self._evaluate_rows if self._takes_rows[rows] else None
+                self._can_batch[rows] = self._is_the_same_together(rows)
+        return self._evaluate_rows if self._can_batch[rows] else None
 
     def _evaluate_rows(self, rows: Any) -> Any:
         return _vectors_of(self._problem, self.domain, rows)
 
     def _is_the_same_together(self, rows: int) -> bool:
-        """Whether trial rows come out bit for bit as they do one at a time, and draw nothing."""
+        """Return whether trial rows give the same bits in batches as singly, and draw nothing."""
         individuals = self.domain.random(np.random.default_rng(0), max(rows, _TRIAL_ROWS))
-        before, deadline = python_states(), time.monotonic() + _TRIAL_SECONDS
+        before = python_states()
+        deadline = time.monotonic() + _TRIAL_SECONDS
         single: list[Any] = []
         for x in individuals[::-1][:_TRIAL_ROWS]:  # A library may treat the last rows otherwise.
             single.insert(0, self._evaluate_rows(x[np.newaxis].copy()))
@@ -277,7 +323,7 @@ class PymooInstance(OwnInstance):
         is_equal = together[-len(single) :].tobytes() == np.concatenate(single).tobytes()
         return is_equal and python_states() == before
 
-    def call(self, way: CallMode) -> Call:
+    def call(self, mode: CallMode) -> Call:
         offered = {"x": view_of_variables(self.domain)}
         call = Call(self._evaluating, offered, self._problem.n_obj, CallMode.PYTHON, self.domain)
 

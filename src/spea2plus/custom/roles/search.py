@@ -41,7 +41,10 @@ _REACHED_BY = {
 
 
 def _all_functions(function: Any) -> list[Any]:
-    """A search may be a thin call of one that an installed package has."""
+    """Return the functions that make up a search: the user's, and if need be a package's.
+
+    A search may be a thin call of one that an installed package has.
+    """
     written = written_functions(function)
     if any("goes_on" in reading.names(own) for own in written):
         return written
@@ -51,17 +54,21 @@ def _all_functions(function: Any) -> list[Any]:
 
 
 def is_search(function: Any) -> bool:
-    """Whether a function is a whole algorithm and no survival rule, whatever its name."""
+    """Return whether a function is a whole algorithm and no survival rule, whatever its name."""
     names = list(signature(function).parameters)
-    return names[:1] == ["run"] or any(
-        "goes_on" in reading.names(f) for f in _all_functions(function)
-    )
+    if names and names[0] == "run":
+        return True
+    return any("goes_on" in reading.names(own) for own in _all_functions(function))
 
 
 class CustomSearch(OwnCode):
-    """The settings that apply to it are those that reach it, as arguments or through `run`."""
+    """A user's code that defines `search`.
 
-    role, what = "search", "an algorithm"
+    The settings that apply to it are those that reach it, as arguments or through `run`.
+    """
+
+    role = "search"
+    what = "an algorithm"
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -85,14 +92,19 @@ class CustomSearch(OwnCode):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """The names under which it may call `run.record`."""
-        return tuple(sorted({n for f in self._functions for n in reading.first_texts(f, "record")}))
+        """The names under which the search may call `run.record`."""
+        names: set[str] = set()
+        for function in self._functions:
+            names.update(reading.first_texts(function, "record"))
+        return tuple(sorted(names))
 
     @cached_property
     def _calls(self) -> set[tuple[str, int | None]]:
+        """The name and the number of arguments of each method call in the search's code."""
         return {call for function in self._functions for call in reading.method_calls(function)}
 
     def uses(self, method: str) -> bool:
+        """Return whether the search's code calls a method of that name, on any object."""
         return any(name == method for name, _ in self._calls)
 
     def asks_for(self, name: str) -> bool:
@@ -100,43 +112,55 @@ class CustomSearch(OwnCode):
 
     @cached_property
     def _settings(self) -> tuple[Setting, ...]:
+        """The search's settings: μ if it asks for it, and those of the survival rules it names."""
         texts = {text for function in self._functions for text in reading.texts(function)}
         rules = [rule for name, rule in SELECTING.items() if name in texts]
-        of_rules = [s for rule in rules for s in rule.settings if s is not MU]
-        return (*[MU] * self.asks_for("mu"), *(of_rules if self.uses("survivors") else ()))
+        settings: list[Setting] = [MU] if self.asks_for("mu") else []
+        if self.uses("survivors"):
+            for rule in rules:
+                settings += [setting for setting in rule.settings if setting is not MU]
+        return tuple(settings)
 
     def algorithm_in(self, values: Values) -> Algorithm:
-        """The algorithm without the settings that only seem to be used, as by `random.sample`."""
-        bound, domain, m = self.bind(values), values["domain"], values["m"]
-        if (key := (bound, domain.key, m)) not in self._unreached:
+        """Return the algorithm without the settings that only seem to be used.
+
+        A call of `random.sample`, for example, looks like one of `run.sample`.
+        """
+        bound = self.bind(values)
+        domain = values["domain"]
+        m = values["m"]
+        key = (bound, domain.key, m)
+        if key not in self._unreached:
             named = {method for method in (*_REACHED_BY, "survivors") if self.uses(method)}
             self._unreached[key] = unreached_methods(bound, self._functions, named, domain, m)
-        usual, unreached = self.algorithm, self._unreached[key]
-        return replace(
-            usual,
-            settings=tuple(s for s in usual.settings if s is MU or "survivors" not in unreached),
-            ignores=usual.ignores.union(*(_REACHED_BY.get(method, ()) for method in unreached)),
-        )
+        usual = self.algorithm
+        unreached = self._unreached[key]
+        settings = tuple(s for s in usual.settings if s is MU or "survivors" not in unreached)
+        unused = [name for method in unreached for name in _REACHED_BY.get(method, ())]
+        return replace(usual, settings=settings, ignores=usual.ignores.union(unused))
 
     @cached_property
     def _ignores(self) -> frozenset[str]:
-        is_used = {
-            "offspring": self.asks_for("offspring"),
-            **{name: self.uses(method) for method, names in _REACHED_BY.items() for name in names},
-            "rate": any(name == "mutate" and count != 2 for name, count in self._calls),
-        }
-        return (
-            OF_THE_LOOP | {"parents", "crossover"} | {n for n, used in is_used.items() if not used}
-        )
+        """The names of the engine's settings that do not reach the search."""
+        is_used = {"offspring": self.asks_for("offspring")}
+        for method, names in _REACHED_BY.items():
+            for name in names:
+                is_used[name] = self.uses(method)
+        # A call of `run.mutate` with two arguments brings its own rate.
+        is_used["rate"] = any(name == "mutate" and count != 2 for name, count in self._calls)
+        unused = {name for name, used in is_used.items() if not used}
+        return OF_THE_LOOP | {"parents", "crossover"} | unused
 
 
 @cache
 def _as_own_code(algorithm: Algorithm) -> CustomSearch:
+    """Return the `search` of a built-in algorithm, wrapped as if it were a user's."""
     source = from_object(algorithm.module.search, "search")
     return CustomSearch(Source(algorithm.name, source.namespace))
 
 
 def bind_built_in(algorithm: Algorithm, values: Values, instance: Any) -> Bound:
+    """Return the `search` of a built-in algorithm, bound to the values of a cell."""
     code = _as_own_code(algorithm)
     asked = requests(code.source, code.role, ())
     used = {name: values[name] for name, _ in asked if name in values}
@@ -146,13 +170,17 @@ def bind_built_in(algorithm: Algorithm, values: Values, instance: Any) -> Bound:
 
 
 class SearchCall(Call):
-    """One call is a whole run. Its answer, for a probe, is a digest of all that it evaluated."""
+    """The call of a search, of which one call is a whole run.
+
+    Its answer, for a probe, is a digest of all that it evaluated.
+    """
 
     probes = 2
 
-    def __init__(self, bound: Bound, way: CallMode, domain: Domain) -> None:
-        super().__init__(bound, {"run": make_python_run(domain)}, 0, way, domain)
-        self._is_debugged, self._debugged_seed = way is CallMode.BOTH, -1
+    def __init__(self, bound: Bound, mode: CallMode, domain: Domain) -> None:
+        super().__init__(bound, {"run": make_python_run(domain)}, 0, mode, domain)
+        self._is_debugged = mode is CallMode.BOTH
+        self._debugged_seed = -1
         self._adapter = self.compiled.adapter if self.compiled else None
         self._marks = LineMarks()
         # For a probe: what seeds the functions that it calls as Python, and the probe's number.
@@ -160,15 +188,18 @@ class SearchCall(Call):
         self.trial_number = 0
 
     def attach(self, search: Search) -> None:
+        """Let the function's `run` work on this `Search` from now on."""
         self._search = search
         if not self.compiled:  # Python would need many minutes for the usual number.
             search.last_generation = GRACE
         self.offer({"run": make_python_run(self.domain, search)})
 
     def _answer(self) -> Any:
+        """Return the number of evaluations and as much of their digest as a float can hold."""
         return np.array([self._search.spent, self._search.digest >> 12], float)
 
     def _perform(self, seed: int, function: Callable[[], object]) -> Any:
+        """Start a run, let `function` do it, and return the answer."""
         compiled(start)(self._search, seed)
         self.hook.running = True
         try:
@@ -190,6 +221,7 @@ class SearchCall(Call):
         return "`search` evaluates other strings as Python than compiled, in a short trial run"
 
     def _interpret(self, seed: int, function: Any) -> Any:
+        """Do a run in Python, and keep any exception for `explain`."""
         try:
             return self._perform(seed, lambda: self.apply(function, self.copies()))
         except (Exception, SystemExit) as error:
@@ -223,7 +255,10 @@ class SearchCall(Call):
         return compiled(finish)(self._search)
 
     def examine(self, number: int) -> None:
-        """Python might need hours to get to the fault, so compiled code notes its lines instead."""
+        """Compile the search anew so that it notes its lines, which locates a fault.
+
+        Python might need hours to get to the fault.
+        """
         kinds = arguments.type_of(self._values)
         self._adapter = compile_adapter(self.bound, kinds, marks=self._marks)
         self._is_debugged = False
@@ -234,8 +269,9 @@ class SearchCall(Call):
 
 
 def probe_search(call: SearchCall, shape: Any, make_trial: Callable[[], Search]) -> None:
-    """Compare its Python with its compiled form on a short run, which is made only if needed."""
-    call.shapes, trial = [shape], cache(make_trial)
+    """Compare the search's Python and compiled forms on a short run, made only if needed."""
+    call.shapes = [shape]
+    trial = cache(make_trial)
 
     def fill(number: int) -> None:
         call.attach(trial())

@@ -15,16 +15,19 @@ from spea2plus.jit.bits import float_bits
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import Words, zeros
 
-_EXACT = 2.0**53  # An answer comes as floats.
+_EXACT = 2.0**53  # Answers come as floats, which hold integers exactly up to here.
 _TOO_LARGE = "returned an integer beyond 2^53"
 
 
 class Sampling(Operands):
+    """The state of the kernel that calls a user's `start`."""
+
     is_real: bool
 
 
 @kernel
 def sample(state: Sampling, genes: Words) -> int:
+    """Write an individual from the user's `start` into `genes`."""
     if invoke(state.hook) != state.n:
         raise ValueError("returned another number of variables than n")
     for i in range(state.n):
@@ -41,15 +44,21 @@ def sample(state: Sampling, genes: Words) -> int:
 
 
 class CustomStart(OwnCode):
-    role, what = "start", "a start"
+    """A user's code that defines `start`."""
+
+    role = "start"
+    what = "a start"
 
     def bind(self, values: Values) -> Bound:
         domain = values["domain"]
-        return self._bind(values, lambda bound: _tried(bound, domain), domain.key)
+        return self._bind(values, lambda bound: _checked(bound, domain), domain.key)
 
 
-def _tried(bound: Bound, domain: Domain) -> Bound:
-    """One call shows most faults before any run."""
+def _checked(bound: Bound, domain: Domain) -> Bound:
+    """Return `bound`, or raise if a trial call of `start` gives no individual of the domain.
+
+    This one call shows most faults before any run.
+    """
     source = bound.source
     with trying(bound, 0):
         answer = ask(source, "start", bound.asked["start"], bound.for_python())
@@ -68,13 +77,15 @@ def _tried(bound: Bound, domain: Domain) -> Bound:
     raise source.error(f"`start` {cause}", source.place_of("start"))
 
 
-def start_call(bound: Bound, domain: Domain, way: CallMode) -> Call:
-    call = Call(bound, {}, domain.n, way, domain)
+def start_call(bound: Bound, domain: Domain, mode: CallMode) -> Call:
+    """Return the probed call of a user's `start`."""
+    call = Call(bound, {}, domain.n, mode, domain)
     probe(call, lambda number: None)
     return call
 
 
 def build_start(call: Call) -> Part:
+    """Return the part that samples individuals by the user's `start`."""
     is_real = call.domain.space.dtype is float
     state = Sampling(**operands(call), x=zeros(call.domain.n), y=zeros(0), is_real=is_real)
     return make_part(sample, state)

@@ -29,7 +29,7 @@ class RuleViews(Struct):
     """The arrays that a user's rule sees, in the order of the union's queue."""
 
     hook: Hook
-    keep_at: int  # In its table. With `exempt` it differs from call to call.
+    keep_at: int  # The index of `keep` in the hook's table. With `exempt`, `keep` varies by call.
     population: Population
     distances: Crowding
     wants_rank: bool
@@ -48,7 +48,10 @@ class RuleViews(Struct):
 
 @kernel
 def _sort_turns(union: Union, j: int, order: Ints, offset: int) -> None:
-    """A stable ascending sort by objective j: sort the groups, then count the turns into place."""
+    """Write the turns into `order` from `offset` on, in stable ascending order of objective j.
+
+    It sorts the groups, and then counts the turns into place.
+    """
     groups, level, end = union.tied, union.quota, union.weights
     for g in range(union.groups):
         groups[g] = g
@@ -68,7 +71,8 @@ def _sort_turns(union: Union, j: int, order: Ints, offset: int) -> None:
 
 
 @kernel
-def _present(state: RuleViews, union: Union) -> None:
+def _fill_views(state: RuleViews, union: Union) -> None:
+    """Fill the arrays that the rule asks for from the union."""
     population, fronts, size = state.population, state.distances.fronts, union.size
     state.hook.rows = size
     state.hook.length = state.hook.table[state.keep_at] = union.keep
@@ -102,7 +106,7 @@ def survive(state: RuleViews, union: Union) -> int:
         note_births(state.population, union)
     if union.size == union.keep and not union.scored:
         return 0
-    _present(state, union)
+    _fill_views(state, union)
     if invoke(state.hook) != union.keep:
         raise ValueError("returned another number of survivors than `keep`")
     for i in range(union.keep):
@@ -122,29 +126,39 @@ def survive(state: RuleViews, union: Union) -> int:
 
 
 class CustomRule(OwnCode):
-    role, what = "survivors", "an algorithm"
+    """A user's code that defines `survivors`."""
+
+    role = "survivors"
+    what = "an algorithm"
 
     @property
     def algorithm(self) -> Algorithm:
         return Algorithm(self.name, self.name, is_built_in=False)
 
 
-def rule_call(bound: Bound, setup: Setup, keep: int, domain: Domain, way: CallMode) -> Call:
-    capacity, m, wants_bits = setup.capacity, setup.m, bound.asks_for("bits")
+def rule_call(bound: Bound, setup: Setup, keep: int, domain: Domain, mode: CallMode) -> Call:
+    """Return the probed call of a user's survival rule."""
+    capacity = setup.capacity
+    m = setup.m
+    wants_bits = bound.asks_for("bits")
     views = {
         "objectives": View(floats(capacity * m), (ROWS, m)),
         "rank": View(zeros(capacity), (ROWS,)),
         "order": View(zeros(capacity * m), (m, ROWS)),
         "crowding": View(floats(capacity), (ROWS,)),
-        "bits": view_of_variables(domain, ROWS, capacity=capacity * wants_bits),
+        "bits": view_of_variables(domain, ROWS, capacity=capacity if wants_bits else 0),
         "age": View(zeros(capacity), (ROWS,)),
     }
-    call = Call(bound, views | {"keep": Length(keep)}, capacity, way, domain)
+    call = Call(bound, views | {"keep": Length(keep)}, capacity, mode, domain)
     call.hook.length = keep
 
     def fill(number: int) -> None:
-        """Few must go, which keeps Python quick. Even probes are a cloud, odd ones a front."""
-        rng, size = np.random.default_rng(number), min(capacity, keep + 4)
+        """Write a trial union: a cloud of points for an even number, a front for an odd one.
+
+        Only a few rows must go, which keeps Python quick.
+        """
+        rng = np.random.default_rng(number)
+        size = min(capacity, keep + 4)
         points = rng.integers(1, 1000, (size, m)) + rng.random((size, m))
         if number % 2 and m > 1:
             points[:, -1] = 1000 * m - points[:, :-1].sum(axis=1)
@@ -154,7 +168,7 @@ def rule_call(bound: Bound, setup: Setup, keep: int, domain: Domain, way: CallMo
             "rank": rank - rank.min(),
             "order": np.argsort(points, axis=0, kind="stable").T,
             "crowding": rng.random(size),
-            "bits": domain.random(rng, size * wants_bits),
+            "bits": domain.random(rng, size if wants_bits else 0),
             "age": rng.integers(2 * size, size=size),
         }
         call.hook.rows = size
@@ -166,16 +180,20 @@ def rule_call(bound: Bound, setup: Setup, keep: int, domain: Domain, way: CallMo
 
 
 def build_rule(call: Call, setup: Setup, population: Population | None = None) -> Part:
+    """Return the part that selects survivors by the user's rule."""
+    buffers = {
+        name: call.offered[name].buffer
+        for name in ("objectives", "rank", "order", "crowding", "age")
+    }
+    wants = {f"wants_{name}": call.bound.asks_for(name) for name in _OPTIONAL}
     state = RuleViews(
         hook=call.hook,
         keep_at=call.word_of("keep"),
         population=population,
         distances=make_crowding(setup),
         chosen=zeros(setup.capacity),
-        **{
-            name: call.offered[name].buffer for name in ("objectives", *_OPTIONAL) if name != "bits"
-        },
+        **buffers,
         bits=words_of(call.offered["bits"]),
-        **{f"wants_{name}": call.bound.asks_for(name) for name in _OPTIONAL},
+        **wants,
     )
     return make_part(survive, state)

@@ -1,1 +1,1 @@
-"""What a `search` is given as `run`."""
+"""The `run` object that a user's `search` is given, for compiled code, Python and trials."""

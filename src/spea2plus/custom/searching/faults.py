@@ -1,4 +1,4 @@
-"""What `run` and its sets say to a wrong call, compiled or not."""
+"""The error messages of `run` and its Pareto sets, shared by their compiled and Python forms."""
 
 from spea2plus.algorithms import SELECTING
 from spea2plus.engine.spaces.domain import FAULTS

@@ -45,9 +45,10 @@ _M = limits.M
 
 
 class RunType(types.Opaque):
-    """A `Search`, but without its fields, through which a user could reach raw memory.
+    """numba's type of `run`: a `Search` with its fields hidden.
 
-    Each space has a type of its own, so that bits do not pay for the others.
+    Through the fields a user could reach raw memory. Each space has a type of its own, so that bits
+    do not pay for the others.
     """
 
     def __init__(self, space: str) -> None:
@@ -64,58 +65,72 @@ unbox(RunType)(unbox_address)
 
 @intrinsic
 def search_of(typing: Any, run: Any) -> Any:
+    """Return the `Search` behind `run`."""
     return Search._numba_type_(run), lambda context, builder, _, args: args[0]
 
 
 @intrinsic
 def _selection_at(typing: Any, address: Any) -> Any:
+    """Return the `Selection` at that address."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.inttoptr(args[0], context.get_value_type(signature.return_type))
 
     return Selection._numba_type_(types.int64), generate
 
 
-def _refuse(method: str, cause: str) -> TypingError:
+def _refusal(method: str, cause: str) -> TypingError:
+    """Return the error for a call of that method of `run` with wrong types."""
     return TypingError(f"<<`run.{method}` {cause}>>")
 
 
-def _item_of(kind: Any, depth: int) -> Any:
-    """The type of the numbers in a row (depth 1) or a table (2), or None if it is no such thing."""
+def _number_type(kind: Any, depth: int) -> Any:
+    """Return the type of the numbers in a row (depth 1) or a table (2), or else None."""
     if isinstance(kind, types.Array):
         return kind.dtype if kind.ndim == depth else None
     if isinstance(kind, types.List | types.UniTuple) and depth:
-        return _item_of(kind.dtype, depth - 1)
+        return _number_type(kind.dtype, depth - 1)
     return None if depth else kind
 
 
-def _require_x(
+def _require_individuals(
     run: Any, method: str, kind: Any, depth: int = 1, *, is_changed: bool = False
 ) -> None:
-    item, coding, is_packed = _item_of(kind, depth), CODINGS[run.space], run.space == "bits"
+    """Raise unless `kind` is the type of an individual (depth 1) or a table of them (2).
+
+    With `is_changed`, it must be an array that can be changed in place.
+    """
+    item = _number_type(kind, depth)
+    coding = CODINGS[run.space]
+    is_packed = run.space == "bits"
     if "Optional" in str(kind) or isinstance(kind, types.NoneType):
         cause = "`run.mutate` and `run.recombine` change their argument, and return nothing"
-        raise _refuse(method, f"may be given None here. {cause}")
+        raise _refusal(method, f"may be given None here. {cause}")
     if item is None:
         one = "one bit string" if is_packed else "one individual"
         wanted = one if depth == 1 else "a matrix or a list with a row for each member"
-        raise _refuse(method, f"takes {wanted}, not {kind}")
+        raise _refusal(method, f"takes {wanted}, not {kind}")
     if not isinstance(item, coding.items):
         cause = "pass the strings and not their vectors, in an array such as np.zeros(n, np.int64)"
-        raise _refuse(method, f"takes {coding.wanted}, not as {item}; {cause}")
+        raise _refusal(method, f"takes {coding.wanted}, not as {item}; {cause}")
     if is_changed and not (isinstance(kind, types.Array) and kind.mutable):
-        raise _refuse(method, f"changes an array in place, and cannot change a {kind}")
+        raise _refusal(method, f"changes an array in place, and cannot change a {kind}")
     if is_changed and not is_packed and item.name != coding.dtype.__name__:
-        raise _refuse(method, f"changes an array of {coding.dtype.__name__}, not one of {item}")
+        raise _refusal(method, f"changes an array of {coding.dtype.__name__}, not one of {item}")
 
 
 def _require_vectors(method: str, kind: Any) -> None:
-    if not isinstance(_item_of(kind, 2), types.Integer | types.Float):
-        raise _refuse(method, f"takes a matrix or a list with a vector in each row, not {kind}")
+    """Raise unless `kind` is the type of a table of numbers."""
+    if not isinstance(_number_type(kind, 2), types.Integer | types.Float):
+        raise _refusal(method, f"takes a matrix or a list with a vector in each row, not {kind}")
 
 
 @cache
 def _checker(space: str) -> Any:
-    """`check(operators, genes)` refuses a row that is outside the space. Any words are bits."""
+    """Return a compiled `check(operators, genes)`, which refuses a row outside the space.
+
+    On bits it checks nothing, since any words are valid.
+    """
     fault, may_be_outside = OUTSIDE[space], space != "bits"
 
     def check(operators: Any, genes: Any) -> None:
@@ -128,6 +143,7 @@ def _checker(space: str) -> Any:
 
 @cache
 def _reader(space: str) -> Any:
+    """Return a compiled `read(operators, x, genes)`, which packs x into genes and checks it."""
     read_any, check = CODINGS[space].read, _checker(space)
 
     def read(operators: Any, x: Any, genes: Any) -> None:
@@ -139,6 +155,7 @@ def _reader(space: str) -> Any:
 
 @cache
 def _child_writer(space: str) -> Any:
+    """Return a compiled function that writes the child of an operator into the user's x."""
     write = CODINGS[space].write
 
     def write_child(operators: Any, x: Any) -> None:
@@ -148,6 +165,7 @@ def _child_writer(space: str) -> Any:
 
 
 def _flip_changed(operators: Any, x: Any) -> None:
+    """Flip the bits of x in which the child differs from its parent."""
     for w in range(operators.words):
         changed = operators.x[w] ^ operators.child[w]
         while changed:
@@ -166,13 +184,14 @@ def _evaluate(run: Any, x: Any) -> Any:
             observed[j] = search.observed[j]
         return observed
 
-    _require_x(run, "evaluate", x)
+    _require_individuals(run, "evaluate", x)
     read = _reader(run.space)
     return evaluate
 
 
 @cache
-def _judge_of_sets(space: str) -> Any:
+def _goes_on_for_sets(space: str) -> Any:
+    """Return the compiled `run.goes_on` for a population that is a `ParetoSet`."""
     check = _checker(space)
 
     def goes_on(run: Any, members: Any) -> bool:
@@ -205,10 +224,10 @@ def _goes_on(run: Any, X: Any) -> Any:
             status = call(search.end_generation, (search, len(X), status))
         return bool(status == GOES_ON)
 
-    read, goes_on_with_set = _reader(run.space), _judge_of_sets(run.space)
+    read, goes_on_with_set = _reader(run.space), _goes_on_for_sets(run.space)
     if isinstance(X, ParetoSet):
         return lambda run, X: goes_on_with_set(run, X)
-    _require_x(run, "goes_on", X, 2)
+    _require_individuals(run, "goes_on", X, 2)
     return goes_on
 
 
@@ -223,10 +242,10 @@ def _mutate(run: Any, x: Any, rate: Any = None) -> Any:
             call(operators.mutate_at_rate, (operators, np.float64(rate)))
         write_child(operators, x)
 
-    _require_x(run, "mutate", x, is_changed=True)
+    _require_individuals(run, "mutate", x, is_changed=True)
     read, write_child = _reader(run.space), _child_writer(run.space)
     if not isinstance(rate, types.Float | types.Integer | types.NoneType | types.Omitted | None):
-        raise _refuse("mutate", f"takes one number as its rate, not {rate}")
+        raise _refusal("mutate", f"takes one number as its rate, not {rate}")
     return mutate
 
 
@@ -239,8 +258,8 @@ def _recombine(run: Any, x: Any, y: Any) -> Any:
         call(operators.recombine, (operators,))
         write_child(operators, x)
 
-    _require_x(run, "recombine", x, is_changed=True)
-    _require_x(run, "recombine", y)
+    _require_individuals(run, "recombine", x, is_changed=True)
+    _require_individuals(run, "recombine", y)
     read, write_child = _reader(run.space), _child_writer(run.space)
     return recombine
 
@@ -266,6 +285,7 @@ def _apply(run: Any, kind: int, F: Any, keep: int) -> Any:
 
 @register_jitable
 def _survivors_by(run: Any, kind: int, F: Any, keep: int) -> Any:
+    """Return the indices of the rows of F that the rule with index `kind` keeps."""
     if kind < 0:
         raise ValueError(NO_RULE)
     if not 0 <= keep <= len(F):
@@ -284,33 +304,33 @@ def _survivors_by(run: Any, kind: int, F: Any, keep: int) -> Any:
 def _survivors(run: Any, F: Any, keep: Any, algorithm: Any) -> Any:
     _require_vectors("survivors", F)
     if not isinstance(keep, types.Integer):
-        raise _refuse("survivors", f"takes a whole number of rows to keep, not {keep}")
+        raise _refusal("survivors", f"takes a whole number of rows to keep, not {keep}")
     name = getattr(algorithm, "literal_value", None)
     known = RULES.index(name) if name in RULES else -1
 
-    def of_literal(run: Any, F: Any, keep: Any, algorithm: Any) -> Any:
+    def by_literal_name(run: Any, F: Any, keep: Any, algorithm: Any) -> Any:
         return _survivors_by(run, known, F, np.int64(keep))
 
-    def of_variable(run: Any, F: Any, keep: Any, algorithm: Any) -> Any:
+    def by_variable_name(run: Any, F: Any, keep: Any, algorithm: Any) -> Any:
         kind = -1
         for i, rule in enumerate(RULES):
             kind = i if rule == algorithm else kind
         return _survivors_by(run, kind, F, np.int64(keep))
 
     if not isinstance(algorithm, types.StringLiteral | types.UnicodeType):
-        raise _refuse("survivors", f'takes the name of a rule, such as "nsga2", not {algorithm}')
-    return of_variable if name is None else of_literal
+        raise _refusal("survivors", f'takes the name of a rule, such as "nsga2", not {algorithm}')
+    return by_variable_name if name is None else by_literal_name
 
 
 @overload_method(RunType, "rank", strict=False)
 def _rank(run: Any, F: Any) -> Any:
     def rank(run: Any, F: Any) -> Any:
-        found = np.empty(len(F), np.int64)
+        ranks = np.empty(len(F), np.int64)
         if len(F):
             fronts = _apply(run, RANK, F, len(F)).union.tier
             for i in range(len(F)):
-                found[i] = fronts[i]
-        return found
+                ranks[i] = fronts[i]
+        return ranks
 
     _require_vectors("rank", F)
     return rank
@@ -319,12 +339,12 @@ def _rank(run: Any, F: Any) -> Any:
 @overload_method(RunType, "crowding", strict=False)
 def _crowding(run: Any, F: Any) -> Any:
     def crowding(run: Any, F: Any) -> Any:
-        found = np.empty(len(F))
+        result = np.empty(len(F))
         if len(F):
             distances = _apply(run, CROWDING, F, len(F)).union.merit
             for i in range(len(F)):
-                found[i] = distances[i]
-        return found
+                result[i] = distances[i]
+        return result
 
     _require_vectors("crowding", F)
     return crowding
@@ -352,9 +372,9 @@ def _pareto_set(run: Any) -> Any:
 @overload_method(RunType, "record", prefer_literal=True, jit_options=INLINED, strict=False)
 def _record(run: Any, name: Any, value: Any) -> Any:
     if not isinstance(name, types.StringLiteral):
-        raise _refuse("record", 'takes a literal name, as in run.record("size", len(P))')
+        raise _refusal("record", 'takes a literal name, as in run.record("size", len(P))')
     if not isinstance(value, types.Integer | types.Float | types.Boolean):
-        raise _refuse("record", f"takes one number, not {value}")
+        raise _refusal("record", f"takes one number, not {value}")
     key, not_finite = key_of_note(name.literal_value), NOT_FINITE.format(name.literal_value)
 
     def record(run: Any, name: Any, value: Any) -> None:

@@ -12,7 +12,7 @@ from spea2plus.jit.bits import bits_float, float_bits
 
 # Once such a function is inlined, numba need not count the references to its arguments.
 INLINED: dict[str, Any] = {"forceinline": True}
-# One that makes no array can do without counting them at all.
+# A function that makes no array can do without counting references at all.
 BORROWING: dict[str, Any] = INLINED | {"_nrt": False}
 _CHUNK = 16
 _FAULTY = np.uint64(2**_CHUNK)
@@ -20,7 +20,7 @@ _FAULTY = np.uint64(2**_CHUNK)
 
 @intrinsic
 def _chunk(typing: Any, x: Any, start: Any) -> Any:
-    """A bit for each of 16 items, and one more above them if any is neither 0 nor 1."""
+    """Return a bit for each of 16 items, and one more above them if any is neither 0 nor 1."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data, word = context.make_array(x)(context, builder, args[0]).data, ir.IntType(64)
@@ -42,7 +42,8 @@ def pack(x: Any, genes: Any, n: int) -> bool:
     raise NotImplementedError
 
 
-def _one_by_one(x: Any, genes: Any, n: int) -> bool:
+def _pack_one_by_one(x: Any, genes: Any, n: int) -> bool:
+    """Implement `pack` for any sequence."""
     are_bits = True
     for start in range(0, n, 64):
         word = np.uint64(0)
@@ -53,7 +54,8 @@ def _one_by_one(x: Any, genes: Any, n: int) -> bool:
     return are_bits
 
 
-def _in_chunks(x: Any, genes: Any, n: int) -> bool:
+def _pack_in_chunks(x: Any, genes: Any, n: int) -> bool:
+    """Implement `pack` for a contiguous array, 16 items at a time."""
     seen = word = np.uint64(0)
     if n < _CHUNK:
         for i in range(n):
@@ -71,11 +73,12 @@ def _in_chunks(x: Any, genes: Any, n: int) -> bool:
 
 @overload(pack, jit_options=INLINED, strict=False)
 def _pack(x: Any, genes: Any, n: Any) -> Any:
-    return _in_chunks if isinstance(x, types.Array) and x.layout == "C" else _one_by_one
+    return _pack_in_chunks if isinstance(x, types.Array) and x.layout == "C" else _pack_one_by_one
 
 
 @register_jitable(**INLINED)
 def read_string(x: Any, genes: Any, n: int) -> None:
+    """Pack a user's bit string into `genes`, and raise if it is not one of length n."""
     if len(x) != n:
         raise ValueError(LENGTH)
     if not pack(x, genes, n):
@@ -98,7 +101,7 @@ def _spread(typing: Any, word: Any, x: Any, start: Any) -> Any:
 
 @register_jitable(**BORROWING)
 def write_string(genes: Any, x: Any, n: int) -> None:
-    """Into a new array of 64-bit integers."""
+    """Unpack `genes` into x, which must be a new array of 64-bit integers."""
     for start in range(0, n - _CHUNK + 1, _CHUNK):
         _spread(genes[start >> 6] >> np.uint64(start & 63), x, start)
     for i in range(n - n % _CHUNK, n):
@@ -134,13 +137,13 @@ def _write_reals(genes: Any, x: Any, n: int) -> None:
 
 
 class Coding(NamedTuple):
-    """How the individuals of a space pass between a user's arrays and the engine's words."""
+    """The conversion of a space's individuals between a user's arrays and the engine's words."""
 
     read: Any
     write: Any
-    dtype: type  # Of a new array.
+    dtype: type  # The type of the items of a new array.
     items: Any  # The types of number that can be read.
-    wanted: str
+    wanted: str  # Those types in words, for messages.
 
 
 _WHOLE = types.Integer | types.Boolean

@@ -1,4 +1,4 @@
-"""What `run.pareto_set()` returns to compiled code. `python_set` has the plain version.
+"""The Pareto set that `run.pareto_set()` gives compiled code. `python_set` has the plain version.
 
 The members are sorted by their vectors. So only later ones can dominate a newcomer, and only
 earlier ones can be evicted; with two objectives, only its neighbors.
@@ -18,7 +18,7 @@ from numba.extending import intrinsic, overload, overload_method, register_jitab
 from spea2plus.custom.searching.faults import NO_MEMBER, RAGGED, VECTOR_LENGTH, VECTOR_VALUE
 from spea2plus.custom.searching.packing import BORROWING, CODINGS, INLINED
 
-_FIRST_ROOM = 16
+_FIRST_CAPACITY = 16
 
 
 _FIELDS = [
@@ -32,6 +32,8 @@ _FIELDS = [
 
 @structref.register
 class ParetoSet(types.StructRef):
+    """numba's type of a Pareto set of individuals of one space."""
+
     def __init__(self, space: str) -> None:
         super().__init__(_FIELDS)
         self.space, self.name = space, f"ParetoSet({space})"
@@ -39,7 +41,7 @@ class ParetoSet(types.StructRef):
 
 @intrinsic
 def borrowed(typing: Any, members: Any) -> Any:
-    """A set's fields, for a function that counts no references. They are valid until it grows."""
+    """Return a set's fields without counting references. They are valid until the set grows."""
     kinds = types.Tuple(list(members.field_dict.values()))
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -59,23 +61,28 @@ def borrowed(typing: Any, members: Any) -> Any:
 
 @cache
 def set_maker(space: str) -> Any:
+    """Return a compiled `make(n, words)`, which makes an empty set for that space."""
     kind = ParetoSet(space)
 
     def make(n: int, words: int) -> Any:
         made = structref.new(kind)
-        made.n, made.size, made.vectors = n, 0, np.empty((_FIRST_ROOM, 0))
-        made.slots, made.genes = np.arange(_FIRST_ROOM), np.empty((_FIRST_ROOM, words), np.uint64)
+        made.n, made.size, made.vectors = n, 0, np.empty((_FIRST_CAPACITY, 0))
+        made.slots, made.genes = (
+            np.arange(_FIRST_CAPACITY),
+            np.empty((_FIRST_CAPACITY, words), np.uint64),
+        )
         return made
 
     return register_jitable(make)
 
 
 def _read(members: Any, x: Any, genes: Any, n: int) -> None:
-    """Read x as the set's space has it. Like `_write`, it exists only compiled."""
+    """Pack x into `genes` by the coding of the set's space. It exists only compiled."""
     raise NotImplementedError
 
 
 def _write(members: Any, genes: Any, x: Any, n: int) -> None:
+    """Unpack `genes` into x by the coding of the set's space. It exists only compiled."""
     raise NotImplementedError
 
 
@@ -93,7 +100,7 @@ def _write_compiled(members: Any, genes: Any, x: Any, n: Any) -> Any:
 
 @register_jitable(**BORROWING)
 def _compare(vectors: Any, i: int, f: Any) -> int:
-    """The sign of member i less f, in lexicographic order."""
+    """Return 1, 0 or -1 as member i's vector is after, equal to or before f, lexicographically."""
     for j in range(len(f)):
         if vectors[i, j] != f[j]:
             return 1 if vectors[i, j] > f[j] else -1
@@ -102,7 +109,10 @@ def _compare(vectors: Any, i: int, f: Any) -> int:
 
 @register_jitable(**BORROWING)
 def _position(vectors: Any, size: int, f: Any) -> int:
-    """The number of members before f. The search takes quarters, so that its reads overlap."""
+    """Return the number of members before f.
+
+    The search narrows by quarters, so that its reads from memory overlap.
+    """
     low, length = 0, size
     while length >= 4:
         quarter, before = length >> 2, 0
@@ -128,20 +138,22 @@ def _weakly_dominates(a: Any, b: Any) -> bool:
 
 @register_jitable(_nrt=True)
 def _insert(members: Any, position: int, x: Any, f: Any) -> None:
-    """Evict those that f dominates, and give it a place."""
+    """Add x with the vector f at `position`, and evict the members that f dominates."""
     if not members.size:
-        members.vectors = np.empty((_FIRST_ROOM, len(f)))
+        members.vectors = np.empty((_FIRST_CAPACITY, len(f)))
     if members.size == len(members.slots):
         members.vectors = np.concatenate((members.vectors, members.vectors))
         members.genes = np.concatenate((members.genes, members.genes))
         members.slots = np.concatenate((members.slots, members.slots + members.size))
-    position, members.size = _make_room(members.vectors, members.slots, members.size, position, f)
+    position, members.size = _evict_and_place(
+        members.vectors, members.slots, members.size, position, f
+    )
     _read(members, x, members.genes[members.slots[position]], members.n)
 
 
 @register_jitable(**BORROWING)
-def _make_room(vectors: Any, slots: Any, size: int, position: int, f: Any) -> tuple[int, int]:
-    """Returns the newcomer's place, and the new size."""
+def _evict_and_place(vectors: Any, slots: Any, size: int, position: int, f: Any) -> tuple[int, int]:
+    """Evict the members that f dominates, put f in, and return its position and the new size."""
     kept = 0
     for i in range(size):
         if i >= position or not _weakly_dominates(f, vectors[i]):
@@ -161,6 +173,7 @@ def _make_room(vectors: Any, slots: Any, size: int, position: int, f: Any) -> tu
 
 @register_jitable(**BORROWING)
 def _offer_vector(members: Any, x: Any, f: Any) -> bool:
+    """Add x unless a member strictly dominates f, and return whether it was added."""
     n, size, vectors, slots, genes = borrowed(members)
     if not len(f):
         raise ValueError(VECTOR_LENGTH)
@@ -182,6 +195,7 @@ def _offer_vector(members: Any, x: Any, f: Any) -> bool:
 
 @register_jitable(_nrt=True)
 def _offer_converted(members: Any, x: Any, f: Any) -> bool:
+    """Offer x and f after converting them to arrays."""
     return _offer_vector(members, np.asarray(x), np.asarray(f).astype(np.float64))
 
 
@@ -196,7 +210,8 @@ def _offer(members: Any, x: Any, f: Any) -> Any:
 
 
 @register_jitable(**BORROWING)
-def _place(size: int, i: int) -> int:
+def _member_index(size: int, i: int) -> int:
+    """Return i as an index from 0, or raise `IndexError`. A negative i counts from the end."""
     if not -size <= i < size:
         raise IndexError(NO_MEMBER)
     return i + size * (i < 0)
@@ -205,7 +220,7 @@ def _place(size: int, i: int) -> int:
 @register_jitable(**BORROWING)
 def _write_member(members: Any, i: int, x: Any) -> None:
     n, size, _, slots, genes = borrowed(members)
-    _write(members, genes[slots[_place(size, i)]], x, n)
+    _write(members, genes[slots[_member_index(size, i)]], x, n)
 
 
 @overload_method(ParetoSet, "x", jit_options=INLINED, strict=False)
@@ -222,7 +237,7 @@ def _x(members: Any, i: Any) -> Any:
 @overload_method(ParetoSet, "f", strict=False)
 def _f(members: Any, i: Any) -> Any:
     def f(members: Any, i: Any) -> Any:
-        return members.vectors[_place(members.size, np.int64(i))].copy()
+        return members.vectors[_member_index(members.size, np.int64(i))].copy()
 
     return f if isinstance(i, types.Integer) else None
 

@@ -27,11 +27,11 @@ from spea2plus.support import limits
 
 _EVALUATE, _MUTATE, _MUTATE_AT_RATE, _RECOMBINE, _SAMPLE, _SHOW, _END_GENERATION = range(7)
 _OUTSIDE = -100  # The answer to an individual that is not in the space.
-_MOST_IDLE = 10**6  # Generations in a row.
+_MOST_IDLE = 10**6  # The limit on generations in a row without an evaluation.
 
 
 class _Exchange(Struct):
-    """Where Python leaves its strings for a kernel, and finds the result."""
+    """The buffers in which Python leaves individuals for a kernel, and finds the result."""
 
     search: Search
     # Bits come as floats, so that a value such as 0.5 is noticed. Other variables come as they are.
@@ -43,6 +43,7 @@ class _Exchange(Struct):
 
 @inlined
 def _pack(x: Floats, genes: Words, n: int) -> None:
+    """Pack the n floats of x into `genes`, and raise unless each is 0 or 1."""
     are_bits = True
     for start in range(0, n, 64):
         word = np.uint64(0)
@@ -55,7 +56,8 @@ def _pack(x: Floats, genes: Words, n: int) -> None:
 
 
 @inlined
-def _take(operators: Operators, x: Floats, genes: Words) -> bool:
+def _read_individual(operators: Operators, x: Floats, genes: Words) -> bool:
+    """Convert x into `genes`, and return whether it is in the space. Wrong bits raise instead."""
     contains = operators.moves.contains
     if not contains.code:
         _pack(x, genes, operators.n)
@@ -67,7 +69,12 @@ def _take(operators: Operators, x: Floats, genes: Words) -> bool:
 
 @kernel
 def _serve(exchange: _Exchange, request: int, number: int, given: int) -> int:
-    """One kernel serves all requests, since each would take as long to load."""
+    """Carry out one request of a `Run`.
+
+    One kernel serves all requests, since a kernel for each would take as long to load. `number` is
+    the row to show or the size of the population, and `given` is the status that asked for rows.
+    For an operator on bits, the result is the number of changed positions.
+    """
     search, operators = exchange.search, exchange.search.operators
     if request == _END_GENERATION:
         return call(search.end_generation, (search, number, given))
@@ -75,7 +82,9 @@ def _serve(exchange: _Exchange, request: int, number: int, given: int) -> int:
         call(operators.sample, (operators,))
         spell_out(operators.child, exchange.result, 0, operators.n, operators.words)
         return 0
-    if not _take(operators, exchange.x, search.rows[number] if request == _SHOW else operators.x):
+    if not _read_individual(
+        operators, exchange.x, search.rows[number] if request == _SHOW else operators.x
+    ):
         return _OUTSIDE
     if request in (_SHOW, _EVALUATE):
         return call(search.evaluate, (search,)) if request == _EVALUATE else 0
@@ -83,7 +92,7 @@ def _serve(exchange: _Exchange, request: int, number: int, given: int) -> int:
         call(operators.mutate, (operators,))
     elif request == _MUTATE_AT_RATE:
         call(operators.mutate_at_rate, (operators, exchange.rate))
-    elif _take(operators, exchange.y, operators.y):
+    elif _read_individual(operators, exchange.y, operators.y):
         call(operators.recombine, (operators,))
     else:
         return _OUTSIDE
@@ -96,9 +105,11 @@ def _serve(exchange: _Exchange, request: int, number: int, given: int) -> int:
     return count
 
 
-def _matrix(F: Any) -> Any:
+def _as_matrix(F: Any) -> Any:
+    """Return F as a matrix of floats, or raise if its rows are not finite vectors of one length."""
     rows = F if isinstance(F, np.ndarray) else list(F)
-    if not all(isinstance(row, Sized) for row in rows[:1]):
+    head = rows[:1]
+    if len(head) and not isinstance(head[0], Sized):
         raise TypeError("`run` takes a matrix or a list with a vector in each row")
     if rows is not F and len({len(row) for row in rows}) > 1:
         raise ValueError(faults.RAGGED)
@@ -111,29 +122,38 @@ def _matrix(F: Any) -> Any:
 
 
 class Run:
-    """Its methods are described in docs/own-algorithms.md."""
+    """The `run` of a search in Python, on bits. docs/own-algorithms.md describes its methods."""
 
-    _what = "a bit string"
+    _individual_noun = "a bit string"  # What messages call an individual.
 
     def __init__(self, domain: Domain, search: Search | None = None) -> None:
-        self._domain, self._numba_type_ = domain, RunType(domain.space.name)
+        self._domain = domain
+        self._numba_type_ = RunType(domain.space.name)
         self.address = search.address if search else 0
         if search:
-            self._search, self._n, self._observed = search, search.operators.n, search.observed
-            self._x, self._y, self._result = floats(self._n), floats(self._n), zeros(self._n)
+            self._search = search
+            self._n = search.operators.n
+            self._observed = search.observed
+            self._x = floats(self._n)
+            self._y = floats(self._n)
+            self._result = zeros(self._n)
             self._exchange = _Exchange(search=search, x=self._x, y=self._y, result=self._result)
             self._note_places: dict[str, int] = {}
             self._idle_generations = 0
 
     def __getattr__(self, name: str) -> Any:
-        advice = "; ask for a setting as an argument, as in `def search(run, n)`"
-        raise AttributeError(f"`run` has no `{name}`" + advice * (name in SIZES + FURTHER))
+        message = f"`run` has no `{name}`"
+        if name in SIZES + FURTHER:
+            message += "; ask for a setting as an argument, as in `def search(run, n)`"
+        raise AttributeError(message)
 
     @cached_property
     def _serve(self) -> Any:
+        """The kernel `_serve`, bound to this run's exchange."""
         return partial(entry_point(_serve), self._exchange)
 
     def _put(self, x: Any, target: Any) -> None:
+        """Copy an individual into a buffer of the exchange, with a helpful error for None."""
         if x is None:
             cause = "`run.mutate` and `run.recombine` change their argument, and return nothing"
             raise TypeError(f"`run` was given None. {cause}")
@@ -144,12 +164,14 @@ class Run:
             raise ValueError(faults.LENGTH)
         target[:] = list(x) if type(x) is str else x
 
-    def _change(self, x: Any, count: int) -> None:
+    def _write_back(self, x: Any, count: int) -> None:
+        """Turn x into the child of the last operator, or raise if x cannot be changed."""
         if not hasattr(x, "__setitem__"):
             raise TypeError(f"`run` changes a list or an array in place, not a {type(x).__name__}")
         self._write(x, count)
 
     def _write(self, x: Any, count: int) -> None:
+        """Flip the `count` bits of x that the last operator has changed."""
         if count > 8 and type(x) is np.ndarray:
             x[self._result[:count]] = x[self._result[:count]] == 0
         elif count:
@@ -170,12 +192,12 @@ class Run:
         self._put(x, self._x)
         if rate is not None:
             self._exchange.rate = rate
-        self._change(x, self._serve(_MUTATE if rate is None else _MUTATE_AT_RATE, 0, 0))
+        self._write_back(x, self._serve(_MUTATE if rate is None else _MUTATE_AT_RATE, 0, 0))
 
     def recombine(self, x: Any, y: Any) -> None:
         self._put(x, self._x)
         self._put(y, self._y)
-        self._change(x, self._serve(_RECOMBINE, 0, 0))
+        self._write_back(x, self._serve(_RECOMBINE, 0, 0))
 
     def goes_on(self, X: Any) -> bool:
         self._idle_generations += 1
@@ -185,7 +207,8 @@ class Run:
         try:
             count = len(X)
         except TypeError:
-            count = len(X := list(X))
+            X = list(X)
+            count = len(X)
         status = self._serve(_END_GENERATION, count, 0)
         while status in (NEEDS_ROWS, NEEDS_PAIR):
             self._show(X, range(count) if status == NEEDS_ROWS else self._search.pair.tolist())
@@ -193,11 +216,19 @@ class Run:
         return bool(status == GOES_ON)
 
     def _show(self, X: Any, places: Any) -> None:
-        rows = X._strings if type(X) is ParetoSet else X if type(X) is np.ndarray else list(X)
+        """Pass the members of X at these places to the referee."""
+        rows: Any
+        if type(X) is ParetoSet:
+            rows = X._individuals
+        elif type(X) is np.ndarray:
+            rows = X
+        else:
+            rows = list(X)
         for place in places:
-            if not isinstance(row := rows[place], Sized):
+            row = rows[place]
+            if not isinstance(row, Sized):
                 raise TypeError(
-                    f"`run.goes_on` takes {self._what} for each member, not {row!r:.40}"
+                    f"`run.goes_on` takes {self._individual_noun} for each member, not {row!r:.40}"
                 )
             if len(row) != self._n:
                 raise ValueError(faults.ROW_LENGTH)
@@ -210,7 +241,9 @@ class Run:
     def record(self, name: str, value: float) -> None:
         trace = self._search.referee.trace
         if name not in self._note_places:
-            if (key := key_of_note(name)) not in (keys := trace.note_keys.tolist()):
+            key = key_of_note(name)
+            keys = trace.note_keys.tolist()
+            if key not in keys:
                 raise ValueError(faults.NOT_LITERAL)
             self._note_places[name] = keys.index(key)
         if not isinstance(value, Real | np.bool_) or not isfinite(value):
@@ -218,7 +251,8 @@ class Run:
         trace.notes[self._note_places[name]] = value
 
     def survivors(self, F: Any, keep: int, algorithm: str) -> Any:
-        vectors, keep = _matrix(F), index(keep)
+        vectors = _as_matrix(F)
+        keep = index(keep)
         if algorithm not in RULES:
             raise ValueError(faults.NO_RULE)
         if not 0 <= keep <= len(vectors):
@@ -229,27 +263,32 @@ class Run:
         return selection.survives[: len(vectors)].nonzero()[0]
 
     def rank(self, F: Any) -> Any:
-        if not (count := len(vectors := _matrix(F))):
+        vectors = _as_matrix(F)
+        count = len(vectors)
+        if not count:
             return np.empty(0, np.int64)
         return self._search._selections.apply(RANK, vectors, count).union.tier[:count].copy()
 
     def crowding(self, F: Any) -> Any:
-        if not (count := len(vectors := _matrix(F))):
+        vectors = _as_matrix(F)
+        count = len(vectors)
+        if not count:
             return np.empty(0)
         return self._search._selections.apply(CROWDING, vectors, count).union.merit[:count].copy()
 
 
 class _RunOnNumbers(Run):
-    """For the spaces with a word for each variable."""
+    """The `run` of a search in Python, on the spaces with a word for each variable."""
 
-    _what = "an individual"
+    _individual_noun = "an individual"
 
     @cached_property
     def _serve(self) -> Any:
         serve_any = partial(entry_point(_serve), self._exchange)
 
         def serve(request: int, number: int, given: int) -> int:
-            if (answer := serve_any(request, number, given)) == _OUTSIDE:
+            answer = serve_any(request, number, given)
+            if answer == _OUTSIDE:
                 raise ValueError(faults.OUTSIDE[self._domain.space.name])
             return answer
 
@@ -259,6 +298,7 @@ class _RunOnNumbers(Run):
         target.view(self._domain.space.dtype)[:] = as_array(x, self._domain)
 
     def _write(self, x: Any, count: int) -> None:
+        """Overwrite x with the child of the last operator."""
         child: Any = self._search.operators.child.view(self._domain.space.dtype)
         if not isinstance(x, np.ndarray):
             x[:] = child.tolist()
@@ -269,4 +309,6 @@ class _RunOnNumbers(Run):
 
 
 def make_python_run(domain: Domain, search: Search | None = None) -> Run:
-    return (Run if domain.is_packed else _RunOnNumbers)(domain, search)
+    if domain.is_packed:
+        return Run(domain, search)
+    return _RunOnNumbers(domain, search)

@@ -1,4 +1,4 @@
-"""What `run.pareto_set()` returns to Python."""
+"""The Pareto set that `run.pareto_set()` gives a search that runs as Python."""
 
 from bisect import bisect_left
 from math import isfinite
@@ -18,7 +18,7 @@ def _weakly_dominates(a: Vector, b: Vector) -> bool:
 
 
 def as_array(x: Any, domain: Domain) -> Any:
-    """A copy of an individual in the type of its space, if that rounds nothing."""
+    """Return a copy of an individual in the type of its space, or raise if that would round it."""
     given = np.array(x)
     if given.shape != (domain.n,):
         raise ValueError(faults.LENGTH)
@@ -41,37 +41,49 @@ class ParetoSet:
     """
 
     def __init__(self, domain: Domain) -> None:
-        self._domain, self._vectors, self._strings = domain, list[Vector](), list[Any]()
+        self._domain = domain
+        self._vectors: list[Vector] = []
+        self._individuals: list[Any] = []
 
     def __len__(self) -> int:
         return len(self._vectors)
 
     def _vector(self, f: Any) -> Vector:
+        """Return f as a tuple of floats, or raise if it cannot be a vector of this set."""
         vector = tuple(map(float, f.tolist() if type(f) is np.ndarray else f))
-        if not vector or (self._vectors and len(vector) != len(self._vectors[0])):
-            raise ValueError(faults.RAGGED if vector else faults.VECTOR_LENGTH)
+        if not vector:
+            raise ValueError(faults.VECTOR_LENGTH)
+        if self._vectors and len(vector) != len(self._vectors[0]):
+            raise ValueError(faults.RAGGED)
         if not all(map(isfinite, vector)):
             raise ValueError(faults.VECTOR_VALUE)
         return vector
 
     def offer(self, x: Any, f: Any) -> bool:
-        """A copy of x enters unless a member strictly dominates f, and evicts those it covers."""
-        vector, vectors = self._vector(f), self._vectors
+        """Add a copy of x unless a member strictly dominates f, and return whether it was added.
+
+        The members that f weakly dominates are evicted.
+        """
+        vector = self._vector(f)
+        vectors = self._vectors
         position = bisect_left(vectors, vector)
-        later = vectors[position : position + 1 if len(vector) <= 2 else None]
+        # With up to two objectives, only the next member can dominate the newcomer.
+        end = position + 1 if len(vector) <= 2 else None
+        later = vectors[position:end]
         if later and later[0] == vector:
-            self._strings[position] = as_array(x, self._domain)
+            self._individuals[position] = as_array(x, self._domain)
             return True
         if any(_weakly_dominates(other, vector) for other in later):
             return False
         kept = [i for i in range(position) if not _weakly_dominates(vector, vectors[i])]
-        self._strings[:position] = [*(self._strings[i] for i in kept), as_array(x, self._domain)]
-        vectors[:position] = [*(vectors[i] for i in kept), vector]
+        newcomer = as_array(x, self._domain)
+        self._individuals[:position] = [self._individuals[i] for i in kept] + [newcomer]
+        vectors[:position] = [vectors[i] for i in kept] + [vector]
         return True
 
     def x(self, i: int) -> Any:
         try:
-            return self._strings[i].copy()
+            return self._individuals[i].copy()
         except IndexError:
             raise IndexError(faults.NO_MEMBER) from None
 

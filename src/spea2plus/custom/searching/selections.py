@@ -1,4 +1,4 @@
-"""What serves `run.survivors`, `run.rank` and `run.crowding`.
+"""The selections behind `run.survivors`, `run.rank` and `run.crowding`.
 
 A search may ask for any rule on any number of rows. Kernels cannot allocate, so one that meets a
 new request calls back to Python, which sets up a selection for it.
@@ -22,19 +22,24 @@ from spea2plus.jit.rng import Rng, random_word
 from spea2plus.jit.structs import IntRows, Struct, zeros
 
 RULES = tuple(SELECTING)
-RANK, CROWDING = len(RULES), len(RULES) + 1  # The kinds of request are the rules and these.
-_ROWS, _M, _KEEP, _ADDRESS = range(4)
+# The kind of a request is the index of a rule, or one of these two.
+RANK = len(RULES)
+CROWDING = len(RULES) + 1
+_ROWS, _M, _KEEP, _ADDRESS = range(4)  # The columns of `Requests.last`.
 
 
 class Requests(Struct):
+    """The state that the kernels share with Python: the last request of each kind."""
+
     last: IntRows  # For each kind: the rows, objectives and survivors, and the selection for them.
-    kind: int  # Of the request that Python is to serve.
+    kind: int  # The kind of the request that Python is to serve.
     serve: int  # The address of a callback.
     rng: Rng
 
 
 @kernel
 def _find(state: Requests, kind: int, rows: int, m: int, keep: int) -> int:
+    """Return the address of the selection for a request. Python sets it up for a new request."""
     last = state.last[kind]
     if last[_ROWS] != rows or last[_M] != m or last[_KEEP] != keep or not last[_ADDRESS]:
         last[_ROWS], last[_M], last[_KEEP], state.kind = rows, m, keep, kind
@@ -45,18 +50,23 @@ def _find(state: Requests, kind: int, rows: int, m: int, keep: int) -> int:
 
 @kernel
 def _select(state: Requests, selection: Selection, rows: int, keep: int) -> int:
+    """Run the selection once, with a seed from the run's generator."""
     return select_once(selection, rows, keep, int(random_word(state.rng) >> 1))
 
 
 @kernel
 def _rank(state: Crowding, union: Union) -> int:
-    """Nobody loses. The union is scored, so each row's front goes into `tier`."""
+    """Sort the union into fronts, and remove nobody.
+
+    The union is scored, so each row's front goes into `tier`.
+    """
     sort_into_fronts(state.fronts, union, True)
     return 0
 
 
 @kernel
 def _crowd(state: Crowding, union: Union) -> int:
+    """Write each row's crowding distance into the union's `merit`, and remove nobody."""
     sort_into_fronts(state.fronts, union, True)
     line_up(union)
     crowd_every_front(state, union, union.merit)
@@ -64,18 +74,25 @@ def _crowd(state: Crowding, union: Union) -> int:
 
 
 def _make(kind: int, setup: Setup) -> Selection:
+    """Return a new selection for that kind of request."""
     if kind < RANK:
-        part, oldest = build_survival(SELECTING[RULES[kind]], setup), setup.value(TIES) == "oldest"
+        part = build_survival(SELECTING[RULES[kind]], setup)
+        oldest = setup.value(TIES) == "oldest"
     else:
-        part, oldest = make_part(_rank if kind == RANK else _crowd, make_crowding(setup)), True
+        part = make_part(_rank if kind == RANK else _crowd, make_crowding(setup))
+        oldest = True
     return make_selection(part, setup.capacity, setup.m, oldest=oldest, scored=kind == RANK)
 
 
 class Selections:
-    """`values` are a cell's settings. Where they are None, a rule's defaults are as in `select`."""
+    """The owner of a search's selections, which makes them on demand.
+
+    `values` are a cell's settings. Where they are None, a rule's defaults are as in `select`.
+    """
 
     def __init__(self, values: Mapping[str, Any], rng: Rng) -> None:
-        self._values, self._make = values, lru_cache(maxsize=16)(_make)
+        self._values = values
+        self._make = lru_cache(maxsize=16)(_make)
         self._in_use: dict[int, Selection] = {}
         self.callback = Callback(self._serve)
         self._requests = Requests(last=zeros(CROWDING + 1, 4), serve=self.callback.address, rng=rng)
@@ -83,15 +100,20 @@ class Selections:
         self.select: Part = make_part(_select, self._requests)
 
     def _settings(self, kind: int, rows: int, m: int, keep: int) -> tuple[tuple[str, Any], ...]:
-        sizes, found = {"mu": keep, "offspring": rows - keep, "m": m}, {}
-        for setting in {*SELECTING[RULES[kind]].settings} - {MU} if kind < RANK else ():
-            usual = setting.derive(sizes) if setting.derive else setting.default
-            found[setting.name] = self._values[setting.name] or usual
+        """Return the names and values of the rule's settings for a request of these sizes."""
+        if kind >= RANK:
+            return ()
+        sizes = {"mu": keep, "offspring": rows - keep, "m": m}
+        chosen: dict[str, Any] = {}
+        for setting in set(SELECTING[RULES[kind]].settings) - {MU}:
+            default = setting.derive(sizes) if setting.derive else setting.default
+            chosen[setting.name] = self._values[setting.name] or default
             if setting.check:
-                setting.check(sizes | found)
-        return tuple(sorted(found.items()))
+                setting.check(sizes | chosen)
+        return tuple(sorted(chosen.items()))
 
     def _serve(self) -> int:
+        """Set up the selection for the pending request, and return its address."""
         kind = self._requests.kind
         rows, m, keep = self._requests.last[kind, :_ADDRESS].tolist()
         setup = Setup(2 ** rows.bit_length(), m, self._settings(kind, rows, m, keep))
@@ -99,7 +121,7 @@ class Selections:
         return self._in_use[kind].address
 
     def apply(self, kind: int, vectors: Any, keep: int) -> Selection:
-        """For Python: apply a rule to the rows of a matrix."""
+        """Apply a rule to the rows of a matrix from Python, and return the selection."""
         rows, m = vectors.shape
         try:
             compiled(_find)(self._requests, kind, rows, m, keep)

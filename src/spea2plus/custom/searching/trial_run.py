@@ -14,11 +14,11 @@ from spea2plus.custom.searching.python_set import ParetoSet
 from spea2plus.engine.spaces.domain import Domain
 from spea2plus.support.errors import InputError
 
-_GENERATIONS = 3  # At least.
+_FEWEST_GENERATIONS = 3
 
 
 def made_up_objectives(domain: Domain, m: int) -> Any:
-    """A quick function from an individual to m values, of which the first two are in conflict."""
+    """Return a quick function from an individual to m values, of which the first two conflict."""
     weights = 1.0 + np.random.default_rng(0).integers(9, size=(m, domain.n))
     weights[1:2] = -np.roll(weights[:1], 1)
     offsets = np.maximum(-weights, 0).sum(axis=1)
@@ -26,15 +26,17 @@ def made_up_objectives(domain: Domain, m: int) -> Any:
 
 
 class TrialRun:
-    """Its methods are those of `run`. It notes which are called, and what is evaluated."""
+    """A stand-in for `run` that notes which methods are called, and what is evaluated."""
 
     def __init__(self, domain: Domain, m: int, seed: int, evaluations: int) -> None:
-        self._domain, self._evaluations = domain, evaluations
-        self._objectives, self._rng = made_up_objectives(domain, m), np.random.default_rng(seed)
+        self._domain = domain
+        self._evaluations = evaluations
+        self._objectives = made_up_objectives(domain, m)
+        self._rng = np.random.default_rng(seed)
         self._generations = 0
         self.called: set[str] = set()
         self.evaluated: list[float] = []  # The first objective of each individual.
-        self.lines: set[Place] = set()  # Those of the search that have run.
+        self.lines: set[Place] = set()  # The lines of the search that have run.
 
     def sample(self) -> Any:
         self.called.add("sample")
@@ -55,7 +57,7 @@ class TrialRun:
 
     def goes_on(self, X: Any) -> bool:
         self._generations += 1
-        return len(self.evaluated) < self._evaluations or self._generations < _GENERATIONS
+        return len(self.evaluated) < self._evaluations or self._generations < _FEWEST_GENERATIONS
 
     def pareto_set(self) -> ParetoSet:
         return ParetoSet(self._domain)
@@ -64,7 +66,8 @@ class TrialRun:
         pass
 
     def rank(self, F: Any) -> Any:
-        if not len(vectors := np.array(list(F), float)):
+        vectors = np.array(list(F), float)
+        if not len(vectors):
             return np.empty(0, np.int64)
         ranks = moocore.pareto_rank(np.c_[vectors, np.zeros(len(vectors))], maximise=True)
         return (ranks - ranks.min()).astype(np.int64)

@@ -1,4 +1,4 @@
-"""What short runs on a `TrialRun` show of a search."""
+"""Learning from short trial runs what a search evaluates, seeds and calls."""
 
 import dis
 from collections.abc import Iterable, Iterator
@@ -20,25 +20,29 @@ _MOST_ANSWERS = 200
 
 
 def answers_of_search(bound: Bound, domain: Domain, m: int) -> Trial:
-    """What it evaluates. Whether that repeats is checked on the real `run`."""
+    """Return the first objective of each individual that the search evaluates in a short trial.
+
+    Whether that repeats is checked on the real `run`.
+    """
     evaluated = try_search(bound, domain, m, 0, **_QUICK).evaluated
     answers: list[Answer] = [[float(value)] for value in evaluated[:_MOST_ANSWERS]]
     return Trial(answers)
 
 
 def seeding_of_search(bound: Bound, domain: Domain, m: int) -> tuple[Place | None, bool]:
-    """Where it seeds, and whether runs with different seeds evaluate the same individuals."""
-    seeds = seeding.lines_that_may_seed(bound.code.functions)
-    makes = seeding.lines_that_may_make_generators(bound.code.functions)
-    if not seeds and not makes:
+    """Return where the search seeds, and whether different seeds evaluate the same individuals."""
+    seed_lines = seeding.lines_that_may_seed(bound.code.functions)
+    generator_lines = seeding.lines_that_may_make_generators(bound.code.functions)
+    if not seed_lines and not generator_lines:
         return None, False
-    watch = seeding.SeedWatch(seeds)
+    watch = seeding.SeedWatch(seed_lines)
     first = try_search(bound, domain, m, 0, after_line=watch, **_THOROUGH)
     second = try_search(bound, domain, m, 1, **_THOROUGH)
     is_one_run = bool(first.evaluated) and first.evaluated == second.evaluated
     if watch.place or not is_one_run:
         return watch.place, is_one_run
-    place = min((seeds | makes) & first.lines, default=None)  # It has a generator of its own.
+    # The runs are equal though nothing was seen to seed, so it has a generator of its own.
+    place = min((seed_lines | generator_lines) & first.lines, default=None)
     return place, place is not None
 
 
@@ -47,11 +51,14 @@ class _Mention(NamedTuple):
 
     method: str
     place: Place
-    is_of_run: bool | None  # None if the text does not tell.
+    is_of_run: bool | None  # Whether it is looked up on `run`; None if the code does not tell.
 
 
-def _mentions(functions: Iterable[FunctionType], run: str) -> Iterator[_Mention]:
-    """`run` is what the search calls its first argument."""
+def _mentions(functions: Iterable[FunctionType], run_name: str) -> Iterator[_Mention]:
+    """Yield each look-up of an attribute in the functions' code.
+
+    `run_name` is what the search calls its first argument.
+    """
     for function in functions:
         known = reading.global_values(function)
         for code in reading.codes(function.__code__):
@@ -67,7 +74,7 @@ def _mentions(functions: Iterable[FunctionType], run: str) -> Iterator[_Mention]
                 if step.opname in ("LOAD_ATTR", "LOAD_METHOD") and step.positions:
                     name = before.argval[-1] if type(before.argval) is tuple else before.argval
                     is_of_run = False if isinstance(holder, ModuleType) else None
-                    if before.opname != "LOAD_CONST" and name in (run, "run"):
+                    if before.opname != "LOAD_CONST" and name in (run_name, "run"):
                         is_of_run = True
                     place = code.co_filename, step.positions.lineno or 0
                     yield _Mention(step.argval, place, is_of_run)
@@ -76,15 +83,18 @@ def _mentions(functions: Iterable[FunctionType], run: str) -> Iterator[_Mention]
 def unreached_methods(
     bound: Bound, functions: list[FunctionType], methods: set[str], domain: Domain, m: int
 ) -> set[str]:
-    """Those of these methods of `run` whose names the search has only for something else.
+    """Return the methods of `run`, among these, whose names the search uses only for other things.
 
-    Where the text leaves a doubt, a short run decides, if it passes all the places in question.
+    Where the code is unclear, a short run decides, if it passes all the places in question.
     """
-    run = bound.source.function(bound.role).__code__.co_varnames[0]
-    mentions = [mention for mention in _mentions(functions, run) if mention.method in methods]
+    run_name = bound.source.function(bound.role).__code__.co_varnames[0]
+    mentions = [mention for mention in _mentions(functions, run_name) if mention.method in methods]
     unreached = methods - {mention.method for mention in mentions if mention.is_of_run}
-    doubtful = [one for one in mentions if one.method in unreached and one.is_of_run is None]
-    if doubtful:
+    unclear = [
+        mention for mention in mentions if mention.method in unreached and mention.is_of_run is None
+    ]
+    if unclear:
         trial = try_search(bound, domain, m, 0, **_THOROUGH)
-        unreached -= trial.called | {one.method for one in doubtful if one.place not in trial.lines}
+        undecided = {mention.method for mention in unclear if mention.place not in trial.lines}
+        unreached -= trial.called | undecided
     return unreached
