@@ -9,21 +9,26 @@ from spea2plus.jit.structs import Floats, Ints, Struct, zeros
 
 
 class Archive(Struct):
-    rule: Part  # It keeps the first individual of each non-dominated vector.
+    """The non-dominated individuals of a run so far, and the source that offers new ones."""
+
+    rule: Part  # The survival rule. It keeps the first individual of each non-dominated vector.
     population: Population
     union: Union
     source: Held
     skips_known: bool  # Whether a vector that has been offered is spared a second offer.
-    offered: Ints  # By the source's id: when the vector was learned that has been offered.
+    offered: Ints  # By id in the source: the `learned` stamp of the vector that was last offered.
 
 
 def make_archive(capacity: int, rule: Part, source: Held, *, skips_known: bool) -> Archive:
-    n, words, m = source.population.n, source.population.words, source.union.m
-    noisy = m * source.population.is_noisy
+    n, words = source.population.n, source.population.words
+    m = source.union.m
+    noisy_objectives = m if source.population.is_noisy else 0
     return Archive(
         skips_known=skips_known,
         rule=rule,
-        population=make_population(n, words, capacity, distinct=False, noisy_objectives=noisy),
+        population=make_population(
+            n, words, capacity, distinct=False, noisy_objectives=noisy_objectives
+        ),
         union=make_union(capacity, m, oldest=False, scored=False),
         source=source,
         offered=zeros(source.union.vocabulary.capacity),
@@ -31,7 +36,8 @@ def make_archive(capacity: int, rule: Part, source: Held, *, skips_known: bool) 
 
 
 @inlined
-def _take_in(archive: Archive, observed: Floats, place: int) -> None:
+def _add_candidate(archive: Archive, observed: Floats, place: int) -> None:
+    """Copy the source's individual at `place` to the end of the archive's union."""
     own, population, source = archive.union, archive.population, archive.source
     genes = source.population.genes[source.population.row[place]]
     for w in range(population.words):
@@ -46,7 +52,7 @@ def _take_in(archive: Archive, observed: Floats, place: int) -> None:
 def offer(archive: Archive, union: Union) -> int:
     """Offer the union's newcomers to the archive, and then its parents that were observed anew.
 
-    A vector that it has seen cannot enter.
+    A vector that the archive has seen before cannot enter.
     """
     own, population, vocabulary = archive.union, archive.population, union.vocabulary
     if union.generation == 0:
@@ -56,7 +62,7 @@ def offer(archive: Archive, union: Union) -> int:
         entry = union.vector[place]
         if archive.offered[entry] != vocabulary.learned[entry] or not archive.skips_known:
             archive.offered[entry] = vocabulary.learned[entry]
-            _take_in(archive, vocabulary.values[entry], place)
+            _add_candidate(archive, vocabulary.values[entry], place)
     if own.size > own.parents:
         own.lost = 0
         apply(archive.rule, own)

@@ -1,6 +1,7 @@
-"""Survival where evaluations fail. The failed individuals go first, and the rule never sees them.
+"""Survival in runs where some evaluations fail.
 
-Their made-up vector would distort the ranges and distances that a rule measures.
+The failed individuals are removed first, and the survival rule sees only the others, the sound
+ones. The made-up vector of a failure would distort the ranges and distances that a rule measures.
 """
 
 from collections.abc import Callable
@@ -17,18 +18,20 @@ from spea2plus.support.limits import FAILED
 
 
 class Failures(Struct):
+    """The state of a wrapper that hides the failed individuals from a survival rule."""
+
     rule: Part
     population: Population
     sound_population: Population
     sound: Union  # The individuals that have not failed.
-    place: Ints  # Of each of those, in the whole union.
-    failed: Ints  # The places of the others.
+    place: Ints  # Each sound individual's place in the whole union.
+    failed: Ints  # The places of the failed individuals.
     has_begun: bool  # Whether the rule has been applied in this run.
 
 
 @inlined
-def _sort_out(state: Failures, union: Union) -> int:
-    """Fill the union of the sound ones, and return the number of the others."""
+def _separate_failed(state: Failures, union: Union) -> int:
+    """Fill the union of the sound individuals, list the failed ones, and return their number."""
     sound, failed = state.sound, 0
     for i in range(sound.size):
         remove_copy(sound.vocabulary, sound.vector[i])
@@ -52,10 +55,11 @@ def _sort_out(state: Failures, union: Union) -> int:
 
 @kernel
 def survive(state: Failures, union: Union) -> int:
+    """Name the losers: failed individuals first, then those that the wrapped rule chooses."""
     note_births(state.population, union)
-    sound, failed = state.sound, _sort_out(state, union)
+    sound, failed = state.sound, _separate_failed(state, union)
     union.lost = min(failed, max(union.size - union.keep, 0))
-    for i in range(union.lost):  # They all tie, so the youngest go, or any.
+    for i in range(union.lost):  # They all tie, so the youngest go, or random ones.
         left = failed - i
         chosen = left - 1 if union.oldest else below(union.rng, left)
         union.losers[i], state.failed[chosen] = state.failed[chosen], state.failed[left - 1]
@@ -76,8 +80,12 @@ def survive(state: Failures, union: Union) -> int:
 def among_the_sound(
     build: Callable[[Population, Union], Part], population: Population, union: Union
 ) -> Part:
-    """`build` makes the rule for a population and its union."""
-    view, capacity = view_of(population), population.capacity
+    """Return a survival rule that removes failed individuals first, and wraps a rule for the rest.
+
+    `build` makes the wrapped rule for a population and its union.
+    """
+    view = view_of(population)
+    capacity = population.capacity
     view.capacity = capacity
     sound = make_union(
         capacity, union.m, oldest=bool(union.oldest), scored=bool(union.scored), rng=union.rng

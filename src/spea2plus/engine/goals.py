@@ -11,32 +11,40 @@ from spea2plus.jit.structs import Floats, Struct
 
 
 class Covering(Struct):
+    """The goal of holding at least `vectors` vectors of the front."""
+
     vectors: int
 
 
 @kernel
 def covers(state: Covering, referee: Referee) -> int:
+    """Return whether enough vectors of the front are held."""
     return int(referee.held.vocabulary.covered >= state.vectors)
 
 
 class Noting(Struct):
-    note: int
+    """The goal that a value which a `search` notes by `run.record` is at least `least`."""
+
+    note: int  # The value's index in the trace's `notes`.
     least: float
 
 
 @kernel
 def has_noted(state: Noting, referee: Referee) -> int:
+    """Return whether the noted value has reached its target."""
     return int(referee.trace.notes[state.note] >= state.least)
 
 
 class Extremes(Struct):
-    greatest: Floats  # The front's, in each objective.
-    clears_flag: bool  # Only one goal of a run can use the vocabulary's flag for changes.
+    """The goal of holding each objective's greatest value on the front."""
+
+    greatest: Floats  # The greatest value on the front, for each objective.
+    clears_flag: bool  # Whether it uses the vocabulary's `changed`, as only one goal of a run can.
 
 
 @kernel
 def holds_extremes(state: Extremes, referee: Referee) -> int:
-    """Whether each objective's greatest value on the front is held by a vector of the front.
+    """Return whether each objective's greatest value on the front is held by an optimal vector.
 
     Only the arrival of such a vector can make it so, which spares most generations the search.
     """
@@ -62,17 +70,20 @@ def holds_extremes(state: Extremes, referee: Referee) -> int:
 
 
 class Measuring(Struct):
-    """A measure is Python's to compute, so it is only asked about a population that has changed."""
+    """The goal that a measure of the population meets a target.
 
-    ask: int  # A callback.
-    counts_copies: bool
-    words: int  # Of each string; 0 unless the measure sees those.
-    last: np.uint64  # A digest of the population that has last fallen short.
+    Python computes the measure, so it is only asked about a population that has changed.
+    """
+
+    ask: int  # The address of a callback that says whether the target is met.
+    counts_copies: bool  # Whether the measure sees every individual, not only distinct vectors.
+    words: int  # The words of a genotype; 0 unless the measure sees genotypes.
+    last: np.uint64  # The digest of the last population that missed the target.
 
 
 @inlined
 def _digest(state: Measuring, referee: Referee) -> np.uint64:
-    """Equal for populations that are equal to the measure, in whatever order."""
+    """Return a digest of what the measure sees of the population, whatever its order."""
     held, vocabulary, total = referee.held, referee.held.vocabulary, np.uint64(1)
     for place in range(held.union.size * state.counts_copies):
         entry = true_entry(held, place)
@@ -89,6 +100,7 @@ def _digest(state: Measuring, referee: Referee) -> np.uint64:
 
 @kernel
 def meets_target(state: Measuring, referee: Referee) -> int:
+    """Return whether the measure meets its target, asking Python only after a change."""
     digest = _digest(state, referee)
     if digest == state.last:
         return 0

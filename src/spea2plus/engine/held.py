@@ -11,9 +11,11 @@ from spea2plus.jit.structs import Struct
 
 
 class Held(Struct):
+    """A population, its union, and the vocabulary of its true vectors."""
+
     population: Population
     union: Union
-    vocabulary: Vocabulary  # Of the true vectors. Without noise it is the union's.
+    vocabulary: Vocabulary  # Without noise it is the union's own.
 
 
 def make_held(population: Population, union: Union) -> Held:
@@ -23,6 +25,7 @@ def make_held(population: Population, union: Union) -> Held:
 
 @inlined
 def true_entry(held: Held, place: int) -> int:
+    """Return the id, in `held.vocabulary`, of the true vector at that place."""
     population = held.population
     if population.is_noisy:
         return population.true_vector[population.row[place]]
@@ -30,8 +33,9 @@ def true_entry(held: Held, place: int) -> int:
 
 
 def true_vectors(held: Held) -> NDArray[np.float64]:
-    """A row for each place."""
-    population, size = held.population, held.union.size
+    """Return the true vectors, with a row for each place."""
+    population = held.population
+    size = held.union.size
     if population.is_noisy:
         return held.vocabulary.values[population.true_vector[population.row[:size]]]
     return held.vocabulary.values[held.union.vector[:size]]

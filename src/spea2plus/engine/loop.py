@@ -30,7 +30,7 @@ class Loop(Struct):
     offspring: int
     patience: int  # So many generations in a row without an offspring end a run.
     skips_twins: bool  # An unchanged copy counts as an evaluation, but its vector is known.
-    pending: Ints  # The newcomers that are no such copies.
+    pending: Ints  # The newcomers that are not such copies.
     may_grow: bool  # Whether it has an archive, or a population of no fixed size.
     reevaluates: bool
     observed: Floats
@@ -70,7 +70,10 @@ def _evaluate_all(run: Loop, referee: Referee, newcomers: int) -> int:
 
 @kernel
 def _observe_all(run: Loop, newcomers: int) -> int:
-    """Do the same under noise, and then observe the parents anew if that is asked for."""
+    """Give the newcomers their vectors under noise, and observe the parents anew if asked to.
+
+    Returns -1, which tells the referee that `objectives` does not list the newcomers' vectors.
+    """
     union, population, referee, observed = run.union, run.population, run.referee, run.observed
     for place in range(union.parents, union.parents + newcomers):
         genes, true = population.genes[population.row[place]], referee.objectives[0]
@@ -89,6 +92,7 @@ def _observe_all(run: Loop, newcomers: int) -> int:
 
 @inlined
 def _evaluate_and_select(run: Loop, referee: Referee, newcomers: int, is_noisy: bool) -> None:
+    """Evaluate the newcomers, apply the survival rule, and remove the losers."""
     union, population = run.union, run.population
     if newcomers > 1 and run.evaluates_ahead.code:
         ahead = run.evaluates_ahead
@@ -102,8 +106,8 @@ def _evaluate_and_select(run: Loop, referee: Referee, newcomers: int, is_noisy: 
 
 
 @inlined
-def _lacks_room(run: Loop) -> bool:
-    """Whether the next generation might outgrow GSEMO's population or the archive."""
+def _lacks_capacity(run: Loop) -> bool:
+    """Return whether the next generation might outgrow GSEMO's population or the archive."""
     referee, size = run.referee, run.union.size
     free = run.population.capacity - size
     if referee.archive.code:
@@ -114,12 +118,13 @@ def _lacks_room(run: Loop) -> bool:
 
 @inlined
 def _one_run(run: Loop, seed: int, is_noisy: bool) -> int:
+    """Do the run of one seed, and return its status: DONE, STOPPED or OUT_OF_ROOM."""
     union, population, referee = run.union, run.population, run.referee
     reseed(union.rng, seed)
     empty(population, union)
     start_run(referee, seed)
     draw_first(run.variation, population, union, run.mu)
-    run.variation.turn = barren = 0
+    run.variation.turn = idle_generations = 0
     newcomers = run.mu
     while True:
         if newcomers == 1:  # A constant, so that the steady state has no loops.
@@ -129,14 +134,14 @@ def _one_run(run: Loop, seed: int, is_noisy: bool) -> int:
         status = end_generation(referee, population, union)
         if status != GOES_ON:
             return status
-        barren = 0 if newcomers else barren + 1
-        if barren == run.patience:
+        idle_generations = 0 if newcomers else idle_generations + 1
+        if idle_generations == run.patience:
             return DONE
-        if run.may_grow and _lacks_room(run):
+        if run.may_grow and _lacks_capacity(run):
             return OUT_OF_ROOM
         union.generation += 1
-        room = evaluations_left(referee)
-        newcomers = breed(run.variation, population, union, run.offspring, room)
+        max_born = evaluations_left(referee)
+        newcomers = breed(run.variation, population, union, run.offspring, max_born)
 
 
 @inlined
@@ -151,11 +156,14 @@ def _run_seeds(run: Loop, first_seed: int, stop: int, is_noisy: bool) -> int:
 
 @kernel
 def run_seeds(run: Loop, first_seed: int, stop: int) -> int:
-    """Do runs until the referee has `stop` outcomes. The first of all is that of `first_seed`."""
+    """Do runs until the referee has `stop` outcomes. Outcome i is that of seed `first_seed + i`."""
     return _run_seeds(run, first_seed, stop, False)
 
 
 @kernel
 def run_seeds_with_noise(run: Loop, first_seed: int, stop: int) -> int:
-    """The same, compiled apart so that runs without noise do not pay for it."""
+    """Do runs with noise, as `run_seeds` does without.
+
+    It is compiled apart so that runs without noise do not pay for it.
+    """
     return _run_seeds(run, first_seed, stop, True)

@@ -10,7 +10,7 @@ from spea2plus.jit.structs import Floats, Struct, Words, zeros
 
 
 class Flips(Struct):
-    """With some `chance`, a mutated copy is evaluated."""
+    """Noise that flips bits: with some `chance`, a mutated copy is evaluated instead."""
 
     m: int
     words: int
@@ -22,6 +22,8 @@ class Flips(Struct):
 
 
 class Normal(Struct):
+    """Gaussian noise: an independent normal number is added to each objective."""
+
     m: int
     deviation: float
     rng: Rng
@@ -54,14 +56,21 @@ def _add_normals(state: Normal, genes: Words, true: Floats, observed: Floats) ->
 
 
 def make_noise(kind: str, level: float, problem: Part, n: int, m: int, rng: Rng) -> Part:
+    """Return the part `observe(state, genes, true, observed)` of a built-in kind of noise."""
     if kind == "gaussian":
         return make_part(_add_normals, Normal(m=m, deviation=level, rng=rng))
-    is_bitwise, words = kind == "bitwise" and level > 0, -(-n // 64)
+    if kind == "bitwise" and level > 0:
+        chance = 1.0
+        mutation = make_mutation("standard", n, level)
+    else:
+        chance = level
+        mutation = make_mutation("one-bit", n)
+    words = (n + 63) // 64
     state = Flips(
         m=m,
         words=words,
-        chance=1.0 if is_bitwise else level,
-        mutation=make_mutation("standard", n, level) if is_bitwise else make_mutation("one-bit", n),
+        chance=chance,
+        mutation=mutation,
         rng=rng,
         problem=problem,
         copy=zeros(words, dtype=np.uint64),

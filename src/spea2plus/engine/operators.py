@@ -11,7 +11,10 @@ from spea2plus.jit.structs import Struct, Words, zeros
 
 
 class Operators(Struct):
-    """Each operator reads `x`, and `y` if it has two parents, and writes `child`."""
+    """The operators that a `search` can call, with their buffers.
+
+    Each operator reads `x`, and `y` if it has two parents, and writes `child`.
+    """
 
     n: int
     words: int
@@ -20,8 +23,8 @@ class Operators(Struct):
     child: Words
     rng: Rng
     mutation: Mutation
-    has_rate: bool
-    nonzero: bool
+    has_rate: bool  # Whether the mutation takes a rate.
+    nonzero: bool  # Whether the mutation always changes at least one position.
     moves: Moves
     # The addresses of these kernels.
     sample: int
@@ -31,7 +34,8 @@ class Operators(Struct):
 
 
 @inlined
-def _flip_so_many(state: Operators, flips: int) -> int:
+def _mutate_positions(state: Operators, flips: int) -> int:
+    """Make `child` a copy of `x` that is mutated at `flips` positions."""
     for w in range(state.words):
         state.child[w] = state.x[w]
     if state.moves.step.code:
@@ -51,7 +55,7 @@ def _mutate(state: Operators) -> int:
     own = state.moves.mutate
     if own.code:
         return call(own.code, (own.state, state.x, state.child))
-    return _flip_so_many(state, draw_flips(state.mutation, state.rng, state.mutation.any_flips))
+    return _mutate_positions(state, draw_flips(state.mutation, state.rng, state.mutation.any_flips))
 
 
 @kernel
@@ -62,7 +66,7 @@ def _mutate_at_rate(state: Operators, rate: float) -> int:
         raise ValueError("the rate of `run.mutate` must be from 0 to 1")
     if state.nonzero and rate == 0:
         raise ValueError("`nonzero` mutation needs a rate above 0")
-    return _flip_so_many(state, flips_at_rate(state.rng, state.n, rate, state.nonzero))
+    return _mutate_positions(state, flips_at_rate(state.rng, state.n, rate, state.nonzero))
 
 
 @kernel
@@ -82,7 +86,9 @@ def make_operators(moves: Moves, rng: Rng, mutation: str, rate: float | None) ->
     return Operators(
         n=n,
         words=words,
-        **{name: zeros(words, dtype=np.uint64) for name in ("x", "y", "child")},
+        x=zeros(words, dtype=np.uint64),
+        y=zeros(words, dtype=np.uint64),
+        child=zeros(words, dtype=np.uint64),
         rng=rng,
         mutation=make_mutation("one-bit" if moves.mutate.code else mutation, n, rate),
         has_rate=mutation in ("standard", "nonzero"),

@@ -1,4 +1,4 @@
-"""Parent selection."""
+"""Parent selection: uniform, in turn, or by binary tournaments."""
 
 from spea2plus.engine.settings import SCHEMES
 from spea2plus.engine.union import Union
@@ -10,7 +10,10 @@ _UNIFORM, FAIR, _TOURNAMENT, PAIRED = range(4)
 
 
 class Entrants(Struct):
-    """A permutation of the parents, shuffled as it is read from its end."""
+    """The entrants of paired tournaments: a permutation of the parents.
+
+    It is shuffled as it is read from its end.
+    """
 
     order: Ints
     size: int
@@ -18,6 +21,7 @@ class Entrants(Struct):
 
 
 def scheme_of(name: str) -> int:
+    """Return the number by which kernels know a scheme of parent selection."""
     return SCHEMES.index(name)
 
 
@@ -27,7 +31,7 @@ def make_entrants(capacity: int) -> Entrants:
 
 @inlined
 def _winner(union: Union, first: int, second: int) -> int:
-    """The better of two entrants. They come in random order, so the first may win a tie."""
+    """Return the better of two entrants. They come in random order, so the first may win a tie."""
     if union.tier[first] != union.tier[second]:
         return first if union.tier[first] < union.tier[second] else second
     return first if union.merit[first] >= union.merit[second] else second
@@ -53,6 +57,7 @@ def start_generation(entrants: Entrants, union: Union) -> None:
 
 @inlined
 def _next_entrant(entrants: Entrants, union: Union) -> int:
+    """Draw a parent's place without replacement, and start over when all have been drawn."""
     order, unread = entrants.order, entrants.unread or entrants.size
     i, last = below(union.rng, unread), unread - 1
     order[i], order[last], entrants.unread = order[last], order[i], last
@@ -61,8 +66,10 @@ def _next_entrant(entrants: Entrants, union: Union) -> int:
 
 @kernel
 def draw_paired(entrants: Entrants, union: Union) -> int:
+    """Draw a parent's place by a tournament between the next two entrants."""
     straddles = entrants.unread == 1 or entrants.size == 1
     first, second = _next_entrant(entrants, union), _next_entrant(entrants, union)
-    if straddles and below(union.rng, 2):  # Those of two permutations are not exchangeable.
+    # Entrants from two different permutations are not in random order, so a coin orders them.
+    if straddles and below(union.rng, 2):
         first, second = second, first
     return _winner(union, first, second)

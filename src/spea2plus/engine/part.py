@@ -1,4 +1,7 @@
-"""The exchangeable parts of a run. One that is not in use is not compiled."""
+"""The exchangeable parts of a run: kernels with their state, called through pointers.
+
+A part that is not in use is not compiled.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,9 +20,11 @@ class Part(Struct):
 
 
 def make_part(function: Callable[..., int], state: Struct) -> Part:
+    """Compile the kernel `function`, and return it as a part with `state` as its first argument."""
     return Part(code=address_of(compiled(function)), state=state.address, _owned=state)
 
 
 @inlined
 def apply(part: Part, union: Union) -> int:
+    """Call a part that takes a union, such as a survival rule."""
     return call(part.code, (part.state, union))

@@ -1,7 +1,5 @@
 """The genotypes of parents and offspring, and the table that finds duplicates among them."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,23 +16,24 @@ class Population(Struct):
     n: int
     words: int
     capacity: int
-    distinct: bool
+    distinct: bool  # Whether duplicate genotypes are barred.
     genes: WordRows  # The last row holds the result of a crossover.
-    resting: int  # A row that no place owns.
-    row: Ints
-    born: Ints  # By row, which an individual keeps for life. See `note_births`.
-    chains: Chains
-    gone: Ints
-    movers: Ints
+    resting: int  # A spare row that no place owns.
+    row: Ints  # Each place's row of `genes`.
+    born: Ints  # The generation of birth, by row, which an individual keeps for life.
+    chains: Chains  # The hash table of the rows in use, if `distinct`.
+    gone: Ints  # During an eviction: whether each place has lost.
+    movers: Ints  # During an eviction: the places of the survivors that must move.
     # Under noise the union has the observed vectors, and these are the true ones.
     is_noisy: bool
     truth: Vocabulary
-    true_vector: Ints  # By row.
+    true_vector: Ints  # By row: the id in `truth`.
 
 
 def make_population(
     n: int, words: int, capacity: int, *, distinct: bool, noisy_objectives: int = 0
 ) -> Population:
+    """Return an empty population. `noisy_objectives` is m under noise, and otherwise 0."""
     row = zeros(capacity)
     row[:] = np.arange(capacity)
     return Population(
@@ -56,10 +55,23 @@ def make_population(
 
 
 def view_of(population: Population) -> Population:
-    """For a rule that sees some of the individuals: their genes and births, under other places."""
-    shared = {name: getattr(population, name) for name in ("n", "words", "genes", "born")}
-    unused: Any = {"chains": None, "gone": [], "movers": [], "truth": None, "true_vector": []}
-    return Population(row=zeros(population.capacity), **shared, **unused)
+    """Return a population that shares this one's genes and births, but has places of its own.
+
+    It serves a rule that sees only some of the individuals.
+    """
+    return Population(
+        row=zeros(population.capacity),
+        n=population.n,
+        words=population.words,
+        genes=population.genes,
+        born=population.born,
+        # A rule never reads these.
+        chains=None,
+        gone=[],
+        movers=[],
+        truth=None,
+        true_vector=[],
+    )
 
 
 @inlined
@@ -81,7 +93,7 @@ def note_births(population: Population, union: Union) -> None:
 
 @inlined
 def admit(population: Population, row: int, words: int, may_repeat: bool) -> bool:
-    """Enter the genotype in `row`, unless duplicates are barred and it is one."""
+    """Enter the genotype in `row` unless it is a barred duplicate, and return whether it got in."""
     if not population.distinct:
         return True
     chains, genes = population.chains, population.genes[row]
@@ -103,6 +115,7 @@ def admit(population: Population, row: int, words: int, may_repeat: bool) -> boo
 
 @kernel
 def empty(population: Population, union: Union) -> None:
+    """Remove all individuals, and go back to generation 0."""
     if population.distinct:
         for place in range(union.size):
             unlink(population.chains, population.row[place])
@@ -114,6 +127,7 @@ def empty(population: Population, union: Union) -> None:
 
 @inlined
 def _move(population: Population, union: Union, source: int, target: int) -> None:
+    """Move the individual at the place `source` to the place `target`."""
     row = population.row
     row[source], row[target] = row[target], row[source]
     union.vector[target] = union.vector[source]
@@ -123,7 +137,7 @@ def _move(population: Population, union: Union, source: int, target: int) -> Non
 
 
 @kernel
-def _close_ranks(population: Population, union: Union) -> None:
+def _compact_in_order(population: Population, union: Union) -> None:
     """Move the survivors to the front in their order, which is that of age. O(size)."""
     target = 0
     for place in range(union.size):
@@ -152,6 +166,7 @@ def _fill_holes(population: Population, union: Union, survivors: int) -> None:
 
 @inlined
 def _release(population: Population, union: Union, place: int) -> None:
+    """Take the individual at that place out of the vocabularies and the table of duplicates."""
     remove_copy(union.vocabulary, union.vector[place])
     if population.is_noisy:
         remove_copy(population.truth, population.true_vector[population.row[place]])
@@ -161,11 +176,12 @@ def _release(population: Population, union: Union, place: int) -> None:
 
 @kernel
 def _evict_any(population: Population, union: Union, survivors: int) -> None:
+    """Remove any number of losers, and move the survivors into the first places."""
     for i in range(union.lost):
         population.gone[union.losers[i]] = 1
         _release(population, union, union.losers[i])
     if union.oldest:
-        _close_ranks(population, union)
+        _compact_in_order(population, union)
     else:
         _fill_holes(population, union, survivors)
 
@@ -189,5 +205,5 @@ def evict(population: Population, union: Union) -> None:
 
 
 def genes_of(population: Population, size: int) -> NDArray[np.uint64]:
-    """The rows of the first so many places."""
+    """Return the genotypes at the first `size` places, with a row for each."""
     return population.genes[population.row[:size]]

@@ -17,32 +17,36 @@ from spea2plus.jit.rng import Rng, reseed
 from spea2plus.jit.structs import FloatRows, Floats, IntRows, Ints, Struct, Words
 
 DONE, STOPPED, OUT_OF_ROOM, GOES_ON = range(4)
-# A milestone is a goal's part, what a `search` must have evaluated before it can hold (so many
-# vectors of the front, and whether its extremes), and the evaluations when it first did, or -1.
+# The columns of a milestone's row. CODE and STATE are its goal's part. VECTORS and EXTREMES say
+# what a `search` must have evaluated before the goal can hold: how many vectors of the front, and
+# whether its extremes. TIME is the number of evaluations when the goal first held, or -1.
 CODE, STATE, VECTORS, EXTREMES, TIME = range(5)
 _NOISE_STREAM = 2**62  # Added to the seed. No run has so great a seed of its own.
 
 
 class Referee(Struct):
+    """The state of the referee: the problem, the goals, the present run and the outcomes so far."""
+
     problem: Part
     noise: Part  # `observe(state, genes, true, observed)`, if there is noise.
     noise_rng: Rng  # A stream of its own, so that noise of level 0 changes no run.
     budget: int
     front_size: int  # -1 if it is not known.
     enough: int  # So many covered vectors end a run; -1 for none.
-    goal: Part  # Any other: `reached(state, referee)`.
+    goal: Part  # Any other goal that ends a run: `reached(state, referee)`.
     milestone_count: int
     milestones: IntRows
-    _goals: Any  # The owner of their parts, and of the goal's.
+    _goals: Any  # Keeps the parts of the milestones and of `goal` alive.
     stop: bool  # Set by another thread.
 
-    # Of the present run.
+    # The state of the present run.
     evaluations: int
-    may_succeed: bool  # A `search` may not before it has evaluated what it needs to hold.
-    evaluated_vectors: int  # Of the front, by a `search`. It counts as far as a goal needs.
+    may_succeed: bool  # False for a `search` until it has evaluated all that success needs.
+    # The vectors of the front that a `search` has evaluated, counted only as far as a goal needs.
+    evaluated_vectors: int
     lacks_extremes: int  # The objectives whose greatest value a `search` has yet to evaluate.
-    has_reached: bool
-    unreached: int  # Milestones.
+    has_reached: bool  # Whether `goal` holds.
+    unreached: int  # The number of milestones that are yet to be reached.
     computed: int  # The newcomers of this generation whose vectors were computed; -1 if unknown.
     objectives: FloatRows  # Their true vectors.
     optimal: Ints  # Whether each is on the front.
@@ -75,6 +79,7 @@ def evaluate(referee: Referee, genes: Words, i: int) -> None:
 
 @inlined
 def observe_noisily(referee: Referee, genes: Words, true: Floats, observed: Floats) -> None:
+    """Write into `observed` what the noise makes of the vector `true` of `genes`."""
     call(referee.noise.code, (referee.noise.state, genes, true, observed))
 
 
@@ -97,13 +102,14 @@ def evaluations_left(referee: Referee) -> int:
 
 @inlined
 def may_hold(referee: Referee, milestone: Ints) -> bool:
-    """Whether a milestone is yet to be reached, and all that it needs has been evaluated."""
+    """Return whether a milestone is yet to be reached, and all that it needs has been evaluated."""
     is_ready = referee.evaluated_vectors >= milestone[VECTORS]
     return milestone[TIME] < 0 and is_ready and referee.lacks_extremes * milestone[EXTREMES] == 0
 
 
 @kernel
 def _note_milestones(referee: Referee) -> None:
+    """Record the time of each milestone that holds for the first time."""
     for i in range(referee.milestone_count):
         milestone = referee.milestones[i]
         if may_hold(referee, milestone) and call(milestone[CODE], (milestone[STATE], referee)):

@@ -8,7 +8,10 @@ from spea2plus.jit.structs import Floats
 
 @inlined
 def position(union: Union, vector: Floats) -> int:
-    """How many groups come before a vector that none has. O(log(groups)) comparisons."""
+    """Return how many groups come before a vector that no group has.
+
+    It takes O(log(groups)) comparisons.
+    """
     low, size = 0, union.groups
     while size:
         half, j = size >> 1, 0
@@ -33,13 +36,14 @@ def _shift(union: Union, source: int, target: int) -> None:
 
 @inlined
 def renumber(union: Union, first: int) -> None:
-    """Bring `group_of` up to date after a change there."""
+    """Bring `group_of` up to date for the groups from `first` on."""
     for g in range(first, union.groups):
         union.group_of[union.ids[g]] = g
 
 
 @inlined
 def insert_group(union: Union, g: int, entry: int) -> None:
+    """Insert, as group g, one copy of the vector with the id `entry`."""
     _shift(union, g, g + 1)
     for j in range(union.m):
         union.points[j][g] = union.vocabulary.values[entry][j]

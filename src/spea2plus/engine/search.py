@@ -40,48 +40,52 @@ from spea2plus.jit.rng import reseed
 from spea2plus.jit.structs import Floats, Ints, Struct, WordRows, Words, floats, zeros
 from spea2plus.support import limits
 
-NEEDS_ROWS, NEEDS_PAIR, AGAIN = -1, -2, -3  # Beside the referee's statuses.
+# Statuses beside the referee's: show all rows, show the two rows of `pair`, or repeat the run.
+NEEDS_ROWS, NEEDS_PAIR, AGAIN = -1, -2, -3
 # A search is taken for endless after so many evaluations beyond the end of its run, or beyond the
-# budget in its first population. A later generation may pass the budget by far more.
-GRACE, _LAST_GENERATION = limits.POPULATION, 10**8
+# budget in its first population.
+GRACE = limits.POPULATION
+_LAST_GENERATION = 10**8  # A later generation may pass the budget by so many evaluations.
 # Rows are also read to find faulty ones early: so many at first, then one for every 16 evaluations.
 _ROWS_AT_FIRST = 1000
 _FAILED = -limits.FAILED
 
 
 class Search(Struct):
+    """The state that the referee keeps for a `search`, and the kernels that the search calls."""
+
     referee: Referee
     operators: Operators
     find_selection: Part  # These two serve `run.survivors`, `rank` and `crowding`.
     select: Part
-    _selections: Any  # Their owner.
+    _selections: Any  # Keeps those two parts alive.
     evaluate: int  # The addresses of these kernels.
     end_generation: int
-    last_generation: int  # The evaluations by which it may pass the budget.
+    last_generation: int  # The evaluations by which the last generation may pass the budget.
 
-    # Of the present run.
+    # The state of the present run.
     status: int
-    spent: int  # Evaluations, also those that no judged generation has.
-    spent_at_end: int  # When the run ended. What a search evaluates after that does not count.
-    most_spent: int
+    spent: int  # All evaluations, including those outside the generations that were judged.
+    spent_at_end: int  # `spent` when the run ended. Later evaluations do not count.
+    most_spent: int  # The limit on `spent`, beyond which the search is taken for endless.
     failures: int  # The evaluations that have failed.
-    generations: int  # Those that were judged, the first population included.
-    digest: np.uint64  # Of all that was evaluated.
+    generations: int  # The generations that were judged, the first population included.
+    digest: np.uint64  # A digest of all genotypes that were evaluated.
     observed: Floats
-    newcomers: Held  # Those that wait to be offered to the archive.
+    newcomers: Held  # The individuals that wait to be offered to the archive.
 
     # What has been evaluated of the front, and of its greatest value in each objective.
     seen: Vocabulary
-    most_seen: int  # No goal that there is room for needs more vectors.
+    most_seen: int  # The most vectors that a goal needs, of the goals that fit the capacity.
     notes_extremes: bool
     greatest: Floats
     extreme_seen: Ints
-    needs_vectors: int  # What success takes of these.
-    needs_extremes: bool
+    needs_vectors: int  # How many vectors of the front success needs.
+    needs_extremes: bool  # Whether it needs the greatest values.
 
     rows: WordRows  # The population, as the search has just shown it.
-    shown: Held  # As it was last read.
-    was_read: bool  # In the last generation that was judged.
+    shown: Held  # The population, as it was last read.
+    was_read: bool  # Whether the rows were read in the last generation that was judged.
     rows_read: int
     # Two rows that held less than two vectors of the front. While they do, a population of the
     # front's size cannot cover it, and the others need not be read.
@@ -93,6 +97,7 @@ class Search(Struct):
 
 @kernel
 def start(search: Search, seed: int) -> None:
+    """Reset the search's state and the referee's for the run of `seed`."""
     referee = search.referee
     reseed(search.operators.rng, seed)
     start_run(referee, seed)
@@ -112,6 +117,7 @@ def start(search: Search, seed: int) -> None:
 
 @inlined
 def _note_optimal(search: Search, true: Floats) -> None:
+    """Note that a vector of the front was evaluated, and which greatest values it has."""
     referee = search.referee
     if referee.evaluated_vectors < search.most_seen:
         add_copy(search.seen, true, 1)
@@ -123,12 +129,14 @@ def _note_optimal(search: Search, true: Floats) -> None:
 
 @inlined
 def _may_succeed(search: Search) -> bool:
+    """Return whether the search has evaluated all that success needs."""
     lacks_extremes = search.needs_extremes * search.referee.lacks_extremes
     return search.referee.evaluated_vectors >= search.needs_vectors and not lacks_extremes
 
 
 @inlined
 def _keep_for_archive(search: Search, genes: Words, true: Floats, optimal: int) -> None:
+    """Add an evaluated individual to `newcomers`, or set OUT_OF_ROOM if they are at capacity."""
     population, union = search.newcomers.population, search.newcomers.union
     if union.size == population.capacity:
         search.status = OUT_OF_ROOM
@@ -140,7 +148,8 @@ def _keep_for_archive(search: Search, genes: Words, true: Floats, optimal: int) 
 
 
 @inlined
-def _end(search: Search, status: int) -> int:
+def _end_with(search: Search, status: int) -> int:
+    """Mark the run as ended with `status`, and return that status."""
     if search.status == GOES_ON:
         search.spent_at_end = search.spent
     search.status, search.most_spent = status, min(search.most_spent, search.spent + GRACE)
@@ -199,6 +208,7 @@ def _read_rows(search: Search, count: int) -> None:
 
 @kernel
 def _find_pair(search: Search) -> None:
+    """Set `pair` to two rows that hold fewer than two vectors of the front, if there are any."""
     union = search.shown.union
     for place in range(union.size):
         union.place_of[union.vector[place]] = place
@@ -212,6 +222,7 @@ def _find_pair(search: Search) -> None:
 
 @inlined
 def _pair_falls_short(search: Search) -> bool:
+    """Return whether the two rows of `pair` still hold fewer than two vectors of the front."""
     referee, are_equal = search.referee, True
     for i in range(2):
         evaluate(referee, search.rows[search.pair[i]], i)
@@ -221,8 +232,8 @@ def _pair_falls_short(search: Search) -> bool:
 
 
 @inlined
-def _what_is_needed(search: Search, count: int, given: int) -> int:
-    """NEEDS_ROWS, NEEDS_PAIR, or 0 if the generation can be judged with what is `given`."""
+def _rows_needed(search: Search, count: int, given: int) -> int:
+    """Return NEEDS_ROWS, NEEDS_PAIR, or 0 if the generation can be judged with what is `given`."""
     referee = search.referee
     is_cheap = search.rows_read <= _ROWS_AT_FIRST + (search.spent >> 4)
     if is_cheap or referee.trace.limit or search.generations == search.must_read:
@@ -245,6 +256,7 @@ def _what_is_needed(search: Search, count: int, given: int) -> int:
 
 @inlined
 def _offer_newcomers(search: Search) -> None:
+    """Offer the waiting newcomers to the archive, and then forget them."""
     population, union = search.newcomers.population, search.newcomers.union
     union.generation = search.generations
     count_newcomers(search.referee, union, -1)
@@ -257,20 +269,21 @@ def _offer_newcomers(search: Search) -> None:
 
 @kernel
 def _end_generation(search: Search, count: int, given: int) -> int:
-    """Judge a population of so many, or ask to be called again with some of them in `rows`.
+    """Judge a population of `count` individuals, or ask for some of them in `rows`.
 
-    `given` is what it has last asked for, or 0.
+    Returns the run's status, or else NEEDS_ROWS or NEEDS_PAIR. The caller then fills those rows and
+    calls again, with that answer as `given`. In a generation's first call `given` is 0.
     """
     referee, shown, held = search.referee, search.shown, search.referee.held
     if search.status != GOES_ON:
-        return _end(search, search.status)
+        return _end_with(search, search.status)
     if search.spent > referee.budget:
-        return _end(search, DONE)
+        return _end_with(search, DONE)
     free = held.population.capacity - held.union.size
     if count > shown.population.capacity or search.newcomers.union.size > free:
-        return _end(search, OUT_OF_ROOM)
+        return _end_with(search, OUT_OF_ROOM)
     has_rows = given == NEEDS_ROWS
-    needed = 0 if has_rows else _what_is_needed(search, count, given)
+    needed = 0 if has_rows else _rows_needed(search, count, given)
     if needed:
         return needed
     if has_rows:
@@ -288,7 +301,7 @@ def _end_generation(search: Search, count: int, given: int) -> int:
         status = end_generation(referee, shown.population, shown.union)
     else:
         status = STOPPED if referee.stop else GOES_ON
-    return status if status == GOES_ON else _end(search, status)
+    return status if status == GOES_ON else _end_with(search, status)
 
 
 @kernel
@@ -316,11 +329,19 @@ def make_search(
     needs: tuple[int, bool],
     **parts: Any,
 ) -> Search:
-    """`needs` are success's, as a milestone has its own. `greatest` gives the front's values."""
-    population, m = shown.population, shown.union.m
-    counts = [needs[0], *referee.milestones[:, VECTORS].tolist()]
-    most_seen = max((c for c in counts if c <= referee.held.population.capacity), default=0)
-    notes_extremes = bool(needs[1] or referee.milestones[:, EXTREMES].any())
+    """Return the referee's state for a `search`.
+
+    `needs` says what success needs, as a milestone does for itself: how many vectors of the front,
+    and whether its extremes. `greatest` returns each objective's greatest value on the front.
+    `parts` are the remaining fields of `Search`.
+    """
+    population = shown.population
+    m = shown.union.m
+    needs_vectors, needs_extremes = needs
+    counts = [needs_vectors, *referee.milestones[:, VECTORS].tolist()]
+    capacity = referee.held.population.capacity
+    most_seen = max((count for count in counts if count <= capacity), default=0)
+    notes_extremes = bool(needs_extremes or referee.milestones[:, EXTREMES].any())
     return Search(
         referee=referee,
         evaluate=address_of(compiled(_evaluate)),
@@ -332,8 +353,8 @@ def make_search(
         notes_extremes=notes_extremes,
         greatest=greatest() if notes_extremes else floats(m),
         extreme_seen=zeros(m),
-        needs_vectors=needs[0],
-        needs_extremes=needs[1],
+        needs_vectors=needs_vectors,
+        needs_extremes=needs_extremes,
         rows=zeros(population.capacity, population.words, dtype=np.uint64),
         shown=shown,
         must_read=-1,

@@ -7,10 +7,12 @@ from spea2plus.support import limits
 from spea2plus.support.errors import InputError
 
 
-def _is_usual_on_reals(values: Values, *but: str) -> bool:
-    """Whether the cell is on reals, and its algorithm none of these built-in ones."""
+def _takes_defaults_of_reals(values: Values, *exempt: str) -> bool:
+    """Return whether the cell is on reals, and its algorithm is no built-in one in `exempt`."""
     algorithm = values["algorithm"]
-    return values["space"] == "reals" and not (algorithm.is_built_in and algorithm.name in but)
+    if values["space"] != "reals":
+        return False
+    return not (algorithm.is_built_in and algorithm.name in exempt)
 
 
 TOURNAMENTS = ("tournament", "paired-tournament")
@@ -22,7 +24,7 @@ PARENTS = Setting(
     "parent selection",
     default="uniform",
     suited=lambda values: (
-        "tournament" if _is_usual_on_reals(values, "gsemo", "moead") else "uniform"
+        "tournament" if _takes_defaults_of_reals(values, "gsemo", "moead") else "uniform"
     ),
     default_text="`uniform`; on reals `tournament`, but not for `gsemo` and `moead`",
 )
@@ -33,7 +35,7 @@ CROSSOVER = Setting(
     "Probability of crossover",
     "the probability of recombination",
     default=0.0,
-    suited=lambda values: float(_is_usual_on_reals(values, "gsemo")),
+    suited=lambda values: 1.0 if _takes_defaults_of_reals(values, "gsemo") else 0.0,
     default_text="0; on reals 1, but not for `gsemo`",
     aliases=("p_c",),
 )
@@ -73,7 +75,7 @@ DUPLICATES = Setting(
     "Duplicates",
     "what becomes of a duplicate genotype",
     default="resample",
-    suited=lambda values: "allow" if _is_usual_on_reals(values) else "resample",
+    suited=lambda values: "allow" if _takes_defaults_of_reals(values) else "resample",
     default_text="`resample`; on reals `allow`",
 )
 
@@ -93,19 +95,19 @@ ARCHIVE = Setting(
     check=_check_reuse,
 )
 
-_OF_BITS = ("one-bit", "bitwise")
-_NOISES = (*_OF_BITS, "gaussian")
+_BIT_NOISES = ("one-bit", "bitwise")
+_NOISES = (*_BIT_NOISES, "gaussian")
 
 
 def _check_noise(values: Values) -> None:
-    if values["noise"] in _OF_BITS and values["space"] != "bits":
+    if values["noise"] in _BIT_NOISES and values["space"] != "bits":
         raise InputError(f"`{values['noise']}` flips bits; on {values['space']}, take `gaussian`")
     if values["noise"] in _NOISES and values["noise_level"] is None:
         raise InputError(f"`{values['noise']}` needs a `noise_level`")
 
 
 def _check_noise_level(values: Values) -> None:
-    if values["noise"] in _OF_BITS and values["noise_level"] > 1:
+    if values["noise"] in _BIT_NOISES and values["noise_level"] > 1:
         cause = f"is not a probability, which `{values['noise']}` noise takes"
         raise InputError(f"{values['noise_level']:g} {cause}")
 
@@ -140,13 +142,15 @@ REEVALUATE = Setting(
 
 
 def _check_budget(values: Values) -> None:
-    if values["budget"] < (first := values["first_population"]):
-        size = f"mu = {first}" if first == values["mu"] else f"{first} individuals"
+    first_size = values["first_population"]
+    if values["budget"] < first_size:
+        size = f"mu = {first_size}" if first_size == values["mu"] else f"{first_size} individuals"
         raise InputError(f"{values['budget']} is less than the first population, {size}")
 
 
-def _usual_budget(values: Values) -> str:
-    if _is_usual_on_reals(values):
+def _default_budget(values: Values) -> str:
+    """Return the formula of the default budget. Raise `InputError` on reals, which have none."""
+    if _takes_defaults_of_reals(values):
         raise InputError("is required on reals, where no run ends by covering the front")
     return "n^3"
 
@@ -157,7 +161,7 @@ BUDGET = Setting(
     "Budget of evaluations",
     "the most evaluations of a run",
     default="n^3",
-    suited=_usual_budget,
+    suited=_default_budget,
     default_text="`n^3`; required on reals",
     check=_check_budget,
 )
@@ -188,8 +192,9 @@ MILESTONES = Setting(
     axis=False,
 )
 
+# The fields of a trace's snapshots. Some mean something only on bit strings.
 FIELDS_OF_BITS = ("most_ones", "most_zeros", "extreme_losses", "exposed", "wipeouts")
-FIELDS = ("generation", "evaluations", "covered", *FIELDS_OF_BITS)  # Of a trace's snapshots.
+FIELDS = ("generation", "evaluations", "covered", *FIELDS_OF_BITS)
 
 
 def _check_trace(values: Values) -> None:

@@ -12,6 +12,8 @@ from spea2plus.jit.structs import FloatRows, Ints, Struct, WordRows, floats, zer
 
 
 class Selection(Struct):
+    """A survival rule with the buffers of one step: `objectives` in, and `survives` out."""
+
     union: Union
     survival: Part
     objectives: FloatRows
@@ -30,6 +32,8 @@ def make_selection(
 
 
 class _Batch(Struct):
+    """A problem with the genotypes to evaluate, and the buffers for its answers."""
+
     problem: Part
     genes: WordRows
     objectives: FloatRows
@@ -38,6 +42,7 @@ class _Batch(Struct):
 
 @kernel
 def select_once(selection: Selection, size: int, keep: int, seed: int) -> int:
+    """Apply the rule to the first `size` rows of `objectives`, and mark the `keep` that survive."""
     union = selection.union
     reseed(union.rng, seed)
     clear(union.vocabulary)
@@ -61,10 +66,12 @@ def _evaluate_all(batch: _Batch, size: int) -> None:
 def evaluate_bits(
     problem: Part, bits: NDArray[np.bool_], m: int
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """The objective vector of each row of bits, and whether it is Pareto-optimal."""
+    """Return the objective vector of each row of bits, and whether it is Pareto-optimal."""
     size, n = bits.shape
-    packed = np.zeros((size, 8 * -(-n // 64)), np.uint8)
-    packed[:, : -(-n // 8)] = np.packbits(bits, axis=1, bitorder="little")
+    words = (n + 63) // 64
+    used_bytes = (n + 7) // 8
+    packed = np.zeros((size, 8 * words), np.uint8)
+    packed[:, :used_bytes] = np.packbits(bits, axis=1, bitorder="little")
     genes = packed.view("<u8")
     batch = _Batch(problem=problem, genes=genes, objectives=floats(size, m), optimal=zeros(size))
     compiled(_evaluate_all)(batch, size)

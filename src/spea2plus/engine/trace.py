@@ -12,17 +12,22 @@ from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import FloatRows, Floats, IntRows, Ints, Struct, WordRows, floats, zeros
 from spea2plus.support.digests import digest
 
+# The columns of a snapshot. The first eight are the `FIELDS` of `engine/settings.py`.
 _GENERATION, _EVALUATIONS, _COVERED, _ONES, _ZEROS, _LOSSES, _EXPOSED, _WIPEOUTS = range(8)
 HELD, SIZE, POSITIONS = range(8, 11)
 
 
 class Trace(Struct):
-    """A snapshot is `FIELDS`, how many are held, the population's size, and each member's ones."""
+    """The snapshots of a run.
 
-    limit: int
+    A snapshot is a row with the `FIELDS`, the number of individuals held, the population's size,
+    and each member's number of ones.
+    """
+
+    limit: int  # The most snapshots; 0 if the run is not traced.
     count: int
-    stride: int
-    now: Ints
+    stride: int  # The generations from one snapshot to the next.
+    now: Ints  # The snapshot of the latest generation.
     snapshots: IntRows
     m: int  # 0 unless each snapshot has the vectors held.
     vectors: FloatRows
@@ -32,18 +37,23 @@ class Trace(Struct):
     note_count: int
     note_keys: Ints
     notes: Floats
-    notes_now: Floats  # As they were at the end of the last generation.
-    noted: FloatRows  # In each snapshot.
+    notes_now: Floats  # The notes as they were at the end of the last generation.
+    noted: FloatRows  # The notes of each snapshot.
 
 
 def key_of_note(name: str) -> int:
-    """A number for the name, since kernels have no strings."""
+    """Return a number that stands for a note's name, since kernels have no strings."""
     return int(digest(name)[:15], 16)
 
 
 def make_trace(
     limit: int, members: int, held: int, m: int, words: int, notes: Sequence[str] = ()
 ) -> Trace:
+    """Return an empty trace for at most `limit` snapshots.
+
+    `members` is the capacity of the population, and `held` that of what the run is judged on. `m`
+    and `words` are 0 unless snapshots include the vectors and the genotypes that are held.
+    """
     width = POSITIONS + (members if limit else 0)
     return Trace(
         limit=limit,
@@ -54,7 +64,7 @@ def make_trace(
         words=words,
         genes=zeros(limit, held * words, dtype=np.uint64),
         note_count=len(notes),
-        note_keys=list(map(key_of_note, notes)),
+        note_keys=[key_of_note(name) for name in notes],
         notes=floats(len(notes)),
         notes_now=floats(len(notes)),
         noted=floats(limit, len(notes)),
@@ -63,7 +73,7 @@ def make_trace(
 
 @kernel
 def _count_events(now: Ints, n: int, ones: int, zeros: int) -> None:
-    """Compare the new extremes with the last generation's.
+    """Count losses, exposures and wipeouts, from the new and the last most ones and most zeros.
 
     A population is exposed when it holds one end of the cube, not the other, and a member at
     least halfway to the other. A wipeout leaves it without such a member.
@@ -75,14 +85,15 @@ def _count_events(now: Ints, n: int, ones: int, zeros: int) -> None:
 
 
 @kernel
-def _copy(source: Ints, target: Ints) -> None:
+def _copy_snapshot(source: Ints, target: Ints) -> None:
     for i in range(POSITIONS + source[SIZE]):
         target[i] = source[i]
 
 
 @kernel
 def _append(trace: Trace, held: Held) -> None:
-    _copy(trace.now, trace.snapshots[trace.count])
+    """Add `now` to the snapshots, with the notes and what is recorded of the individuals held."""
+    _copy_snapshot(trace.now, trace.snapshots[trace.count])
     for j in range(trace.note_count):
         trace.noted[trace.count][j] = trace.notes_now[j]
     for place in range(held.union.size if trace.m else 0):
@@ -97,12 +108,15 @@ def _append(trace: Trace, held: Held) -> None:
 
 @kernel
 def _snapshot(trace: Trace, held: Held) -> None:
-    """When full, keep every other snapshot and take half as many from then on."""
+    """Take a snapshot if one is due.
+
+    When the trace is full, it keeps every other snapshot and takes half as many from then on.
+    """
     if trace.count == trace.limit - 1:  # The last one is kept for the run's end.
         trace.count = (trace.count + 1) // 2
         trace.stride *= 2
         for i in range(trace.count):
-            _copy(trace.snapshots[2 * i], trace.snapshots[i])
+            _copy_snapshot(trace.snapshots[2 * i], trace.snapshots[i])
             for j in range(trace.note_count):
                 trace.noted[i][j] = trace.noted[2 * i][j]
             for j in range(trace.snapshots[i][HELD] * trace.m):
@@ -117,6 +131,7 @@ def _snapshot(trace: Trace, held: Held) -> None:
 def observe(
     trace: Trace, population: Population, union: Union, held: Held, evaluations: int
 ) -> None:
+    """Update `now` and the counts after a generation, and take a snapshot if one is due."""
     now, n = trace.now, population.n
     most, fewest = 0, n
     for place in range(union.size):
@@ -139,5 +154,6 @@ def observe(
 
 @kernel
 def finish(trace: Trace, held: Held) -> None:
+    """Take a snapshot of the run's last generation, unless there is one already."""
     if trace.snapshots[trace.count - 1][_GENERATION] != trace.now[_GENERATION]:
         _append(trace, held)

@@ -18,7 +18,7 @@ class Union(Struct):
     size: int
     parents: int  # The first so many places hold parents.
     reobserved: int  # So many of those have a new vector in this generation, under noise.
-    keep: int
+    keep: int  # How many individuals are to survive.
     generation: int
     oldest: bool  # Ties go to the older individual, and places are in order of age.
     scored: bool  # Tournaments need `tier` and `merit`.
@@ -26,7 +26,7 @@ class Union(Struct):
     vocabulary: Vocabulary
     vector: Ints  # Each place's id in the vocabulary.
     origin: Ints  # For an offspring, the place of a parent that it is likely to resemble.
-    twin: Ints  # That place again if it has the same bits because nothing changed them; else -1.
+    twin: Ints  # For an offspring that is an unchanged copy, its parent's place; else -1.
     place_of: Ints  # By id: where an individual with that vector was last moved.
 
     is_ranked: bool  # Whether `known_rank` has each place's front already.
@@ -60,7 +60,6 @@ def make_union(
 ) -> Union:
     vocabulary = make_vocabulary(capacity, m)
     length = padded(capacity) + WIDTH  # Lanes and lists without branches reach past the end.
-    ints = "vector origin twin known_rank losers ids copies quota members members_start queue tied"
     return Union(
         m=m,
         oldest=oldest,
@@ -70,18 +69,34 @@ def make_union(
         group_of=zeros(vocabulary.capacity),
         place_of=zeros(vocabulary.capacity),
         points=floats(m, length),
-        **{name: zeros(length) for name in (*ints.split(), "weights")},
-        **{name: floats(length) for name in ("tier", "merit", "values")},
+        vector=zeros(length),
+        origin=zeros(length),
+        twin=zeros(length),
+        known_rank=zeros(length),
+        losers=zeros(length),
+        ids=zeros(length),
+        copies=zeros(length),
+        quota=zeros(length),
+        members=zeros(length),
+        members_start=zeros(length),
+        queue=zeros(length),
+        tied=zeros(length),
+        weights=zeros(length),
+        tier=floats(length),
+        merit=floats(length),
+        values=floats(length),
     )
 
 
 @inlined
 def group_at(union: Union, place: int) -> int:
+    """Return the group of the individual at that place."""
     return union.group_of[union.vector[place]]
 
 
 @kernel
 def _list_members(union: Union) -> None:
+    """Fill `members` and `members_start` with the places of each group, oldest first."""
     end = 0
     for g in range(union.groups):
         end += union.copies[g]
@@ -118,7 +133,10 @@ def group(union: Union) -> None:
 
 @kernel
 def sort_groups(union: Union, groups: Ints, count: int, j: int) -> None:
-    """By objective j, greatest first, and in no particular order among equals."""
+    """Sort the first `count` of `groups` by objective j, greatest first.
+
+    Equal ones come in no particular order.
+    """
     sorter = union.vocabulary.sorter
     for i in range(count):
         sorter.keys[i] = float_key(union.points[j][groups[i]])
@@ -181,12 +199,16 @@ def lower_one_quota(union: Union, tied: Ints, start: int, stop: int) -> int:
 
 @inlined
 def places_with(union: Union, entry: int, start: int) -> np.uint64:
+    """Return a word with a bit for each of the 64 places from `start` that has the id `entry`."""
     return (lanes(union.vector, start) == entry) & within(start, union.size)
 
 
 @kernel
 def drop_one_of(union: Union, g: int) -> None:
-    """The only loser is a uniform individual of the group, or its youngest. O(size), vectorized."""
+    """Make a uniform individual of group g, or its youngest, the only loser.
+
+    O(size), vectorized.
+    """
     younger = 0 if union.oldest else below(union.rng, union.copies[g])
     start = (union.size - 1) & -WIDTH
     word = places_with(union, union.ids[g], start)

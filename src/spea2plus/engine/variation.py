@@ -24,7 +24,9 @@ RESAMPLE_ATTEMPTS = 100
 
 
 class Variation(Struct):
-    parents: int
+    """The state that makes offspring: parent selection, the operators and the duplicate rule."""
+
+    parents: int  # The scheme of parent selection; see `scheme_of`.
     turn: int  # The place of the next parent under fair selection.
     attempts: int
     crossover: float
@@ -32,13 +34,13 @@ class Variation(Struct):
     mutation: Mutation
     moves: Moves
     entrants: Entrants
-    reuses: bool
+    reuses: bool  # Whether parents also come from the archive.
     archive: Archive
     breed_generally: int  # The address of that kernel, which is compiled only if it is needed.
 
 
 def attempts_under(duplicates: str) -> int:
-    """How often an offspring is made before it is given up."""
+    """Return how often an offspring is made before it is given up, under that duplicate rule."""
     return RESAMPLE_ATTEMPTS if duplicates == "resample" else 1
 
 
@@ -65,9 +67,9 @@ def make_variation(
     skips_idle = resample and parents_are_members
     if skips_idle and crossover:
         crossover /= crossover + (1 - crossover) * (1 - tables.any_flips[0])
-    paired = scheme_of(parents) == PAIRED
+    is_paired = scheme_of(parents) == PAIRED
     has_parts = any(part.code for part in (moves.step, moves.mutate, moves.recombine))
-    general = has_parts or moves.one_point or paired or reused
+    is_general = has_parts or moves.one_point or is_paired or reused is not None
     return Variation(
         parents=scheme_of(parents),
         attempts=attempts_under(duplicates),
@@ -75,10 +77,10 @@ def make_variation(
         flips_alone=tables.some_flips if skips_idle else tables.any_flips,
         mutation=tables,
         moves=moves,
-        entrants=make_entrants(population.capacity * paired),
+        entrants=make_entrants(population.capacity if is_paired else 0),
         reuses=bool(reused),
         archive=reused,
-        breed_generally=address_of(compiled(_breed_generally)) if general else 0,
+        breed_generally=address_of(compiled(_breed_generally)) if is_general else 0,
     )
 
 
@@ -93,10 +95,10 @@ def draw_first(variation: Variation, population: Population, union: Union, count
 
 
 @inlined
-def _choose(
+def _choose_parent(
     variation: Variation, population: Population, union: Union, first: bool, general: bool
 ) -> tuple[Words, int]:
-    """A parent's genes, and its place; -1 for one from the archive."""
+    """Choose a parent, and return its genes and its place, which is -1 for one from the archive."""
     if general and variation.reuses and below(union.rng, 2):
         archive = variation.archive
         member = below(union.rng, archive.union.size)
@@ -126,10 +128,10 @@ def _attempt(
         variation.moves,
         population.row[place],
     )
-    original, twin = _choose(variation, population, union, True, general)
+    original, twin = _choose_parent(variation, population, union, True, general)
     table, union.origin[place] = variation.flips_alone, max(twin, 0)
     if variation.crossover > 0 and uniform(rng) < variation.crossover:
-        mate = _choose(variation, population, union, False, general)[0]
+        mate = _choose_parent(variation, population, union, False, general)[0]
         mixed = population.genes[population.capacity + 1]
         if general and moves.recombine.code:
             call(moves.recombine.code, (moves.recombine.state, original, mate, mixed))
@@ -160,12 +162,16 @@ def _breed(
     population: Population,
     union: Union,
     tries: int,
-    room: int,
+    max_born: int,
     words: int,
     general: bool,
 ) -> int:
+    """Try for `tries` offspring, stop once `max_born` are born, and return their number.
+
+    `general` is a constant. Without it, the branches for the less common settings are compiled out.
+    """
     born = 0
-    while tries > 0 and born < room:
+    while tries > 0 and born < max_born:
         if variation.turn >= union.parents:
             variation.turn = 0
         for _ in range(variation.attempts):
@@ -179,23 +185,27 @@ def _breed(
 
 @kernel
 def _breed_generally(
-    variation: Variation, population: Population, union: Union, tries: int, room: int
+    variation: Variation, population: Population, union: Union, tries: int, max_born: int
 ) -> int:
+    """Breed under any settings, including those that `breed` leaves out for speed."""
     if variation.parents == PAIRED:
         start_generation(variation.entrants, union)
-    return _breed(variation, population, union, tries, room, population.words, True)
+    return _breed(variation, population, union, tries, max_born, population.words, True)
 
 
 @kernel
-def breed(variation: Variation, population: Population, union: Union, tries: int, room: int) -> int:
-    """Try for so many offspring, until `room` are born after the parents. Returns their number.
+def breed(
+    variation: Variation, population: Population, union: Union, tries: int, max_born: int
+) -> int:
+    """Try for `tries` offspring, stop once `max_born` are born, and return their number.
 
-    A constant number of words lets the compiler unroll the loops for n <= 128.
+    They take the places after the parents. A constant number of words lets the compiler unroll the
+    loops for n <= 128.
     """
     if variation.breed_generally:
-        return call(variation.breed_generally, (variation, population, union, tries, room))
+        return call(variation.breed_generally, (variation, population, union, tries, max_born))
     if population.words == 1:
-        return _breed(variation, population, union, tries, room, 1, False)
+        return _breed(variation, population, union, tries, max_born, 1, False)
     if population.words == 2:
-        return _breed(variation, population, union, tries, room, 2, False)
-    return _breed(variation, population, union, tries, room, population.words, False)
+        return _breed(variation, population, union, tries, max_born, 2, False)
+    return _breed(variation, population, union, tries, max_born, population.words, False)

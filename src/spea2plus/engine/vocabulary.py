@@ -14,6 +14,8 @@ from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 
 
 class Vocabulary(Struct):
+    """A table of distinct vectors, whose ids index `values`, `copies` and `optimal`."""
+
     m: int
     capacity: int
     size: int  # Ids in use: the first `size` of `order`.
@@ -22,8 +24,8 @@ class Vocabulary(Struct):
     changed: bool  # Whether a vector got its first copy or lost its last since the last grouping.
     magnitude: float  # The greatest absolute value seen.
     fractions: bool  # Whether a value was no integer.
-    time: int  # It only ever advances, so what a rule noted of an id before `learned` is void.
-    learned: Ints
+    time: int  # It only advances, so a rule's note on an id is void if older than `learned`.
+    learned: Ints  # By id: the `time` at which the id got its present vector.
     order: Ints
     sorter: Sorter
     values: FloatRows
@@ -33,7 +35,7 @@ class Vocabulary(Struct):
 
 
 def capacity_for(points: int) -> int:
-    """The ids of a union with room for so many."""
+    """Return the number of ids in the vocabulary of a union of at most `points` individuals."""
     return 2 * points + 16
 
 
@@ -56,12 +58,14 @@ def make_vocabulary(points: int, m: int) -> Vocabulary:
 
 @inlined
 def tick(vocabulary: Vocabulary) -> int:
+    """Advance the vocabulary's time, and return it."""
     vocabulary.time += 1
     return vocabulary.time
 
 
 @inlined
-def _head(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
+def _bucket_of(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
+    """Return the head of the hash chain that the vector belongs to."""
     code = np.uint64(0)
     for j in range(m):  # Adding 0 turns -0 into 0.
         code = ((code << 23) | (code >> 41)) + float_bits(vector[j] + 0.0)
@@ -70,7 +74,7 @@ def _head(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
 
 @inlined
 def _find(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
-    entry = vocabulary.chains.following[_head(vocabulary, vector, m)]
+    entry = vocabulary.chains.following[_bucket_of(vocabulary, vector, m)]
     while entry != END:
         known, j = vocabulary.values[entry], 0
         while j < m and known[j] == vector[j]:
@@ -83,7 +87,7 @@ def _find(vocabulary: Vocabulary, vector: Floats, m: int) -> int:
 
 @inlined
 def find(vocabulary: Vocabulary, vector: Floats) -> int:
-    """The vector's id, or END. A constant m lets the compiler unroll the usual case."""
+    """Return the vector's id, or END. A constant m lets the compiler unroll the usual case."""
     if vocabulary.m == 2:
         return _find(vocabulary, vector, 2)
     return _find(vocabulary, vector, vocabulary.m)
@@ -107,6 +111,7 @@ def forget_unused(vocabulary: Vocabulary) -> None:
 
 @kernel
 def _learn(vocabulary: Vocabulary, vector: Floats, optimal: int) -> int:
+    """Give a new vector an id, with no copies yet, and return that id."""
     if vocabulary.size == vocabulary.capacity:
         forget_unused(vocabulary)
     entry = vocabulary.order[vocabulary.size]
@@ -116,7 +121,7 @@ def _learn(vocabulary: Vocabulary, vector: Floats, optimal: int) -> int:
         vocabulary.magnitude = max(vocabulary.magnitude, abs(vector[j]))
         vocabulary.fractions |= vector[j] != np.floor(vector[j])
     vocabulary.optimal[entry], vocabulary.learned[entry] = optimal, tick(vocabulary)
-    link(vocabulary.chains, _head(vocabulary, vector, vocabulary.m), entry)
+    link(vocabulary.chains, _bucket_of(vocabulary, vector, vocabulary.m), entry)
     return entry
 
 
@@ -135,6 +140,7 @@ def add_copy(vocabulary: Vocabulary, vector: Floats, optimal: int) -> int:
 
 @inlined
 def remove_copy(vocabulary: Vocabulary, entry: int) -> None:
+    """Count one copy fewer of the vector with the id `entry`."""
     vocabulary.copies[entry] -= 1
     last = vocabulary.copies[entry] == 0
     vocabulary.covered -= last & vocabulary.optimal[entry]
@@ -143,6 +149,7 @@ def remove_copy(vocabulary: Vocabulary, entry: int) -> None:
 
 @kernel
 def clear(vocabulary: Vocabulary) -> None:
+    """Forget all vectors. The time goes on."""
     for i in range(vocabulary.size):
         vocabulary.copies[vocabulary.order[i]] = 0
     forget_unused(vocabulary)

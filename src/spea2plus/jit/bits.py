@@ -17,12 +17,13 @@ ALL = np.uint64(2**64 - 1)
 
 @intrinsic
 def popcount(typing: Any, word: Any) -> Any:
+    """Return the number of ones in a word."""
     return types.int64(types.uint64), lambda context, builder, _, args: builder.ctpop(args[0])
 
 
 @intrinsic
 def lowest_bit(typing: Any, word: Any) -> Any:
-    """The position of the lowest one; there must be one."""
+    """Return the position of the lowest one in a word, which must not be 0."""
     return types.int64(types.uint64), lambda context, builder, _, args: builder.cttz(
         args[0], cgutils.true_bit
     )
@@ -30,6 +31,8 @@ def lowest_bit(typing: Any, word: Any) -> Any:
 
 @intrinsic
 def highest_bit(typing: Any, word: Any) -> Any:
+    """Return the position of the highest one in a word, which must not be 0."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.sub(args[0].type(63), builder.ctlz(args[0], cgutils.true_bit))
 
@@ -38,11 +41,14 @@ def highest_bit(typing: Any, word: Any) -> Any:
 
 @inlined
 def without_lowest(word: np.uint64) -> np.uint64:
+    """Return the word with its lowest one cleared."""
     return word & (word - ONE)
 
 
 @intrinsic
 def float_bits(typing: Any, value: Any) -> Any:
+    """Return the 64 bits of a float, as a word."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.bitcast(args[0], context.get_value_type(types.uint64))
 
@@ -51,6 +57,8 @@ def float_bits(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def bits_float(typing: Any, word: Any) -> Any:
+    """Return the float that has the 64 bits of a word."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.bitcast(args[0], context.get_value_type(types.float64))
 
@@ -59,14 +67,17 @@ def bits_float(typing: Any, word: Any) -> Any:
 
 @inlined
 def scale_to(magnitude: float, exponent: int) -> float:
-    """The power of two that brings `magnitude` near 2**exponent. Scaling by it never rounds."""
+    """Return the power of two that brings `magnitude` near 2**exponent.
+
+    Scaling by it never rounds.
+    """
     present = int(np.int64(float_bits(magnitude) >> 52)) - 1023
     return bits_float(np.uint64(min(max(exponent - present, -1022), 1023) + 1023) << 52)
 
 
 @inlined
 def count_ones(genes: Words, start: int, stop: int) -> int:
-    """The ones among the bits start to stop - 1; start < stop."""
+    """Return the number of ones among the bits start to stop - 1, for start < stop."""
     first, last = start >> 6, (stop - 1) >> 6
     word = genes[first] & (ALL << (start & 63))
     ones = 0
@@ -79,7 +90,7 @@ def count_ones(genes: Words, start: int, stop: int) -> int:
 
 @inlined
 def leading_ones(genes: Words, start: int, stop: int) -> int:
-    """The length of the run of ones that the bits start to stop - 1 begin with."""
+    """Return the length of the run of ones that the bits start to stop - 1 begin with."""
     position = start
     while position < stop:
         zeros = ~genes[position >> 6] >> (position & 63)
@@ -91,7 +102,7 @@ def leading_ones(genes: Words, start: int, stop: int) -> int:
 
 @inlined
 def trailing_zeros(genes: Words, start: int, stop: int) -> int:
-    """The length of the run of zeros that the bits start to stop - 1 end with."""
+    """Return the length of the run of zeros that the bits start to stop - 1 end with."""
     position = stop
     while position > start:
         ones = genes[(position - 1) >> 6] << (-position & 63)
@@ -103,6 +114,8 @@ def trailing_zeros(genes: Words, start: int, stop: int) -> int:
 
 @intrinsic
 def _unpack_word(typing: Any, word: Any, bits: Any, start: Any, count: Any) -> Any:
+    """Write the lowest `count` bits of a word into `bits` from `start` on, one integer for each."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         given, row, first, wanted = args
         number, flags = given.type, ir.VectorType(ir.IntType(1), 64)
@@ -120,13 +133,17 @@ def _unpack_word(typing: Any, word: Any, bits: Any, start: Any, count: Any) -> A
 
 @inlined
 def unpack(genes: Words, bits: Ints, offset: int, n: int) -> None:
+    """Write the first n bits of `genes` into `bits` from `offset` on, one integer for each."""
     for start in range(0, n, 64):
         _unpack_word(genes[start >> 6], bits, offset + start, min(64, n - start))
 
 
 @inlined
 def spell_out(genes: Words, numbers: Ints, offset: int, n: int, words: int) -> None:
-    """Give each of n variables a word of its own. All but bits have one already."""
+    """Write n variables into `numbers` from `offset` on, one word for each.
+
+    Bits are unpacked. All other variables have a word of their own already, and are copied.
+    """
     if words < n:
         unpack(genes, numbers, offset, n)
     else:

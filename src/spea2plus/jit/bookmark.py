@@ -1,4 +1,4 @@
-"""Remembering the state of some generators, in order to go back to it."""
+"""Saving the state of some random number generators, in order to go back to it."""
 
 from typing import Any
 
@@ -8,18 +8,21 @@ from spea2plus.jit.structs import Struct, Words
 
 
 class Bookmark(Struct):
-    length: int  # Of the words of memory to remember; 0 if there are none.
+    """Two stretches of memory that hold generators' states, and a saved copy of both."""
+
+    length: int  # The words to save of each stretch; 0 if there are none.
     first: Words
     second: Words
     saved: Words
     # Callbacks for the generators that only Python can reach, or 0.
     save: int
     restore: int
-    _callbacks: Any
+    _callbacks: Any  # Keeps those callbacks alive.
 
 
 @inlined
 def remember(mark: Bookmark) -> None:
+    """Save the present state of the generators."""
     for i in range(mark.length):
         mark.saved[2 * i], mark.saved[2 * i + 1] = mark.first[i], mark.second[i]
     if mark.save:
@@ -28,6 +31,7 @@ def remember(mark: Bookmark) -> None:
 
 @inlined
 def go_back(mark: Bookmark) -> None:
+    """Restore the state that `remember` has saved."""
     for i in range(mark.length):
         mark.first[i], mark.second[i] = mark.saved[2 * i], mark.saved[2 * i + 1]
     if mark.restore:

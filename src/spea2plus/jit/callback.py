@@ -14,7 +14,12 @@ FAILED = -2
 
 
 def _answers(function: Callable[[], int], raised: list[BaseException]) -> Iterator[int]:
-    """A generator is resumed inside its `try`. A function could get a Ctrl-C before its own."""
+    """Yield a result of `function` for each call, and FAILED for ever once it has raised.
+
+    The exception goes into `raised`. The first value only starts the generator. This is a generator
+    because one is resumed inside its `try`, whereas a function could get a Ctrl-C before it has
+    entered its own.
+    """
     try:
         yield 0
         while True:
@@ -42,11 +47,14 @@ class Callback:
 
     @property
     def raised(self) -> BaseException | None:
+        """The exception that the function has raised, if any."""
         return self._raised[0] if self._raised else None
 
 
 @intrinsic
 def _call_c(typing: Any, address: Any) -> Any:
+    """Call the C function at `address`, which takes nothing and returns a 64-bit integer."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = ir.FunctionType(ir.IntType(64), []).as_pointer()
         return builder.call(builder.inttoptr(args[0], pointer), [])
@@ -56,6 +64,7 @@ def _call_c(typing: Any, address: Any) -> Any:
 
 @inlined
 def call_back(address: int) -> int:
+    """Call the `Callback` at `address` and return its result. Raise `RuntimeError` if it failed."""
     answer = _call_c(address)
     if answer == FAILED:
         raise RuntimeError("failed in Python")

@@ -34,12 +34,12 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel that is always inlined into its callers."""
+    """Compile `function` as a kernel that is always inlined into its callers."""
     return link_once(function, forceinline=True, **_OPTIONS)
 
 
 def cache_folder(name: str, *key: object) -> Path:
-    """A folder for each `key`, each version of Python and numba, and each processor.
+    """Return the cache folder for `key`, these versions of Python and numba, and this processor.
 
     numba's own cache key misses an edit to a function called from another file, and two
     processors that share a folder race for its file names.
@@ -51,13 +51,15 @@ def cache_folder(name: str, *key: object) -> Path:
 
 
 def _folder_of_kernel(function: Any) -> Path:
+    """Return a kernel's cache folder, keyed on its module's code and all that this imports."""
     files = with_imports(module_file(function.__module__))
     sources = code_digest(*sorted(files or ["jit", "engine", "problems", "algorithms"]))
     return cache_folder(function.__name__, function.__module__, sources)
 
 
 @cache
-def _announce() -> None:
+def _announce_compiling() -> None:
+    """Tell the user, once in each process, that compiling will take a while."""
     print("spea2plus: compiling for this first use, which takes up to a minute.", file=sys.stderr)
 
 
@@ -66,6 +68,7 @@ def compile_without_cache(function: Any, signature: Any, **options: Any) -> Any:
 
 
 def _checksums(folder: Path) -> str:
+    """Return one digest of all of numba's cache files in the folder."""
     return digest(
         {str(file.relative_to(folder)): file_digest(file) for file in folder.rglob("*.nb[ci]")}
     )
@@ -73,7 +76,7 @@ def _checksums(folder: Path) -> str:
 
 def compile_with_cache(function: Any, signature: Any, folder: Path, **options: Any) -> Any:
     """Load the function from the folder, or compile and save it. Raises `OSError` if it cannot."""
-    own_setting = numba.config.CACHE_DIR
+    previous_cache_dir = numba.config.CACHE_DIR
     folder.mkdir(parents=True, exist_ok=True)
     numba.config.CACHE_DIR = str(folder)
     try:
@@ -81,35 +84,38 @@ def compile_with_cache(function: Any, signature: Any, folder: Path, **options: A
             function
         )
     finally:
-        numba.config.CACHE_DIR = own_setting
+        numba.config.CACHE_DIR = previous_cache_dir
     # In a read-only folder numba silently takes another one, which is not keyed on the sources.
     if not Path(dispatcher.stats.cache_path).is_relative_to(folder):
         raise PermissionError(folder)
     with lock(folder / "lock"):
-        seal = folder / "checksum"  # numba would run damaged machine code.
-        if not seal.exists() or seal.read_bytes() != _checksums(folder).encode():
+        # Files that fail the checksum are deleted, since numba would run damaged machine code.
+        checksum_file = folder / "checksum"
+        if not checksum_file.exists() or checksum_file.read_bytes() != _checksums(folder).encode():
             for file in list(folder.rglob("*.nb[ci]")):
                 file.unlink()
         dispatcher.compile(signature)
         if not dispatcher.stats.cache_hits:
-            seal.write_text(_checksums(folder), encoding="ascii")
+            checksum_file.write_text(_checksums(folder), encoding="ascii")
     return dispatcher
 
 
 @cache
 def _compile(function: Any) -> Any:
+    """Compile a function for its annotated types, through the cache on disk if that can be used."""
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(numba_type(hint) for name, hint in hints.items() if name != "return")
     with suppress(OSError):  # A full or read-only disk costs only the cache.
         folder = _folder_of_kernel(function)
         if not any(folder.rglob("*.nbc")):
-            _announce()
+            _announce_compiling()
         return compile_with_cache(function, signature, folder, nogil=True, **_OPTIONS)
-    _announce()
+    _announce_compiling()
     return compile_without_cache(function, signature, nogil=True, **_OPTIONS)
 
 
 def require_compiler() -> None:
+    """Raise `InputError` if numba's compiler is switched off."""
     if numba.config.DISABLE_JIT:
         raise InputError(
             "NUMBA_DISABLE_JIT is set, but the engine exists only compiled. Unset it; "
@@ -119,21 +125,27 @@ def require_compiler() -> None:
 
 @cache
 def compiled(function: Function) -> Function:
-    """A kernel, compiled for its annotated types, that Python can call. It releases the GIL."""
+    """Return a kernel, compiled for its annotated types, in a form that Python can call.
+
+    The call releases the GIL.
+    """
     require_compiler()
     with global_compiler_lock, few_collections():
         return _compile(function.py_func)  # type: ignore[attr-defined]
 
 
 def entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Like `compiled`, but quicker to call, since it trusts the types of its arguments."""
+    """Return a compiled kernel as a bare function that trusts the types of its arguments.
+
+    That makes it quicker to call than what `compiled` returns.
+    """
     (result,) = compiled(function).overloads.values()
     return result.entry_point
 
 
 @cache
 def address_of(dispatcher: Any) -> int:
-    """Where the code of a compiled function starts, for `call`."""
+    """Return the address at which the code of a compiled function starts, for `call`."""
     (result,) = dispatcher.overloads.values()
     with global_compiler_lock:
         return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)

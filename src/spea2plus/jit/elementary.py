@@ -25,7 +25,7 @@ _SIN = tuple((-1) ** k / factorial(2 * k + 1) for k in range(1, 11))
 
 @inlined
 def log(value: float) -> float:
-    """By the series of artanh. For 0 it gives -709."""
+    """Return the natural logarithm, by the series of artanh. For 0 it gives -709."""
     bits = int(np.int64(float_bits(value)))
     exponent = (bits - _ROOT_OF_HALF) >> 52
     rest = bits_float(np.uint64(bits - (exponent << 52)))  # Within a factor sqrt(2) of 1.
@@ -38,7 +38,7 @@ def log(value: float) -> float:
 
 @inlined
 def exp(value: float) -> float:
-    """For a value of at most 709. Below -708 it stays at 3e-308."""
+    """Return e**value, for a value of at most 709. Below -708 it stays at 3e-308."""
     value = value if value > -708 else -708.0
     rounded = value * (1 / _LN_2) + _ROUNDER
     twos, c = rounded - _ROUNDER, _EXP
@@ -54,13 +54,14 @@ def exp(value: float) -> float:
 
 @inlined
 def power(base: float, exponent: float) -> float:
-    """For a base from 0 to 1, and an exponent above 0."""
+    """Return base**exponent, for a base from 0 to 1 and an exponent above 0."""
     result = exp(exponent * log(base))
     return result if base > 0 else 0.0
 
 
 @inlined
 def whole_power(base: float, exponent: int) -> float:
+    """Return base**exponent for a whole exponent of at least 0, by repeated squaring."""
     result = 1.0
     while exponent:
         result *= base if exponent & 1 else 1.0
@@ -70,8 +71,8 @@ def whole_power(base: float, exponent: int) -> float:
 
 
 @inlined
-def _sine_of_rest(value: float, turns: float) -> float:
-    """The sine of value - turns * pi, which must be within pi / 2 of 0."""
+def _reduced_sine(value: float, turns: float) -> float:
+    """Return the sine of value - turns * pi, which must be within pi / 2 of 0."""
     r, c = value - turns * _PI_PARTS[0] - turns * _PI_PARTS[1] - turns * _PI_PARTS[2], _SIN
     r2 = r * r
     r4 = r2 * r2
@@ -82,30 +83,32 @@ def _sine_of_rest(value: float, turns: float) -> float:
 
 
 @inlined
-def _sine_beyond(value: float, turns: float, rounded: float) -> float:
-    """That sine, negated if the integer in `rounded` is odd."""
-    return bits_float(float_bits(_sine_of_rest(value, turns)) ^ (float_bits(rounded) << 63))
+def _signed_sine(value: float, turns: float, rounded: float) -> float:
+    """Return the sine of value - turns * pi, negated if the integer in `rounded` is odd."""
+    return bits_float(float_bits(_reduced_sine(value, turns)) ^ (float_bits(rounded) << 63))
 
 
 @inlined
 def sin(value: float) -> float:
-    """For a value within a million of 0, as is `cos`."""
+    """Return the sine of a value within a million of 0."""
     rounded = value * (1 / np.pi) + _ROUNDER
-    return _sine_beyond(value, rounded - _ROUNDER, rounded)
+    return _signed_sine(value, rounded - _ROUNDER, rounded)
 
 
 @inlined
 def cos(value: float) -> float:
+    """Return the cosine of a value within a million of 0."""
     rounded = value * (1 / np.pi) + 0.5 + _ROUNDER
-    return _sine_beyond(value, rounded - _ROUNDER - 0.5, rounded)
+    return _signed_sine(value, rounded - _ROUNDER - 0.5, rounded)
 
 
 def sines(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """What `sin` gives for each value, without waiting for the compiler."""
+    """Return what `sin` gives for each value, without waiting for the compiler."""
     turns = np.rint(values * (1 / np.pi))
-    return _sine_of_rest.py_func(values, turns) * (1 - 2 * (turns % 2))  # type: ignore[attr-defined]
+    signs = 1 - 2 * (turns % 2)
+    return _reduced_sine.py_func(values, turns) * signs  # type: ignore[attr-defined]
 
 
 def cosines(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """They are likewise the same on every processor, and exactly 0 at pi / 2."""
+    """Return the cosine of each value: the same on every processor, and exactly 0 at pi / 2."""
     return sines(np.pi / 2 - values)

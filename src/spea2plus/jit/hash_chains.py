@@ -28,17 +28,20 @@ def make_chains(items: int) -> Chains:
 
 @inlined
 def mix(code: np.uint64, word: np.uint64) -> np.uint64:
+    """Return the hash code that results from mixing one more word into `code`."""
     code ^= word
     return (code ^ (code >> 32)) * _GOLDEN
 
 
 @inlined
 def bucket(chains: Chains, code: np.uint64) -> int:
+    """Return the node that heads the chain for a hash code."""
     return chains.items + int(np.int64(code >> chains.shift))
 
 
 @inlined
 def link(chains: Chains, head: int, item: int) -> None:
+    """Put the item at the front of the chain that starts at `head`."""
     first = chains.following[head]
     chains.following[item] = first
     chains.preceding[first + 1] = item
@@ -48,6 +51,7 @@ def link(chains: Chains, head: int, item: int) -> None:
 
 @inlined
 def unlink(chains: Chains, item: int) -> None:
+    """Take the item out of its chain."""
     before, after = chains.preceding[item + 1], chains.following[item]
     chains.following[before] = after
     chains.preceding[after + 1] = before

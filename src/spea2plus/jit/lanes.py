@@ -1,4 +1,4 @@
-"""64 numbers at a time, in whatever vector instructions the processor has.
+"""Computing on 64 numbers at a time, in whatever vector instructions the processor has.
 
 `lanes(row, start)` reads them. Arithmetic is lane by lane and rounds as it does on single numbers.
 A comparison gives a word with a bit for each lane. Rows must be `padded`; `within` masks the rest.
@@ -33,6 +33,7 @@ _COMPARISONS = {operator.ge: ">=", operator.gt: ">", operator.le: "<=", operator
 
 
 def padded(length: int) -> int:
+    """Return the length, rounded up to a multiple of WIDTH."""
     return -(-length // WIDTH) * WIDTH
 
 
@@ -50,10 +51,12 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _shuffled(builder: Any, vector: Any, order: Any) -> Any:
+    """Emit a vector of the elements of `vector` at the indices `order`."""
     return builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, len(order))(list(order)))
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, kind: _LanesType) -> Any:
+    """Emit lanes that all hold `value`, of the type `given`, unless it is lanes already."""
     if isinstance(given, _LanesType):
         return value
     vector = context.get_value_type(kind)
@@ -64,6 +67,7 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, kind: _LanesType
 
 
 def _address(context: Any, builder: Any, kind: Any, row: Any, start: Any) -> Any:
+    """Emit a pointer to the 64 items of a row from `start` on."""
     element(context, builder, kind, row, builder.add(start, _INT(WIDTH - 1)))  # Checks the bound.
     vector = context.get_value_type(_LanesType(kind.dtype))
     return builder.bitcast(element(context, builder, kind, row, start), vector.as_pointer())
@@ -71,6 +75,8 @@ def _address(context: Any, builder: Any, kind: Any, row: Any, start: Any) -> Any
 
 @intrinsic
 def lanes(typing: Any, row: Any, start: Any) -> Any:
+    """Read the 64 items of a row from `start` on."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         loaded = builder.load(_address(context, builder, row, *args), align=8)
         return in_region(loaded, str(row.dtype))
@@ -80,6 +86,8 @@ def lanes(typing: Any, row: Any, start: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, row: Any, start: Any, values: Any) -> Any:
+    """Write the lanes `values` into a row from `start` on."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _address(context, builder, row, *args[:2])
         in_region(builder.store(args[2], address, align=8), str(row.dtype))
@@ -89,7 +97,7 @@ def store(typing: Any, row: Any, start: Any, values: Any) -> Any:
 
 @intrinsic
 def spread(typing: Any, value: Any) -> Any:
-    """A float in every lane."""
+    """Return lanes that all hold the same float."""
     kind = _LanesType(types.float64)
     return kind(value), lambda context, builder, _, args: _spread(
         context, builder, args[0], value, kind
@@ -98,7 +106,7 @@ def spread(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def where(typing: Any, word: Any, chosen: Any, other: Any) -> Any:
-    """`chosen` in the lanes whose bit is set, and the number `other` in the rest."""
+    """Return `chosen` in the lanes whose bit is set in `word`, and the number `other` elsewhere."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         bits = builder.bitcast(args[0], ir.VectorType(ir.IntType(1), WIDTH))
@@ -113,11 +121,14 @@ def _lesser(builder: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def lesser(typing: Any, a: Any, b: Any) -> Any:
+    """Return the lesser of a and b in each lane."""
     return a(a, a), lambda context, builder, _, args: _lesser(builder, *args)
 
 
 @intrinsic
 def smallest(typing: Any, values: Any) -> Any:
+    """Return the least of the 64 floats."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         (vector,) = args
         while half := vector.type.count // 2:
@@ -128,7 +139,9 @@ def smallest(typing: Any, values: Any) -> Any:
     return types.float64(values), generate
 
 
-def _define(function: Any) -> None:
+def _define_operator(function: Any) -> None:
+    """Teach numba an arithmetic operator or a comparison whose left operand is lanes."""
+
     @infer_global(function)
     class Types(AbstractTemplate):
         def generic(self, args: Any, keywords: Any) -> Any:
@@ -148,18 +161,21 @@ def _define(function: Any) -> None:
 
 
 for _function in (*_ARITHMETIC, *_COMPARISONS):
-    _define(_function)
+    _define_operator(_function)
 
 
 @inlined
 def within(start: int, stop: int) -> np.uint64:
-    """The lanes from `start` on that come before `stop`, which is greater."""
+    """Return a word with a bit for each lane from `start` on that is before `stop`.
+
+    `stop` must be greater than `start`.
+    """
     return ALL >> max(start + WIDTH - stop, 0)
 
 
 @intrinsic
 def move(typing: Any, row: Any, source: Any, target: Any, count: Any) -> Any:
-    """Copy so many items within a row. The stretches may overlap."""
+    """Copy `count` items within a row, from `source` to `target`. The stretches may overlap."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         buffer, first, second, items = args

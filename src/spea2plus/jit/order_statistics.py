@@ -9,9 +9,9 @@ from spea2plus.jit.structs import Floats, Ints
 
 @kernel
 def kth_smallest(values: Floats, weights: Ints, size: int, k: int) -> float:
-    """The k-th smallest (from 1) when each value counts `weights` times. Overwrites both.
+    """Return the k-th smallest value (from 1) when each counts `weights` times.
 
-    A quickselect whose passes have no branches; O(size) expected.
+    It overwrites both arrays. A quickselect whose passes have no branches; O(size) expected.
     """
     while True:
         # Any pivot gives the same answer, so it need not come from the run's random stream.
@@ -34,7 +34,10 @@ def kth_smallest(values: Floats, weights: Ints, size: int, k: int) -> float:
 
 @inlined
 def least_of(values: Floats, size: int) -> float:
-    """The least of non-negative values. They order as their bits do, and that loop vectorizes."""
+    """Return the least of the first `size` values, which must not be negative.
+
+    Such floats are ordered as their bits are, and a loop over the bits vectorizes.
+    """
     least = float_bits(inf)
     for i in range(size):
         least = min(least, float_bits(values[i]))

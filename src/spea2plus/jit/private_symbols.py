@@ -13,6 +13,8 @@ from numba.core.compiler import Compiler
 
 
 class _SelfContained(JITCodeLibrary):
+    """A code library that makes every function that was linked into it private."""
+
     def _optimize_final_module(self) -> None:
         super()._optimize_final_module()
         for function in self._final_module.functions:
@@ -22,6 +24,8 @@ class _SelfContained(JITCodeLibrary):
 
 
 class SelfContainedCompiler(Compiler):
+    """numba's compiler, with a library that shares none of its helpers."""
+
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _SelfContained(self.state.targetctx.codegen(), func.__qualname__)
         self.state.library.enable_object_caching()

@@ -11,6 +11,8 @@ _LOW_HALF = np.uint64(2**32 - 1)
 
 
 class Rng(Struct):
+    """The state of an SFC64 generator."""
+
     a: np.uint64
     b: np.uint64
     c: np.uint64
@@ -19,6 +21,7 @@ class Rng(Struct):
 
 @inlined
 def random_word(rng: Rng) -> np.uint64:
+    """Draw 64 uniform bits."""
     word = rng.a + rng.b + rng.counter
     rng.counter += ONE
     rng.a = rng.b ^ (rng.b >> 11)
@@ -37,12 +40,13 @@ def reseed(rng: Rng, seed: int) -> None:
 
 @inlined
 def uniform(rng: Rng) -> float:
+    """Draw a uniform float in [0, 1)."""
     return float(np.int64(random_word(rng) >> 11)) * 2.0**-53
 
 
 @inlined
 def below(rng: Rng, bound: int) -> int:
-    """An exactly uniform integer in 0..bound-1, for bound < 2**32 (Lemire's method)."""
+    """Draw an exactly uniform integer in 0..bound-1, for bound < 2**32 (Lemire's method)."""
     limit = np.uint64(bound)
     while True:
         product = (random_word(rng) >> 32) * limit
@@ -53,7 +57,7 @@ def below(rng: Rng, bound: int) -> int:
 
 @inlined
 def two_normals(rng: Rng) -> tuple[float, float]:
-    """Two independent standard normal numbers, by Marsaglia's polar method."""
+    """Draw two independent standard normal numbers, by Marsaglia's polar method."""
     while True:
         x, y = 2 * uniform(rng) - 1, 2 * uniform(rng) - 1
         square = x * x + y * y

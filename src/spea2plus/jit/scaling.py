@@ -16,7 +16,7 @@ class Scaling(Struct):
 
 
 def make_scaling(m: int) -> Scaling:
-    return Scaling(**{name: floats(m) for name in ("low", "high", "unit", "span", "weight")})
+    return Scaling(low=floats(m), high=floats(m), unit=floats(m), span=floats(m), weight=floats(m))
 
 
 @kernel
@@ -38,5 +38,8 @@ def fit(scaling: Scaling, m: int) -> None:
 
 @inlined
 def scaled(scaling: Scaling, j: int, greater: float, lesser: float) -> float:
-    """(greater - lesser) / range of objective j, times a constant. Exact on small integers."""
+    """Return (greater - lesser) / range of objective j, times a constant.
+
+    It is exact on small integers.
+    """
     return (greater * scaling.unit[j] - lesser * scaling.unit[j]) * scaling.weight[j]

@@ -12,6 +12,8 @@ from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, zeros
 
 
 class Sorter(Struct):
+    """The rows to compare, their keys, and the scratch space for sorting them."""
+
     rows: FloatRows
     first: int  # The columns from `first` to `stop` - 1 count.
     stop: int
@@ -22,18 +24,26 @@ class Sorter(Struct):
 
 
 def make_sorter(rows: FloatRows, capacity: int) -> Sorter:
-    arrays = {name: zeros(padded(capacity) + 2 * WIDTH) for name in ("keys", "spare", "spare_keys")}
-    return Sorter(rows=rows, taken=zeros(WIDTH), **arrays)
+    length = padded(capacity) + 2 * WIDTH
+    return Sorter(
+        rows=rows,
+        keys=zeros(length),
+        spare=zeros(length),
+        spare_keys=zeros(length),
+        taken=zeros(WIDTH),
+    )
 
 
 @inlined
 def float_key(value: float) -> int:
+    """Return an integer key that is ordered as the floats are. -0 and 0 get the same key."""
     bits = int(np.int64(float_bits(value + 0.0)))
     return bits ^ ((bits >> 63) & (2**63 - 1))
 
 
 @inlined
 def _precedes(sorter: Sorter, a: Floats, b: Floats) -> bool:
+    """Return whether row a is lexicographically greater than row b, in the columns that count."""
     j = sorter.first
     while j < sorter.stop - 1 and a[j] == b[j]:
         j += 1
@@ -42,7 +52,7 @@ def _precedes(sorter: Sorter, a: Floats, b: Floats) -> bool:
 
 @kernel
 def _sort_block(sorter: Sorter, order: Ints, low: int, high: int) -> None:
-    """Each of at most 64 items goes behind those with a greater key."""
+    """Sort order[low:high], at most 64 items, by putting each behind those with a greater key."""
     keys, rows, block = sorter.keys, sorter.rows, lanes(sorter.keys, low)
     for i in range(low, high):
         sorter.spare[i], sorter.spare_keys[i], sorter.taken[i - low] = order[i], keys[i], 0

@@ -35,6 +35,8 @@ class BufferType(types.Type):
 
 
 class StructType(types.Type):
+    """The numba type of a `Struct`, with each field's offset in words and its type."""
+
     def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
         self.fields = fields
         super().__init__(name)
@@ -49,19 +51,23 @@ FloatRows = Annotated[NDArray[np.float64], BufferType(types.float64, 2)]
 
 
 def zeros(*shape: int, dtype: type = np.int64) -> Any:
-    """Zeros on cache lines of their own, which suits vector loads and keeps threads apart."""
+    """Return an array of zeros on cache lines of its own.
+
+    That suits vector loads and keeps threads apart.
+    """
     size = prod(shape)
-    room: Any = np.zeros(size + 16, dtype)
-    first = -room.ctypes.data % 64 // 8
-    return room[first : first + size].reshape(shape)
+    buffer: Any = np.zeros(size + 16, dtype)
+    first = -buffer.ctypes.data % 64 // 8
+    return buffer[first : first + size].reshape(shape)
 
 
 def floats(*shape: int) -> Any:
+    """Return an array of float zeros, aligned as by `zeros`."""
     return zeros(*shape, dtype=np.float64)
 
 
 def numba_type(annotation: Any) -> Any:
-    """The numba type of a field's or an argument's annotation."""
+    """Return the numba type of a field's or an argument's annotation."""
     if get_origin(annotation) is Annotated:
         return annotation.__metadata__[0]
     scalars = {int: types.int64, bool: types.int64, float: types.float64, np.uint64: types.uint64}
@@ -91,13 +97,15 @@ class Struct:
     _length: ClassVar[int]
 
     def __init_subclass__(cls) -> None:
-        fields, offset = {}, 0
+        fields: dict[str, tuple[int, Any]] = {}
+        offset = 0
         for name, annotation in get_type_hints(cls, include_extras=True).items():
             if not name.startswith("_"):
                 kind = numba_type(annotation)
                 fields[name] = (offset, kind)
                 if isinstance(kind, types.Number):
                     setattr(cls, name, _Number(offset, str(kind)))
+                # An array takes three words: its address, its length and its width.
                 offset += 3 if isinstance(kind, BufferType) else 1
         cls._length = offset
         cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__name__}", fields)
@@ -107,7 +115,8 @@ class Struct:
         self.address: int = self._table.ctypes.data
         for name, (offset, kind) in self._numba_type_.fields.items():
             if isinstance(kind, BufferType):
-                array = values[name] = np.ascontiguousarray(values[name], str(kind.dtype))
+                array = np.ascontiguousarray(values[name], str(kind.dtype))
+                values[name] = array  # The attribute must be the array that the table points to.
                 self._table[offset : offset + 3] = array.ctypes.data, len(array), array.shape[-1]
             elif isinstance(kind, StructType):
                 self._table[offset] = values[name].address if values[name] else 0
@@ -128,6 +137,7 @@ class _BufferModel(models.StructModel):
 
 @unbox(StructType)
 def unbox_address(kind: Any, struct: Any, boxing: Any) -> Any:
+    """Emit the conversion of a Python `Struct` into the pointer that a kernel takes."""
     address = boxing.pyapi.object_getattr_string(struct, "address")
     pointer = boxing.pyapi.long_as_voidptr(address)
     boxing.pyapi.decref(address)
@@ -151,7 +161,8 @@ def in_region(access: Any, region: str) -> Any:
     return access
 
 
-def _entry(builder: Any, struct: Any, offset: int, llvm_type: Any) -> Any:
+def _field_address(builder: Any, struct: Any, offset: int, llvm_type: Any) -> Any:
+    """Emit a typed pointer to the field that is `offset` words into a struct's table."""
     table = builder.bitcast(struct, _INT.as_pointer())
     return builder.bitcast(builder.gep(table, [_INT(offset)]), llvm_type.as_pointer())
 
@@ -161,7 +172,7 @@ def _get_field(context: Any, builder: Any, kind: StructType, struct: Any, name: 
     offset, field = kind.fields[name]
     llvm_type = context.get_value_type(field)
     region = "layout" if isinstance(field, BufferType) else f"{kind}.{name}"
-    return in_region(builder.load(_entry(builder, struct, offset, llvm_type)), region)
+    return in_region(builder.load(_field_address(builder, struct, offset, llvm_type)), region)
 
 
 @lower_setattr_generic(StructType)
@@ -169,7 +180,9 @@ def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str)
     kind, given = signature.args
     offset, field = kind.fields[name]
     value = context.cast(builder, args[1], given, field)
-    in_region(builder.store(value, _entry(builder, args[0], offset, value.type)), f"{kind}.{name}")
+    in_region(
+        builder.store(value, _field_address(builder, args[0], offset, value.type)), f"{kind}.{name}"
+    )
 
 
 def element(context: Any, builder: Any, kind: BufferType, buffer: Any, index: Any) -> Any:

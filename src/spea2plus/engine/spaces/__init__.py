@@ -18,6 +18,8 @@ from types import ModuleType
 
 @dataclass(frozen=True, eq=False)
 class Space:
+    """A kind of individual, with the names of its built-in operators."""
+
     name: str
     recombinations: tuple[str, ...]
     steps: tuple[str, ...] = ()
@@ -27,11 +29,12 @@ class Space:
     @property
     def defaults(self) -> dict[str, str | None]:
         """The operators that a cell has unless it names others: the first of each kind."""
-        return {"recombination": self.recombinations[0], "step": next(iter(self.steps), None)}
+        step = self.steps[0] if self.steps else None
+        return {"recombination": self.recombinations[0], "step": step}
 
     @property
     def module(self) -> ModuleType:
-        """Its code. It is imported on first use, since it needs numba."""
+        """The module with the space's kernels, imported on first use since it needs numba."""
         return import_module(f"{__name__}.{self.name}")
 
 
@@ -44,5 +47,8 @@ SPACES = {space.name: space for space in (BITS, INTEGERS, PERMUTATIONS, REALS)}
 
 
 def space_in_table(name: object) -> Space:
-    """The space of a row: bits, if the table has no such column or a user's own of that name."""
+    """Return the space that a table's row names in its column `space`.
+
+    That is bits if the table has no such column, or if the column is a user's own of that name.
+    """
     return SPACES.get(str(name), BITS)

@@ -1,6 +1,7 @@
-"""Vectors of 64-bit integers. A missing bound is the end of that range.
+"""The search space of vectors of 64-bit integers.
 
-Distances to the bounds are unsigned, since they may exceed 2^63.
+A missing bound is the end of the 64-bit range. Distances to the bounds are unsigned, since they may
+exceed 2^63.
 """
 
 from math import sqrt
@@ -40,11 +41,13 @@ def _distance(low: int, high: int) -> np.uint64:
 
 @inlined
 def _above(low: int, distance: np.uint64) -> int:
+    """Return low + distance, modulo 2^64."""
     return int(np.int64(np.uint64(low) + distance))
 
 
 @inlined
-def _up_to(rng: Rng, most: np.uint64) -> np.uint64:
+def _draw_up_to(rng: Rng, most: np.uint64) -> np.uint64:
+    """Draw a uniform integer from 0 to `most`, by rejection."""
     while True:
         drawn = random_word(rng) & (ALL >> (63 - highest_bit(most | ONE)))
         if drawn <= most:
@@ -54,7 +57,9 @@ def _up_to(rng: Rng, most: np.uint64) -> np.uint64:
 @kernel
 def sample(state: Integers, x: Ints) -> int:
     for i in range(state.n):
-        x[i] = _above(state.lower[i], _up_to(state.rng, _distance(state.lower[i], state.upper[i])))
+        x[i] = _above(
+            state.lower[i], _draw_up_to(state.rng, _distance(state.lower[i], state.upper[i]))
+        )
     return 0
 
 
@@ -68,7 +73,7 @@ def contains(state: Integers, x: Ints) -> int:
 
 @inlined
 def _move(state: Integers, x: Ints, i: int, length: np.uint64) -> None:
-    """Up or down by a coin, unless that leaves the bounds."""
+    """Move x[i] up or down by `length`, as a coin decides, unless that leaves the bounds."""
     if random_word(state.rng) >> 63:
         if length <= _distance(x[i], state.upper[i]):
             x[i] = _above(x[i], length)
@@ -78,7 +83,7 @@ def _move(state: Integers, x: Ints, i: int, length: np.uint64) -> None:
 
 @inlined
 def _heavy_length(rng: Rng) -> np.uint64:
-    """A k >= 1 with a chance proportional to k^-1.5, or 0 in place of one beyond 64 bits.
+    """Draw a k >= 1 with a chance proportional to k^-1.5, or 0 in place of one beyond 64 bits.
 
     By Devroye's rejection method for the zeta distribution (1986, Section X.6.1).
     """
@@ -91,13 +96,15 @@ def _heavy_length(rng: Rng) -> np.uint64:
     if k >= 2.0**64:
         return np.uint64(0)
     length = np.uint64(k)
-    if k >= 2.0**30:  # The 53 bits of u do not reach every such length, so its end is drawn anew.
+    # The 53 bits of u do not reach every length so great, so its lowest bits are drawn anew.
+    if k >= 2.0**30:
         length ^= random_word(rng) >> (84 - highest_bit(length))
     return length
 
 
 @kernel
 def _unit(state: Integers, x: Ints, count: int) -> int:
+    """Move `count` distinct variables up or down by 1."""
     clear_marks(state)
     for _ in range(count):
         _move(state, x, next_position(state), ONE)
@@ -106,6 +113,7 @@ def _unit(state: Integers, x: Ints, count: int) -> int:
 
 @kernel
 def _power_law(state: Integers, x: Ints, count: int) -> int:
+    """Move `count` distinct variables up or down by lengths that follow a power law."""
     clear_marks(state)
     for _ in range(count):
         _move(state, x, next_position(state), _heavy_length(state.rng))
@@ -114,12 +122,13 @@ def _power_law(state: Integers, x: Ints, count: int) -> int:
 
 @kernel
 def _uniform(state: Integers, x: Ints, count: int) -> int:
+    """Give each of `count` distinct variables a uniform other value within its bounds."""
     clear_marks(state)
     for _ in range(count):
         i = next_position(state)
         others = _distance(state.lower[i], state.upper[i])
         if others:
-            other = _above(state.lower[i], _up_to(state.rng, others - ONE))
+            other = _above(state.lower[i], _draw_up_to(state.rng, others - ONE))
             x[i] = other + (other >= x[i])
     return 0
 

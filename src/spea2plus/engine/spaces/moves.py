@@ -1,4 +1,4 @@
-"""A cell's ways to make individuals, as parts that the loop and a `search` call alike."""
+"""A cell's operators that make individuals, as parts that the loop and a `search` call alike."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from spea2plus.jit.structs import Struct, Words
 
 
 class Moves(Struct):
-    """Where a part is missing, the operator of bit strings serves."""
+    """The operators of a cell on its domain.
+
+    Where a part is missing, the operator of bit strings serves.
+    """
 
     n: int
     words: int
@@ -22,7 +25,7 @@ class Moves(Struct):
     mutate: Part  # A user's: `mutate(state, parent, child)`.
     recombine: Part  # `recombine(state, first, second, child)`
     one_point: bool
-    contains: Part
+    contains: Part  # `contains(state, genes)`
 
 
 class _Constant(Struct):
@@ -37,7 +40,8 @@ def _copy_constant(state: _Constant, genes: Words) -> int:
     return 0
 
 
-def _constant(domain: Domain, value: int) -> Part:
+def _constant_start(domain: Domain, value: int) -> Part:
+    """Return a `start` part that sets every variable to `value`."""
     genes = np.full(domain.words, value, domain.space.dtype).view(np.uint64)
     if domain.is_packed:
         genes *= ALL
@@ -46,29 +50,38 @@ def _constant(domain: Domain, value: int) -> Part:
 
 
 def membership(domain: Domain) -> Part:
-    """The part `contains(state, genes)`, for a user's operator. Any words are bits: none there."""
+    """Return the part `contains(state, genes)`, which checks what a user's operator has made.
+
+    On bits the part is empty, since any words are a bit string.
+    """
     if domain.is_packed:
         return Part()
-    code = domain.space.module
-    state = code.prepare(domain, {"mutation_eta": None, "crossover_eta": None}, Rng())
-    return make_part(code.contains, state)
+    module = domain.space.module
+    state = module.prepare(domain, {"mutation_eta": None, "crossover_eta": None}, Rng())
+    return make_part(module.contains, state)
 
 
 def make_moves(domain: Domain, values: Values, rng: Rng, own: dict[str, Part]) -> Moves:
-    """`own` has the user's parts, by their settings."""
-    parts, start = {}, values["start"] or "uniform"
+    """Return the operators that a cell's settings name.
+
+    `own` has the user's parts by the names of their settings. They replace the built-in ones.
+    """
+    parts: dict[str, Part] = {}
+    start = values["start"] or "uniform"
     if not domain.is_packed:
-        code = domain.space.module
+        module = domain.space.module
         kernels = {
-            "start": code.sample,
-            "contains": code.contains,
-            "step": code.STEPS.get(values["step"]),
-            "recombination": code.RECOMBINATIONS.get(values["recombination"]),
+            "start": module.sample,
+            "contains": module.contains,
+            "step": module.STEPS.get(values["step"]),
+            "recombination": module.RECOMBINATIONS.get(values["recombination"]),
         }
-        state = code.prepare(domain, values, rng)
-        parts = {name: make_part(found, state) for name, found in kernels.items() if found}
+        state = module.prepare(domain, values, rng)
+        for name, function in kernels.items():
+            if function:
+                parts[name] = make_part(function, state)
     if start in ("zeros", "ones"):
-        parts["start"] = _constant(domain, int(start == "ones"))
+        parts["start"] = _constant_start(domain, 1 if start == "ones" else 0)
     parts |= own
     return Moves(
         n=domain.n,
@@ -85,6 +98,7 @@ def make_moves(domain: Domain, values: Values, rng: Rng, own: dict[str, Part]) -
 
 @inlined
 def draw_start(moves: Moves, rng: Rng, genes: Words) -> None:
+    """Write an individual of the first population into `genes`: by `start`, or as uniform bits."""
     if moves.start.code:
         call(moves.start.code, (moves.start.state, genes))
         return

@@ -1,4 +1,4 @@
-"""Permutations of 0 to n - 1."""
+"""The search space of the permutations of 0 to n - 1."""
 
 from spea2plus.declaration.setting import Values
 from spea2plus.engine.spaces.domain import Domain
@@ -32,7 +32,7 @@ def contains(state: Variables, x: Ints) -> int:
 
 @inlined
 def _next_pair(state: Variables) -> tuple[int, int]:
-    """The next position, and a uniform other one if there is any."""
+    """Draw an unmarked position, and a uniform other position if there is any."""
     i = next_position(state)
     if state.n == 1:
         return i, i
@@ -42,6 +42,7 @@ def _next_pair(state: Variables) -> tuple[int, int]:
 
 @kernel
 def _swap(state: Variables, x: Ints, count: int) -> int:
+    """Exchange two elements, `count` times."""
     clear_marks(state)
     for _ in range(count):
         i, j = _next_pair(state)
@@ -51,6 +52,7 @@ def _swap(state: Variables, x: Ints, count: int) -> int:
 
 @kernel
 def _insert(state: Variables, x: Ints, count: int) -> int:
+    """Take an element out and insert it elsewhere, `count` times."""
     clear_marks(state)
     for _ in range(count):
         i, j = _next_pair(state)
@@ -65,6 +67,7 @@ def _insert(state: Variables, x: Ints, count: int) -> int:
 
 @kernel
 def _invert(state: Variables, x: Ints, count: int) -> int:
+    """Reverse the stretch between two positions, `count` times."""
     clear_marks(state)
     for _ in range(count):
         i, j = _next_pair(state)

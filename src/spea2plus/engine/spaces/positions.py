@@ -11,13 +11,16 @@ from spea2plus.jit.structs import Ints, Struct, Words, zeros
 
 
 class Variables(Struct):
+    """The state that the kernels of every such space have, with marks for drawing positions."""
+
     n: int
     rng: Rng
-    marks: Ints  # The marked ones of 0 to n - 1 have the present `stamp`.
+    marks: Ints  # A number i from 0 to n - 1 is marked if `marks[i]` equals `stamp`.
     stamp: int
 
 
 def variables(n: int, rng: Rng) -> dict[str, Any]:
+    """Return the fields of `Variables`, as keywords for it or for a subclass."""
     return {"n": n, "rng": rng, "marks": zeros(n)}
 
 
@@ -28,7 +31,7 @@ def clear_marks(state: Variables) -> None:
 
 @inlined
 def next_position(state: Variables) -> int:
-    """A uniform position that has not been picked since the marks were cleared."""
+    """Draw and mark a uniform position that has not been drawn since the marks were cleared."""
     while True:
         position = below(state.rng, state.n)
         if state.marks[position] != state.stamp:
@@ -38,6 +41,7 @@ def next_position(state: Variables) -> int:
 
 @kernel
 def _mix_uniformly(state: Variables, first: Words, second: Words, child: Words) -> int:
+    """Do uniform crossover: `child` takes each variable from either parent, by a coin."""
     for start in range(0, state.n, 64):
         coins = random_word(state.rng)
         for i in range(start, min(start + 64, state.n)):
@@ -47,6 +51,7 @@ def _mix_uniformly(state: Variables, first: Words, second: Words, child: Words) 
 
 @kernel
 def _cut_once(state: Variables, first: Words, second: Words, child: Words) -> int:
+    """Do one-point crossover: `child` is `first` up to a uniform position, and then `second`."""
     last = below(state.rng, state.n)  # The last variable from the first parent.
     for i in range(state.n):
         child[i] = first[i] if i <= last else second[i]

@@ -34,9 +34,9 @@ _BITS_OF_1 = np.float64(1).view(np.uint64)
 class Reals(Variables):
     lower: Floats
     upper: Floats
-    mutation_power: float  # Each is its η + 1.
-    crossover_power: float
-    draws: Words  # For up to 64 variables that are crossed.
+    mutation_power: float  # The η of mutation, plus 1.
+    crossover_power: float  # The η of crossover, plus 1.
+    draws: Words  # A random word for each of up to 64 variables that are crossed.
     spreads: Floats
 
 
@@ -54,19 +54,20 @@ def prepare(domain: Domain, values: Values, rng: Rng) -> Reals:
 
 @inlined
 def _clipped(state: Reals, i: int, value: float) -> float:
+    """Return the value, clipped to the bounds of variable i."""
     value = value if value > state.lower[i] else state.lower[i]
     return (value if value < state.upper[i] else state.upper[i]) + 0.0
 
 
 @inlined
 def _above_zero(word: np.uint64) -> float:
-    """A uniform number in (0, 1], from the highest 52 bits of a random word."""
+    """Return a uniform number in (0, 1], made from the highest 52 bits of a random word."""
     return 2 - bits_float(_BITS_OF_1 | (word >> 12))
 
 
 @inlined
 def _signed(value: float, word: np.uint64) -> float:
-    """The value, negated if the lowest bit of the word is set."""
+    """Return the value, negated if the lowest bit of the word is set."""
     return bits_float(float_bits(value) ^ (word << 63))
 
 
@@ -80,6 +81,7 @@ def sample(state: Reals, x: Floats) -> int:
 
 @kernel
 def contains(state: Reals, x: Floats) -> int:
+    """Return whether x is within the bounds. It also turns each -0 in x into 0."""
     inside = 1
     for i in range(state.n):
         x[i] += 0.0
@@ -89,7 +91,10 @@ def contains(state: Reals, x: Floats) -> int:
 
 @kernel
 def _polynomial(state: Reals, x: Floats, count: int) -> int:
-    """The definition's u is here a coin for the side, and a uniform v in place of 2u or 2 - 2u."""
+    """Apply polynomial mutation to `count` distinct variables.
+
+    The definition's u is here a coin for the side, and a uniform v in place of 2u or 2 - 2u.
+    """
     p = state.mutation_power
     clear_marks(state)
     for _ in range(count):
@@ -107,11 +112,14 @@ def _polynomial(state: Reals, x: Floats, count: int) -> int:
 
 @inlined
 def _draw_spreads(state: Reals, count: int) -> None:
-    """So many of ±β/2, where β is a uniform number to the power of 1/p or -1/p, by a coin."""
+    """Fill `spreads` with `count` draws of ±β/2.
+
+    β is a uniform number to the power of 1/p or -1/p, by a coin, where p is `crossover_power`.
+    """
     exponent = 1 / state.crossover_power
     for k in range(count):
         state.draws[k] = random_word(state.rng)
-    for k in range((count + 3) & -4):  # Whole vectors of four are quicker than a rest of singles.
+    for k in range((count + 3) & -4):  # Rounded up: vectors of four are quicker than a remainder.
         word = state.draws[k]
         beta = exp(log(_above_zero(word)) * _signed(exponent, word))
         state.spreads[k] = _signed(0.5, word >> 1) * beta
@@ -119,6 +127,7 @@ def _draw_spreads(state: Reals, count: int) -> None:
 
 @kernel
 def _sbx(state: Reals, first: Floats, second: Floats, child: Floats) -> int:
+    """Do simulated binary crossover. A coin decides if a variable is crossed or is `first`'s."""
     for i in range(state.n):
         child[i] = first[i]
     for start in range(0, state.n, 64):

@@ -1,5 +1,7 @@
 """The settings of the search spaces. They stand apart from the kernels, which need numba."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from spea2plus.declaration.kinds import Amount, Choice, Number
@@ -8,10 +10,15 @@ from spea2plus.engine.spaces import SPACES, Space
 from spea2plus.support.errors import InputError
 
 _MOST_ETA = 10**9
-STEPS, RECOMBINATIONS = (
-    tuple(dict.fromkeys(name for space in SPACES.values() for name in getattr(space, kind)))
-    for kind in ("steps", "recombinations")
-)
+
+
+def _distinct_names(groups: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
+    """Return the names of all groups, each once, in the order in which they first appear."""
+    return tuple(dict.fromkeys(name for names in groups for name in names))
+
+
+STEPS = _distinct_names(space.steps for space in SPACES.values())
+RECOMBINATIONS = _distinct_names(space.recombinations for space in SPACES.values())
 
 
 def space_of(values: Values) -> Space:
@@ -20,9 +27,11 @@ def space_of(values: Values) -> Space:
 
 def check_operators(given: Values, space: Space) -> None:
     """Refuse a built-in operator of another space, even where it would not be applied."""
-    for setting, own in (("step", space.steps), ("recombination", space.recombinations)):
-        if isinstance(name := given.get(setting), str) and name not in own:
-            listed = f"which have {', '.join(f'`{n}`' for n in own)}" if own else "which only flip"
+    for setting, operators in (("step", space.steps), ("recombination", space.recombinations)):
+        name = given.get(setting)
+        if isinstance(name, str) and name not in operators:
+            quoted = ", ".join(f"`{operator}`" for operator in operators)
+            listed = f"which have {quoted}" if operators else "which only flip"
             raise SettingError(setting, f"`{name}` means nothing on {space.name}, {listed}")
 
 
@@ -35,16 +44,20 @@ SPACE = Setting(
     suited=lambda values: values["domain"].space.name,
     default_text="`bits`, or a built-in or pymoo problem's",
 )
-LOWER, UPPER = (
-    Setting(
+
+
+def _bound_setting(side: str, end: str) -> Setting:
+    return Setting(
         side,
         Number(formula=True),
         f"{side.capitalize()} bound",
         f"the {end} value of every variable, on integers and reals",
         default_text="the problem's",
     )
-    for side, end in (("lower", "least"), ("upper", "greatest"))
-)
+
+
+LOWER = _bound_setting("lower", "least")
+UPPER = _bound_setting("upper", "greatest")
 SENSE = Setting(
     "sense",
     Choice(("max", "min")),
@@ -60,9 +73,11 @@ def _check_start(values: Values) -> None:
     start, domain = values["start"], values["domain"]
     if start == "uniform" and not domain.is_bounded:
         raise InputError("`uniform` needs both bounds; set `lower` and `upper`, or another `start`")
-    if start in ("zeros", "ones") and not domain.holds(np.full(domain.n, int(start == "ones"))):
-        where = "outside the bounds" if domain.space.has_bounds else "no permutation"
-        raise InputError(f"a row of {start} is {where}")
+    if start in ("zeros", "ones"):
+        row = np.full(domain.n, 1 if start == "ones" else 0)
+        if not domain.holds(row):
+            where = "outside the bounds" if domain.space.has_bounds else "no permutation"
+            raise InputError(f"a row of {start} is {where}")
 
 
 START = Setting(
@@ -94,7 +109,9 @@ STEP = Setting(
 )
 
 
-def _eta(name: str, setting: str, operator: str) -> Setting:
+def _eta_setting(name: str, setting: str, operator: str) -> Setting:
+    """Return the setting `<name>_eta`, the distribution index of `setting: operator`."""
+
     def check(values: Values) -> None:
         if values[f"{name}_eta"] > _MOST_ETA:
             raise InputError(f"it is above the limit of {_MOST_ETA:,}")
@@ -111,6 +128,6 @@ def _eta(name: str, setting: str, operator: str) -> Setting:
     )
 
 
-MUTATION_ETA = _eta("mutation", "step", "polynomial")
-CROSSOVER_ETA = _eta("crossover", "recombination", "sbx")
+MUTATION_ETA = _eta_setting("mutation", "step", "polynomial")
+CROSSOVER_ETA = _eta_setting("crossover", "recombination", "sbx")
 OF_THE_TASK = (SPACE, LOWER, UPPER, SENSE)  # With the problem, they say what is to be solved.
