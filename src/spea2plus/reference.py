@@ -32,39 +32,55 @@ Rule = Callable[[Points, int, Pick], list[int]]
 
 
 def one_trap_zero_trap(x: Bits) -> Point:
-    """The ones and the zeros of x. A count of 0 becomes n + 1, so all zeros and all ones win."""
-    n, ones = len(x), sum(x)
-    return ones + (n + 1) * (ones == 0), n - ones + (n + 1) * (ones == n)
+    """Return the numbers of ones and of zeros in x, except that a count of 0 becomes n + 1.
+
+    So the string of all zeros and the string of all ones dominate all others.
+    """
+    n = len(x)
+    ones = sum(x)
+    zeros = n - ones
+    return (n + 1 if ones == 0 else ones), (n + 1 if zeros == 0 else zeros)
 
 
 def run(rule: Rule, n: int, mu: int, offspring: int, crossover: float, budget: int) -> int | None:
-    """The evaluations until the population holds both optima, or None if the budget ends first.
+    """Return the evaluations until the population holds both optima, or None if the budget ends.
 
     As in the paper's experiment, a copy of a parent or a sibling is discarded unevaluated.
     """
 
+    def random_bits() -> Bits:
+        return tuple(random.choices((0, 1), k=n))
+
     def child() -> Bits:
         x = random.choice(population)
         if random.random() < crossover:
-            x = tuple(map(random.choice, zip(x, random.choice(population), strict=True)))
+            mate = random.choice(population)
+            x = tuple(random.choice(pair) for pair in zip(x, mate, strict=True))
         return tuple(bit ^ (random.random() < 1 / n) for bit in x)
 
     def filled(members: list[Bits], size: int, make: Callable[[], Bits]) -> list[Bits]:
+        """Return the members and enough new, distinct strings from `make` to reach that size."""
         while len(members) < size:
-            members = members if (x := make()) in members else [*members, x]
+            x = make()
+            if x not in members:
+                members = [*members, x]
         return members
 
-    population, evaluations = filled([], mu, lambda: tuple(random.choices((0, 1), k=n))), mu
-    while not {(0,) * n, (1,) * n} <= set(population):
+    optima = {(0,) * n, (1,) * n}
+    population = filled([], mu, random_bits)
+    evaluations = mu
+    while not optima <= set(population):
         if evaluations == budget:
             return None
         union = filled(population, mu + min(offspring, budget - evaluations), child)
         evaluations += len(union) - mu
-        population = [union[i] for i in rule(list(map(one_trap_zero_trap, union)), mu, pick_any)]
+        points = [one_trap_zero_trap(x) for x in union]
+        population = [union[i] for i in rule(points, mu, pick_any)]
     return evaluations
 
 
 def pick_any(tied: Sequence[int], loses: bool = False) -> int:
+    """Break a tie uniformly at random."""
     return random.choice(tied)
 
 
@@ -78,7 +94,7 @@ def dominates(a: Point, b: Point) -> bool:
 
 
 def least(indices: Sequence[int], key: Callable[[int], Any]) -> list[int]:
-    """All indices whose key is least."""
+    """Return all indices whose key is least."""
     keys = {i: key(i) for i in indices}
     lowest = min(keys.values())
     return [i for i in indices if keys[i] == lowest]
@@ -96,13 +112,13 @@ def sample(indices: Sequence[int], count: int, pick: Pick) -> list[int]:
 
 
 def distances(points: Points, i: int, among: Sequence[int]) -> list[Any]:
-    """The squared distances from point i to the others of `among`, nearest first."""
+    """Return the squared distances from point i to the others of `among`, nearest first."""
     pairs = (zip(points[i], points[j], strict=True) for j in among if j != i)
     return sorted(sum((x - y) ** 2 for x, y in pair) for pair in pairs)
 
 
 def raw_fitness(points: Points) -> list[int]:
-    """For each point, the sum of its dominators' strengths: 0 if it is non-dominated.
+    """Return for each point the sum of its dominators' strengths: 0 if it is non-dominated.
 
     A point's strength is the number of points that it dominates (the paper, Section 2).
     """
@@ -119,13 +135,18 @@ def truncate(points: Points, raw: list[int], rest: list[int], size: int, pick: P
     list of distances to the others that remain.
     """
     while len(rest) > size:
-        rest.remove(pick(least(rest, lambda i: (-raw[i], distances(points, i, rest))), loses=True))
+        worst = least(rest, lambda i: (-raw[i], distances(points, i, rest)))
+        rest.remove(pick(worst, loses=True))
     return rest
 
 
 def spea2(points: Points, keep: int, pick: Pick, neighbor: int | None = None) -> list[int]:
-    """SPEA2 (Zitzler, Laumanns and Thiele, 2001): Algorithm 1 in Section 2 of the paper."""
-    raw, everyone = raw_fitness(points), range(len(points))
+    """Return the survivors of SPEA2 (Zitzler, Laumanns and Thiele, 2001).
+
+    This is Algorithm 1 in Section 2 of the paper.
+    """
+    raw = raw_fitness(points)
+    everyone = range(len(points))
     kept = [i for i in everyone if raw[i] == 0]
     if len(kept) >= keep:
         return truncate(points, raw, kept, keep, pick)
@@ -134,12 +155,16 @@ def spea2(points: Points, keep: int, pick: Pick, neighbor: int | None = None) ->
     k = min(neighbor or isqrt(len(points)), len(points) - 1)
     fitness = [(raw[i], -distances(points, i, everyone)[k - 1]) for i in everyone]
     while len(kept) < keep:
-        kept.append(pick(least([i for i in everyone if i not in kept], fitness.__getitem__)))
+        rest = [i for i in everyone if i not in kept]
+        kept.append(pick(least(rest, lambda i: fitness[i])))
     return kept
 
 
 def spea2plus(points: Points, keep: int, pick: Pick) -> list[int]:
-    """SPEA2+: "An improved algorithm" in Section 2 of the paper, analyzed in Section 4."""
+    """Return the survivors of SPEA2+.
+
+    This is "An improved algorithm" in Section 2 of the paper, analyzed in Section 4.
+    """
     raw = raw_fitness(points)
     kept = [i for i, r in enumerate(raw) if r == 0]
     if len(kept) >= keep:
@@ -151,12 +176,15 @@ def spea2plus(points: Points, keep: int, pick: Pick) -> list[int]:
 
 
 def in_units_of_ranges(points: Points) -> Points:
-    """The points that SPEA2, SPEA2+ and SMS-EMOA see under `normalize`."""
+    """Return the points as SPEA2, SPEA2+ and SMS-EMOA see them under `normalize`."""
     best = [p for p in points if not any(dominates(q, p) for q in points)]
-    ranges = [
-        max(of_best) - min(of_best) or max(of_all) - min(of_all) or 1
-        for of_best, of_all in zip(zip(*best, strict=True), zip(*points, strict=True), strict=True)
-    ]
+    best_columns = zip(*best, strict=True)
+    all_columns = zip(*points, strict=True)
+    ranges: list[Any] = []
+    for best_values, all_values in zip(best_columns, all_columns, strict=True):
+        range_of_best = max(best_values) - min(best_values)
+        range_of_all = max(all_values) - min(all_values)
+        ranges.append(range_of_best or range_of_all or 1)
     return [tuple(Fraction(x) / r for x, r in zip(p, ranges, strict=True)) for p in points]
 
 
@@ -164,7 +192,7 @@ def in_units_of_ranges(points: Points) -> Points:
 
 
 def fronts(points: Points) -> Iterator[list[int]]:
-    """Non-dominated sorting: the non-dominated points, then those of the rest, and so on."""
+    """Yield the fronts: the non-dominated points, then those of the rest, and so on."""
     rest = list(range(len(points)))
     while rest:
         front = [i for i in rest if not any(dominates(points[j], points[i]) for j in rest)]
@@ -173,7 +201,7 @@ def fronts(points: Points) -> Iterator[list[int]]:
 
 
 def split(points: Points, keep: int) -> tuple[list[int], list[int]]:
-    """The points of the fronts that fit, and the front that holds the last survivor."""
+    """Return the points of the fronts that fit, and the front that holds the last survivor."""
     kept: list[int] = []
     for front in fronts(points):
         if len(kept) + len(front) >= keep:
@@ -183,7 +211,7 @@ def split(points: Points, keep: int) -> tuple[list[int], list[int]]:
 
 
 def crowding(points: Points, front: list[int]) -> dict[int, Any]:
-    """Each point's crowding distance. Points with equal values stay in the order of `front`."""
+    """Return each point's crowding distance. Points with equal values keep the order of `front`."""
     distance: dict[int, Any] = dict.fromkeys(front, 0)
     for j in range(len(points[0])):
         order = sorted(front, key=lambda i: points[i][j])
@@ -196,7 +224,10 @@ def crowding(points: Points, front: list[int]) -> dict[int, Any]:
 
 
 def nsga2(points: Points, keep: int, pick: Pick) -> list[int]:
-    """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, IEEE Trans. Evol. Comput., 2002)."""
+    """Return the survivors of NSGA-II.
+
+    See Deb, Pratap, Agarwal and Meyarivan, IEEE Trans. Evol. Comput., 2002.
+    """
     kept, front = split(points, keep)
     shuffled = sample(front, len(front), pick)
     distance = crowding(points, shuffled)
@@ -204,16 +235,23 @@ def nsga2(points: Points, keep: int, pick: Pick) -> list[int]:
 
 
 def nsga2_current(points: Points, keep: int, pick: Pick) -> list[int]:
-    """NSGA-II with the distances computed anew after each removal (Zheng and Doerr, 2022)."""
+    """Return the survivors of NSGA-II with the distances computed anew after each removal.
+
+    See Zheng and Doerr, 2022.
+    """
     kept, front = split(points, keep)
     rest = sample(front, len(front), pick)
     while len(kept) + len(rest) > keep:
-        rest.remove(pick(least(rest, crowding(points, rest).get), loses=True))
+        distance = crowding(points, rest)
+        rest.remove(pick(least(rest, distance.get), loses=True))
     return kept + rest
 
 
 def nsga2_balanced(points: Points, keep: int, pick: Pick) -> list[int]:
-    """NSGA-II that shares the last places evenly among vectors (Doerr, Ivan and Krejca, 2025)."""
+    """Return the survivors of NSGA-II with the last places shared evenly among vectors.
+
+    See Doerr, Ivan and Krejca, 2025.
+    """
     kept, front = split(points, keep)
     distance = crowding(points, sample(front, len(front), pick))
     critical = sorted(distance.values(), reverse=True)[keep - len(kept) - 1]
@@ -230,7 +268,7 @@ def nsga2_balanced(points: Points, keep: int, pick: Pick) -> list[int]:
 
 
 def by_range(points: Points) -> Points:
-    """The points with each objective scaled to [0, 1]. A constant objective becomes 0."""
+    """Return the points with each objective scaled to [0, 1]. A constant objective becomes 0."""
     ends = [(min(column), max(column)) for column in zip(*points, strict=True)]
     return [
         [Fraction(x - a) / (b - a) if b > a else 0 for x, (a, b) in zip(p, ends, strict=True)]
@@ -239,13 +277,13 @@ def by_range(points: Points) -> Points:
 
 
 def most_divisions(mu: int, m: int) -> int:
-    """The most divisions that give at most mu directions, but at least 1."""
+    """Return the most divisions that give at most mu directions, but at least 1."""
     return max((p for p in range(1, mu + 1) if comb(p + m - 1, m - 1) <= mu), default=1)
 
 
 @lru_cache
 def directions_in_layers(divisions: int, inner_divisions: int | None, m: int) -> list[Point]:
-    """Das and Dennis's directions, which sum to 1, and then Deb and Jain's inner layer."""
+    """Return Das and Dennis's directions, which sum to 1, and then Deb and Jain's inner layer."""
 
     def layer(parts: int) -> list[Point]:
         grid = product(range(parts + 1), repeat=m)
@@ -257,10 +295,12 @@ def directions_in_layers(divisions: int, inner_divisions: int | None, m: int) ->
 
 @lru_cache(maxsize=10**5, typed=True)
 def nearest_direction(divisions: int, inner_divisions: int | None, *point: Any) -> tuple[int, Any]:
-    """The number of the nearest direction, and its squared distance."""
+    """Return the index of the direction nearest to the point, and the squared distance to it."""
     directions = directions_in_layers(divisions, inner_divisions, len(point))
+    # The squared length of the point's projection on each direction.
     along = [Fraction(sum(map(mul, point, w)) ** 2) / sum(y * y for y in w) for w in directions]
-    return along.index(max(along)), sum(x * x for x in point) - max(along)
+    longest = max(along)
+    return along.index(longest), sum(x * x for x in point) - longest
 
 
 def nsga3(
@@ -271,7 +311,7 @@ def nsga3(
     normalized: Points | None = None,
     inner_divisions: int | None = None,
 ) -> list[int]:
-    """NSGA-III (Deb and Jain, IEEE Trans. Evol. Comput., 2014).
+    """Return the survivors of NSGA-III (Deb and Jain, IEEE Trans. Evol. Comput., 2014).
 
     In a run, `normalized` has the points scaled by all that the run has seen so far.
     """
@@ -282,13 +322,18 @@ def nsga3(
     kept, front = split(points, keep)
     while len(kept) < keep:
         # A least filled niche takes its closest point if it is empty, and otherwise any.
-        filled, offers = Counter(niche[i] for i in kept), {}
-        for direction in least(sorted({niche[i] for i in front}), filled.__getitem__):
+        filled = Counter(niche[i] for i in kept)
+        open_niches = sorted({niche[i] for i in front})
+        offers: dict[int, list[int]] = {}  # Each niche's candidates, by the first of them.
+        for direction in least(open_niches, filled.__getitem__):
             members = [i for i in front if niche[i] == direction]
-            members = members if filled[direction] else least(members, gap.__getitem__)
+            if not filled[direction]:
+                members = least(members, lambda i: gap[i])
             offers[members[0]] = members
-        kept.append(pick(offers[pick(list(offers))]))
-        front.remove(kept[-1])
+        candidates = offers[pick(list(offers))]
+        chosen = pick(candidates)
+        kept.append(chosen)
+        front.remove(chosen)
     return kept
 
 
@@ -296,7 +341,10 @@ def nsga3(
 
 
 def hypervolume(points: Points, reference: Point) -> Any:
-    """The volume between the points and the reference, slice by slice along the last objective."""
+    """Return the volume between the points and the reference.
+
+    It is summed slice by slice along the last objective.
+    """
     if not points or not reference:
         return bool(points)
     levels = sorted({p[-1] for p in points})
@@ -307,7 +355,7 @@ def hypervolume(points: Points, reference: Point) -> Any:
 
 
 def contribution(points: Points, front: list[int], i: int) -> Any:
-    """The volume that point i alone dominates. With two objectives it is infinite at the ends."""
+    """Return the volume that point i alone dominates: infinite at the ends, for two objectives."""
     others: list[Any] = [points[j] for j in front if j != i]
     if points[i] in others:
         return 0
@@ -321,10 +369,11 @@ def contribution(points: Points, front: list[int], i: int) -> Any:
 
 
 def sms_emoa(points: Points, keep: int, pick: Pick) -> list[int]:
-    """SMS-EMOA (Beume, Naujoks and Emmerich, Eur. J. Oper. Res., 2007)."""
+    """Return the survivors of SMS-EMOA (Beume, Naujoks and Emmerich, Eur. J. Oper. Res., 2007)."""
     kept, front = split(points, keep)
     while len(kept) + len(front) > keep:
-        front.remove(pick(least(front, lambda i: contribution(points, front, i)), loses=True))
+        worst = least(front, lambda i: contribution(points, front, i))
+        front.remove(pick(worst, loses=True))
     return kept + front
 
 
@@ -332,9 +381,10 @@ def sms_emoa(points: Points, keep: int, pick: Pick) -> list[int]:
 
 
 def gsemo(points: Points, keeps_equal: bool = False, members: int = 0) -> list[int]:
-    """GSEMO (Giel, CEC 2003). The points are offered in turn, and no fixed number is kept.
+    """Return the survivors of GSEMO (Giel, CEC 2003), whose number is not fixed.
 
-    The first so many `members` are there already, and are not compared with each other.
+    The points are offered in turn. The first `members` of them are in the population already, and
+    are not compared with each other.
     """
     kept = list(range(members))
     for i, new in enumerate(points[members:], members):
@@ -347,32 +397,40 @@ def gsemo(points: Points, keeps_equal: bool = False, members: int = 0) -> list[i
 
 
 def subproblems(divisions: int, m: int, radius: int) -> tuple[list[Point], list[list[int]]]:
-    """The weight vectors in ascending order, and the indices of each one's neighbors."""
+    """Return the weight vectors in ascending order, and the indices of each one's neighbors."""
     weights: list[Point] = [
         w for w in product(range(divisions + 1), repeat=m) if sum(w) == divisions
     ]
-    steps = [
-        [sum(abs(a - b) for a, b in zip(v, w, strict=True)) / 2 for v in weights] for w in weights
-    ]
-    return weights, [[i for i, step in enumerate(row) if step <= radius] for row in steps]
+
+    def steps(v: Point, w: Point) -> Any:
+        return sum(abs(a - b) for a, b in zip(v, w, strict=True)) / 2
+
+    neighbors = [[i for i, v in enumerate(weights) if steps(v, w) <= radius] for w in weights]
+    return weights, neighbors
 
 
 def nearest_subproblems(weights: Points, size: int) -> tuple[list[Point], list[list[int]]]:
-    """The same with `neighborhood`, for weights from `directions_in_layers`."""
+    """Return the weights with 1e-6 in place of 0, and the indices of each one's `size` nearest.
+
+    These are the subproblems under `neighborhood`, for weights from `directions_in_layers`.
+    """
 
     def nearest(i: int) -> list[int]:
         return sorted(range(len(weights)), key=lambda j: sum(distances(weights, i, [j])))[:size]
 
-    return [tuple(x or 1e-6 for x in w) for w in weights], list(map(nearest, range(len(weights))))
+    positive: list[Point] = [tuple(x or 1e-6 for x in w) for w in weights]
+    return positive, [nearest(i) for i in range(len(weights))]
 
 
 def tchebycheff(weight: Point, gaps: Point) -> Any:
+    """Return the greatest weighted gap to the ideal point."""
     return max(map(mul, weight, gaps))
 
 
 def pbi(weight: Point, gaps: Point) -> float:
-    """The length along the weight, and five times the distance from that line."""
-    unit, gaps = [x / hypot(*weight) for x in weight], list(map(abs, gaps))
+    """Return the gaps' length along the weight, plus five times their distance from that line."""
+    unit = [x / hypot(*weight) for x in weight]
+    gaps = [abs(gap) for gap in gaps]
     along = sum(map(mul, unit, gaps))
     return along + 5 * dist(gaps, [along * x for x in unit])
 
@@ -390,13 +448,15 @@ def moead(
     decomposition: Callable[[Point, Point], Any] = tchebycheff,
     two_parents: bool = False,
 ) -> Iterator[list[Any]]:
-    """MOEA/D (Zhang and Li, IEEE Trans. Evol. Comput., 2007): the solutions after each generation.
+    """Yield the solutions of MOEA/D at the start and after each generation.
+
+    See Zhang and Li, IEEE Trans. Evol. Comput., 2007.
 
     It starts from one of `solutions` for each weight vector. `vary(parent, draw_mate)` makes a
     child. Without a fixed `ideal` point, it has the greatest values that were observed. With
     `two_parents`, as under `neighborhood`, the mate belongs to another neighbor than the parent.
     """
-    points = list(map(evaluate, solutions))
+    points = [evaluate(x) for x in solutions]
     best = ideal or [max(column) for column in zip(*points, strict=True)]
 
     def cost(i: int, point: Point) -> Any:
@@ -416,10 +476,12 @@ def moead(
                 solutions[i], points[i] = child, point
 
 
-# Operators off bits. `mutation` picks the positions, and a step is taken at each, in random order.
+# Operators on the spaces other than bits. The setting `mutation` picks the positions, and a step is
+# taken at each, in random order.
 
 
 def mutated(x: Point, positions: Sequence[int], step: Callable[[list[Any], int], None]) -> Point:
+    """Return a copy of x after a step at each of the positions, in random order."""
     y = list(x)
     for i in random.sample(positions, len(positions)):
         step(y, i)
@@ -427,44 +489,58 @@ def mutated(x: Point, positions: Sequence[int], step: Callable[[list[Any], int],
 
 
 def uniform_step(x: list[int], i: int, lower: int, upper: int) -> None:
-    x[i] = random.choice([value for value in range(lower, upper + 1) if value != x[i]] or [x[i]])
+    """Replace x[i] by a uniformly drawn other value within the bounds, if there is one."""
+    others = [value for value in range(lower, upper + 1) if value != x[i]]
+    x[i] = random.choice(others or [x[i]])
 
 
 def unit_step(x: list[int], i: int, lower: int, upper: int, length: int = 1) -> None:
-    if lower <= (moved := x[i] + random.choice((-length, length))) <= upper:
+    """Move x[i] up or down by `length`, unless that would leave the bounds."""
+    moved = x[i] + random.choice((-length, length))
+    if lower <= moved <= upper:
         x[i] = moved
 
 
 def power_law_step(x: list[int], i: int, lower: int, upper: int) -> None:
-    """A length k has the chance k^-1.5 / ζ(1.5). This takes time in proportion to the range."""
-    left = random.random() * 2.612375348685488
+    """Move x[i] up or down by a length k that has the chance k^-1.5 / ζ(1.5).
+
+    This takes time in proportion to the range.
+    """
+    remaining = random.random() * 2.612375348685488  # The constant is ζ(1.5).
     for k in range(1, upper - lower + 1):
-        if (left := left - k**-1.5) < 0:
+        remaining -= k**-1.5
+        if remaining < 0:
             unit_step(x, i, lower, upper, k)
             break
 
 
 def _other_position(x: list[int], i: int) -> int:
+    """Draw a position other than i, or return i if there is no other."""
     return random.choice([j for j in range(len(x)) if j != i] or [i])
 
 
 def swap_step(x: list[int], i: int) -> None:
+    """Swap x[i] with the element at a random other position."""
     j = _other_position(x, i)
     x[i], x[j] = x[j], x[i]
 
 
 def insert_step(x: list[int], i: int) -> None:
+    """Move x[i] to a random other position."""
     x.insert(_other_position(x, i), x.pop(i))
 
 
 def invert_step(x: list[int], i: int) -> None:
+    """Reverse the segment between position i and a random other position."""
     left, right = sorted((i, _other_position(x, i)))
     x[left : right + 1] = reversed(x[left : right + 1])
 
 
 def polynomial_step(x: list[float], i: int, lower: float, upper: float, eta: float) -> None:
-    """Deb's bounded polynomial mutation."""
-    u, r, p = random.random(), upper - lower, eta + 1
+    """Apply Deb's bounded polynomial mutation to x[i]."""
+    u = random.random()
+    r = upper - lower
+    p = eta + 1
     if u < 0.5:
         x[i] += r * ((2 * u + (1 - 2 * u) * (1 - (x[i] - lower) / r) ** p) ** (1 / p) - 1)
     else:
@@ -472,6 +548,7 @@ def polynomial_step(x: list[float], i: int, lower: float, upper: float, eta: flo
 
 
 def order_crossover(x: Point, y: Point) -> Point:
+    """Return a child that keeps a random segment of x, and has the other elements in y's order."""
     left, right = sorted(random.choices(range(len(x)), k=2))
     kept = x[left : right + 1]
     missing = [element for element in y if element not in kept]
@@ -479,11 +556,13 @@ def order_crossover(x: Point, y: Point) -> Point:
 
 
 def sbx(x: Point, y: Point, lower: float, upper: float, eta: float) -> Point:
-    """Simulated binary crossover (Deb and Agrawal, 1995), clipped to the bounds."""
+    """Return a child by simulated binary crossover (Deb and Agrawal, 1995), within the bounds."""
 
     def crossed(a: float, b: float) -> float:
-        u, p = random.random(), eta + 1
+        u = random.random()
+        p = eta + 1
         beta = (2 * u) ** (1 / p) if u <= 0.5 else (2 - 2 * u) ** (-1 / p)
-        return min(max((a + b) / 2 + random.choice((-1, 1)) * beta * (a - b) / 2, lower), upper)
+        value = (a + b) / 2 + random.choice((-1, 1)) * beta * (a - b) / 2
+        return min(max(value, lower), upper)
 
     return tuple(a if random.random() < 0.5 else crossed(a, b) for a, b in zip(x, y, strict=True))

@@ -1,4 +1,6 @@
-"""The algorithms. A new built-in one is an entry below, and a file of its name in this folder.
+"""The list of built-in algorithms.
+
+A new one needs an entry below, and a file of its name in this folder.
 
 The file of a survival rule has `prepare(setup)`, which allocates its state, and the kernel
 `survive(state, union)`, which lists the losers in the union. It may also have `survive_reobserved`,
@@ -40,24 +42,26 @@ OF_THE_LOOP = frozenset({"duplicates", "exempt", "reevaluate"})
 
 @dataclass(frozen=True, eq=False)
 class Algorithm:
-    """What planning and tables need to know of an algorithm, be it built in or a user's."""
+    """The description of an algorithm, built in or a user's, that planning and tables need."""
 
     name: str
     title: str
-    settings: tuple[Setting, ...] = (MU, TIES)  # Those that it takes, and not all others do.
-    tournament_settings: tuple[Setting, ...] = ()  # Further ones, under tournaments.
+    # The settings that it takes and that not every algorithm has.
+    settings: tuple[Setting, ...] = (MU, TIES)
+    tournament_settings: tuple[Setting, ...] = ()  # Further settings, taken under tournaments.
     ignores: frozenset[str] = frozenset()  # Settings that all others take, and it does not.
     is_built_in: bool = True
     owns_loop: bool = False  # Otherwise it is a survival rule in the built-in loop.
     steady_state: bool = False
     aliases: tuple[str, ...] = ()
     on_pymoo: Values | None = None  # The settings that pymoo's version fixes; None if it has none.
-    population: Callable[[Values], int] | None = None  # Its size, if that is fixed and is not μ.
-    check: Callable[[Values], None] | None = None  # Refuses what it cannot run.
+    # Returns the size of the population, if that is fixed and is not μ.
+    population: Callable[[Values], int] | None = None
+    check: Callable[[Values], None] | None = None  # Raises for settings that it cannot run.
 
     @cached_property
     def module(self) -> ModuleType:
-        """A built-in one's code. It is imported on first use, since it needs numba."""
+        """The module of a built-in algorithm, imported on first use since it needs numba."""
         return import_module(f"{__name__}.{self.name.replace('-', '_')}")
 
 
@@ -95,5 +99,7 @@ _BUILT_IN = (
     ),
 )
 ALGORITHMS = {algorithm.name: algorithm for algorithm in _BUILT_IN}
+# The survival rules, which run in the built-in loop.
 RULES = {name: algorithm for name, algorithm in ALGORITHMS.items() if not algorithm.owns_loop}
+# The survival rules that select a fixed number μ of survivors.
 SELECTING = {name: rule for name, rule in RULES.items() if MU in rule.settings}

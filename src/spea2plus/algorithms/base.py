@@ -1,4 +1,4 @@
-"""Setting a built-in survival rule up for the engine."""
+"""The setup of a built-in survival rule for the engine."""
 
 from typing import Any, NamedTuple
 
@@ -9,19 +9,22 @@ from spea2plus.engine.settings import REEVALUATE
 
 
 class Setup(NamedTuple):
-    """The most individuals in a union, their objectives, and the settings that a rule may read."""
+    """What a rule is built for: a union's greatest size, the number of objectives, and settings."""
 
     capacity: int
     m: int
     settings: tuple[tuple[str, Any], ...] = ()
 
     def value(self, setting: Setting) -> Any:
+        """Return the value of the setting, or None if the setup does not have it."""
         return dict(self.settings).get(setting.name)
 
 
 def build_survival(algorithm: Algorithm, setup: Setup) -> Part:
-    code = algorithm.module
-    is_reobserved = setup.value(REEVALUATE) == "always" and hasattr(code, "survive_reobserved")
-    return make_part(
-        code.survive_reobserved if is_reobserved else code.survive, code.prepare(setup)
-    )
+    """Return the algorithm's survival kernel with a new state, for the loop to call."""
+    module = algorithm.module
+    if setup.value(REEVALUATE) == "always" and hasattr(module, "survive_reobserved"):
+        survive = module.survive_reobserved
+    else:
+        survive = module.survive
+    return make_part(survive, module.prepare(setup))

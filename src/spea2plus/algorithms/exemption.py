@@ -1,4 +1,7 @@
-"""The stochastic population update (Bian, Zhou, Li and Qian, 2023) around any survival rule."""
+"""The stochastic population update (Bian, Zhou, Li and Qian, 2023) around any survival rule.
+
+A random share of the union is exempt and survives. The others are "drawn", and face the rule.
+"""
 
 from collections.abc import Callable
 
@@ -13,19 +16,22 @@ from spea2plus.jit.structs import Ints, Struct, zeros
 
 
 class Exemption(Struct):
-    """Who faces the rule. It is decided as late as possible, so a rule may look at only a few."""
+    """The state of the random draw of the individuals that face the survival rule.
+
+    Each individual is decided as late as possible, so a rule may look at only a few.
+    """
 
     numerator: int
     denominator: int
-    rule: Part  # It sees the drawn ones alone.
+    rule: Part  # The survival rule, which sees only the drawn individuals.
     scorer: Part  # For tournaments: the same rule again, which sees the whole union.
     population: Population
     drawn_population: Population
     drawn: Union
-    place: Ints  # Of each drawn one, in the whole union.
-    number: int  # Of the present draw.
+    place: Ints  # Each drawn individual's place in the whole union.
+    number: int  # The serial number of the present draw.
     undecided: int
-    wanted: int  # So many of those are drawn.
+    wanted: int  # How many of the undecided individuals are still to be drawn.
     # For a rule that looks at groups, by id: how many copies have been decided, and are drawn.
     seen_in: Ints
     decided: Ints
@@ -35,10 +41,12 @@ class Exemption(Struct):
 def make_exemption(
     share: float, build: Callable[[Population], Part], population: Population, union: Union
 ) -> Exemption:
-    """`build` makes the rule for a population."""
+    """Allocate the state for exempting that share. `build` makes the rule for a population."""
     exact = exact_share(share)
-    view, ids = view_of(population), union.vocabulary.capacity
-    capacity, oldest = population.capacity, bool(union.oldest)
+    view = view_of(population)
+    ids = union.vocabulary.capacity
+    capacity = population.capacity
+    oldest = bool(union.oldest)
     return Exemption(
         numerator=exact.numerator,
         denominator=exact.denominator,
@@ -48,13 +56,18 @@ def make_exemption(
         drawn_population=view,
         drawn=make_union(capacity, union.m, oldest=oldest, scored=False, rng=union.rng),
         place=zeros(capacity + 1),
-        **{name: zeros(ids) for name in ("seen_in", "decided", "hits")},
+        seen_in=zeros(ids),
+        decided=zeros(ids),
+        hits=zeros(ids),
     )
 
 
 @inlined
 def start_draw(state: Exemption, union: Union) -> None:
-    """Fix how many are to be drawn. A union that fits, as the first does, is drawn whole."""
+    """Start a draw by fixing how many individuals are to be drawn.
+
+    A union that needs no loser, like the first of a run, is drawn whole.
+    """
     spared = max(-(-union.size * state.numerator // state.denominator), 1)
     state.wanted = union.size - min(spared, union.keep) * (union.size > union.keep)
     state.number, state.undecided = state.number + 1, union.size
@@ -63,6 +76,7 @@ def start_draw(state: Exemption, union: Union) -> None:
 
 @inlined
 def decide_one(state: Exemption, union: Union) -> bool:
+    """Decide at random whether one more individual is drawn, and return that."""
     hit = below(union.rng, state.undecided) < state.wanted
     state.undecided, state.wanted = state.undecided - 1, state.wanted - hit
     return hit
@@ -70,6 +84,7 @@ def decide_one(state: Exemption, union: Union) -> bool:
 
 @inlined
 def _decide_a_copy(state: Exemption, union: Union, entry: int) -> bool:
+    """Decide whether one more copy of the vector is drawn, record that, and return it."""
     hit = decide_one(state, union)
     state.decided[entry] += 1
     state.hits[entry] += hit
@@ -78,7 +93,10 @@ def _decide_a_copy(state: Exemption, union: Union, entry: int) -> bool:
 
 @inlined
 def drawn_copies(state: Exemption, union: Union, entry: int) -> int:
-    """How many copies of the vector are drawn. Nothing more can be asked of it in this draw."""
+    """Return how many copies of the vector are drawn.
+
+    Nothing more can be asked about that vector in this draw.
+    """
     seen = state.seen_in[entry] == state.number
     hits = state.hits[entry] * seen
     for _ in range(state.decided[entry] * seen, union.vocabulary.copies[entry]):
@@ -88,7 +106,7 @@ def drawn_copies(state: Exemption, union: Union, entry: int) -> int:
 
 @inlined
 def is_drawn_with_a_copy(state: Exemption, union: Union, entry: int) -> bool:
-    """Whether a uniform individual with that vector is drawn, and another one too.
+    """Return whether a uniformly chosen copy of the vector is drawn, and another copy too.
 
     The copies are exchangeable, so it is enough to count them, and to decide no more than needed.
     """
@@ -106,7 +124,7 @@ def is_drawn_with_a_copy(state: Exemption, union: Union, entry: int) -> bool:
 
 @inlined
 def _draw_places(state: Exemption, union: Union) -> int:
-    """List the drawn places in their order, which is that of age. Returns their number."""
+    """List the drawn places in ascending order, which is that of age, and return their number."""
     count = 0
     for place in range(union.size):
         state.place[count] = place
@@ -116,6 +134,7 @@ def _draw_places(state: Exemption, union: Union) -> int:
 
 @kernel
 def select_among_drawn(state: Exemption, union: Union) -> None:
+    """Draw individuals into a union of their own, and let the rule choose the losers there."""
     drawn, vocabulary, must_go = state.drawn, union.vocabulary, union.size - union.keep
     for i in range(drawn.size):
         remove_copy(drawn.vocabulary, drawn.vector[i])
@@ -140,6 +159,7 @@ def select_among_drawn(state: Exemption, union: Union) -> None:
 
 @kernel
 def survive(state: Exemption, union: Union) -> int:
+    """List the union's losers, which the rule chooses among a new draw."""
     start_draw(state, union)
     select_among_drawn(state, union)
     return 0

@@ -16,10 +16,10 @@ from spea2plus.jit.structs import Floats, Ints, Struct, zeros
 
 
 class Members(Struct):
-    """What is known of each vector: it is held, or dominated and then so for ever."""
+    """GSEMO's record of each vector that it has judged: held by a member, or dominated for good."""
 
     keeps_equal: bool
-    judged: Ints  # By id: the vocabulary's `learned` of the vector that `held` is about.
+    judged: Ints  # By id: the vocabulary's `learned` time of the vector that `held` describes.
     held: Ints
 
 
@@ -37,7 +37,8 @@ def _weakly_dominates(a: Floats, b: Floats, m: int) -> bool:
 
 
 @inlined
-def _lose_in_order(union: Union, place: int, first: int) -> None:
+def _insert_loser(union: Union, place: int, first: int) -> None:
+    """Insert the place among the losers, which stay in ascending order from index `first` on."""
     i = union.lost
     while i > first and union.losers[i - 1] > place:
         union.losers[i] = union.losers[i - 1]
@@ -48,7 +49,10 @@ def _lose_in_order(union: Union, place: int, first: int) -> None:
 
 @kernel
 def _admit(state: Members, union: Union, entry: int) -> bool:
-    """Compare a new vector with the members, and evict those it dominates. O(size * m)."""
+    """Add a new vector unless a member dominates it, and return whether it was added.
+
+    The members that it dominates become losers. O(size * m).
+    """
     vector, first = union.vocabulary.values[entry], union.lost
     own = position(union, vector)
     for start in range((own - 1) & -WIDTH, -1, -WIDTH):
@@ -60,7 +64,7 @@ def _admit(state: Members, union: Union, entry: int) -> bool:
         while word:
             g = start + highest_bit(word)
             state.held[union.ids[g]] = 0
-            _lose_in_order(union, union.place_of[union.ids[g]], first)
+            _insert_loser(union, union.place_of[union.ids[g]], first)
             delete_group(union, g)
             word ^= ONE << (g - start)
     return True
@@ -68,7 +72,7 @@ def _admit(state: Members, union: Union, entry: int) -> bool:
 
 @kernel
 def survive(state: Members, union: Union) -> int:
-    """Offer the offspring one after another. Tournaments are all ties.
+    """Offer the offspring to the population one after another. Tournaments are all ties.
 
     A known vector costs O(1), and so does a new one that its parent dominates.
     """
@@ -94,7 +98,7 @@ def survive(state: Members, union: Union) -> int:
 
 @kernel
 def survive_reobserved(state: Members, union: Union) -> int:
-    """Do the same when the members' vectors keep changing, and may dominate each other.
+    """Offer the offspring in turn to members whose vectors change, and may dominate each other.
 
     Nothing can be remembered then, so each offspring costs O(size * m).
     """

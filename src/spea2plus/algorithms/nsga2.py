@@ -17,14 +17,19 @@ from spea2plus.jit.structs import Struct
 
 
 class Nsga2(Struct):
+    """The state of NSGA-II's survival rule."""
+
     crowding: Crowding
     current: bool
-    finish: Part  # Unless classic: it completes the losers, given how many are tied.
+    finish: Part  # Completes the losers, given how many are tied. Empty for classic crowding.
 
 
 @kernel
 def _balance(state: Crowding, union: Union, tied: int) -> int:
-    """Each vector of the tied gets an equal share of the places (Doerr, Ivan and Krejca, 2025)."""
+    """Complete the losers so that each vector among the tied gets an equal share of survivors.
+
+    This is the balanced NSGA-II of Doerr, Ivan and Krejca (2025).
+    """
     taken, vectors, rest = union.quota, 0, 0
     for g in range(union.groups):
         taken[g] = 0
@@ -43,17 +48,23 @@ def _balance(state: Crowding, union: Union, tied: int) -> int:
 
 
 def prepare(setup: Setup) -> Nsga2:
-    crowding, name, finish = make_crowding(setup), setup.value(CROWDING), Part()
-    if name == "current":
+    crowding = make_crowding(setup)
+    variant = setup.value(CROWDING)
+    if variant == "current":
         finish = make_current(setup, crowding)
-    elif name == "balanced":
+    elif variant == "balanced":
         finish = make_part(_balance, crowding)
-    return Nsga2(crowding=crowding, current=name == "current", finish=finish)
+    else:
+        finish = Part()
+    return Nsga2(crowding=crowding, current=variant == "current", finish=finish)
 
 
 @kernel
 def _threshold(state: Crowding, union: Union) -> float:
-    """The greatest distance that a loser on the last front has. Most distances are 0."""
+    """Return the greatest crowding distance of a loser on the last front.
+
+    Most distances are 0, so only the positive ones are searched.
+    """
     fronts = state.fronts
     positive = zero = 0
     for turn in range(union.size):
@@ -68,6 +79,7 @@ def _threshold(state: Crowding, union: Union) -> float:
 
 @kernel
 def _score(state: Crowding, union: Union) -> None:
+    """Give each individual its crowding distance as its merit in tournaments."""
     for rank in range(state.fronts.last):
         list_front(state.fronts, union, rank)
         crowd(state, union)

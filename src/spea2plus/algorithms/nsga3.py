@@ -27,13 +27,15 @@ from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 
 
 class Niches(Struct):
+    """The state of NSGA-III's survival rule: its normalization, and who is in which niche."""
+
     from_ideal: bool
     fronts: Fronts
     directions: Directions
     scaling: Scaling
-    nadir_finder: Part  # With `from_ideal`.
+    nadir_finder: Part  # Only with `from_ideal`, which is the normalization "hyperplane".
     rescaled: int  # The vocabulary's time when the scaling last changed.
-    fitted: FloatRows  # Its `low` and `high` then.
+    fitted: FloatRows  # The scaling's `low` and `high` at that time.
     least_seen: Floats
     point: Floats
     # By id.
@@ -54,17 +56,21 @@ class Niches(Struct):
 
 def prepare(setup: Setup) -> Niches:
     directions = make_directions(setup.value(DIVISIONS) or 1, setup.m, setup.value(INNER_DIVISIONS))
-    from_ideal, ids = setup.value(NORMALIZATION) == "hyperplane", capacity_for(setup.capacity)
-    fronts, scaling = make_fronts(setup.capacity, setup.m), make_scaling(setup.m)
+    from_ideal = setup.value(NORMALIZATION) == "hyperplane"
+    ids = capacity_for(setup.capacity)
+    fronts = make_fronts(setup.capacity, setup.m)
+    scaling = make_scaling(setup.m)
     least_seen = floats(setup.m)
+    if from_ideal:
+        nadir_finder = make_nadir_finder(fronts.rank, scaling.high, least_seen, scaling.low)
+    else:
+        nadir_finder = Part()
     return Niches(
         from_ideal=from_ideal,
         fronts=fronts,
         directions=directions,
         scaling=scaling,
-        nadir_finder=make_nadir_finder(fronts.rank, scaling.high, least_seen, scaling.low)
-        if from_ideal
-        else Part(),
+        nadir_finder=nadir_finder,
         fitted=np.full((2, setup.m), np.nan),
         least_seen=least_seen,
         placed_at=zeros(ids),
@@ -83,6 +89,7 @@ def prepare(setup: Setup) -> Niches:
 
 @kernel
 def _normalize(state: Niches, union: Union) -> None:
+    """Update the scaling of the objectives from this union, and note the time if it changes."""
     scaling = state.scaling
     for j in range(union.m):
         low, high = (state.least_seen[j], scaling.high[j]) if union.generation else (inf, -inf)
@@ -101,7 +108,8 @@ def _normalize(state: Niches, union: Union) -> None:
 
 
 @kernel
-def _place(state: Niches, union: Union, entry: int) -> None:
+def _find_niche(state: Niches, union: Union, entry: int) -> None:
+    """Record the direction nearest to the scaled vector, and the squared distance to it."""
     scaling, point = state.scaling, state.point
     for j in range(union.m):
         value = union.vocabulary.values[entry][j]
@@ -116,7 +124,9 @@ def _place(state: Niches, union: Union, entry: int) -> None:
 
 @kernel
 def _associate(state: Niches, union: Union) -> None:
-    """Find each group's niche, and empty the niches in use. A vector keeps its own until rescaled.
+    """Find each group's niche, and empty the niches in use.
+
+    A vector keeps its niche until the scaling changes.
 
     Any niche will do for the fronts after the last.
     """
@@ -124,7 +134,7 @@ def _associate(state: Niches, union: Union) -> None:
         entry = union.ids[g]
         unknown = state.placed_at[entry] < max(state.rescaled, union.vocabulary.learned[entry])
         if unknown & (state.fronts.rank[g] <= state.fronts.last):
-            _place(state, union, entry)
+            _find_niche(state, union, entry)
         niche = state.known_niche[entry]
         state.niche[g], state.distance[g] = niche, state.known_distance[entry]
         state.filled[niche], state.least_distance[niche], state.ticket[niche] = 0, inf, 0
@@ -132,7 +142,7 @@ def _associate(state: Niches, union: Union) -> None:
 
 @kernel
 def _open_niches(state: Niches, union: Union) -> None:
-    """Count the earlier fronts in, and draw the individual that each empty niche takes first.
+    """Fill the niches with the earlier fronts, and draw whom each empty niche takes first.
 
     That draw is apart from the queue, so that it tells nothing about the order of the others.
     """
@@ -156,7 +166,10 @@ def _open_niches(state: Niches, union: Union) -> None:
 
 @kernel
 def _assign_levels(state: Niches, union: Union) -> None:
-    """Earlier fronts get level 0, and later ones a level that no niche reaches."""
+    """Give each individual of the last front its level: how full it would make its niche.
+
+    Earlier fronts get level 0, and later ones a level that no niche reaches.
+    """
     fronts, size = state.fronts, union.size
     for level in range(size + 2):
         state.at_level[level] = 0

@@ -1,4 +1,4 @@
-"""The unit that `normalize` gives an objective."""
+"""The range of an objective, which is its unit under the setting `normalize`."""
 
 from math import inf
 
@@ -9,9 +9,10 @@ from spea2plus.jit.structs import Floats, Ints
 
 @inlined
 def best_and_half_range(union: Union, j: int, rank: Ints | Floats) -> tuple[float, float]:
-    """Objective j's best value, and half its range. A whole range could overflow.
+    """Return objective j's best value and half its range, since a whole range could overflow.
 
-    That is the range among the groups of rank 0; if it is 0, among all; if that is too, 1.
+    The range is that among the groups of rank 0. If that is 0, it is the range among all groups,
+    and if that is 0 too, it is 1.
     """
     values, best, worst, worst_of_all = union.points[j], -inf, inf, inf
     for g in range(union.groups):

@@ -46,10 +46,11 @@ CROWDING = Setting(
 
 
 def _check_directions(values: Values) -> None:
+    """Raise InputError if the divisions give more directions than the limit."""
     divisions, m = values["divisions"], values["m"]
-    most = min(limits.DIRECTIONS, limits.POPULATION_VALUES // m)
-    if layered_count(divisions, values.get("inner_divisions"), m) > most:
-        cause = f"{divisions} give more than the limit of {most:,} directions for {m} objectives"
+    limit = min(limits.DIRECTIONS, limits.POPULATION_VALUES // m)
+    if layered_count(divisions, values.get("inner_divisions"), m) > limit:
+        cause = f"{divisions} give more than the limit of {limit:,} directions for {m} objectives"
         raise InputError(cause)
 
 
@@ -64,8 +65,11 @@ DIVISIONS = Setting(
 )
 
 
-def _usual_inner_divisions(values: Values) -> int | None:
-    """A `radius` counts steps on one lattice, so with it MOEA/D has no second layer."""
+def _suited_inner_divisions(values: Values) -> int | None:
+    """Return the default of `inner_divisions`, or None for no second layer of directions.
+
+    A `radius` counts steps on one lattice, so with it MOEA/D has no second layer.
+    """
     algorithm, stated = values["algorithm"], values["stated"]
     if values["space"] != "reals" or "divisions" in stated or not algorithm.is_built_in:
         return None
@@ -79,7 +83,7 @@ INNER_DIVISIONS = Setting(
     Whole(1, limits.DIRECTIONS, formula=True),
     "Divisions of the inner layer",
     "the same for a second layer of directions, halfway to the center",
-    suited=_usual_inner_divisions,
+    suited=_suited_inner_divisions,
     default_text="none; on reals as many as fit, if `divisions` is not set and is less than m",
     applies=lambda values: values["inner_divisions"] is not None,
 )
@@ -124,18 +128,22 @@ EQUAL = Setting(
 
 
 def weight_count(values: Values) -> int:
-    """The number of MOEA/D's subproblems."""
+    """Return the number of MOEA/D's subproblems."""
     return layered_count(values["divisions"], values["inner_divisions"], values["m"])
 
 
-def _is_as_in_the_field(values: Values) -> bool:
-    """Whether MOEA/D has the defaults of empirical papers, and not those of runtime analyses."""
+def _has_empirical_defaults(values: Values) -> bool:
+    """Return whether MOEA/D takes the defaults of empirical papers, not of runtime analyses."""
     is_moead = RADIUS in values["algorithm"].settings
     return is_moead and values["space"] == "reals" and "radius" not in values["stated"]
 
 
-def _usual_neighborhood(values: Values) -> int | None:
-    if not _is_as_in_the_field(values) or (weights := weight_count(values)) < 2:
+def _suited_neighborhood(values: Values) -> int | None:
+    """Return the default of `neighborhood`, or None if MOEA/D is to use `radius`."""
+    if not _has_empirical_defaults(values):
+        return None
+    weights = weight_count(values)
+    if weights < 2:
         return None
     return max(ceil(weights / 10), 2)
 
@@ -145,7 +153,7 @@ NEIGHBORHOOD = Setting(
     Whole(2, limits.DIRECTIONS, formula=True),
     "Neighbors in MOEA/D",
     "how many of the nearest weights are a subproblem's neighbors in MOEA/D, in place of `radius`",
-    suited=_usual_neighborhood,
+    suited=_suited_neighborhood,
     default_text="none; on reals without `radius`, a tenth of the weights, and at least 2",
     applies=lambda values: values["neighborhood"] is not None,
 )
@@ -156,7 +164,7 @@ DECOMPOSITION = Setting(
     "what a subproblem of MOEA/D minimizes",
     default="tchebycheff",
     suited=lambda values: (
-        "pbi" if _is_as_in_the_field(values) and values["m"] > 2 else "tchebycheff"
+        "pbi" if _has_empirical_defaults(values) and values["m"] > 2 else "tchebycheff"
     ),
     default_text="`tchebycheff`; on reals without `radius`, `pbi` from three objectives on",
 )
@@ -166,7 +174,7 @@ RADIUS = Setting(
     "Radius of MOEA/D",
     "how many steps apart the weights of neighbors in MOEA/D may be",
     default=1,
-    suited=lambda values: 1,  # So that it can be told whether it was stated.
+    suited=lambda values: 1,  # So that a check can tell whether it was stated.
     default_text="1, unless there is a `neighborhood`",
     applies=lambda values: values["neighborhood"] is None or "radius" in values["stated"],
 )
@@ -185,7 +193,9 @@ _TOO_MANY_PAIRS = (
 
 
 def _check_neighborhood(values: Values) -> None:
-    size, weights = values["neighborhood"], weight_count(values)
+    """Raise SettingError if `neighborhood` conflicts with `radius`, the weights or a limit."""
+    size = values["neighborhood"]
+    weights = weight_count(values)
     if values["radius"] is not None:
         raise SettingError("neighborhood", "it excludes `radius`; set only one of them")
     if size > weights:
@@ -198,6 +208,7 @@ def _check_neighborhood(values: Values) -> None:
 
 
 def check_moead(values: Values) -> None:
+    """Raise SettingError if MOEA/D cannot run with these settings."""
     if values["parents"] not in ("uniform", "fair"):
         raise SettingError("parents", "moead has no tournaments; it takes `uniform` or `fair`")
     if values["ideal"] == "front" and not values["front"]:
@@ -229,5 +240,5 @@ EXEMPT = Setting(
 
 
 def exact_share(share: float) -> Fraction:
-    """The share as a fraction, since in floats (1 - 0.9) * 10 is less than 1."""
+    """Return the share as a fraction, since in floats (1 - 0.9) * 10 is less than 1."""
     return Fraction(share).limit_denominator(10**12)

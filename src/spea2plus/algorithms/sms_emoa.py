@@ -31,8 +31,12 @@ _GUESSES = 8
 
 
 class SmsEmoa(Struct):
+    """The state of SMS-EMOA's survival rule."""
+
     volumes: Volumes
-    may_guess: bool  # Not with `tournament`, whose seeds would then give other runs.
+    # Whether `_guess_a_copy` may be used. With `tournament` it may not, since the same seeds would
+    # then give other runs.
+    may_guess: bool
 
 
 def prepare(setup: Setup) -> SmsEmoa:
@@ -56,7 +60,11 @@ def _remove_copies(fronts: Fronts, union: Union) -> None:
 
 @inlined
 def _guess_a_copy(tracked: IncrementalFronts, union: Union) -> bool:
-    """Try for a uniform copy on the worst front by rejection. That makes the usual step O(1)."""
+    """Try to draw the loser by rejection sampling, and return whether that succeeded.
+
+    The loser is uniform among the individuals of the worst front that have a copy. This makes the
+    usual step O(1).
+    """
     for _ in range(_GUESSES):
         place = below(union.rng, union.size)
         entry = union.vector[place]
@@ -69,6 +77,7 @@ def _guess_a_copy(tracked: IncrementalFronts, union: Union) -> bool:
 
 @kernel
 def _least_of_worst_front(state: Volumes, union: Union) -> int:
+    """List the groups of the worst front, and return the one that contributes least."""
     fronts, count = state.fronts, 0
     if state.tracked.worst == 0:
         count = union.groups
@@ -85,6 +94,7 @@ def _least_of_worst_front(state: Volumes, union: Union) -> int:
 
 @kernel
 def _remove_many(state: Volumes, union: Union) -> None:
+    """Sort the union into fronts anew, and remove least contributors until it fits."""
     fronts, listed = state.fronts, state.fronts.listed
     sort_into_fronts(fronts, union, False)
     for g in range(union.groups):

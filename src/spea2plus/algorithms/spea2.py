@@ -17,8 +17,8 @@ prepare = make_strength
 
 
 @kernel
-def _complete(state: Strength, union: Union) -> None:
-    """Drop the most crowded all at once, which is what lets a whole cluster die."""
+def _drop_most_crowded(state: Strength, union: Union) -> None:
+    """Drop the most crowded points all at once, which is what lets a whole cluster die."""
     spacings = state.spacing.of_group
     for g in range(union.groups):
         spacings[g] = inf if state.raw[g] < state.worst else -1.0
@@ -38,7 +38,7 @@ def survive(state: Strength, union: Union) -> int:
     """Keep the points of least raw fitness, and thin out the class that does not fit."""
     cut_by_raw_fitness(state, union)
     if state.worst > 0 and state.excess:
-        _complete(state, union)
+        _drop_most_crowded(state, union)
     else:
         truncate(state.truncation, union, state.raw, state.worst, state.worst, state.excess)
         drop_over_quota(union)

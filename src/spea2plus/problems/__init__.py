@@ -1,4 +1,6 @@
-"""The built-in problems. A new one is an entry below, and code in this folder.
+"""The list of built-in problems, and their settings.
+
+A new problem needs an entry below, and code in this folder.
 
 A problem on bits or integers is maximized, and has a file of its own. That has the kernel
 `evaluate(shape, genes, objectives)`, which writes the vector and returns 1 if it is Pareto-optimal,
@@ -41,7 +43,8 @@ M = Setting(
 )
 
 
-def _usual_k(values: Values) -> int:
+def _suited_k(values: Values) -> int:
+    """Return the default of k: m - 1 for WFG but at least 1, and 2 for the other problems."""
     is_wfg = getattr(values["problem"], "family", None) == "wfg"
     return max((values["m"] or 2) - 1, 1) if is_wfg else 2
 
@@ -52,16 +55,19 @@ K = Setting(
     "Gap k",
     "the gap of `ojzj`, and the number of position variables of WFG",
     default=2,
-    suited=_usual_k,
+    suited=_suited_k,
     default_text="2; for WFG, m − 1",
 )
 
 
 @dataclass(frozen=True, eq=False)
 class BuiltInProblem:
+    """The description of a built-in problem, which can be read without importing its code."""
+
     name: str
     title: str
-    settings: tuple[Setting, ...] = ()  # Beside n. They fill the fields of its `shape`.
+    # Its settings other than n. They fill the fields of its `shape`.
+    settings: tuple[Setting, ...] = ()
     aliases: tuple[str, ...] = ()
     spaces: tuple[str, ...] = ("bits",)  # The first is the default.
     family: str | None = None
@@ -71,10 +77,14 @@ class BuiltInProblem:
         return "min" if self.family else "max"
 
     def file_on(self, space: str) -> str:
-        return self.family or self.name + f"_on_{space}" * (space != "bits")
+        """Return the name of the module in this folder that has the problem on that space."""
+        if self.family:
+            return self.family
+        return self.name if space == "bits" else f"{self.name}_on_{space}"
 
 
 def _family(name: str, numbers: str, *settings: Setting) -> list[BuiltInProblem]:
+    """Return the problems of a family on reals, one for each digit in `numbers`."""
     return [
         BuiltInProblem(name + i, name.upper() + i, settings, spaces=("reals",), family=name)
         for i in numbers

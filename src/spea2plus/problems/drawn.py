@@ -2,14 +2,20 @@
 
 from typing import Any
 
-_MOST_DRAWN = 10**4  # Vectors of a known front.
-_SAMPLE = 1000  # Of a reference set.
+_MOST_DRAWN = 10**4  # A known front with more vectors than this is not drawn.
+_SAMPLE_SIZE = 1000  # The most points that are drawn of a reference set.
 
 
 def front_to_draw(instance: Any) -> list[list[float]]:
-    """Its vectors unless they are too many, or else a sample of the reference set."""
+    """Return the vectors that a figure shows as the problem's Pareto front.
+
+    That is the known front, or nothing if it is too large. Without a known front it is a sample of
+    the reference set, if there is one.
+    """
     if instance.front_size:
         return instance.front.tolist() if instance.front_size <= _MOST_DRAWN else []
-    if (points := instance.reference_set) is None:
+    points = instance.reference_set
+    if points is None:
         return []
-    return points[:: 1 + len(points) // _SAMPLE].tolist()
+    stride = 1 + len(points) // _SAMPLE_SIZE
+    return points[::stride].tolist()

@@ -15,16 +15,14 @@ from spea2plus.jit.elementary import cos, power, sin, sines, whole_power
 from spea2plus.jit.structs import Floats
 from spea2plus.problems.base import Shape
 
-POINTS = 10_000  # A reference set has about so many.
-_PIECES = (
-    0.251412,
-    0.631627,
-    0.859401,
-)  # DTLZ7's optima are up to the first and between the others.
+POINTS = 10_000  # The approximate size of a reference set.
+# A position variable of DTLZ7 is optimal from 0 to the first value, and between the other two.
+_PIECES = (0.251412, 0.631627, 0.859401)
 
 
 @inlined
-def _smooth(shape: Shape, x: Floats) -> float:
+def _unimodal_g(shape: Shape, x: Floats) -> float:
+    """Return the distance g of DTLZ2, 4 and 5."""
     g = 0.0
     for i in range(shape.m - 1, shape.n):
         g += (x[i] - 0.5) * (x[i] - 0.5)
@@ -32,7 +30,8 @@ def _smooth(shape: Shape, x: Floats) -> float:
 
 
 @inlined
-def _rugged(shape: Shape, x: Floats) -> float:
+def _multimodal_g(shape: Shape, x: Floats) -> float:
+    """Return the distance g of DTLZ1 and 3."""
     total = 0.0
     for i in range(shape.m - 1, shape.n):
         total += (x[i] - 0.5) * (x[i] - 0.5) - cos(20 * pi * (x[i] - 0.5))
@@ -41,6 +40,7 @@ def _rugged(shape: Shape, x: Floats) -> float:
 
 @inlined
 def _on_sphere(shape: Shape, x: Floats, objectives: Floats, g: float, bias: int) -> int:
+    """Write the negated vector of DTLZ2 to 4, which lies on a sphere of radius 1 + g."""
     rest = -(1 + g)
     for i in range(shape.m - 1):
         angle = whole_power(x[i], bias) * (pi / 2)
@@ -51,7 +51,7 @@ def _on_sphere(shape: Shape, x: Floats, objectives: Floats, g: float, bias: int)
 
 @kernel
 def _dtlz1(shape: Shape, x: Floats, objectives: Floats) -> int:
-    rest = -0.5 * (1 + _rugged(shape, x))
+    rest = -0.5 * (1 + _multimodal_g(shape, x))
     for i in range(shape.m - 1):
         objectives[shape.m - 1 - i], rest = rest * (1 - x[i]), rest * x[i]
     objectives[0] = rest
@@ -60,21 +60,22 @@ def _dtlz1(shape: Shape, x: Floats, objectives: Floats) -> int:
 
 @kernel
 def _dtlz2(shape: Shape, x: Floats, objectives: Floats) -> int:
-    return _on_sphere(shape, x, objectives, _smooth(shape, x), 1)
+    return _on_sphere(shape, x, objectives, _unimodal_g(shape, x), 1)
 
 
 @kernel
 def _dtlz3(shape: Shape, x: Floats, objectives: Floats) -> int:
-    return _on_sphere(shape, x, objectives, _rugged(shape, x), 1)
+    return _on_sphere(shape, x, objectives, _multimodal_g(shape, x), 1)
 
 
 @kernel
 def _dtlz4(shape: Shape, x: Floats, objectives: Floats) -> int:
-    return _on_sphere(shape, x, objectives, _smooth(shape, x), 100)
+    return _on_sphere(shape, x, objectives, _unimodal_g(shape, x), 100)
 
 
 @inlined
 def _near_curve(shape: Shape, x: Floats, objectives: Floats, g: float) -> int:
+    """Write the negated vector of DTLZ5 and 6, which nears a curve as g goes to 0."""
     rest = -(1 + g)
     for i in range(shape.m - 1):
         angle = ((1 + 2 * g * x[i]) / (2 * (1 + g)) if i else x[i]) * (pi / 2)
@@ -85,7 +86,7 @@ def _near_curve(shape: Shape, x: Floats, objectives: Floats, g: float) -> int:
 
 @kernel
 def _dtlz5(shape: Shape, x: Floats, objectives: Floats) -> int:
-    return _near_curve(shape, x, objectives, _smooth(shape, x))
+    return _near_curve(shape, x, objectives, _unimodal_g(shape, x))
 
 
 @kernel
@@ -110,12 +111,18 @@ def _dtlz7(shape: Shape, x: Floats, objectives: Floats) -> int:
 
 
 KERNELS = {
-    f"dtlz{number}": function
-    for number, function in enumerate((_dtlz1, _dtlz2, _dtlz3, _dtlz4, _dtlz5, _dtlz6, _dtlz7), 1)
+    "dtlz1": _dtlz1,
+    "dtlz2": _dtlz2,
+    "dtlz3": _dtlz3,
+    "dtlz4": _dtlz4,
+    "dtlz5": _dtlz5,
+    "dtlz6": _dtlz6,
+    "dtlz7": _dtlz7,
 }
 
 
 def variables(name: str, m: int) -> int:
+    """Return the default number of variables."""
     return m + {"dtlz1": 4, "dtlz7": 19}.get(name, 9)
 
 
@@ -124,7 +131,7 @@ def bounds(name: str, n: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 def _curve(m: int) -> NDArray[np.float64]:
-    """That of DTLZ5 and 6, on which all angles but the first are 45 degrees."""
+    """Return the front of DTLZ5 and 6, a curve on which all angles but the first are 45 degrees."""
     share = np.linspace(0, 1, POINTS)
     length = np.sqrt(share * share + (1 - share) * (1 - share))
     shrinking = np.sqrt(np.ldexp(1.0, [m - 2, *range(m - 2, 0, -1)]))
@@ -132,7 +139,10 @@ def _curve(m: int) -> NDArray[np.float64]:
 
 
 def _in_the_cube(dimensions: int) -> NDArray[np.float64]:
-    """An even grid or, if none has about `POINTS` points, Halton's sequence and the far corner."""
+    """Return about `POINTS` points that are spread over the unit cube.
+
+    They are an even grid or, if no grid has about that many, Halton's sequence and the far corner.
+    """
     side = max(round(POINTS ** (1 / dimensions)), 2)
     if 0.8 * POINTS <= side**dimensions <= 1.2 * POINTS:
         return np.array(list(product(np.linspace(0, 1, side), repeat=dimensions)))
@@ -142,7 +152,7 @@ def _in_the_cube(dimensions: int) -> NDArray[np.float64]:
 
 
 def _patches(m: int) -> NDArray[np.float64]:
-    """The front of DTLZ7."""
+    """Return the front of DTLZ7, which consists of separate patches."""
     first, start, end = _PIECES
     along = _in_the_cube(m - 1) * (first + end - start)
     x = np.where(along <= first, along, along + (start - first))

@@ -1,4 +1,7 @@
-"""A built-in problem at given settings. See protocol.py for what it must have."""
+"""Instances of the built-in problems: a problem at given settings.
+
+protocol.py says what an instance must have.
+"""
 
 from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
@@ -23,27 +26,31 @@ from spea2plus.support.errors import InputError
 Vectors = NDArray[np.float64]
 
 
-def _call(function: Callable[..., Any], **known: Any) -> Any:
-    """Call it with those of the `known` values that it asks for by name."""
+def _call_by_name(function: Callable[..., Any], **known: Any) -> Any:
+    """Call the function with those of the `known` values that it has parameters for."""
     asked = signature(function).parameters
     return function(**{name: value for name, value in known.items() if name in asked})
 
 
 class Instance:
-    """One on bits or integers, whose front is known."""
+    """An instance of a problem on bits or integers, whose front is known."""
 
-    sign = 1  # What turns its values into ones to maximize.
+    sign = 1  # The factor that turns its values into ones to maximize.
 
     def __init__(self, code: ModuleType, domain: Domain, **shape: Any) -> None:
-        self.code, self.domain, self._shape = code, domain, shape | {"n": domain.n}
+        self.code = code
+        self.domain = domain
+        self._shape = shape | {"n": domain.n}
         self.m: int = shape["m"]
         self.front_size: int | None = self._ask(code.front_size)
 
     def _ask(self, function: Callable[..., Any]) -> Any:
-        return _call(function, **self._shape, domain=self.domain)
+        """Call a function of the problem's module with the settings that it asks for."""
+        return _call_by_name(function, **self._shape, domain=self.domain)
 
     @property
     def greatest(self) -> Vectors:
+        """The front's greatest value in each objective."""
         return np.full(self.m, self._ask(self.code.greatest), float)
 
     @property
@@ -61,6 +68,7 @@ class Instance:
         return np.full(self.m, -1.0)
 
     def build(self) -> Part:
+        """Return the problem's kernel together with its struct."""
         if not self.domain.is_packed:
             return make_part(self.code.evaluate, self._ask(self.code.make_shape))
         struct = get_type_hints(self.code.evaluate.py_func)["shape"]
@@ -69,66 +77,80 @@ class Instance:
 
 
 class RealInstance:
-    """One on reals, whose front has no end of vectors."""
+    """An instance of a problem on reals, whose front has infinitely many vectors."""
 
-    sign, front_size, front = -1, None, None
+    sign = -1
+    front_size = None
+    front = None
 
     def __init__(self, code: ModuleType, domain: Domain, name: str, **shape: Any) -> None:
-        self.code, self.domain, self._name = code, domain, name
+        self.code = code
+        self.domain = domain
+        self._name = name
         self._shape = shape | {"n": domain.n}
         self.m: int = shape["m"]
         if not 2 <= self.m <= domain.n:
             raise InputError(f"m = {self.m} must be from 2 to n = {domain.n}")
         if hasattr(code, "check"):
-            _call(code.check, name=name, **self._shape)
+            _call_by_name(code.check, name=name, **self._shape)
 
     @cached_property
     def reference_set(self) -> Vectors:
-        return _call(self.code.reference_set, name=self._name, **self._shape)
+        return _call_by_name(self.code.reference_set, name=self._name, **self._shape)
 
     @cached_property
     def reference(self) -> Vectors:
         return reference_beyond(self.reference_set)
 
     def build(self) -> Part:
+        """Return the problem's kernel together with its struct."""
         kernel = self.code.KERNELS[self._name]
         make_shape = getattr(self.code, "make_shape", get_type_hints(kernel.py_func)["shape"])
         return make_part(kernel, make_shape(**self._shape))
 
 
-def _code(problem: BuiltInProblem, space: str) -> ModuleType:
-    """It is imported on first use, since it needs numba."""
+def _module_of(problem: BuiltInProblem, space: str) -> ModuleType:
+    """Return the problem's module on that space, imported on first use since it needs numba."""
     return import_module(f"spea2plus.problems.{problem.file_on(space)}")
 
 
-def _shape(problem: BuiltInProblem, values: Values) -> dict[str, Any]:
-    """The values of its settings, and m."""
-    m = (values["m"] if M in problem.settings else None) or 2
+def _shape_values(problem: BuiltInProblem, values: Values) -> dict[str, Any]:
+    """Return the values of the problem's own settings, and m, by name."""
+    stated_m = values["m"] if M in problem.settings else None
+    m = stated_m or 2
     return {setting.name: values[setting.name] for setting in problem.settings} | {"m": m}
 
 
 @lru_cache(maxsize=4096)
 def _real_domain(problem: BuiltInProblem, n: int, lower: Any, upper: Any) -> Domain:
-    """Its own bounds, or narrower ones."""
-    least, most = _code(problem, "reals").bounds(problem.name, n)
-    bounds = least if lower is None else lower, most if upper is None else upper
-    domain = make_domain(SPACES["reals"], n, *bounds)
+    """Return the domain of a problem on reals, with its own bounds or the given narrower ones."""
+    least, most = _module_of(problem, "reals").bounds(problem.name, n)
+    if lower is None:
+        lower = least
+    if upper is None:
+        upper = most
+    domain = make_domain(SPACES["reals"], n, lower, upper)
     for side, is_wider in (("lower", domain.lower < least), ("upper", domain.upper > most)):
-        for i in np.flatnonzero(is_wider)[:1]:
+        if is_wider.any():
+            i = np.flatnonzero(is_wider)[0]
             cause = f"variable {i} of {problem.name} is defined only from {least[i]} to {most[i]}"
             raise SettingError(side, cause)
     return domain
 
 
 def domain_of(problem: BuiltInProblem, values: Values) -> Domain:
-    """`values` are as they were written, and None if they were not."""
-    space, n = values["space"] or problem.spaces[0], values["n"]
+    """Return the problem's search space with its size and bounds.
+
+    `values` has the settings as they were written, and None for those that were not.
+    """
+    space = values["space"] or problem.spaces[0]
+    n = values["n"]
     if space not in problem.spaces:
         raise SettingError("space", f"{problem.name} is defined on {' and '.join(problem.spaces)}")
     if problem.family:
-        n = n or _call(
-            _code(problem, space).variables, name=problem.name, **_shape(problem, values)
-        )
+        if not n:
+            variables = _module_of(problem, space).variables
+            n = _call_by_name(variables, name=problem.name, **_shape_values(problem, values))
         return _real_domain(problem, n, values["lower"], values["upper"])
     if n is None:
         raise SettingError("n", "is required")
@@ -137,14 +159,16 @@ def domain_of(problem: BuiltInProblem, values: Values) -> Domain:
 
 @cache
 def _instance(problem: BuiltInProblem, domain: Domain, **shape: Any) -> ProblemInstance:
-    code = _code(problem, domain.space.name)
+    code = _module_of(problem, domain.space.name)
     if problem.family:
         return RealInstance(code, domain, problem.name, **shape)
     return Instance(code, domain, **shape)
 
 
 def instance_of(problem: BuiltInProblem, values: Values) -> ProblemInstance:
-    domain, shape = values["domain"], _shape(problem, values)
+    """Return the instance of the problem at these settings. Equal settings share one instance."""
+    domain = values["domain"]
+    shape = _shape_values(problem, values)
     try:
         return _instance(problem, domain, **shape)
     except SettingError:

@@ -1,4 +1,4 @@
-"""LeadingOnesTrailingZeros, on each block."""
+"""The problem LeadingOnesTrailingZeros: the leading ones and the trailing zeros of each block."""
 
 from spea2plus.jit.bits import leading_ones, trailing_zeros
 from spea2plus.jit.compiling import kernel
@@ -18,4 +18,6 @@ def evaluate(shape: Shape, genes: Words, objectives: Floats) -> int:
     return int(total == shape.n)
 
 
-front_size, greatest, front = front_of_blocks, block_length, diagonals
+front_size = front_of_blocks
+greatest = block_length
+front = diagonals

@@ -8,11 +8,14 @@ from spea2plus.support.errors import InputError
 
 
 class Gapped(Shape):
+    """The sizes of OneJumpZeroJump, with its gap k."""
+
     k: int
 
 
 @inlined
 def _jump(count: int, length: int, k: int) -> int:
+    """Return the value of the function Jump for a block with `count` bits of the wanted kind."""
     return k + count if count <= length - k or count == length else length - count
 
 

@@ -37,5 +37,7 @@ def greatest(n: int, m: int) -> int | tuple[int, ...]:
 
 
 def front(n: int, m: int) -> list[tuple[int, ...]]:
-    halves = range(n // 2 + 1)
-    return [(n - a - b, a, b) for a in halves for b in halves] if m == 3 else diagonals(n, m)
+    if m != 3:
+        return diagonals(n, m)
+    counts = range(n // 2 + 1)
+    return [(n - a - b, a, b) for a in counts for b in counts]

@@ -10,7 +10,7 @@ from spea2plus.support.errors import InputError
 class Shape(Struct):
     n: int
     lower: int
-    total: int  # Of the two objectives.
+    total: int  # The sum of the two objectives.
 
 
 @kernel

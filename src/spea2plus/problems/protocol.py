@@ -1,4 +1,4 @@
-"""What every instance of a problem has: a built-in one's, a user's and pymoo's."""
+"""The interface of a problem instance, whether it is built in, a user's or pymoo's."""
 
 from typing import Protocol
 
@@ -9,7 +9,8 @@ from spea2plus.measures import Vectors
 class ProblemInstance(Protocol):
     """A problem at given settings. Its vectors have the problem's own values.
 
-    Each also has `build`, which makes its kernel. A user's takes the call of its function there.
+    Each instance also has a method `build`, which makes its kernel. For a user's problem, `build`
+    takes the call of the user's function as an argument.
     """
 
     @property
@@ -20,20 +21,20 @@ class ProblemInstance(Protocol):
 
     @property
     def sign(self) -> int:
-        """What turns its values into ones to maximize."""
+        """The factor that turns its values into ones to maximize."""
 
     @property
     def front_size(self) -> int | None:
-        """The number of vectors on its Pareto front, or None if that is unknown or has no end."""
+        """The number of vectors on its Pareto front, or None if that is unknown or infinite."""
 
     @property
     def front(self) -> Vectors | None:
-        """Those vectors, or likewise None."""
+        """The vectors on its Pareto front, or None if they are unknown or infinitely many."""
 
     @property
     def reference_set(self) -> Vectors | None:
-        """What distances are measured from. None leaves that to the pooled front."""
+        """The points that distances are measured from, or None to use the pooled front."""
 
     @property
     def reference(self) -> Vectors | None:
-        """The hypervolume's point. None leaves that to the pooled front."""
+        """The hypervolume's reference point, or None to derive it from the pooled front."""

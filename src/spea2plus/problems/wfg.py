@@ -18,25 +18,36 @@ from spea2plus.problems.wfg_fronts import reference_set
 
 __all__ = ["KERNELS", "bounds", "check", "make_shape", "reference_set", "variables"]
 
-_OPTIMUM = 0.35  # Of every transformed distance variable.
+_OPTIMUM = 0.35  # The optimal value of every scaled distance variable.
 _AT_ONCE = 4  # Costly loops run over a multiple of this, so that vector instructions do them all.
 
 
 class Shape(Struct):
+    """The sizes of a WFG problem, and the arrays that an evaluation works in."""
+
     n: int
     m: int
     k: int
     padded: int
     upper: Floats
     y: Floats  # The variables as they are transformed.
-    constant: Floats  # For each, a constant or an exponent of its transformation.
+    constant: Floats  # For each variable, a constant or an exponent of its transformation.
     t: Floats
 
 
 def make_shape(n: int, m: int, k: int) -> Shape:
-    padded = -(-n // _AT_ONCE) * _AT_ONCE
-    arrays = {name: floats(padded) for name in ("y", "constant")}
-    return Shape(n=n, m=m, k=k, padded=padded, upper=bounds("", n)[1], t=floats(m), **arrays)
+    padded = (n + _AT_ONCE - 1) // _AT_ONCE * _AT_ONCE
+    _, upper = bounds("", n)
+    return Shape(
+        n=n,
+        m=m,
+        k=k,
+        padded=padded,
+        upper=upper,
+        y=floats(padded),
+        constant=floats(padded),
+        t=floats(m),
+    )
 
 
 # Transformations.
@@ -44,7 +55,7 @@ def make_shape(n: int, m: int, k: int) -> Shape:
 
 @inlined
 def _clipped(value: float) -> float:
-    """Rounding can leave [0, 1]."""
+    """Return the value clipped to [0, 1], which rounding can make it leave."""
     return min(max(value, 0.0), 1.0)
 
 
@@ -63,7 +74,7 @@ def _s_decept(y: float) -> float:
 
 @inlined
 def _s_multi(y: float, hills: float) -> float:
-    """With 30 minima on each side of the optimum."""
+    """Return the multimodal shift of y, with 30 minima on each side of the optimum."""
     away = (_OPTIMUM - y) * (0.5 / _OPTIMUM if y <= _OPTIMUM else 0.5 / (1 - _OPTIMUM))
     return _clipped((1 + cos(122 * pi * (0.5 - away)) + 4 * hills * away * away) / (hills + 2))
 
@@ -78,25 +89,28 @@ def _b_flat(y: float) -> float:
 
 @inlined
 def _b_param_exponent(mean: float) -> float:
+    """Return the exponent of the parameter-dependent bias, given the mean of other variables."""
     a = 0.98 / 49.98
     return 0.02 + 49.98 * (a - (1 - 2 * mean) * (a if mean <= 0.5 else 1 - a))
 
 
 @inlined
 def _scale(shape: Shape, x: Floats) -> None:
+    """Write the variables into `y`, scaled to [0, 1]."""
     for i in range(shape.n):
         shape.y[i] = x[i] / shape.upper[i]
 
 
 @inlined
 def _shift_the_distance(shape: Shape) -> None:
+    """Apply the linear shift to the distance variables."""
     for i in range(shape.k, shape.n):
         shape.y[i] = _s_linear(shape.y[i])
 
 
 @inlined
 def _exponents_by_later(shape: Shape, stop: int) -> None:
-    """For the variables before `stop`, by the mean of all that follow each."""
+    """Set the exponent of each variable before `stop` from the mean of all that follow it."""
     total = 0.0
     for i in range(shape.n - 1, 0, -1):
         total += shape.y[i]
@@ -106,8 +120,8 @@ def _exponents_by_later(shape: Shape, stop: int) -> None:
 
 
 @inlined
-def _raise(shape: Shape, start: int, stop: int) -> None:
-    """Raise these variables to their exponents."""
+def _apply_exponents(shape: Shape, start: int, stop: int) -> None:
+    """Raise the variables from `start` to before `stop` to their exponents."""
     y, exponents = shape.y, shape.constant
     for i in range(start, stop):
         y[i] = power(y[i], exponents[i])
@@ -117,15 +131,17 @@ def _raise(shape: Shape, start: int, stop: int) -> None:
 
 
 @inlined
-def _part(shape: Shape, j: int, end: int) -> tuple[int, int]:
+def _variables_of(shape: Shape, j: int, end: int) -> tuple[int, int]:
+    """Return the start and the stop of the variables that are reduced to t[j]."""
     size = shape.k // (shape.m - 1)
     return j * size, (j + 1) * size if j < shape.m - 1 else end
 
 
 @inlined
 def _r_sum(shape: Shape, end: int) -> None:
+    """Reduce the variables before `end` to the values t, each the mean of its variables."""
     for j in range(shape.m):
-        (start, stop), total = _part(shape, j, end), 0.0
+        (start, stop), total = _variables_of(shape, j, end), 0.0
         for i in range(start, stop):
             total += shape.y[i]
         shape.t[j] = _clipped(total / (stop - start))
@@ -133,8 +149,9 @@ def _r_sum(shape: Shape, end: int) -> None:
 
 @inlined
 def _r_sum_by_place(shape: Shape) -> None:
+    """Reduce the variables to the values t by means, in which variable i has the weight i + 1."""
     for j in range(shape.m):
-        (start, stop), total, weights = _part(shape, j, shape.n), 0.0, 0.0
+        (start, stop), total, weights = _variables_of(shape, j, shape.n), 0.0, 0.0
         for i in range(start, stop):
             total, weights = total + (i + 1) * shape.y[i], weights + (i + 1)
         shape.t[j] = _clipped(total / weights)
@@ -144,7 +161,7 @@ def _r_sum_by_place(shape: Shape) -> None:
 def _r_nonsep(shape: Shape) -> None:
     y = shape.y
     for j in range(shape.m):
-        (start, stop), total = _part(shape, j, shape.n), 0.0
+        (start, stop), total = _variables_of(shape, j, shape.n), 0.0
         for i in range(start, stop):
             gaps = 0.0
             for other in range(start, i):
@@ -156,8 +173,8 @@ def _r_nonsep(shape: Shape) -> None:
 
 
 @inlined
-def _in_pairs(shape: Shape, x: Floats) -> None:
-    """All transformations of WFG2 and WFG3."""
+def _transform_in_pairs(shape: Shape, x: Floats) -> None:
+    """Apply all transformations of WFG2 and WFG3, which reduce the distance variables in pairs."""
     _scale(shape, x)
     _shift_the_distance(shape)
     pairs = (shape.n - shape.k) // 2
@@ -172,6 +189,7 @@ def _in_pairs(shape: Shape, x: Floats) -> None:
 
 @inlined
 def _finish(shape: Shape, objectives: Floats) -> int:
+    """Turn the shape values in `objectives` into the negated objective vector."""
     for j in range(shape.m):
         objectives[j] = -(shape.t[shape.m - 1] + 2 * (j + 1) * _clipped(objectives[j]))
     return 0
@@ -179,6 +197,7 @@ def _finish(shape: Shape, objectives: Floats) -> int:
 
 @inlined
 def _concave(shape: Shape, objectives: Floats) -> int:
+    """Write the negated vector for the concave shape of WFG4 to 9."""
     rest = 1.0
     for i in range(shape.m - 1):
         angle = shape.t[i] * (pi / 2)
@@ -189,6 +208,7 @@ def _concave(shape: Shape, objectives: Floats) -> int:
 
 @inlined
 def _convex(shape: Shape, objectives: Floats, last: float) -> int:
+    """Write the negated vector for the convex shape, with `last` as the last objective's shape."""
     rest = 1.0
     for i in range(shape.m - 1):
         angle = shape.t[i] * (pi / 2)
@@ -212,14 +232,14 @@ def _wfg1(shape: Shape, x: Floats, objectives: Floats) -> int:
 
 @kernel
 def _wfg2(shape: Shape, x: Floats, objectives: Floats) -> int:
-    _in_pairs(shape, x)
+    _transform_in_pairs(shape, x)
     wave = cos(5 * pi * shape.t[0])
     return _convex(shape, objectives, 1 - shape.t[0] * wave * wave)
 
 
 @kernel
 def _wfg3(shape: Shape, x: Floats, objectives: Floats) -> int:
-    _in_pairs(shape, x)
+    _transform_in_pairs(shape, x)
     rest, distance = 1.0, shape.t[shape.m - 1]
     for i in range(shape.m - 1):  # On the front, all positions but the first are a half.
         position = distance * (shape.t[i] - 0.5) + 0.5 if i else shape.t[i]
@@ -260,7 +280,7 @@ def _wfg6(shape: Shape, x: Floats, objectives: Floats) -> int:
 def _wfg7(shape: Shape, x: Floats, objectives: Floats) -> int:
     _scale(shape, x)
     _exponents_by_later(shape, shape.k)
-    _raise(shape, 0, shape.k)
+    _apply_exponents(shape, 0, shape.k)
     _shift_the_distance(shape)
     _r_sum(shape, shape.n)
     return _concave(shape, objectives)
@@ -270,10 +290,10 @@ def _wfg7(shape: Shape, x: Floats, objectives: Floats) -> int:
 def _wfg8(shape: Shape, x: Floats, objectives: Floats) -> int:
     _scale(shape, x)
     total = 0.0
-    for i in range(1, shape.n):  # By the mean of all that come before each.
+    for i in range(1, shape.n):  # Each exponent comes from the mean of the variables before it.
         total += shape.y[i - 1]
         shape.constant[i] = _b_param_exponent(total / i)
-    _raise(shape, shape.k, shape.n)
+    _apply_exponents(shape, shape.k, shape.n)
     _shift_the_distance(shape)
     _r_sum(shape, shape.n)
     return _concave(shape, objectives)
@@ -284,7 +304,7 @@ def _wfg9(shape: Shape, x: Floats, objectives: Floats) -> int:
     _scale(shape, x)
     y, last = shape.y, shape.y[shape.n - 1]
     _exponents_by_later(shape, shape.n - 1)
-    _raise(shape, 0, shape.padded)
+    _apply_exponents(shape, 0, shape.padded)
     y[shape.n - 1] = last  # Nothing follows it, so it has no exponent.
     for i in range(shape.k):
         shape.constant[i] = _s_decept(y[i])
@@ -297,14 +317,20 @@ def _wfg9(shape: Shape, x: Floats, objectives: Floats) -> int:
 
 
 KERNELS = {
-    f"wfg{number}": function
-    for number, function in enumerate(
-        (_wfg1, _wfg2, _wfg3, _wfg4, _wfg5, _wfg6, _wfg7, _wfg8, _wfg9), 1
-    )
+    "wfg1": _wfg1,
+    "wfg2": _wfg2,
+    "wfg3": _wfg3,
+    "wfg4": _wfg4,
+    "wfg5": _wfg5,
+    "wfg6": _wfg6,
+    "wfg7": _wfg7,
+    "wfg8": _wfg8,
+    "wfg9": _wfg9,
 }
 
 
 def variables(k: int) -> int:
+    """Return the default number of variables."""
     return k + 10
 
 
@@ -313,6 +339,7 @@ def bounds(name: str, n: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 def check(name: str, n: int, m: int, k: int) -> None:
+    """Raise SettingError if the problem is not defined for these n, m and k."""
     if k % (m - 1):
         raise SettingError("k", f"for {name}, k = {k} must be a multiple of m − 1 = {m - 1}")
     if n <= k:

@@ -9,18 +9,18 @@ from spea2plus.jit.elementary import cosines, sines
 from spea2plus.measures import Vectors
 from spea2plus.problems import dtlz
 
-_STEPS = 200_000  # Of the first position, in which the front is followed.
+_STEPS = 200_000  # The front is followed in this many steps of the first position.
 
 
 def _line(m: int) -> Vectors:
-    """That of WFG3, on which all positions but the first are a half."""
+    """Return the front of WFG3, a line on which all positions but the first are a half."""
     first = np.linspace(0, 1, dtlz.POINTS)
     halves = np.ldexp(1.0, [2 - m, *range(2 - m, 0)])
     return np.c_[first[:, None] * halves, 1 - first]
 
 
 def _profile(name: str, first: Vectors) -> tuple[Vectors, Vectors]:
-    """At these first positions: the size of the convex part, and the last objective."""
+    """Return the size of the convex part and the last objective, at these first positions."""
     if name == "wfg1":
         last = 1 - first + sines(10 * pi * first) / (10 * pi)
     else:
@@ -29,15 +29,21 @@ def _profile(name: str, first: Vectors) -> tuple[Vectors, Vectors]:
 
 
 def _on_directions(name: str, directions: Vectors) -> Vectors:
-    """The points of WFG1's or WFG2's front on these directions. Some miss that of WFG2."""
+    """Return the points of WFG1's or WFG2's front that lie on these directions.
+
+    A direction that misses the disconnected front of WFG2 gives no point.
+    """
     # How large the convex part must be to reach a direction's first m - 1 values.
     size = directions[:, 0]
     for column in directions.T[1:-1]:
         size = size + column + np.sqrt(2 * size * column)
     first = np.linspace(0, 1, _STEPS + 1)
     sizes, lasts = _profile(name, first)
-    steps = np.flatnonzero(np.r_[True, lasts[1:] < np.minimum.accumulate(lasts)[:-1]])
-    shares, wanted = (sizes / (sizes + lasts))[steps], size / (size + directions[:, -1])
+    # A step is on the front if its last objective is less than at all steps before it.
+    is_on_front = np.r_[True, lasts[1:] < np.minimum.accumulate(lasts)[:-1]]
+    steps = np.flatnonzero(is_on_front)
+    shares = (sizes / (sizes + lasts))[steps]
+    wanted = size / (size + directions[:, -1])
     after = np.searchsorted(shares, wanted).clip(1, len(steps) - 1)
     is_met = (steps[after] - steps[after - 1] == 1) | (name == "wfg1")
     reached, last = _profile(name, np.interp(wanted, shares, first[steps]))
@@ -46,16 +52,20 @@ def _on_directions(name: str, directions: Vectors) -> Vectors:
 
 
 def _convex_front(name: str, m: int) -> Vectors:
+    """Return the front of WFG1 or WFG2, using more directions if some of them miss it."""
     directions = spread_directions(dtlz.POINTS, m)
     points = _on_directions(name, directions)
     if len(points) == len(directions):
         return points
-    return _on_directions(name, spread_directions(dtlz.POINTS * len(directions) // len(points), m))
+    direction_limit = dtlz.POINTS * len(directions) // len(points)
+    return _on_directions(name, spread_directions(direction_limit, m))
 
 
 def reference_set(name: str, m: int) -> Vectors:
     if name in ("wfg1", "wfg2"):
         points = _convex_front(name, m)
+    elif name == "wfg3":
+        points = _line(m)
     else:
-        points = _line(m) if name == "wfg3" else dtlz.reference_set("dtlz2", m)
+        points = dtlz.reference_set("dtlz2", m)
     return points * (2 * np.arange(1, m + 1))

@@ -14,12 +14,14 @@ from spea2plus.jit.elementary import cos, exp, sin, sines, whole_power
 from spea2plus.jit.structs import Floats
 from spea2plus.problems.base import Shape
 
-# The first objective's range on the front, and so many even steps that about 10,000 are optimal.
+# The first objective's range on the front, and a number of even steps of which about 10,000 are
+# optimal.
 _SAMPLES = {"zdt3": (0, 0.8518328654, 32_000), "zdt6": (0.2807753191, 1, 10_000)}
 
 
 @inlined
 def _mean_of_rest(shape: Shape, x: Floats) -> float:
+    """Return the mean of all variables but the first."""
     total = 0.0
     for i in range(1, shape.n):
         total += x[i]
@@ -28,6 +30,7 @@ def _mean_of_rest(shape: Shape, x: Floats) -> float:
 
 @inlined
 def _negated(objectives: Floats, first: float, second: float) -> int:
+    """Write the negated vector, since the engine maximizes."""
     objectives[0], objectives[1] = -first, -second
     return 0
 
@@ -69,6 +72,7 @@ KERNELS = {"zdt1": _zdt1, "zdt2": _zdt2, "zdt3": _zdt3, "zdt4": _zdt4, "zdt6": _
 
 
 def variables(name: str, m: int) -> int:
+    """Return the default number of variables."""
     return 10 if name in ("zdt4", "zdt6") else 30
 
 
@@ -80,7 +84,8 @@ def bounds(name: str, n: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
 def reference_set(name: str, m: int) -> NDArray[np.float64]:
-    first = np.linspace(*_SAMPLES.get(name, (0, 1, 10_000)))
+    start, stop, count = _SAMPLES.get(name, (0, 1, 10_000))
+    first = np.linspace(start, stop, count)
     second = 1 - (first * first if name in ("zdt2", "zdt6") else np.sqrt(first))
     if name == "zdt3":  # The last digit of numpy's sine depends on the processor.
         second -= first * sines(10 * pi * first)

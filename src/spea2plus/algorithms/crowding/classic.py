@@ -1,4 +1,4 @@
-"""The classic crowding distance."""
+"""NSGA-II's classic crowding distance, which is computed once for a whole front."""
 
 from math import inf
 
@@ -49,7 +49,7 @@ def order_by(state: Crowding, union: Union, j: int) -> None:
 
 @kernel
 def _add_gaps(state: Crowding, union: Union, j: int) -> None:
-    """Add objective j's share to the distances.
+    """Add objective j's share to the crowding distances of the listed front.
 
     Of the individuals with one value, a stable ascending sort puts the first in the queue next to
     the lesser value and the last next to the greater. Those between get nothing.
@@ -71,7 +71,7 @@ def _add_gaps(state: Crowding, union: Union, j: int) -> None:
 
 @kernel
 def crowd(state: Crowding, union: Union) -> None:
-    """Crowding distances on the listed front. O(groups) for two objectives."""
+    """Compute the crowding distances on the listed front. O(groups) for two objectives."""
     scaling = state.scaling
     for j in range(union.m):
         low, high = inf, -inf
@@ -88,6 +88,7 @@ def crowd(state: Crowding, union: Union) -> None:
 
 @kernel
 def note_turns(state: Crowding, union: Union) -> None:
+    """Record each group's first and last turn and each turn's rank, and reset the distances."""
     for g in range(union.groups):
         state.first_turn[g] = union.size
     for turn in range(union.size):

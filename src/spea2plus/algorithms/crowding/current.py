@@ -1,7 +1,8 @@
 """The current crowding distance (Zheng and Doerr, 2022): each removal sees the ones before it.
 
 The front is a linked list for each objective, so a removal updates its 2m neighbors. Distances only
-grow, until an end goes: a lower bound for each word of them finds the least.
+grow until an end of a list is removed. So a lower bound for each word of 64 distances is enough to
+find the least.
 """
 
 from math import inf
@@ -31,12 +32,15 @@ class Current(Struct):
     lesser: IntRows
     greater: IntRows
     distance: Floats  # Infinite for those not in the lists.
-    bound: Floats  # By word.
+    bound: Floats  # A lower bound for each word of distances.
 
 
 @kernel
 def _link(state: Current, union: Union, j: int, count: int) -> None:
-    """Chain the first `order` by value, each value's turns ascending, and then join the chains."""
+    """Build objective j's linked list from the first `count` turns of `order`.
+
+    The turns with one value are chained in ascending order, and then the chains are joined.
+    """
     crowding, head, end = state.crowding, union.size, union.size + 1
     values, lesser, greater = state.values[j], state.lesser[j], state.greater[j]
     order_by(crowding, union, j)
@@ -60,7 +64,8 @@ def _link(state: Current, union: Union, j: int, count: int) -> None:
 
 
 @kernel
-def _start(state: Current, union: Union) -> None:
+def _build_lists(state: Current, union: Union) -> None:
+    """Link the individuals of the last front whose distance is positive, and set the bounds."""
     crowding, count = state.crowding, 0
     for turn in range(union.size):
         stays = (crowding.rank[turn] == crowding.fronts.last) & (crowding.distance[turn] > 0)
@@ -76,6 +81,7 @@ def _start(state: Current, union: Union) -> None:
 
 @inlined
 def _measure(state: Current, m: int, turn: int) -> None:
+    """Compute one individual's crowding distance from its neighbors in the lists."""
     scaling, distance = state.crowding.scaling, 0.0
     for j in range(m):
         if scaling.span[j] > 0:
@@ -87,6 +93,7 @@ def _measure(state: Current, m: int, turn: int) -> None:
 
 @kernel
 def _measure_all(state: Current, union: Union) -> None:
+    """Fit the scaling to the individuals that remain, and compute all their distances anew."""
     scaling, head, end = state.crowding.scaling, union.size, union.size + 1
     for j in range(union.m):
         scaling.low[j] = state.values[j][state.greater[j][head]]
@@ -101,7 +108,7 @@ def _measure_all(state: Current, union: Union) -> None:
 
 @kernel
 def _list_least(state: Current, union: Union) -> tuple[int, float]:
-    """Put the turns of the least distance into `tied`. Returns their number, and that distance."""
+    """Put the turns with the least distance into `tied`. Return their number and that distance."""
     words, tied, least = (union.size + WIDTH - 1) >> 6, 0, 0.0
     while tied == 0 and least < inf:
         least = least_of(state.bound, words)
@@ -123,6 +130,7 @@ def _list_least(state: Current, union: Union) -> tuple[int, float]:
 
 @inlined
 def _remove(state: Current, union: Union, turn: int, m: int) -> None:
+    """Make an individual a loser, unlink it, and update the distances of its neighbors."""
     union.losers[union.lost], state.distance[turn] = union.queue[turn], inf
     union.lost += 1
     for j in range(m):
@@ -145,7 +153,7 @@ def _thin_out(state: Current, union: Union, tied: int) -> int:
     for i in range(tied):
         union.losers[union.lost + i] = union.tied[i]
     union.lost += tied
-    _start(state, union)
+    _build_lists(state, union)
     while union.lost < must_go:
         tied, least = _list_least(state, union)
         while tied and union.lost < must_go:
@@ -164,7 +172,9 @@ def _thin_out(state: Current, union: Union, tied: int) -> int:
 
 
 def make_current(setup: Setup, crowding: Crowding) -> Part:
-    length, m = padded(setup.capacity + 2), setup.m
+    """Return the part that completes NSGA-II's losers by the current crowding distance."""
+    length = padded(setup.capacity + 2)
+    m = setup.m
     state = Current(
         crowding=crowding,
         order=zeros(length),

@@ -15,7 +15,10 @@ _MOST_POINTS = 510  # Beyond that, the table outgrows the processor's cache.
 
 
 class DistanceTable(Struct):
-    """A row for each point. The point itself, and those that are gone, are infinitely far."""
+    """The squared distances between the points, with a row for each point.
+
+    The point itself, and the points that are gone, are infinitely far.
+    """
 
     capacity: int
     rows: FloatRows
@@ -29,6 +32,7 @@ def make_table(points: int) -> DistanceTable:
 
 @kernel
 def fill(table: DistanceTable, near: Neighbors) -> None:
+    """Write the squared distances between all points of `near` into the table."""
     for point in range(1, near.count + 1):
         row = table.rows[point]
         for start in range(0, near.count + 1, WIDTH):
@@ -41,7 +45,7 @@ def fill(table: DistanceTable, near: Neighbors) -> None:
 def next_shell(
     table: DistanceTable, near: Neighbors, point: int, radius: float
 ) -> tuple[float, int]:
-    """The point's least distance beyond the radius, and how many individuals lie at it."""
+    """Return the point's least distance beyond the radius, and how many individuals lie at it."""
     row, least, crowd = table.rows[point], spread(inf), 0
     for start in range(0, near.count + 1, WIDTH):
         distances = lanes(row, start)
@@ -57,5 +61,6 @@ def next_shell(
 
 @inlined
 def strike_out(table: DistanceTable, near: Neighbors, point: int) -> None:
+    """Make a point that is gone infinitely far from all others."""
     for other in range(1, near.count + 1):
         table.rows[other][point] = inf

@@ -12,11 +12,15 @@ from spea2plus.jit.compiling import inlined, kernel
 from spea2plus.jit.lanes import WIDTH, Lanes, lanes, padded, spread
 from spea2plus.jit.structs import FloatRows, Floats, Ints, Struct, floats, zeros
 
-SCATTERED, CHAIN, EXACT_CHAIN = range(3)  # On the last, no two distances to one side round alike.
+# How the points lie. On an exact chain, no two distances to one side round to the same float.
+SCATTERED, CHAIN, EXACT_CHAIN = range(3)
 
 
 class Neighbors(Struct):
-    """The points 1..count. Points 0 and count + 1 are infinitely far, and end every walk."""
+    """The groups among which distances are measured, as points numbered from 1 to `count`.
+
+    Points 0 and count + 1 are infinitely far, and end every walk.
+    """
 
     m: int
     count: int
@@ -29,7 +33,7 @@ class Neighbors(Struct):
     # With `normalize`.
     normalizes: bool
     normalized: FloatRows  # In place of the union's points.
-    magnitude: float  # Their greatest.
+    magnitude: float  # The greatest absolute value in `normalized`.
     best: Floats
     half_range: Floats
     mappings: int  # It grows whenever a vector gets other coordinates.
@@ -52,18 +56,19 @@ def make_neighbors(capacity: int, m: int, normalizes: bool) -> Neighbors:
 
 @inlined
 def distance_scale(near: Neighbors, union: Union) -> float:
+    """Return the power of two by which coordinates are multiplied before they are squared."""
     return scale_to(near.magnitude if near.normalizes else union.vocabulary.magnitude, 500)
 
 
 @inlined
 def points_of(near: Neighbors, union: Union) -> FloatRows:
-    """The groups' vectors as distances see them, with a row for each objective."""
+    """Return the groups' vectors, normalized if asked for, with a row for each objective."""
     return near.normalized if near.normalizes else union.points
 
 
 @kernel
 def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float) -> None:
-    """Take the groups whose key is from `least` to `most`, each weighted by its quota."""
+    """Make points of the groups whose key is from `least` to `most`, each weighted by its quota."""
     end = 1
     for g in range(union.groups):
         near.group[end], near.weight[end] = g, union.quota[g]
@@ -86,13 +91,14 @@ def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float
 
 @inlined
 def in_plane(near: Neighbors, a: int, b: int) -> float:
+    """Return the squared distance between points a and b, for two objectives."""
     x, y = near.coordinates[0], near.coordinates[1]
     return (x[a] - x[b]) * (x[a] - x[b]) + (y[a] - y[b]) * (y[a] - y[b])
 
 
 @inlined
 def squared_distances(rows: FloatRows, m: int, start: int, own: int, scale: float) -> Lanes:
-    """From point `own` to the 64 from `start` on."""
+    """Return the squared distances from point `own` to the 64 points from `start` on."""
     total = spread(0.0)
     for j in range(m):
         gap = lanes(rows[j], start) * scale - rows[j][own] * scale

@@ -12,11 +12,13 @@ from spea2plus.jit.compiling import inlined, kernel
 
 @inlined
 def steps_to(near: Neighbors, radius: float) -> int:
+    """Return how many steps along the chain give the squared distance `radius`."""
     return int(sqrt(radius / in_plane(near, 1, 2)) + 0.5)
 
 
 @kernel
 def is_even(near: Neighbors) -> bool:
+    """Return whether the points form an exact chain with equal steps."""
     if near.shape != EXACT_CHAIN:
         return False
     x, y, even = near.coordinates[0], near.coordinates[1], True
@@ -27,12 +29,13 @@ def is_even(near: Neighbors) -> bool:
 
 @inlined
 def crowd_at(near: Neighbors, point: int, steps: int) -> int:
+    """Return how many individuals lie that many steps from the point, on both sides together."""
     return near.weight[max(point - steps, 0)] + near.weight[min(point + steps, near.count + 1)]
 
 
 @inlined
 def pass_steps(shells: Shells, point: int, steps: int) -> None:
-    """Leave the point as if its shells had been read so far."""
+    """Mark the point's shells as read, up to that many steps away."""
     near = shells.near
     shells.left[point] = max(point - steps - 1, 0)
     shells.right[point] = min(point + steps + 1, near.count + 1)

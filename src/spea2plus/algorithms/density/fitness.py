@@ -17,6 +17,8 @@ from spea2plus.jit.structs import Floats, Struct, floats
 
 
 class Strength(Struct):
+    """The state of the survival rules of SPEA2 and SPEA2+."""
+
     worst: float  # The raw fitness of the last survivor.
     excess: int  # How many individuals of that raw fitness must go.
     raw: Floats  # By group. If the non-dominated suffice, the others may have any positive value.
@@ -39,6 +41,7 @@ def make_strength(setup: Setup) -> Strength:
 
 @kernel
 def _score(state: Strength, union: Union) -> None:
+    """Score each individual for tournaments: by raw fitness, then by spacing."""
     for g in range(union.groups):
         union.quota[g] = union.copies[g]
     measure_spacing(state.spacing, union, state.raw, 0.0, inf)

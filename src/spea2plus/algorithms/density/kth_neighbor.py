@@ -19,6 +19,8 @@ from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
 
 
 class Spacing(Struct):
+    """The spacing of each group, which is the squared distance to its k-th nearest neighbor."""
+
     near: Neighbors
     neighbor: int
     of_group: Floats
@@ -28,13 +30,21 @@ class Spacing(Struct):
 
 
 def make_spacing(capacity: int, near: Neighbors, neighbor: int) -> Spacing:
-    arrays = {"of_group": floats(capacity), "window_end": zeros(capacity + 2)}
-    return Spacing(near=near, neighbor=neighbor, distances=floats(padded(capacity)), **arrays)
+    return Spacing(
+        near=near,
+        neighbor=neighbor,
+        of_group=floats(capacity),
+        window_end=zeros(capacity + 2),
+        distances=floats(padded(capacity)),
+    )
 
 
 @inlined
 def _keep_within(state: Spacing, union: Union, radius: float, needed: int) -> int:
-    """List the groups within the radius, and count them; 0 if they have too few individuals."""
+    """List the distances and copies of the groups within the radius, and return their number.
+
+    Return 0 if those groups have fewer than `needed` individuals.
+    """
     count = individuals = 0
     for start in range(0, union.groups, WIDTH):
         word = (lanes(state.distances, start) <= radius) & within(start, union.groups)
@@ -46,10 +56,11 @@ def _keep_within(state: Spacing, union: Union, radius: float, needed: int) -> in
 
 
 @kernel
-def _in_union(state: Spacing, union: Union, g: int, k: int) -> float:
-    """The distance from group g to its k-th neighbor in the whole union. O(groups * m).
+def _spacing_in_union(state: Spacing, union: Union, g: int, k: int) -> float:
+    """Return the squared distance from group g to its k-th neighbor in the whole union.
 
-    It is mostly like that of the group before, so only the groups about that near are searched.
+    It is mostly close to that of the group before, so only the groups about that near are searched.
+    O(groups * m).
     """
     if union.copies[g] > k:
         return 0.0
@@ -68,7 +79,7 @@ def _in_union(state: Spacing, union: Union, g: int, k: int) -> float:
 
 @inlined
 def _find_windows(near: Neighbors, window_end: Ints, k: int) -> None:
-    """From each point of the chain, how far one must go right to pass k + 1 individuals."""
+    """Find for each point of the chain how far right one must go to pass k + 1 individuals."""
     left, right, inside = 1, 1, near.weight[1]
     while left <= near.count:
         window_end[left] = right
@@ -80,7 +91,7 @@ def _find_windows(near: Neighbors, window_end: Ints, k: int) -> None:
 
 @inlined
 def _reach(state: Spacing, point: int, left: int) -> float:
-    """The distance from a point to the right end of the window that starts at `left`."""
+    """Return the squared distance from a point to the right end of the window from `left`."""
     return in_plane(state.near, point, max(state.window_end[left], point))
 
 
@@ -88,7 +99,7 @@ def _reach(state: Spacing, point: int, left: int) -> float:
 def _nearest_outsiders(
     near: Neighbors, union: Union, key: Floats, least: float, most: float
 ) -> None:
-    """For each point of the chain, the distance to the nearest group that is not on it."""
+    """Write for each point of the chain the squared distance to the nearest group off the chain."""
     x, y, points = near.coordinates[0], near.coordinates[1], points_of(near, union)
     for point in range(1, near.count + 1):
         near.distances[point] = inf
@@ -102,7 +113,9 @@ def _nearest_outsiders(
 
 @kernel
 def measure_spacing(state: Spacing, union: Union, key: Floats, least: float, most: float) -> None:
-    """Measure the groups whose key is from `least` to `most`. Their quotas must be their copies.
+    """Measure the spacing of the groups whose key is from `least` to `most`.
+
+    Their quotas must equal their copies.
 
     On their own chain a point's k nearest fill a window, which only ever slides right: O(groups)
     in all. That is the answer unless a group outside the chain is nearer.
@@ -111,7 +124,9 @@ def measure_spacing(state: Spacing, union: Union, key: Floats, least: float, mos
     gather(near, union, key, least, most)
     if near.shape == SCATTERED:
         for point in range(1, near.count + 1):
-            state.of_group[near.group[point]] = _in_union(state, union, near.group[point], k)
+            state.of_group[near.group[point]] = _spacing_in_union(
+                state, union, near.group[point], k
+            )
         return
     _nearest_outsiders(near, union, key, least, most)
     _find_windows(near, state.window_end, k)
@@ -121,5 +136,5 @@ def measure_spacing(state: Spacing, union: Union, key: Floats, least: float, mos
             left += 1
         spacing = max(in_plane(near, point, left), _reach(state, point, left))
         if spacing > near.distances[point]:
-            spacing = _in_union(state, union, near.group[point], k)
+            spacing = _spacing_in_union(state, union, near.group[point], k)
         state.of_group[near.group[point]] = spacing

@@ -19,20 +19,23 @@ from spea2plus.jit.structs import FloatRows, Floats, IntRows, Ints, Struct, floa
 
 _MOST_SLOTS = 2**15
 LENGTH = 71  # Rows of an odd number of cache lines spread over the cache's sets.
-_PATIENCE = 3
+_MISSES_BEFORE_LIST = 3
 
 
 class NeighborCache(Struct):
+    """The slots of the recurring vectors, each with a sorted list of its nearest neighbors."""
+
     capacity: int
     count: int
     lists: int
     scale: float
-    mappings: int  # The points', when they were entered.
+    mappings: int  # The value of `Neighbors.mappings` when the points were entered.
     slot_of: Ints  # By id.
     slot: Ints  # By point.
     # By slot.
-    point: Ints  # 0 for an absent one.
-    learned: Ints  # The vocabulary's, which tells the vector from a later one with its id.
+    point: Ints  # The slot's point, or 0 if its vector is absent.
+    # When the vocabulary learned the vector, which tells it from a later one with its id.
+    learned: Ints
     weight: Ints
     coordinates: FloatRows
     asked: Ints
@@ -54,8 +57,14 @@ def make_cache(points: int, m: int) -> NeighborCache:
         coordinates=floats(m, capacity),
         neighbors=zeros(capacity, LENGTH + 1),
         distances=floats(capacity, LENGTH + 1),
-        **{name: zeros(capacity) for name in ("point", "learned", "weight", "asked", "found")},
-        **{name: floats(capacity) for name in ("reach", "measured", "values")},
+        point=zeros(capacity),
+        learned=zeros(capacity),
+        weight=zeros(capacity),
+        asked=zeros(capacity),
+        found=zeros(capacity),
+        reach=floats(capacity),
+        measured=floats(capacity),
+        values=floats(capacity),
     )
 
 
@@ -74,7 +83,8 @@ def _insert(cache: NeighborCache, slot: int, arrival: int, distance: float) -> N
 
 
 @kernel
-def _enter(cache: NeighborCache, near: Neighbors, point: int) -> int:
+def _add_slot(cache: NeighborCache, near: Neighbors, point: int) -> int:
+    """Give the point a new slot, insert it into the lists that reach it, and return the slot."""
     slot = cache.count
     for j in range(near.m):
         cache.coordinates[j][slot] = near.coordinates[j][point]
@@ -93,7 +103,10 @@ def _enter(cache: NeighborCache, near: Neighbors, point: int) -> int:
 
 @kernel
 def look_up(cache: NeighborCache, near: Neighbors, union: Union) -> bool:
-    """Give the points their slots, unless they are too many. It starts over when many are idle."""
+    """Give the points their slots and return True, or return False if they are too many.
+
+    The cache starts over when many of its slots are idle.
+    """
     if 2 * near.count > cache.capacity:
         return False
     stale = cache.count > 1.4 * near.count + WIDTH or cache.count + near.count > cache.capacity
@@ -105,7 +118,7 @@ def look_up(cache: NeighborCache, near: Neighbors, union: Union) -> bool:
         entry = union.ids[near.group[point]]
         slot, learned = cache.slot_of[entry], union.vocabulary.learned[entry]
         if slot >= cache.count or cache.learned[slot] != learned:
-            slot = _enter(cache, near, point)
+            slot = _add_slot(cache, near, point)
             cache.slot_of[entry], cache.learned[slot] = slot, learned
         cache.slot[point], cache.weight[slot] = slot, near.weight[point]
         cache.point[slot] = point
@@ -114,6 +127,7 @@ def look_up(cache: NeighborCache, near: Neighbors, union: Union) -> bool:
 
 @kernel
 def _make_list(cache: NeighborCache, union: Union, slot: int) -> None:
+    """Build the slot's sorted list of nearest neighbors."""
     measured, found, sorter = cache.measured, cache.found, union.vocabulary.sorter
     for start in range(0, cache.count, WIDTH):
         store(measured, start, squared_distances(cache.coordinates, union.m, start, slot, 1.0))
@@ -139,5 +153,5 @@ def note_miss(cache: NeighborCache, union: Union, slot: int, tied: bool) -> None
     """Count a search that had no list, and make one if that recurs. Only ties make it pay."""
     if tied or 8 * cache.lists > cache.count:
         cache.asked[slot] += 1
-        if cache.asked[slot] == _PATIENCE:
+        if cache.asked[slot] == _MISSES_BEFORE_LIST:
             _make_list(cache, union, slot)

@@ -14,12 +14,12 @@ from spea2plus.jit.compiling import inlined, kernel
 from spea2plus.jit.structs import Floats
 
 _MOST_EXACT = 2**22  # With a greater common factor, squared distances would be rounded anyway.
-_FARTHEST = 2.0**900  # Ranges. A dominated point could otherwise lie infinitely far.
+_FARTHEST = 2.0**900  # In ranges. Without this cap, a dominated point could lie infinitely far.
 
 
 @inlined
 def _odd_part(value: float) -> int:
-    """The odd number that gives the value when it is multiplied by a power of two."""
+    """Return the odd number that gives the value when it is multiplied by a power of two."""
     digits = (float_bits(value) & np.uint64(2**52 - 1)) | np.uint64(2**52)
     return int(np.int64(digits >> lowest_bit(digits)))
 

@@ -7,11 +7,14 @@ from spea2plus.engine.union import Union, sort_groups
 from spea2plus.jit.compiling import call, inlined, kernel
 from spea2plus.jit.structs import Floats, Ints, Struct, zeros
 
-_MANY = 512  # Groups. Fewer are compared in pairs, which vector instructions do quickly.
+_MANY = 512  # With fewer groups than this, vector instructions quickly compare all pairs.
 
 
 class Counter(Struct):
-    """For two objectives. The groups' order compares the first, and a Fenwick tree the second."""
+    """The state for finding raw fitness by counting, for two objectives.
+
+    The groups' order compares the first objective, and a Fenwick tree the second.
+    """
 
     level: Ints  # By group: how many distinct values of the second are at least as great.
     tree: Ints  # Its prefix sums are over those levels.
@@ -20,6 +23,7 @@ class Counter(Struct):
 
 @inlined
 def _add(tree: Ints, levels: int, level: int, amount: int) -> None:
+    """Add an amount at one level of the Fenwick tree."""
     while level <= levels:
         tree[level] += amount
         level += level & -level
@@ -27,6 +31,7 @@ def _add(tree: Ints, levels: int, level: int, amount: int) -> None:
 
 @inlined
 def _sum_up_to(tree: Ints, level: int) -> int:
+    """Return the Fenwick tree's sum over the levels from 1 to `level`."""
     total = 0
     while level:
         total += tree[level]
@@ -36,6 +41,7 @@ def _sum_up_to(tree: Ints, level: int) -> int:
 
 @kernel
 def _find_levels(state: Counter, union: Union) -> int:
+    """Give each group its level in the second objective, and return the number of levels."""
     order, second, levels = union.tied, union.points[1], 0
     for g in range(union.groups):
         order[g] = g
@@ -48,7 +54,10 @@ def _find_levels(state: Counter, union: Union) -> int:
 
 @kernel
 def _by_counting(state: Counter, union: Union, raw: Floats) -> int:
-    """A group dominates the later ones whose level is no less. O(groups * log(groups))."""
+    """Write each group's raw fitness, using a Fenwick tree. O(groups * log(groups)).
+
+    A group dominates the later groups whose level is no less than its own.
+    """
     levels, tree, later = _find_levels(state, union), state.tree, 0
     for level in range(levels + 1):
         tree[level] = 0
@@ -65,10 +74,12 @@ def _by_counting(state: Counter, union: Union, raw: Floats) -> int:
 
 
 def make_counter(capacity: int, m: int) -> Part:
+    """Return the part that finds raw fitness by counting, or an empty one where pairs are used."""
     if m != 2 or capacity < _MANY:
         return Part()
-    arrays = {name: zeros(capacity + 1) for name in ("level", "tree", "strength")}
-    return make_part(_by_counting, Counter(**arrays))
+    length = capacity + 1
+    state = Counter(level=zeros(length), tree=zeros(length), strength=zeros(length))
+    return make_part(_by_counting, state)
 
 
 @inlined
@@ -85,9 +96,10 @@ def _mark_dominated(union: Union, g: int, marks: Ints) -> None:
 
 @kernel
 def _by_pairs(union: Union, raw: Floats) -> None:
-    """Each group adds its copies' strengths to the groups it dominates.
+    """Write each group's raw fitness, by comparing pairs of groups.
 
-    O(groups * m) for each, but with two objectives O(1) for one that dominates none.
+    Each group adds its copies' strengths to the groups that it dominates. That is O(groups * m) for
+    each, but with two objectives O(1) for one that dominates none.
     """
     marks, last = union.weights, union.points[union.m - 1]
     least_later = inf
@@ -106,6 +118,7 @@ def _by_pairs(union: Union, raw: Floats) -> None:
 
 @inlined
 def find_raw_fitness(counter: Part, union: Union, raw: Floats) -> None:
+    """Write each group's raw fitness into `raw`, by the method that is quicker for this union."""
     if counter.code and union.groups >= _MANY:
         call(counter.code, (counter.state, union, raw))
     else:

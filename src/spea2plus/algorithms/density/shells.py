@@ -1,4 +1,7 @@
-"""Reading a point's sorted distances shell by shell: a distance, and how many lie at it."""
+"""The reading of a point's sorted distances, shell by shell.
+
+A shell is a distance, and its crowd is the number of individuals that lie at it.
+"""
 
 from math import inf
 
@@ -54,12 +57,12 @@ class Shells(Struct):
     left: Ints
     right: Ints
     loss: Floats  # The distance to the nearest removal since that shell was read.
-    # Off a chain.
+    # For points that form no chain.
     cache: NeighborCache
     listed: bool  # Whether the points are in the cache.
     table: DistanceTable
     tabled: bool  # Whether they are in the table.
-    last_time: int  # The vocabulary's, at the last truncation.
+    last_time: int  # The vocabulary's time at the last truncation.
 
 
 def make_shells(capacity: int, m: int, normalizes: bool) -> Shells:
@@ -68,13 +71,17 @@ def make_shells(capacity: int, m: int, normalizes: bool) -> Shells:
         near=make_neighbors(capacity, m, normalizes),
         cache=make_cache(capacity, m),
         table=make_table(capacity),
-        **{name: zeros(length) for name in ("crowd", "left", "right")},
-        **{name: floats(length) for name in ("shell", "loss")},
+        crowd=zeros(length),
+        left=zeros(length),
+        right=zeros(length),
+        shell=floats(length),
+        loss=floats(length),
     )
 
 
 @inlined
 def _read_on_chain(state: Shells, point: int, radius: float, exact: bool) -> None:
+    """Find a point's first shell beyond the radius by walking both ways along the chain."""
     near = state.near
     left, right = state.left[point], state.right[point]
     while True:
@@ -96,6 +103,10 @@ def _read_on_chain(state: Shells, point: int, radius: float, exact: bool) -> Non
 
 @inlined
 def _nearest_in_word(near: Neighbors, point: int, start: int, radius: float) -> float:
+    """Return the least distance beyond the radius from the point to the 64 from `start` on.
+
+    It also stores those 64 distances in `near.distances`, as infinity where they do not count.
+    """
     distances = squared_distances(near.coordinates, near.m, start, point, 1.0)
     others = (lanes(near.weight, start) > 0) & within(start, near.count + 1)
     others &= ~(np.uint64(0 <= point - start < WIDTH) << (point & 63))
@@ -132,6 +143,7 @@ def _read_anywhere(state: Shells, union: Union, point: int, radius: float) -> No
 
 @inlined
 def _read_from_list(state: Shells, point: int, radius: float) -> bool:
+    """Read a point's next shell from its cached list. Return False if the list ends before it."""
     cache, i, crowd = state.cache, state.right[point] - point - 1, 0
     slot = cache.slot[point]
     neighbors, distances = cache.neighbors[slot], cache.distances[slot]
@@ -166,7 +178,7 @@ def read(state: Shells, union: Union, point: int, radius: float, shape: int) -> 
 
 @inlined
 def _are_mostly_new(state: Shells, union: Union) -> bool:
-    """Whether so many points have come since the last truncation that the cache is of no use."""
+    """Return whether so many points are new since the last truncation that the cache is useless."""
     near, new = state.near, 0
     for point in range(1, near.count + 1):
         new += union.vocabulary.learned[union.ids[near.group[point]]] > state.last_time
@@ -176,6 +188,7 @@ def _are_mostly_new(state: Shells, union: Union) -> bool:
 
 @kernel
 def start_reading(state: Shells, union: Union) -> None:
+    """Mark all shells as unread, and choose the table or the cache if the points are no chain."""
     near = state.near
     for point in range(1, near.count + 1):
         state.left[point], state.right[point] = point - 1, point + 1
@@ -190,7 +203,8 @@ def start_reading(state: Shells, union: Union) -> None:
 
 
 @inlined
-def _tell_listed(state: Shells, point: int) -> None:
+def _note_loss_in_list(state: Shells, point: int) -> None:
+    """Update `loss` for the neighbors in the cached list of a point that has lost an individual."""
     cache, slot, i = state.cache, state.cache.slot[point], 0
     while cache.distances[slot][i] < inf:
         other = cache.point[cache.neighbors[slot][i]]
@@ -200,7 +214,7 @@ def _tell_listed(state: Shells, point: int) -> None:
 
 @kernel
 def remove_one(state: Shells, point: int) -> None:
-    """Remove one individual at the point, and tell the points whose shells that may change."""
+    """Remove one individual at the point, and update `loss` where that may change a shell."""
     near, reach = state.near, 0.0
     near.weight[point] -= 1
     state.shell[point] = -1.0
@@ -215,7 +229,7 @@ def remove_one(state: Shells, point: int) -> None:
         state.cache.weight[state.cache.slot[point]] -= 1
     if state.listed and near.count * near.m > 24 * LENGTH:
         reach = state.cache.reach[state.cache.slot[point]]
-        _tell_listed(state, point)
+        _note_loss_in_list(state, point)
     for start in range(0, near.count + 1, WIDTH):
         if near.shape != SCATTERED:
             reach = in_plane(near, point, min(max(point, start), start + WIDTH - 1))

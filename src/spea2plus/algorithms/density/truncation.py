@@ -30,7 +30,9 @@ _SHORTLIST = 128
 
 
 class Truncation(Struct):
-    shells: Shells  # Of each candidate, the first beyond its level's radius.
+    """The state of a truncation: the candidates for removal, in nested levels."""
+
+    shells: Shells  # Each candidate's first shell beyond its level's radius.
     # Level d is candidates[start[d]:remaining].
     candidates: Ints
     remaining: int
@@ -52,7 +54,10 @@ def make_truncation(capacity: int, m: int, normalizes: bool = False) -> Truncati
 
 @inlined
 def _lift(state: Truncation, start: int, i: int, chosen: bool) -> int:
-    """Walking down the candidates, gather the chosen ones from `start` on, without a branch."""
+    """Move candidate i to just before `start`, and return the new start: one less if `chosen`.
+
+    Called while walking down the candidates, it gathers the chosen ones without a branch.
+    """
     candidates = state.candidates
     candidates[i], candidates[start - 1] = candidates[start - 1], candidates[i]
     return start - chosen
@@ -60,7 +65,10 @@ def _lift(state: Truncation, start: int, i: int, chosen: bool) -> int:
 
 @kernel
 def _descend(state: Truncation) -> None:
-    """Leave the deepest level with only those candidates that no removal has touched."""
+    """Shrink the deepest level to the candidates that no removal has touched.
+
+    A level that becomes empty is dropped, and the one before it is shrunk in turn.
+    """
     while state.depth:
         start, radius = state.remaining, state.radius[state.depth]
         for i in range(state.remaining - 1, state.start[state.depth] - 1, -1):
@@ -73,6 +81,7 @@ def _descend(state: Truncation) -> None:
 
 @inlined
 def _read_level(state: Truncation, union: Union, shape: int) -> tuple[float, int]:
+    """Read the deepest level's next shells, and return the least one's distance and crowd."""
     shells, radius, shell, crowd = state.shells, state.radius[state.depth], inf, 0
     for i in range(state.start[state.depth], state.remaining):
         point = state.candidates[i]
@@ -86,14 +95,14 @@ def _read_level(state: Truncation, union: Union, shape: int) -> tuple[float, int
 @kernel
 def _read_shells(state: Truncation, union: Union) -> tuple[float, int]:
     """Bring the next shells on the deepest level up to date, and return the least."""
-    if state.shells.near.shape == EXACT_CHAIN:  # A constant makes a loop of its own.
+    if state.shells.near.shape == EXACT_CHAIN:  # A constant argument compiles to a loop of its own.
         return _read_level(state, union, EXACT_CHAIN)
     return _read_level(state, union, state.shells.near.shape)
 
 
 @kernel
 def _deepen(state: Truncation, union: Union) -> bool:
-    """Make the candidates with the least next shell a new level. False if no shell is left."""
+    """Make the candidates with the least next shell a new level. Return False if none is left."""
     shells, start = state.shells, state.remaining
     shell, crowd = _read_shells(state, union)
     if shell == inf:
@@ -136,9 +145,10 @@ def _deepen_evenly(state: Truncation, union: Union) -> None:
 
 @kernel
 def _shortlist(state: Truncation, union: Union) -> None:
-    """Narrow level 0 to the candidates with the nearest neighbors, once it has no such one left.
+    """Narrow level 0 to the candidates with the nearest neighbors, if none within `cutoff` is left.
 
-    The others only move apart, so they can wait below it. Worthwhile for many distinct distances.
+    The others only move apart, so they can wait below level 0. This pays when there are many
+    distinct distances.
     """
     _read_shells(state, union)
     for i in range(state.start[0], state.remaining):
@@ -158,6 +168,7 @@ def _shortlist(state: Truncation, union: Union) -> None:
 
 @kernel
 def _remove_least(state: Truncation, union: Union) -> None:
+    """Remove one individual of the candidate whose sorted distances are lexicographically least."""
     near, candidates = state.shells.near, state.candidates
     _descend(state)
     if state.depth == 0 and state.cutoff < inf:
@@ -176,11 +187,11 @@ def _remove_least(state: Truncation, union: Union) -> None:
 
 
 @kernel
-def _level_copies(union: Union, key: Floats, worst: float, excess: int) -> tuple[int, int]:
+def _cap_quotas(union: Union, key: Floats, worst: float, excess: int) -> tuple[int, int]:
     """Cap the candidates' quotas as low as `excess` allows.
 
     More copies mean more zero distances, so the fullest groups shrink first, in whatever order.
-    Returns the cap, and how many must still go: fewer than the groups at the cap.
+    Return the cap, and how many must still go: fewer than the groups at the cap.
     """
     low, high = 1, 1
     for g in range(union.groups):
@@ -206,7 +217,7 @@ def truncate(
 
     Their neighbors are the groups with a key from `least` to `worst`.
     """
-    cap, excess = _level_copies(union, key, worst, excess)
+    cap, excess = _cap_quotas(union, key, worst, excess)
     if excess == 0:
         return
     near = state.shells.near

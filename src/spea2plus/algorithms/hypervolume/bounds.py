@@ -24,8 +24,10 @@ _ROUNDING = 1 - 2.0**-40
 
 
 class Bounds(Struct):
+    """A lower bound on each vector's contribution, and the front that the bounds belong to."""
+
     placed: Placed
-    margin: float  # Off each side of each box, so that rounding leaves a bound a bound.
+    margin: float  # Taken off each side of each box, so that a bound holds despite rounding.
     # The front that the bounds belong to, and how it was placed.
     time: int
     count: int
@@ -70,20 +72,28 @@ def make_bounds(capacity: int, m: int, placed: Placed) -> Bounds:
         arrival=_NONE,
         former_bound=floats(capacity),
         former_floor=floats(capacity, m),
-        **{name: zeros(capacity) for name in ("ids", "former_id", "former_complete", "screens")},
-        **{name: floats(m) for name in ("worst", "offset", "unit", "corner", "shared_floor")},
+        ids=zeros(capacity),
+        former_id=zeros(capacity),
+        former_complete=zeros(capacity),
+        screens=zeros(capacity),
+        worst=floats(m),
+        offset=floats(m),
+        unit=floats(m),
+        corner=floats(m),
+        shared_floor=floats(m),
     )
 
 
 @inlined
 def _set_corner(state: Bounds, own: int, other: int) -> None:
+    """Set `corner` to the upper corner of the box that both points cover."""
     for j in range(state.placed.boxes.m):
         state.corner[j] = min(state.values[j][own], state.values[j][other])
 
 
 @kernel
 def _third_above_corner(state: Bounds, own: int, other: int) -> int:
-    """A point beside these two that covers all that `corner` does, or _NONE."""
+    """Return a point other than these two that covers all that `corner` does, or _NONE."""
     for start in range(0, state.count, WIDTH):
         word = within(start, state.count)
         for j in range(state.placed.boxes.m):
@@ -97,7 +107,10 @@ def _third_above_corner(state: Bounds, own: int, other: int) -> int:
 
 @kernel
 def _find_floor(state: Bounds, floor: Floats) -> None:
-    """Find the lower end of what `corner` alone covers, by the points below it in one objective."""
+    """Write into `floor` the lower corner of a box around what `corner` alone covers.
+
+    It is given by the points that are below `corner` in exactly one objective.
+    """
     values, corner, m = state.values, state.corner, state.placed.boxes.m
     for j in range(m):
         floor[j] = -inf
@@ -117,7 +130,11 @@ def _find_floor(state: Bounds, floor: Floats) -> None:
 def _volume(
     state: Bounds, own: int, other: int, floor: Floats, enough: float, margin: float
 ) -> float:
-    """What those points alone cover above the floor, or a part of it that is more than `enough`."""
+    """Return the volume above the floor that `own` and `other` both cover, and no third point.
+
+    The two may be the same point. The result may be only a part of the volume, if that part is more
+    than `enough`.
+    """
     placed, boxes, candidates = state.placed, state.placed.boxes, 0
     for start in range(0, state.count, WIDTH):
         word = within(start, state.count)
@@ -137,11 +154,13 @@ def _volume(
 
 @inlined
 def _forget(state: Bounds, entry: int) -> None:
+    """Reset a vector's bound to 0, and mark it as incomplete."""
     state.bound[entry], state.complete[entry] = 0.0, 0
 
 
 @inlined
 def _touches(state: Bounds, vector: Floats, entry: int) -> bool:
+    """Return whether the vector reaches the floor of that entry's box in every objective."""
     touches = True
     for j in range(state.placed.boxes.m):
         touches &= vector[j] >= state.floor[entry][j]
@@ -150,7 +169,10 @@ def _touches(state: Bounds, vector: Floats, entry: int) -> bool:
 
 @kernel
 def _note_departures(state: Bounds, union: Union, before: int) -> None:
-    """The bounds near a point that has gone are no longer complete, unless it has just come."""
+    """Mark the bounds near each point that has left the front as incomplete.
+
+    If the last arrival has left, the bounds that it lowered are restored.
+    """
     vocabulary, fronts, undoes = union.vocabulary, state.placed.fronts, False
     departures = 0
     for i in range(state.count):
@@ -173,7 +195,9 @@ def _note_departures(state: Bounds, union: Union, before: int) -> None:
 
 @inlined
 def _move_reference(state: Bounds, entry: int, j: int, value: float) -> None:
-    """Adapt the bound of a point with that value in objective j, which reaches the reference.
+    """Adapt a bound that reaches the reference in objective j, after the reference has moved.
+
+    `value` is the point's value in that objective.
 
     A contribution only gets wider from the bottom up, since fewer others reach so high. So a rising
     reference takes no greater share of its volume than of its height.
@@ -182,7 +206,7 @@ def _move_reference(state: Bounds, entry: int, j: int, value: float) -> None:
     offset, base_offset = state.placed.offset[j], state.base_offset[entry][j]
     state.complete[entry] = 0
     if base < worst or base_offset > offset:
-        # Halves stay finite.
+        # The values are halved so that their differences cannot overflow.
         share = (value / 2 - worst / 2 + offset / 2) / (value / 2 - base / 2 + base_offset / 2)
         if share <= 1:
             state.bound[entry] *= share * _ROUNDING
@@ -191,9 +215,9 @@ def _move_reference(state: Bounds, entry: int, j: int, value: float) -> None:
 
 @kernel
 def _take_front(state: Bounds, union: Union) -> bool:
-    """Note the present front, and adapt the bounds that its reference has moved under.
+    """Record the present front, and adapt the bounds that a move of the reference affects.
 
-    Returns whether volumes are in the same units as before.
+    Return whether volumes are in the same units as before.
     """
     placed, listed, count = state.placed, state.placed.fronts.listed, state.placed.fronts.count
     is_alike, state.count, state.whole = state.whole == placed.whole, count, placed.whole
@@ -215,7 +239,10 @@ def _take_front(state: Bounds, union: Union) -> bool:
 
 @inlined
 def _is_screened(state: Bounds, own: int, new: int) -> bool:
-    """Whether a third point covers all that these two share. A few near the arrival mostly do."""
+    """Return whether a third point covers all that these two share.
+
+    A few points near the arrival mostly do, so those that were found before are tried first.
+    """
     _set_corner(state, own, new)
     for k in range(state.screening):
         third, covers = state.screens[k], True
@@ -230,6 +257,7 @@ def _is_screened(state: Bounds, own: int, new: int) -> bool:
 
 @kernel
 def _lower_for_arrival(state: Bounds, union: Union, new: int) -> None:
+    """Lower each bound by what the point shares only with the arrival, and save the old bound."""
     vector, floor = union.vocabulary.values[state.ids[new]], state.shared_floor
     state.arrival, state.screening = state.ids[new], 0
     for i in range(state.count):
@@ -248,7 +276,7 @@ def _lower_for_arrival(state: Bounds, union: Union, new: int) -> None:
 
 @kernel
 def _update(state: Bounds, union: Union) -> None:
-    """Follow the front from the last call to this one."""
+    """Update the bounds for the points that have joined or left the front since the last call."""
     vocabulary, listed, count = (
         union.vocabulary,
         state.placed.fronts.listed,
@@ -276,7 +304,10 @@ def _update(state: Bounds, union: Union) -> None:
 
 @kernel
 def _measure(state: Bounds, i: int, best: int, least: float) -> tuple[int, float]:
-    """Measure a point until it is far above the least. Returns the least's place and bound."""
+    """Measure point i's bound, and return the index and value of the least bound so far.
+
+    Measuring stops early once the bound is far above the least.
+    """
     entry, enough = state.ids[i], 2 * least
     _set_corner(state, i, i)
     _find_floor(state, state.floor[entry])
@@ -289,7 +320,7 @@ def _measure(state: Bounds, i: int, best: int, least: float) -> tuple[int, float
 
 @kernel
 def least_bound(state: Bounds, union: Union, share: Floats) -> int:
-    """Complete the bounds that may be least, put all into `share`, and return the least's place."""
+    """Complete the bounds that may be least, put all into `share`, and return the least's index."""
     _update(state, union)
     best, least = 0, inf
     for i in range(state.count):

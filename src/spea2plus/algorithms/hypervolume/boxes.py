@@ -17,7 +17,7 @@ class Boxes(Struct):
     lower: FloatRows
     beneath: FloatRows  # How far the box reaches below `lower`: `unit` at the reference, else 0.
     upper: FloatRows
-    reaching: Ints  # The first so many of `others` reach into the box.
+    reaching: Ints  # How many of `others`, from the first on, reach into the box.
     pivot: Ints
     axis: Ints
 
@@ -27,13 +27,20 @@ def make_boxes(capacity: int, m: int) -> Boxes:
         m=m,
         worst=floats(m),
         unit=floats(m),
-        **{name: floats(capacity + 1, m) for name in ("points", "lower", "beneath", "upper")},
-        **{name: zeros(capacity + 1) for name in ("others", "reaching", "pivot", "axis")},
+        points=floats(capacity + 1, m),
+        lower=floats(capacity + 1, m),
+        beneath=floats(capacity + 1, m),
+        upper=floats(capacity + 1, m),
+        others=zeros(capacity + 1),
+        reaching=zeros(capacity + 1),
+        pivot=zeros(capacity + 1),
+        axis=zeros(capacity + 1),
     )
 
 
 @inlined
 def _reaches_first_box(boxes: Boxes, point: Floats) -> bool:
+    """Return whether the point covers some of the box at depth 0."""
     lower, upper, inside = boxes.lower[0], boxes.upper[0], True
     for j in range(boxes.m):
         inside &= min(point[j], upper[j]) - lower[j] + boxes.beneath[0][j] > 0
@@ -42,15 +49,21 @@ def _reaches_first_box(boxes: Boxes, point: Floats) -> bool:
 
 @inlined
 def _gather(boxes: Boxes, reaching: int, i: int, reaches: bool) -> int:
-    """Move the i-th of `others` to the first so many if it `reaches`, without a branch."""
+    """Add the i-th of `others` to the first `reaching` if it `reaches`, without a branch.
+
+    Return their new number.
+    """
     others, target = boxes.others, reaching if reaches else i
     others[i], others[target] = others[target], others[i]
     return reaching + reaches
 
 
 @inlined
-def _enter(boxes: Boxes, depth: int, reaching: int) -> None:
-    """Choose as the box's pivot the one of so many `others` that covers most of it."""
+def _open_box(boxes: Boxes, depth: int, reaching: int) -> None:
+    """Set up the box at that depth, which the first `reaching` of `others` reach into.
+
+    Its pivot is the one of them that covers most of it.
+    """
     lower, upper, beneath = boxes.lower[depth], boxes.upper[depth], boxes.beneath[depth]
     pivot, most = boxes.others[0], -1.0
     for i in range(reaching * (reaching > 1)):
@@ -63,7 +76,7 @@ def _enter(boxes: Boxes, depth: int, reaching: int) -> None:
 
 @inlined
 def _volume_above(boxes: Boxes, depth: int, axis: int, cut: float, margin: float) -> float:
-    """That of the part of a box above the cut, or of all of it if `axis` is -1."""
+    """Return the volume of the part of a box above the cut, or of all of it if `axis` is -1."""
     lower, upper, beneath, volume = (
         boxes.lower[depth],
         boxes.upper[depth],
@@ -78,7 +91,9 @@ def _volume_above(boxes: Boxes, depth: int, axis: int, cut: float, margin: float
 
 @kernel
 def uncovered(boxes: Boxes, candidates: int, enough: float, margin: float) -> float:
-    """What the first `others` leave of the first box, or a part of it above `enough`.
+    """Return the volume of the first box that the first `candidates` of `others` leave uncovered.
+
+    The result may be only a part of that volume, if that part is more than `enough`.
 
     What a pivot leaves of a box is m disjoint boxes (as in Jaszkiewicz's QHV-II, 2018). The result
     is a sum of positive terms, so nothing cancels and the search can stop early. With a `margin`
@@ -91,7 +106,7 @@ def uncovered(boxes: Boxes, candidates: int, enough: float, margin: float) -> fl
         reaching = _gather(boxes, reaching, i, reaches)
     if not reaching:
         return _volume_above(boxes, 0, -1, 0.0, margin)
-    _enter(boxes, 0, reaching)
+    _open_box(boxes, 0, reaching)
     while depth >= 0 and volume <= enough:
         axis = boxes.axis[depth]
         if axis == boxes.m:
@@ -110,7 +125,7 @@ def uncovered(boxes: Boxes, candidates: int, enough: float, margin: float) -> fl
                 boxes.beneath[depth + 1][j] = boxes.beneath[depth][j]
             depth += 1
             boxes.lower[depth][axis], boxes.beneath[depth][axis] = cut, 0.0
-            _enter(boxes, depth, reaching)
+            _open_box(boxes, depth, reaching)
         else:
             volume += _volume_above(boxes, depth, axis, cut, margin)
         upper[axis] = cut
@@ -119,7 +134,7 @@ def uncovered(boxes: Boxes, candidates: int, enough: float, margin: float) -> fl
 
 @kernel
 def contribution(boxes: Boxes, count: int, own: int, enough: float) -> float:
-    """The exclusive volume of point `own`, or any value above `enough` if it exceeds that."""
+    """Return the volume of point `own` alone, or any value above `enough` if it exceeds that."""
     for i in range(count - 1):
         boxes.others[i] = i + (i >= own)
     for j in range(boxes.m):

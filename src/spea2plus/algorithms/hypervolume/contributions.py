@@ -17,12 +17,14 @@ from spea2plus.jit.bits import scale_to
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import Floats, Struct
 
-_FEW = 8  # So small a front is measured whole, and leaves the bounds of a larger one alone.
-_MARGIN = 2.0**-34  # Of the box's side: far more than rounding can move a face.
+_FEW = 8  # A front this small is measured whole, and leaves the bounds of a larger one alone.
+_MARGIN = 2.0**-34  # As a share of the box's side: far more than rounding can move a face.
 _UNDERFLOW = 2.0**-900
 
 
 class Contributions(Struct):
+    """The state for measuring the contributions of a front."""
+
     placed: Placed
     bounds: Bounds
     share: Floats  # The answer, for each listed group. All but the least may be lower bounds.
@@ -55,7 +57,10 @@ def _measure(state: Contributions, union: Union) -> int:
 
 
 def make_measurer(capacity: int, m: int, fronts: Fronts, share: Floats, normalizes: bool) -> Part:
-    """It fills `share` for the listed front, which has no copies."""
+    """Return a part that writes the contributions of the listed front into `share`.
+
+    That front must have no copies.
+    """
     placed = make_placed(capacity, m, fronts, normalizes)
     bounds = make_bounds(capacity, m, placed)
     return make_part(_measure, Contributions(placed=placed, bounds=bounds, share=share))

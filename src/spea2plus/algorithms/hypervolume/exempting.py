@@ -1,8 +1,9 @@
-"""SMS-EMOA's steady step with `exempt`, which mostly needs to know of few whether they are drawn.
+"""A quicker steady-state step for SMS-EMOA with `exempt`.
 
-If the union is one front, the loser is a uniform one of those that are drawn along with a copy.
-Among many copies, rejection finds it. Otherwise the groups with copies are decided, and the rest
-only if none of those is drawn twice.
+Mostly it needs to know of only a few individuals whether they are drawn to face selection. If the
+union is one front, the loser is uniform among those that are drawn along with a copy. Where there
+are many copies, rejection sampling finds it. Otherwise the groups with copies are decided, and the
+rest only if none of those is drawn twice.
 """
 
 from spea2plus.algorithms.base import Setup
@@ -34,12 +35,18 @@ _GUESSES = 32
 
 
 class Exempting(Struct):
+    """The state of SMS-EMOA's survival rule with `exempt`."""
+
     volumes: Volumes
     exemption: Exemption
 
 
 @inlined
 def _guess_a_drawn_copy(state: Exemption, union: Union) -> bool:
+    """Try to find the loser by rejection sampling, and return whether that succeeded.
+
+    It tries only if the union has many copies.
+    """
     for _ in range(_GUESSES * (8 * (union.size - union.groups) > union.size)):
         place = below(union.rng, union.size)
         entry = union.vector[place]
@@ -51,6 +58,7 @@ def _guess_a_drawn_copy(state: Exemption, union: Union) -> bool:
 
 @kernel
 def _losing_group(state: Exempting, union: Union) -> int:
+    """Return the group of the loser among the drawn individuals, in a union that is one front."""
     exemption, fronts, tied = state.exemption, state.volumes.fronts, 0
     for start in range(0, union.groups, WIDTH):
         word = crowded(state.volumes.tracked, union, start)
@@ -70,6 +78,7 @@ def _losing_group(state: Exempting, union: Union) -> int:
 
 @kernel
 def _survive(state: Exempting, union: Union) -> int:
+    """List the losers, by the quicker method if the step is steady and the union is one front."""
     tracked = state.volumes.tracked
     start_draw(state.exemption, union)
     arrived = is_steady(union) and arrive(tracked, union)
@@ -87,6 +96,8 @@ def _survive(state: Exempting, union: Union) -> int:
 
 
 def build(setup: Setup, exemption: Exemption) -> Part:
-    if setup.value(NORMALIZE) and setup.m > 2:  # The ranges are those of all that are drawn.
+    """Return SMS-EMOA's survival rule with `exempt`: the quicker one, where it applies."""
+    # The ranges depend on all drawn individuals, so the whole draw is needed.
+    if setup.value(NORMALIZE) and setup.m > 2:
         return make_part(survive, exemption)
     return make_part(_survive, Exempting(volumes=make_volumes(setup), exemption=exemption))

@@ -20,17 +20,20 @@ from spea2plus.jit.structs import FloatRows, Floats, Struct, floats
 
 
 class Volumes(Struct):
+    """The fronts of a union, and the hypervolume contributions on the listed one."""
+
     fronts: Fronts
     tracked: IncrementalFronts
     share: Floats  # The contribution of each listed group.
     corners: FloatRows  # The listed groups side by side, for two objectives.
-    measurer: Part  # For any other number.
+    measurer: Part  # Fills `share` for any other number of objectives.
 
 
 def make_volumes(setup: Setup) -> Volumes:
     capacity, m = setup.capacity, setup.m
     normalizes = bool(setup.value(NORMALIZE))
-    fronts, share = make_fronts(capacity, m), floats(padded(capacity) + WIDTH)
+    fronts = make_fronts(capacity, m)
+    share = floats(padded(capacity) + WIDTH)
     return Volumes(
         fronts=fronts,
         tracked=make_incremental_fronts(capacity, fronts),
@@ -42,7 +45,10 @@ def make_volumes(setup: Setup) -> Volumes:
 
 @kernel
 def _rectangles(state: Volumes, union: Union) -> None:
-    """Two objectives: the rectangle up to both neighbors, and infinity at the ends. O(groups)."""
+    """Fill `share` with the contributions for two objectives. O(groups).
+
+    Each is the rectangle up to both neighbors, and infinite at the ends.
+    """
     listed, last = state.fronts.listed, state.fronts.count - 1
     x, y = union.points[0], union.points[1]
     x_unit = scale_to(x[listed[0]] - x[listed[last]], 500)
@@ -60,7 +66,7 @@ def _rectangles(state: Volumes, union: Union) -> None:
 
 @kernel
 def least_contributor(state: Volumes, union: Union) -> int:
-    """The listed group that contributes least. The listed groups must have no copies."""
+    """Return the listed group that contributes least. The listed groups must have no copies."""
     fronts = state.fronts
     if fronts.count == 1:
         state.share[0] = 0.0

@@ -13,14 +13,18 @@ from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import Floats, Struct, floats
 
 _LARGEST = float(np.finfo(float).max)
-_SMALL = 2.0**-8  # Of the worst value. Subtracting that from a larger value costs few digits.
-_BLUR = 2.0**-30  # Of a difference between two values: the most that rounding may change it.
+# As a share of the worst value. Subtracting the worst value from a value larger than this costs few
+# digits.
+_SMALL = 2.0**-8
+_BLUR = 2.0**-30  # The greatest share by which rounding may change a difference of two values.
 
 
 class Placed(Struct):
-    fronts: Fronts  # It lists the front.
-    boxes: Boxes  # It gets the placed points.
-    worst: Floats  # Of the front, in each objective.
+    """The shift and the scale of each objective under which a front's volumes are measured."""
+
+    fronts: Fronts  # Lists the front.
+    boxes: Boxes  # Receives the shifted and scaled points.
+    worst: Floats  # The front's worst value in each objective.
     normalizes: bool
     offset: Floats  # How far the reference lies beyond that: 1, or with `normalize` a range.
     origin: Floats  # What is subtracted from each objective: its worst value, or 0.
@@ -35,13 +39,19 @@ def make_placed(capacity: int, m: int, fronts: Fronts, normalizes: bool) -> Plac
         boxes=make_boxes(capacity, m),
         normalizes=normalizes,
         small=floats(capacity + 1),
-        **{name: floats(m) for name in ("worst", "offset", "origin", "unit")},
+        worst=floats(m),
+        offset=floats(m),
+        origin=floats(m),
+        unit=floats(m),
     )
 
 
 @kernel
 def _would_blur(state: Placed, union: Union, values: Floats, worst: float) -> bool:
-    """Whether subtracting `worst` spoils the difference of two values, as a penalty would."""
+    """Return whether subtracting `worst` would spoil the difference between two of the values.
+
+    That happens if `worst` is huge in size, as a penalty is.
+    """
     small, count, rounded = state.small, 0, False
     for i in range(state.fronts.count):
         value = small[count] = values[state.fronts.listed[i]]
@@ -58,7 +68,10 @@ def _would_blur(state: Placed, union: Union, values: Floats, worst: float) -> bo
 
 @kernel
 def place_front(state: Placed, union: Union, exponent: int) -> None:
-    """Scale the front and its reference, beyond its worst values, to sides of 2**exponent."""
+    """Shift and scale the front and its reference into a box with sides of about 2**exponent.
+
+    The reference lies beyond the front's worst values.
+    """
     boxes, listed, count = state.boxes, state.fronts.listed, state.fronts.count
     whole, volume = True, 1.0
     for j in range(union.m):

@@ -12,7 +12,7 @@ from spea2plus.jit.structs import FloatRows, Floats, Struct
 class Directions(Struct):
     """Integer vectors that sum to `divisions`, in lexicographic order; a row for each objective.
 
-    An inner layer follows them, and then all have another sum.
+    If there is an inner layer, it follows them, and all are scaled to another common sum.
     """
 
     m: int
@@ -26,7 +26,8 @@ class Directions(Struct):
 def make_directions(divisions: int, m: int, inner_divisions: int | None = None) -> Directions:
     parts = layers(divisions, inner_divisions, m).T
     count = parts.shape[1]
-    parts = np.pad(parts, ((0, 0), (0, padded(count) - count)), "edge")  # Repeats never come first.
+    # The padding repeats the last direction. That is harmless, since the first of equals is chosen.
+    parts = np.pad(parts, ((0, 0), (0, padded(count) - count)), "edge")
     return Directions(
         m=m,
         count=count,
@@ -39,7 +40,10 @@ def make_directions(divisions: int, m: int, inner_divisions: int | None = None) 
 
 @inlined
 def squared_distance(directions: Directions, d: int, point: Floats) -> float:
-    """From the point to the line, by Lagrange's identity, which cancels no large terms."""
+    """Return the squared distance from the point to the line along direction d.
+
+    It uses Lagrange's identity, which cancels no large terms.
+    """
     parts, total = directions.parts, 0.0
     for i in range(directions.m):
         for j in range(i):
@@ -50,7 +54,7 @@ def squared_distance(directions: Directions, d: int, point: Floats) -> float:
 
 @inlined
 def _nearest_in_plane(directions: Directions, point: Floats) -> int:
-    """One of the two directions that the point lies between. O(1)."""
+    """Return the nearer of the two directions that a point in the plane lies between. O(1)."""
     total = point[0] + point[1]
     if total == 0:
         return 0
@@ -60,7 +64,10 @@ def _nearest_in_plane(directions: Directions, point: Floats) -> int:
 
 @kernel
 def _nearest_in_space(directions: Directions, point: Floats) -> int:
-    """The direction with the longest projection. O(directions * m), vectorized."""
+    """Return the direction on which the point's projection is longest.
+
+    O(directions * m), vectorized.
+    """
     best, longest = 0, -1.0
     for start in range(0, directions.count, WIDTH):
         products = spread(0.0)
@@ -75,7 +82,7 @@ def _nearest_in_space(directions: Directions, point: Floats) -> int:
 
 @inlined
 def nearest(directions: Directions, point: Floats) -> int:
-    """The first of the directions nearest to a point with no negative coordinate."""
+    """Return the first of the directions nearest to a point with no negative coordinate."""
     if directions.is_even_in_plane:
         return _nearest_in_plane(directions, point)
     return _nearest_in_space(directions, point)

@@ -17,9 +17,11 @@ _LEAST_INTERCEPT = 1e-6
 
 
 class Hyperplane(Struct):
+    """The extreme points of a run, the plane through them, and the nadir point that it gives."""
+
     rank: Ints
     ideal: Floats  # The greatest values of the run so far.
-    worst: Floats  # The least.
+    worst: Floats  # The least values of the run so far.
     nadir: Floats
     extremes: FloatRows  # Kept from one generation to the next.
     system: FloatRows
@@ -28,7 +30,7 @@ class Hyperplane(Struct):
 
 @kernel
 def _off_axis(vector: Floats, ideal: Floats, axis: int, m: int) -> float:
-    """The achievement scalarizing function: least for the point that lies most along the axis."""
+    """Return the achievement scalarizing function, which is least for points along the axis."""
     worst = 0.0
     for j in range(m):
         gap = ideal[j] - vector[j]
@@ -39,7 +41,10 @@ def _off_axis(vector: Floats, ideal: Floats, axis: int, m: int) -> float:
 
 @kernel
 def _update_extremes(plane: Hyperplane, union: Union, rank: Ints, ideal: Floats) -> None:
-    """Of equally extreme points an earlier extreme stays, and else the first in the union."""
+    """Find each axis's extreme point, among the earlier extremes and the non-dominated points.
+
+    Of equally extreme points an earlier extreme stays, and otherwise the first in the union wins.
+    """
     m = union.m
     for axis in range(m):
         best, chosen = inf, plane.extremes[axis]
@@ -62,7 +67,7 @@ def _update_extremes(plane: Hyperplane, union: Union, rank: Ints, ideal: Floats)
 
 @kernel
 def _solve(system: FloatRows, solution: Floats, m: int) -> bool:
-    """Gaussian elimination with partial pivoting. False if the system is singular."""
+    """Solve the system by Gaussian elimination with partial pivoting. Return False if singular."""
     for column in range(m):
         pivot = column
         for row in range(column, m):
@@ -86,7 +91,10 @@ def _solve(system: FloatRows, solution: Floats, m: int) -> bool:
 
 @kernel
 def _fit_plane(plane: Hyperplane, ideal: Floats, m: int) -> bool:
-    """Find the normal. False unless the plane holds the extremes and has positive intercepts."""
+    """Find the normal of the plane through the extremes, and return whether the plane is usable.
+
+    It is usable if it holds the extremes and has positive intercepts.
+    """
     for i in range(m):
         for j in range(m):
             plane.system[i][j] = ideal[j] - plane.extremes[i][j]
@@ -102,6 +110,7 @@ def _fit_plane(plane: Hyperplane, ideal: Floats, m: int) -> bool:
 
 @kernel
 def _find_nadir(plane: Hyperplane, union: Union) -> int:
+    """Write the nadir point: the plane's intercepts if they are usable, or else worst values."""
     rank, ideal, worst, nadir = plane.rank, plane.ideal, plane.worst, plane.nadir
     _update_extremes(plane, union, rank, ideal)
     usable = _fit_plane(plane, ideal, union.m)
@@ -117,6 +126,15 @@ def _find_nadir(plane: Hyperplane, union: Union) -> int:
 
 
 def make_nadir_finder(rank: Ints, ideal: Floats, worst: Floats, nadir: Floats) -> Part:
-    m, given = len(ideal), {"rank": rank, "ideal": ideal, "worst": worst, "nadir": nadir}
-    plane = Hyperplane(extremes=floats(m, m), system=floats(m, m + 1), normal=floats(m), **given)
+    """Return a part that reads `rank`, `ideal` and `worst`, and writes into `nadir`."""
+    m = len(ideal)
+    plane = Hyperplane(
+        rank=rank,
+        ideal=ideal,
+        worst=worst,
+        nadir=nadir,
+        extremes=floats(m, m),
+        system=floats(m, m + 1),
+        normal=floats(m),
+    )
     return make_part(_find_nadir, plane)

@@ -17,7 +17,10 @@ from spea2plus.jit.structs import Floats, Ints, Struct, Words, zeros
 
 @inlined
 def dominators(union: Union, vector: Floats, start: int, stop: int) -> np.uint64:
-    """Which of the 64 groups from `start` dominate the vector, whose position is `stop`."""
+    """Return a bit for each of the 64 groups from `start`: whether it dominates the vector.
+
+    `stop` is the vector's position among the groups.
+    """
     word = within(start, stop)
     for j in range(1, union.m):
         word &= lanes(union.points[j], start) >= vector[j]
@@ -26,7 +29,10 @@ def dominators(union: Union, vector: Floats, start: int, stop: int) -> np.uint64
 
 @inlined
 def dominated(union: Union, vector: Floats, start: int, first: int) -> np.uint64:
-    """Which of the 64 groups from `start` the vector dominates. Group `first` comes after it."""
+    """Return a bit for each of the 64 groups from `start`: whether the vector dominates it.
+
+    `first` is the first group that comes after the vector.
+    """
     word = within(start, union.groups) & (ALL << max(first - start, 0))
     for j in range(1, union.m):
         word &= lanes(union.points[j], start) <= vector[j]
@@ -35,9 +41,13 @@ def dominated(union: Union, vector: Floats, start: int, first: int) -> np.uint64
 
 @kernel
 def rank_of(union: Union, rank: Ints, vector: Floats, stop: int, enough: int) -> int:
-    """One more than the greatest rank of a dominator, or any rank from `enough` on."""
+    """Return the vector's rank, which is one more than the greatest rank of a dominator.
+
+    The search ends early, with any rank from `enough` on, once the rank is known to be that great.
+    """
     own = 0
-    for start in range((stop - 1) & -WIDTH, -1, -WIDTH):  # The nearest are likeliest.
+    # The nearest groups come first, since they are likeliest to dominate it.
+    for start in range((stop - 1) & -WIDTH, -1, -WIDTH):
         word = dominators(union, vector, start, stop)
         while word:
             own = max(own, rank[start + highest_bit(word)] + 1)
@@ -48,6 +58,8 @@ def rank_of(union: Union, rank: Ints, vector: Floats, stop: int, enough: int) ->
 
 
 class Ranking(Struct):
+    """What non-dominated sorting remembers from one generation to the next."""
+
     previous: int  # The vocabulary's time at the last ranking.
     best_at: Ints  # By id: the last ranking that found it non-dominated.
     beaten: Words
@@ -84,7 +96,10 @@ def _rank(state: Ranking, union: Union, deepest: int) -> int:
 
 
 def make_ranker(capacity: int, rank: Ints) -> Part:
-    """It fills `rank`, which is padded, for any number of objectives."""
+    """Return a part that writes each group's front into `rank`, for any number of objectives.
+
+    `rank` must be padded.
+    """
     beaten = zeros(padded(capacity) // WIDTH, dtype=np.uint64)
     best_at = zeros(capacity_for(capacity))
     return make_part(_rank, Ranking(best_at=best_at, beaten=beaten, rank=rank))

@@ -1,4 +1,4 @@
-"""Non-dominated sorting."""
+"""Non-dominated sorting of a union's groups into fronts."""
 
 from math import inf
 
@@ -11,12 +11,14 @@ from spea2plus.jit.structs import Ints, Struct, zeros
 
 
 class Fronts(Struct):
+    """The fronts of a union, and a list of the groups on one of them."""
+
     rank: Ints  # Each group's front, from 0.
     last: int  # The front that holds the last survivor.
     excess: int  # How many individuals of that front must go.
     count: int
     listed: Ints  # The `count` groups of one front, in order.
-    ranker: Part  # Unless there are two objectives.
+    ranker: Part  # Ranks the groups. Empty for two objectives, which have a quicker method.
 
 
 def make_fronts(capacity: int, m: int) -> Fronts:
@@ -27,9 +29,9 @@ def make_fronts(capacity: int, m: int) -> Fronts:
 
 @kernel
 def _rank_two_objectives(union: Union, rank: Ints) -> None:
-    """Each group joins the first front whose latest member is worse in the second objective.
+    """Give each group its front, for two objectives. O(groups * log(fronts)).
 
-    O(groups * log(fronts)).
+    Each group joins the first front whose latest member is worse in the second objective.
     """
     latest, second = union.values, union.points[1]
     fronts = 0
@@ -47,7 +49,7 @@ def _rank_two_objectives(union: Union, rank: Ints) -> None:
 
 @kernel
 def mark_best(fronts: Fronts, union: Union) -> int:
-    """Give the dominated groups the rank 1, and count the other individuals."""
+    """Give the dominated groups the rank 1, and return the number of non-dominated individuals."""
     if union.m == 2:
         greatest = -inf
         for g in range(union.groups):
@@ -63,6 +65,7 @@ def mark_best(fronts: Fronts, union: Union) -> int:
 
 @kernel
 def rank_groups(fronts: Fronts, union: Union) -> None:
+    """Write each group's front into `fronts.rank`."""
     if union.m == 2:
         _rank_two_objectives(union, fronts.rank)
     else:
@@ -71,6 +74,7 @@ def rank_groups(fronts: Fronts, union: Union) -> None:
 
 @inlined
 def list_front(fronts: Fronts, union: Union, rank: int) -> None:
+    """Put the groups of that rank into `fronts.listed`."""
     count = 0
     for g in range(union.groups):
         fronts.listed[count] = g
@@ -80,6 +84,7 @@ def list_front(fronts: Fronts, union: Union, rank: int) -> None:
 
 @inlined
 def score_by_front(fronts: Fronts, union: Union, first: int) -> None:
+    """Give the places from `first` on their front as their tier in tournaments, and no merit."""
     for place in range(first, union.size):
         union.tier[place], union.merit[place] = fronts.rank[group_at(union, place)], 0.0
 
@@ -88,7 +93,8 @@ def score_by_front(fronts: Fronts, union: Union, first: int) -> None:
 def sort_into_fronts(fronts: Fronts, union: Union, all_ranks: bool) -> None:
     """Group the union, rank the groups, and list the last front that has a survivor.
 
-    Without `all_ranks`, the fronts after that one may be merged. Mostly it is the first again.
+    Without `all_ranks`, the fronts after that one may be merged. If it was the first front last
+    time, it mostly is again, so that case is tried first.
     """
     group(union)
     last, kept = 0, 0 if all_ranks or fronts.last else mark_best(fronts, union)

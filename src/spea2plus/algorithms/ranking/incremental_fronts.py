@@ -1,4 +1,4 @@
-"""Groups and fronts that follow a union from step to step, when one comes and one goes."""
+"""Groups and fronts that are updated, not rebuilt, when one individual comes and one goes."""
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from spea2plus.jit.structs import Ints, Struct, zeros
 
 
 class IncrementalFronts(Struct):
+    """The fronts of a union, kept up to date from one steady-state step to the next."""
+
     fronts: Fronts
     in_step: bool  # Whether the groups and ranks are those of the parents.
     first_unscored: int  # The places before it have their rank as their tier.
@@ -21,7 +23,7 @@ class IncrementalFronts(Struct):
     # The crowd: the individuals of the worst front that have a copy.
     counted: bool
     crowded_groups: int
-    crowd: Ints  # By word of groups.
+    crowd: Ints  # The size of the crowd in each word of 64 groups.
 
 
 def make_incremental_fronts(capacity: int, fronts: Fronts) -> IncrementalFronts:
@@ -30,11 +32,13 @@ def make_incremental_fronts(capacity: int, fronts: Fronts) -> IncrementalFronts:
 
 @inlined
 def is_steady(union: Union) -> bool:
+    """Return whether the step has one loser, random ties and no parent with a new vector."""
     return (union.size == union.keep + 1) & (union.oldest == 0) & (union.reobserved == 0)
 
 
 @kernel
 def _catch_up(state: IncrementalFronts, union: Union) -> None:
+    """Group and rank the whole union from scratch."""
     state.first_unscored = 0
     group(union)
     rank_groups(state.fronts, union)
@@ -63,7 +67,8 @@ def _push_down(state: IncrementalFronts, union: Union, arrival: int) -> None:
 
 
 @kernel
-def _arrive_anew(state: IncrementalFronts, union: Union, entry: int) -> bool:
+def _insert_new_vector(state: IncrementalFronts, union: Union, entry: int) -> bool:
+    """Insert a group for a new vector and return True, unless it is behind the worst front."""
     rank, vector = state.fronts.rank, union.vocabulary.values[entry]
     g = position(union, vector)
     own = rank_of(union, rank, vector, g, state.worst + 1)
@@ -79,6 +84,7 @@ def _arrive_anew(state: IncrementalFronts, union: Union, entry: int) -> bool:
 
 @inlined
 def _change_copies(state: IncrementalFronts, union: Union, g: int, change: int) -> None:
+    """Add `change`, which is 1 or -1, to a group's copies, and update the counts of the crowd."""
     union.copies[g] += change
     on_worst, pair = state.fronts.rank[g] == state.worst, union.copies[g] + (change < 0) == 2
     state.crowded_groups += change * (on_worst & pair)
@@ -87,13 +93,16 @@ def _change_copies(state: IncrementalFronts, union: Union, g: int, change: int) 
 
 @inlined
 def arrive(state: IncrementalFronts, union: Union) -> bool:
-    """Take in the offspring, unless it would be a last front of its own. O(1) for a copy."""
+    """Add the offspring and return True, unless it would be a last front of its own.
+
+    This is O(1) for a copy of a member.
+    """
     entry, state.first_unscored = union.vector[union.keep], union.keep
     if not state.in_step or union.parents != union.keep:
         _catch_up(state, union)
     elif union.vocabulary.copies[entry] > 1:
         _change_copies(state, union, union.group_of[entry], 1)
-    elif not _arrive_anew(state, union, entry):
+    elif not _insert_new_vector(state, union, entry):
         return False
     union.vocabulary.changed = False
     if union.scored:
@@ -103,11 +112,13 @@ def arrive(state: IncrementalFronts, union: Union) -> bool:
 
 @inlined
 def on_worst_front(state: IncrementalFronts, union: Union, start: int) -> np.uint64:
+    """Return a bit for each of the 64 groups from `start`: whether it is on the worst front."""
     return (lanes(state.fronts.rank, start) == state.worst) & within(start, union.groups)
 
 
 @inlined
 def crowded(state: IncrementalFronts, union: Union, start: int) -> np.uint64:
+    """Return a bit for each of the 64 groups from `start`: whether it belongs to the crowd."""
     return on_worst_front(state, union, start) & (lanes(union.copies, start) > 1)
 
 
@@ -124,7 +135,10 @@ def _count_crowd(state: IncrementalFronts, union: Union) -> None:
 
 @inlined
 def draw_from_crowd(state: IncrementalFronts, union: Union) -> int:
-    """The group of a uniform individual of the crowd, or -1 if there is none. O(groups / 64)."""
+    """Draw a uniform individual of the crowd and return its group, or -1 if there is none.
+
+    O(groups / 64).
+    """
     if not state.counted:
         _count_crowd(state, union)
     if state.crowded_groups == 0:
@@ -147,9 +161,11 @@ def draw_from_crowd(state: IncrementalFronts, union: Union) -> int:
 
 
 @kernel
-def _depart_last(state: IncrementalFronts, union: Union, g: int) -> None:
+def _remove_empty_group(state: IncrementalFronts, union: Union, g: int) -> None:
+    """Remove a group whose last individual has gone, and update the worst rank."""
     rank = state.fronts.rank
-    state.in_step = rank[g] == state.worst  # Then it dominated none.
+    # On the worst front it dominated none, so the other ranks stay right.
+    state.in_step = rank[g] == state.worst
     state.counted = False
     move(rank, g + 1, g, union.groups - g - 1)
     delete_group(union, g)
@@ -166,4 +182,4 @@ def depart(state: IncrementalFronts, union: Union) -> None:
     g = group_at(union, union.losers[0])
     _change_copies(state, union, g, -1)
     if union.copies[g] == 0:
-        _depart_last(state, union, g)
+        _remove_empty_group(state, union, g)
