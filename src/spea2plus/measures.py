@@ -23,20 +23,21 @@ VOLUMES = ("hypervolume", "normalized_hypervolume")
 NORMALIZED_REFERENCE = 1.1
 # Where an exact hypervolume takes so long for one front, the normalized one is estimated, and the
 # raw one is left out unless it is asked for.
-ESTIMATED_FROM_SECONDS, LEFT_OUT_FROM_SECONDS = 1, 10
-_MOST_SPREAD = 10
+ESTIMATED_FROM_SECONDS = 1
+LEFT_OUT_FROM_SECONDS = 10
+_MOST_SPREAD = 10  # Above this `spread_of_ranges`, a raw distance gets a warning.
 # By the number of objectives, the size of a front whose exact hypervolume takes a second.
-_SECOND_AT = {6: 690, 7: 195, 8: 98, 9: 64, 10: 45, 12: 30, 15: 20, 20: 14, 31: 13}
+_SIZE_FOR_ONE_SECOND = {6: 690, 7: 195, 8: 98, 9: 64, 10: 45, 12: 30, 15: 20, 20: 14, 31: 13}
 
 
 @dataclass(frozen=True, eq=False)
 class Yardstick:
     """What a problem's fronts are measured against. Its points have the problem's own values."""
 
-    sign: int  # What turns those into ones to maximize.
-    reference: Vectors | None = None  # The hypervolume's point.
+    sign: int  # The factor that turns the problem's values into ones to maximize.
+    reference: Vectors | None = None  # The hypervolume's reference point.
     reference_set: Vectors | None = None
-    estimates_volume: bool = False  # The normalized one.
+    estimates_volume: bool = False  # Whether the normalized hypervolume is only estimated.
 
     @cached_property
     def minimized_set(self) -> Vectors:
@@ -85,6 +86,8 @@ class HeldFront(NamedTuple):
 
 @dataclass(frozen=True)
 class Measure:
+    """The declaration of a measure: its name, its column's type, and how it is computed."""
+
     name: str
     column: pa.DataType
     compute: Callable[[HeldFront], Any]
@@ -96,25 +99,31 @@ class Measure:
 
 
 def reference_beyond(front: Vectors) -> Vectors:
-    """A tenth beyond a minimized front's worst values; beyond 0, by a tenth of its range."""
-    worst, span = front.max(axis=0), np.ptp(front, axis=0)
+    """Return a reference point a tenth beyond the worst values of a minimized front.
+
+    Where the worst value is 0, the point is beyond it by a tenth of that objective's range.
+    """
+    worst = front.max(axis=0)
+    span = np.ptp(front, axis=0)
     return np.select([worst > 0, worst < 0, span > 0], [1.1 * worst, 0.9 * worst, 0.1 * span], 0.1)
 
 
 def volume_seconds(m: int, points: int) -> float:
-    """Roughly how long moocore takes for the exact hypervolume of a front.
+    """Return roughly how many seconds moocore takes for the exact hypervolume of a front.
 
     It is a fit to fronts on a sphere, and no measurement, so that every machine decides alike.
     """
+    if m <= 3:
+        return 1e-6 * points
     if m <= 5:
-        return 1e-6 * points if m <= 3 else 5e-10 * 30 ** (m - 4) * points**2
-    sizes = list(_SECOND_AT)
-    one_second = np.interp(m, sizes, [_SECOND_AT[size] for size in sizes])
+        return 5e-10 * 30 ** (m - 4) * points**2
+    sizes = list(_SIZE_FOR_ONE_SECOND)
+    one_second = np.interp(m, sizes, [_SIZE_FOR_ONE_SECOND[size] for size in sizes])
     return float((points / one_second) ** min(0.85 * m - 2.3, 12))
 
 
 def spread_warning(task: str, measure: str, spread: float) -> list[str]:
-    """The warning for a raw distance from a set with this `spread_of_ranges`, if one is due."""
+    """Return the warning, if any, for a raw distance from a set with this `spread_of_ranges`."""
     if spread <= _MOST_SPREAD:
         return []
     return [
@@ -143,7 +152,10 @@ def _normalized_hypervolume(held: HeldFront) -> float:
 
 
 def _distances(name: str, title: str, distance: Callable[..., float]) -> list[Measure]:
-    """A distance from the reference set, raw and normalized. An empty front has none."""
+    """Return the raw and the normalized measure of a distance from the reference set.
+
+    An empty front has no distance.
+    """
 
     def raw(held: HeldFront) -> float | None:
         return distance(held.minimized, held.yardstick.minimized_set) if len(held.front) else None
@@ -153,7 +165,9 @@ def _distances(name: str, title: str, distance: Callable[..., float]) -> list[Me
             return None
         return distance(held.yardstick.normalized(held.minimized), held.yardstick.normalized_set)
 
-    plain = Measure(name, pa.float64(), raw, _SEVERAL, "lower", True, "reference_set", title)
+    plain = Measure(
+        name, pa.float64(), raw, _SEVERAL_OBJECTIVES, "lower", True, "reference_set", title
+    )
     return [
         plain,
         replace(plain, name=f"normalized_{name}", compute=normalized, title=f"normalized {title}"),
@@ -161,16 +175,18 @@ def _distances(name: str, title: str, distance: Callable[..., float]) -> list[Me
 
 
 def _largest_gap(held: HeldFront) -> float:
+    """Return the greatest difference in the first objective between neighbors on the front."""
     return float(np.diff(held.front[:, 0]).max(initial=0))
 
 
 def _solutions(held: HeldFront) -> list[Any]:
+    """Return the front's individuals: bits as strings of 0 and 1, and others as lists."""
     if not held.are_bits:
         return held.individuals.tolist()
     return [(x + ord("0")).tobytes().decode() for x in held.individuals.astype(np.uint8)]
 
 
-_SEVERAL = range(2, limits.HYPERVOLUME_M + 1)
+_SEVERAL_OBJECTIVES = range(2, limits.HYPERVOLUME_M + 1)
 MEASURES = {
     measure.name: measure
     for measure in (
@@ -193,7 +209,7 @@ MEASURES = {
             "normalized_hypervolume",
             pa.float64(),
             _normalized_hypervolume,
-            _SEVERAL,
+            _SEVERAL_OBJECTIVES,
             "higher",
             has_interval=True,
             needs="reference_set",
@@ -202,21 +218,28 @@ MEASURES = {
 }
 # The scores: those that are one number. They have means, and are in the snapshots of a trace too.
 NUMERIC = tuple(name for name, measure in MEASURES.items() if measure.column == pa.float64())
-# All but the first release's. A user's measure or parameter may have such a name, and then wins.
+# The scores added after the first release. A user's measure or parameter of such a name wins.
 INDICATORS = tuple(name for name in NUMERIC if name not in ("hypervolume", "largest_gap"))
 # These add up the objectives in their own units.
 RAW_DISTANCES = ("igd", "igd_plus", "epsilon")
 
 
 def check_objectives(measure: str, m: int) -> None:
-    if m not in (valid := MEASURES[measure].objectives):
-        limit = f"at least {valid[0]}" if m < valid[0] else f"at most {valid[-1]}"
-        allowed = limit if len(valid) > 1 else valid[0]
-        raise InputError(f"`{measure}` takes {allowed} objectives, not {m}")
+    """Raise InputError if the measure does not work for `m` objectives."""
+    valid = MEASURES[measure].objectives
+    if m in valid:
+        return
+    if len(valid) == 1:
+        allowed = str(valid[0])
+    elif m < valid[0]:
+        allowed = f"at least {valid[0]}"
+    else:
+        allowed = f"at most {valid[-1]}"
+    raise InputError(f"`{measure}` takes {allowed} objectives, not {m}")
 
 
 def non_dominated(vectors: Vectors, sign: int) -> NDArray[np.int64]:
-    """The first row of each such vector, in ascending order of the vectors."""
+    """Return the first row of each non-dominated vector, in ascending order of the vectors."""
     rows = np.unique(vectors, axis=0, return_index=True)[1]
     if vectors.shape[1] == 1 or not len(rows):
         return rows[-1:] if sign > 0 else rows[:1]
@@ -224,7 +247,7 @@ def non_dominated(vectors: Vectors, sign: int) -> NDArray[np.int64]:
 
 
 def without_failures(vectors: Vectors, individuals: Any = None) -> tuple[Any, Any]:
-    """The rows that are no failed evaluations."""
+    """Return the vectors and the individuals without the rows of failed evaluations."""
     is_sound = abs(vectors[:, 0]) != limits.FAILED
     return vectors[is_sound], None if individuals is None else individuals[is_sound]
 
@@ -237,7 +260,10 @@ def measure(
     *,
     are_bits: bool = False,
 ) -> dict[str, Any]:
-    """These measures of a population, from the problem's own values. `solutions` needs the rows."""
+    """Return these measures of a population, whose `vectors` have the problem's own values.
+
+    Only `solutions` needs the `individuals`.
+    """
     if not names:
         return {}
     vectors, individuals = without_failures(vectors, individuals)

@@ -20,8 +20,8 @@ KEYS = {
     part: ["experiment", *module.KEYS]
     for part, module in {"claims": claims, "figures": figures, "tables": tables}.items()
 }
-# The paper's claims as earlier releases worded them. Configs that `init` wrote then still do.
-_RELEASED = {
+# The paper's claims as earlier releases worded them. Configs from their `init` have these texts.
+_EARLIER_WORDINGS = {
     "spea2-needs-125": "SPEA2 stays short of 100% for μ < 125.",
     "spea2-succeeds-from-125": "SPEA2 succeeds in 100% of runs for μ ≥ 125.",
     "spea2plus-succeeds": "SPEA2+ is at 100% for every μ.",
@@ -43,6 +43,7 @@ class Statement(NamedTuple):
 
 @contextmanager
 def blaming(what: str, statement: Statement) -> Iterator[None]:
+    """Prefix an InputError in the block with the statement's place and name."""
     try:
         yield
     except InputError as error:
@@ -51,16 +52,19 @@ def blaming(what: str, statement: Statement) -> Iterator[None]:
 
 
 def experiment_of(statement: Statement, own: list[str], exists: Callable[[str], object]) -> str:
-    """It need not be named if there is only one."""
-    name = statement.keys.get("experiment") or (own[0] if len(own) == 1 else None)
-    if name is None:
-        raise SettingError("experiment", "is required")
+    """Return the name of the statement's experiment. It may be left out if there is only one."""
+    name = statement.keys.get("experiment")
+    if not name:
+        if len(own) != 1:
+            raise SettingError("experiment", "is required")
+        name = own[0]
     if not exists(str(name)):
         raise SettingError("experiment", unknown("experiment", name, own))
     return str(name)
 
 
 def add_figure(statement: Statement, design: ConfiguredDesign) -> None:
+    """Check a figure against the design's cells, and add its keys to the design."""
     figures.check_name(statement.name)
     if statement.name.casefold() in map(str.casefold, design.figures):
         raise InputError("another figure's name differs only in case")
@@ -78,32 +82,40 @@ def add_figure(statement: Statement, design: ConfiguredDesign) -> None:
 
 
 def add_table(statement: Statement, design: ConfiguredDesign) -> None:
+    """Resolve a table to the design's cells, and add it to the design."""
     figures.check_name(statement.name)
     if statement.name.casefold() in map(str.casefold, [*design.figures, *design.tables]):
         raise InputError("a figure or another table has files of that name")
     spellings = [tables.Spelling(n, design.cells[n], written) for n, written in design.written]
-    design.tables[statement.name] = table = tables.read_table(statement.keys, spellings, columns_of)
+    table = tables.read_table(statement.keys, spellings, columns_of)
+    design.tables[statement.name] = table
     cells = [design.cells[str(name)] for row in table.cells for name in row if name]
     own = [cell.own_measures[table.measure] for cell in cells if table.measure in cell.own_measures]
-    if any(table.measure in cell.notes for cell in cells) or not all(b.code.better for b in own):
+    is_note = any(table.measure in cell.notes for cell in cells)
+    if is_note or not all(bound.code.better for bound in own):
         design.warnings.append(
             f"table {statement.name!r} takes a higher {table.measure} for better; a measure's "
             'function can say otherwise by `measure.better = "lower"`'
         )
 
 
-def _read(statement: Statement, design: ConfiguredDesign) -> list[Claim]:
+def _read_claim(statement: Statement, design: ConfiguredDesign) -> list[Claim]:
     return claims.read_claim(
         statement.name, statement.keys, list(design.cells.values()), statement.folder
     )
 
 
 def is_restated(statement: Statement, shipped: Statement | None) -> bool:
-    """Whether it is the shipped claim of its name, as `init` of some release has copied it."""
-    known = [("paper", _RELEASED[statement.name])] if statement.name in _RELEASED else []
-    known += [(shipped.keys["kind"], shipped.keys["says"])] if shipped else []
+    """Return whether a claim is the shipped one of its name, as some release's `init` copied it."""
+    wordings = []
+    if statement.name in _EARLIER_WORDINGS:
+        wordings.append(("paper", _EARLIER_WORDINGS[statement.name]))
+    if shipped:
+        wordings.append((shipped.keys["kind"], shipped.keys["says"]))
     says = str(statement.keys.get("says")).removesuffix(".")
-    return any(statement.keys.get("kind") == kind and text.startswith(says) for kind, text in known)
+    return any(
+        statement.keys.get("kind") == kind and text.startswith(says) for kind, text in wordings
+    )
 
 
 def add_claim(
@@ -113,17 +125,18 @@ def add_claim(
     *,
     is_shipped: bool = False,
 ) -> None:
-    """`as_written` is the experiment that the claim was made about, if this one may differ.
+    """Resolve a claim to the design's cells, and add it to the design.
 
-    A user's own claim follows those where it can. Any other keeps to the cells that it was made
-    about, so that an edited experiment cannot pass for a paper's.
+    `as_written` is the experiment that the claim was made about, if `design` may differ from it. A
+    user's own claim follows such changes where it can. Any other keeps to the cells that it was
+    made about, so that an edited experiment cannot pass for a paper's.
     """
-    found = _read(statement, as_written or design)
+    resolved = _read_claim(statement, as_written or design)
     if as_written:
-        found = [claim.among(design.cells) for claim in found]
-        if found[0].kind == "own":
+        resolved = [claim.among(design.cells) for claim in resolved]
+        if resolved[0].kind == "own":
             try:
-                found = _read(statement, design)
+                resolved = _read_claim(statement, design)
             except InputError as error:
                 design.warnings.append(f"with the overrides, claim {statement.name!r}: {error}")
-    design.claims += [replace(claim, is_shipped=is_shipped) for claim in found]
+    design.claims += [replace(claim, is_shipped=is_shipped) for claim in resolved]

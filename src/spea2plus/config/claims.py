@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,13 +43,14 @@ KEYS = {
     **TESTS,
 }
 _WITH_RIVAL = ("below", "above", "same_as", "identical_to", "distributed_as")
-_STRICT = {"below": "at_most", "above": "at_least"}  # With a formula in place of a rival.
-_OF_WHOLE_RUNS = ("identical_to", "distributed_as", "equals")
+# With a formula in place of a rival, `below` and `above` are the strict forms of these tests.
+_STRICT = {"below": "at_most", "above": "at_least"}
+_WITHOUT_MEASURE = ("identical_to", "distributed_as", "equals")  # They compare whole runs.
 
 
 @dataclass(frozen=True)
 class Item:
-    """One cell of a claim. `value` is its formula's there, or its margin."""
+    """One cell of a claim. `value` is the value of the claim's formula or margin in that cell."""
 
     cell: str
     value: float = 0
@@ -58,6 +59,8 @@ class Item:
 
 @dataclass(frozen=True)
 class Claim:
+    """A statement about some cells, with the test that decides it."""
+
     name: str
     says: str
     source: str
@@ -69,9 +72,8 @@ class Claim:
     reported: published.Reported | None = None
     absent: int = 0  # Items that an override has taken away.
     is_strict: bool = False  # The bound of `at_most` or `at_least` itself is ruled out.
-    is_shipped: bool = (
-        False  # It is one of the package's, and about the cells that it was made for.
-    )
+    # Whether it is one of the package's claims, and about the cells that it was made for.
+    is_shipped: bool = False
 
     @property
     def has_evidence(self) -> bool:
@@ -81,6 +83,7 @@ class Claim:
         return self.test not in ("identical_to", "equals")
 
     def among(self, cells: Container[str]) -> Claim:
+        """Return the claim with only the items whose cell and rival are among these cells."""
         items = tuple(i for i in self.items if i.cell in cells and (i.rival or i.cell) in cells)
         return replace(self, items=items, absent=self.absent + len(self.items) - len(items))
 
@@ -90,58 +93,67 @@ def _row(cell: Cell) -> Row:
 
 
 def _choose(where: Any, cells: list[Cell]) -> list[Cell]:
-    return [
-        cell
-        for cell, is_in in zip(cells, chosen(where, list(map(_row, cells))), strict=True)
-        if is_in
-    ]
+    """Return the cells that match `where`."""
+    is_chosen = chosen(where, [_row(cell) for cell in cells])
+    return list(compress(cells, is_chosen))
 
 
 def _rivals(where: Any, own: list[Cell], cells: list[Cell]) -> list[Cell]:
-    """For each cell, the one with these values and otherwise the same, as written or in value."""
+    """Return the rival of each of the `own` cells: the cell that differs from it only by `where`.
+
+    Two cells agree in a setting if it is written alike or has the same value.
+    """
     candidates = _choose(where, cells)
-    stated = {"label", "trace", *(column_name(name, list(map(_row, cells))) for name in where)}
+    rows = [_row(cell) for cell in cells]
+    stated = {"label", "trace", *(column_name(name, rows) for name in where)}
 
     def differences(cell: Cell, other: Cell) -> list[str]:
         shared = [name for name in cell.written if name in other.written and name not in stated]
         return [
-            n for n in shared if cell.written[n] != other.written[n] and cell.row[n] != other.row[n]
+            name
+            for name in shared
+            if cell.written[name] != other.written[name] and cell.row[name] != other.row[name]
         ]
 
-    if {*own} & {*candidates}:
+    if set(own) & set(candidates):
         raise InputError("some of the claim's own cells have these values; narrow it by `where`")
-    found = []
+    rivals = []
     for cell in own:
-        apart = {other: differences(cell, other) for other in candidates}
-        if "label" in where and apart:  # A label stands for all that it sets.
-            sizes = {
+        differing = {other: differences(cell, other) for other in candidates}
+        if "label" in where and differing:
+            # A label stands for all that it sets, so the nearest cells on the same problem match.
+            on_same_problem = {
                 other: names
-                for other, names in apart.items()
-                if not {"n", "m", "k", "problem"} & {*names}
+                for other, names in differing.items()
+                if not {"n", "m", "k", "problem"} & set(names)
             }
-            least = min(map(len, sizes.values()), default=0)
-            apart |= {other: [] for other, names in sizes.items() if len(names) == least}
-        alike = [other for other, names in apart.items() if not names]
+            fewest = min(map(len, on_same_problem.values()), default=0)
+            for other, names in on_same_problem.items():
+                if len(names) == fewest:
+                    differing[other] = []
+        alike = [other for other, names in differing.items() if not names]
         if len(alike) != 1:
-            nearest = min(apart.values(), key=len, default=[])
-            hint = f"; the nearest also differs in {', '.join(nearest)}, so state that too" * bool(
-                nearest
-            )
+            nearest = min(differing.values(), key=len, default=[])
+            hint = ""
+            if nearest:
+                hint = f"; the nearest also differs in {', '.join(nearest)}, so state that too"
             raise InputError(
                 f"{len(alike) or 'no'} other cells differ only so from {cell.describe()}{hint}"
             )
-        found.append(alike[0])
-    return found
+        rivals.append(alike[0])
+    return rivals
 
 
 def _margin(written: Any, measure: str) -> str:
+    """Return the formula of the margin that is written as `within`."""
     text = str(written).strip()
     if text.endswith("%") and measure == "success_rate":
-        return str(number(text[:-1]) / 100)  # Of a rate, that is points.
+        return str(number(text[:-1]) / 100)  # For a rate, these are percentage points.
     return text
 
 
-def _values(formula: str, cells: list[Cell], *, positive: bool) -> list[float]:
+def _formula_values(formula: str, cells: list[Cell], *, positive: bool) -> list[float]:
+    """Return the formula's value in each cell. A percentage becomes a fraction of 1."""
     percent = formula.endswith("%")
     values = [calculate(formula.removesuffix("%"), _row(cell)) for cell in cells]
     if percent:  # As decimals, so that 0.7% is 0.007.
@@ -151,23 +163,29 @@ def _values(formula: str, cells: list[Cell], *, positive: bool) -> list[float]:
     return values
 
 
-def _the_test(given: Mapping[str, Any]) -> str:
+def _test_of(given: Mapping[str, Any]) -> str:
+    """Return the claim's one test, and check that its other keys go with that test."""
     tests = [test for test in TESTS if test in given]
     if len(tests) != 1:
         raise InputError(f"a claim has one test, not {len(tests)}, of: {', '.join(TESTS)}")
-    needed = ["says", *["within"] * (tests == ["same_as"])]
-    needed += ["measure"] * (tests[0] not in (*_OF_WHOLE_RUNS, "published"))
-    for key in needed:
+    test = tests[0]
+    required = ["says"]
+    if test == "same_as":
+        required.append("within")
+    if test not in (*_WITHOUT_MEASURE, "published"):
+        required.append("measure")
+    for key in required:
         if key not in given:
             raise SettingError(key, "is required")
-    has_margin = tests[0] in ("same_as", "published")
-    for key in ["within"] * (not has_margin) + ["measure"] * (tests[0] in _OF_WHOLE_RUNS):
-        if key in given:
-            raise SettingError(key, f"does not go with {tests[0]}")
-    return tests[0]
+    if "within" in given and test not in ("same_as", "published"):
+        raise SettingError("within", f"does not go with {test}")
+    if "measure" in given and test in _WITHOUT_MEASURE:
+        raise SettingError("measure", f"does not go with {test}")
+    return test
 
 
 def _measure(written: Any, cells: list[Cell]) -> str:
+    """Return the canonical name of a measure, which all these cells must have."""
     with reading("measure"):
         name = find_measure(str(written), set().union(*map(measures_at_the_end, cells)))
         if lacking := [cell for cell in cells if name not in measures_at_the_end(cell)]:
@@ -175,21 +193,22 @@ def _measure(written: Any, cells: list[Cell]) -> str:
     return name
 
 
-def _of_published(
+def _published_claims(
     claim: Claim, given: Mapping[str, Any], cells: list[Cell], rows: list[published.Row]
 ) -> list[Claim]:
-    """One claim for each row of a file, numbered from 1."""
+    """Return one claim for each published row. Those of a file are numbered from 1."""
     claims = []
     for count, row in enumerate(rows, 1):
         with reading("published", row.place):
             own = _choose(row.where, cells)
             if len(own) > 1:
                 raise InputError(f"{len(own)} cells are chosen, but a published mean is of one")
-            if not (measure := row.measure or given.get("measure")):
+            measure = row.measure or given.get("measure")
+            if not measure:
                 raise InputError("no `measure` is given")
             if row.reported.window and not own[0].trace:
                 raise InputError("a mean over `generations` needs `trace`")
-            made = replace(
+            row_claim = replace(
                 claim,
                 measure=_measure(measure, own),
                 items=(Item(own[0].name),),
@@ -197,23 +216,28 @@ def _of_published(
             )
         if "within" in given:
             with reading("within"):
-                formula = _margin(given["within"], made.measure)
-                (margin,) = _values(formula, own, positive=True)
-            made = replace(made, formula=formula, items=(Item(own[0].name, margin),))
+                formula = _margin(given["within"], row_claim.measure)
+                (margin,) = _formula_values(formula, own, positive=True)
+            row_claim = replace(row_claim, formula=formula, items=(Item(own[0].name, margin),))
         if row.place:
-            says = f"{row.what or own[0].describe()}: {claim.says}" + f" {row.note}" * bool(
-                row.note
+            says = f"{row.what or own[0].describe()}: {claim.says}"
+            if row.note:
+                says += f" {row.note}"
+            row_claim = replace(
+                row_claim,
+                name=f"{claim.name}-{count}",
+                says=says,
+                source=row.source or claim.source,
             )
-            made = replace(
-                made, name=f"{claim.name}-{count}", says=says, source=row.source or claim.source
-            )
-        claims.append(made)
+        claims.append(row_claim)
     return claims
 
 
 def read_claim(name: str, keys: Mapping[str, Any], cells: list[Cell], folder: Path) -> list[Claim]:
+    """Return the claim that these keys state, or several for a file of published results."""
     given = {key: value for key, value in keys.items() if value is not None}
-    test, texts = _the_test(given), {}
+    test = _test_of(given)
+    texts = {}
     for key, default in (("says", ""), ("source", ""), ("kind", "own")):
         with reading(key):
             texts[key] = Kind().read(given[key]) if key in given else default
@@ -227,28 +251,34 @@ def read_claim(name: str, keys: Mapping[str, Any], cells: list[Cell], folder: Pa
     if test == "published":
         with reading(test):
             rows = published.read(given[test], folder, {n for cell in cells for n in cell.row})
-        return _of_published(claim, given, own, rows)
-    written = test
+        return _published_claims(claim, given, own, rows)
+    written_test = test
     if test in _STRICT and not isinstance(given[test], Mapping):
-        claim = replace(claim, test=(test := _STRICT[test]), is_strict=True)
+        test = _STRICT[test]
+        claim = replace(claim, test=test, is_strict=True)
     with reading(test):
         rivals = _rivals(given[test], own, cells) if test in _WITH_RIVAL else []
         if test == "equals":
             canonical("value", given[test], ["reference"])
         if test == "distributed_as" and not all(cell.is_timed for cell in own + rivals):
             raise InputError("it compares times, and some of these runs do not end on success")
-    measure = "" if test in _OF_WHOLE_RUNS else _measure(given["measure"], own + rivals)
-    formula, values = "", [0.0] * len(own)
+    measure = "" if test in _WITHOUT_MEASURE else _measure(given["measure"], own + rivals)
+    formula = ""
+    values = [0.0] * len(own)
     if test == "same_as" or test.startswith(("at_", "grows_")):
-        with reading(key := "within" if test == "same_as" else written):
+        key = "within" if test == "same_as" else written_test
+        with reading(key):
             formula = _margin(given[key], measure) if test == "same_as" else Kind().read(given[key])
-            values = _values(formula, own, positive=not test.startswith("at_"))
+            values = _formula_values(formula, own, positive=not test.startswith("at_"))
             if (
                 measure == "success_rate"
                 and test.startswith("at_")
                 and not all(0 <= v <= 1 for v in values)
             ):
                 raise InputError("a success rate is from 0 to 1")
-    names: list[Any] = [rival.name for rival in rivals]
-    items = tuple(Item(c.name, v, r) for c, v, r in zip_longest(own, values, names))
+    rival_names: list[Any] = [rival.name for rival in rivals]
+    items = tuple(
+        Item(cell.name, value, rival)
+        for cell, value, rival in zip_longest(own, values, rival_names)
+    )
     return [replace(claim, formula=formula, measure=measure, items=items)]

@@ -13,13 +13,16 @@ from spea2plus.settings.design import Design
 
 @dataclass
 class ConfiguredDesign(Design):
+    """A design with its claims, figures, tables and display names."""
+
     claims: list[Claim] = field(default_factory=list)
     figures: dict[str, dict[str, Any]] = field(default_factory=dict)  # The keys of each.
     tables: dict[str, Table] = field(default_factory=dict)
-    naming: Naming = field(default_factory=Naming)  # That of its whole study.
+    naming: Naming = field(default_factory=Naming)  # Shared by all experiments of its study.
 
     @property
     def asked_measures(self) -> set[str]:
+        """The measures that its claims, tables and figures ask for."""
         asked = {claim.measure for claim in self.claims}
         asked |= {table.measure for table in self.tables.values()}
         drawn = {fold(keys.get("y")) for keys in self.figures.values()}

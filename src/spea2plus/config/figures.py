@@ -34,17 +34,18 @@ KEYS = {
 }
 _LEGENDS = (
     *("below", "none", "best", "right", "center"),
-    *(f"{row} {side}" for row in ("upper", "lower") for side in ("left", "center", "right")),
+    *("upper left", "upper center", "upper right"),
+    *("lower left", "lower center", "lower right"),
     *("center left", "center right"),
 )
 _TABLES = ("runs", "summary", "settings", "comparisons", "least_mu", "digests", "claims")
-_OF_WHOLE_CELLS = ("success_rate", *OF_TIMES)
+_PER_CELL_MEASURES = ("success_rate", *OF_TIMES)
 _INCHES = {"in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 
 
 @dataclass(frozen=True)
 class Frame:
-    """What any figure can be told. None leaves a thing as it is."""
+    """The size, axis labels and legend of a figure. None keeps the default."""
 
     width: float | None = None  # Inches.
     height: float | None = None
@@ -55,6 +56,8 @@ class Frame:
 
 @dataclass(frozen=True)
 class Plot:
+    """A figure of a measure `y` against `x`, which is a setting, a parameter or time."""
+
     x: str
     y: str
     divide_by: str | None
@@ -70,7 +73,7 @@ class Request:
     """What a figure of some kind is to show. An automatic one has only its `kind`."""
 
     kind: str
-    time: str = TIME  # That of a distribution: `evaluations`, or a milestone.
+    time: str = TIME  # A distribution's time: `evaluations`, or a milestone.
     y: str = ""
     log: str = ""
     panels: tuple[str, ...] | None = None
@@ -82,6 +85,7 @@ class Request:
 
 
 def check_name(name: str) -> None:
+    """Raise InputError unless the name can be that of a figure's or a table's files."""
     if not re.fullmatch(r"\w[\w-]{0,99}", name):
         raise InputError("a name has up to 100 letters, digits, _ and -")
     if name.casefold() in (*AUTOMATIC, *_TABLES):
@@ -89,16 +93,22 @@ def check_name(name: str) -> None:
 
 
 def _inches(written: Any) -> float:
+    """Return a length such as `8.5cm` in inches."""
     match = re.fullmatch(r"(\d+\.?\d*)\s*(in|cm|mm|pt)", str(written).strip().lower())
-    if not match or not 1 <= (inches := float(match[1]) * _INCHES[match[2]]) <= 40:
-        raise InputError(
-            f"expected from 1in to 40in, in cm, mm, in or pt, such as 8.5cm; not {written!r}"
-        )
-    return inches
+    if match:
+        inches = float(match[1]) * _INCHES[match[2]]
+        if 1 <= inches <= 40:
+            return inches
+    raise InputError(
+        f"expected from 1in to 40in, in cm, mm, in or pt, such as 8.5cm; not {written!r}"
+    )
 
 
 def _check_for_latex(line: str) -> None:
-    """Refuse only what is certainly wrong, since a preamble may define any command."""
+    """Raise ValueError if the line has unbalanced braces or dollar signs.
+
+    Only what is certainly wrong is refused, since a preamble may define any command.
+    """
     if r"\verb" in line:
         return
     bare = re.sub(r"\\.", "", line).partition("%")[0]
@@ -110,8 +120,9 @@ def _check_for_latex(line: str) -> None:
 
 
 def _label(written: Any) -> str:
-    """Text whose math can be set, with the present settings of matplotlib."""
-    if "$" not in (label := str(written)):
+    """Return the label as text, and check that matplotlib, as it is set up, can set its math."""
+    label = str(written)
+    if "$" not in label:
         return label
     import matplotlib  # It is slow to import, and most configs have no math.
     from matplotlib.mathtext import MathTextParser
@@ -130,6 +141,7 @@ def _label(written: Any) -> str:
 
 
 def _curves(written: Any) -> tuple[tuple[str | None, str], ...]:
+    """Return the name, or None, and the formula of each curve."""
     if isinstance(written, Mapping):
         return tuple((_label(name), Kind().read(formula)) for name, formula in written.items())
     listed = written if isinstance(written, list | tuple) else [written]
@@ -137,7 +149,9 @@ def _curves(written: Any) -> tuple[tuple[str | None, str], ...]:
 
 
 def _check_formula(formula: str, rows: list[Row], *, divides: bool = False) -> None:
-    if 0 in [calculate(formula, row) for row in rows] and divides:
+    """Raise InputError if the formula has no value in some row, or `divides` and is 0 there."""
+    values = [calculate(formula, row) for row in rows]
+    if divides and 0 in values:
         raise InputError(f"{formula!r} is 0 in a cell")
 
 
@@ -145,9 +159,10 @@ def _legend(written: Any) -> str:
     return canonical("value", "none" if written is False else written, _LEGENDS)
 
 
-def _read(
+def _read_key(
     keys: Mapping[str, Any], key: str, reader: Callable[[Any], Any], default: Any = None
 ) -> Any:
+    """Return what `reader` makes of the key's value, or `default` if the key is not set."""
     with reading(key):
         return default if keys.get(key) is None else reader(keys[key])
 
@@ -160,18 +175,21 @@ def _frame(keys: Mapping[str, Any]) -> Frame:
         "ylabel": _label,
         "legend": _legend,
     }
-    return Frame(**{key: _read(keys, key, reader) for key, reader in readers.items()})
+    return Frame(**{key: _read_key(keys, key, reader) for key, reader in readers.items()})
 
 
 def _panels(written: Any, rows: list[Row], x: str | None = None) -> tuple[str, ...]:
+    """Return the names of the settings that make panels. Each must vary among the rows."""
     listed = written if isinstance(written, list | tuple) else [written]
     names = tuple(dict.fromkeys(column_name(str(name), rows) for name in listed))
     for name in names:
         if name == x:
             raise InputError(f"{name} is on the horizontal axis already")
         values = {row.get(name) for row in rows}
-        if len(values if name == "label" else values - {None}) < 2:
-            (value,) = values - {None} or ["not set"]
+        present = values - {None}
+        distinct = values if name == "label" else present  # Having no label makes a panel too.
+        if len(distinct) < 2:
+            value = present.pop() if present else "not set"
             raise InputError(f"{name} does not vary among the figure's cells, where it is {value}")
     return names
 
@@ -182,23 +200,27 @@ def read_kind(
     cells: Sequence[Any],
     measures: Callable[[Any], set[str]],
 ) -> Request:
-    """Check the keys of a figure with a `kind`. The `cells` are a design's or a table's.
+    """Return the request that the keys of a figure with a `kind` make, after checking them.
 
-    `measures(cell)` gives the measures of which each of the cell's runs has a value.
+    The `cells` are a design's or a table's. `measures(cell)` gives the measures of which each of
+    the cell's runs has a value.
     """
-    read = partial(_read, keys)
-    kind = KINDS[read("kind", lambda written: canonical("value", written, DESCRIBED))]
+    read = partial(_read_key, keys)
+    kind_name = read("kind", lambda written: canonical("value", written, DESCRIBED))
+    kind = KINDS[kind_name]
     for key in ("y", "divide_by", "curves", "log", "x", "panels"):
         if keys.get(key) is not None and key not in kind.keys:
             raise SettingError(key, f"does not go with `kind: {kind.name}`")
-    shown, y = read("where", lambda where: chosen(where, rows), [True] * len(rows)), ""
+    shown = read("where", lambda where: chosen(where, rows), [True] * len(rows))
+    y = ""
     if "y" in kind.keys:
         if keys.get("y") is None:
             raise SettingError("y", f"is required with `kind: {kind.name}`")
-        known = set().union(*map(measures, compress(cells, shown)))
+        known = {name for cell in compress(cells, shown) for name in measures(cell)}
         y = read("y", lambda written: _measure_of_each_run(str(written), known))
         shown = [is_in and y in measures(cell) for is_in, cell in zip(shown, cells, strict=True)]
-    rows, cells = list(compress(rows, shown)), list(compress(cells, shown))
+    rows = list(compress(rows, shown))
+    cells = list(compress(cells, shown))
     times = [TIME, *dict.fromkeys(name for cell in cells for name in cell.milestones)]
     request = Request(
         kind.name,
@@ -215,42 +237,47 @@ def read_kind(
 
 
 def _measure_of_each_run(written: str, known: set[str]) -> str:
-    if written in _OF_WHOLE_CELLS:
+    """Return the canonical name of a measure, which must have a value for each run."""
+    if written in _PER_CELL_MEASURES:
         raise InputError(
             f"{written} is one number for a whole cell, and this needs one for each run"
         )
-    return find_measure(written, known.difference(_OF_WHOLE_CELLS))
+    return find_measure(written, known.difference(_PER_CELL_MEASURES))
 
 
 def read_plot(
     keys: Mapping[str, Any], rows: list[Row], measures: Callable[[int, bool], set[str]]
 ) -> Plot:
-    """Check a figure's keys against its cells.
+    """Return the plot of y against x that these keys describe, after checking them.
 
     `measures(number, over_time)` gives the measures that the cell of that number has.
     """
     given = {key: value for key, value in keys.items() if value is not None}
-    for key in sorted({"x", "y"} - given.keys()):
-        raise SettingError(key, "is required")
+    for key in ("x", "y"):
+        if key not in given:
+            raise SettingError(key, "is required")
 
-    read = partial(_read, given)
+    read = partial(_read_key, given)
     shown = read("where", lambda where: chosen(where, rows), [True] * len(rows))
     with reading("x"):
         x = TIME if given["x"] == TIME else column_name(str(given["x"]), rows)
-        along = [
+        with_x = [
             i
             for i, row in enumerate(rows)
             if shown[i] and (x == TIME or isinstance(row.get(x), Real))
         ]
-        if not along:
+        if not with_x:
             raise InputError(f"{x} is a number in no cell that is shown")
     with reading("y"):
-        if not (known := {name for i in along for name in measures(i, x == TIME)}):
+        known = {name for i in with_x for name in measures(i, x == TIME)}
+        if not known:
             raise InputError("a figure over evaluations needs runs with `trace`")
         y = find_measure(str(given["y"]), known)
-    along = [i for i in along if y in measures(i, x == TIME)]
-    used = [{**rows[i], TIME: 2} if x == TIME else rows[i] for i in along]
-    divide_by, curves = read("divide_by", Kind().read), read("curves", _curves, ())
+    with_x = [i for i in with_x if y in measures(i, x == TIME)]
+    # Over time, the formulas are tried at one arbitrary number of evaluations.
+    used = [{**rows[i], TIME: 2} if x == TIME else rows[i] for i in with_x]
+    divide_by = read("divide_by", Kind().read)
+    curves = read("curves", _curves, ())
     with reading("divide_by"):
         _check_formula(divide_by or "1", used, divides=True)
     with reading("curves"):
@@ -261,7 +288,7 @@ def read_plot(
         raise SettingError("log", f"{x} is not positive in every cell")
 
     def is_baseline(i: int) -> bool:
-        """Whether the cell lacks x, and has all else that the figure needs."""
+        """Return whether the cell lacks x, and has all else that the figure needs."""
         if x == TIME or not shown[i] or rows[i].get(x) is not None or y not in measures(i, False):
             return False
         try:
@@ -270,10 +297,14 @@ def read_plot(
             return False
         return True
 
-    on_axis = set(along)
+    on_axis = set(with_x)
     drawn = tuple(i in on_axis or is_baseline(i) for i in range(len(rows)))
     return Plot(
-        *(x, y, divide_by, curves, log),
+        x=x,
+        y=y,
+        divide_by=divide_by,
+        curves=curves,
+        log=log,
         panels=read("panels", lambda names: _panels(names, list(compress(rows, drawn)), x)),
         shown=drawn,
         frame=_frame(given),

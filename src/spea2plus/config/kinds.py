@@ -38,7 +38,7 @@ class Kind:
     keys: tuple[str, ...] = ()
     reads: str = ""  # Beside the numbers of runs.parquet: "fronts", "traces" or "verdicts".
     shows_times: bool = False
-    is_drawn_together: bool = False  # With the others of which this is true, in one job.
+    is_drawn_together: bool = False  # All kinds with this flag are drawn in one job.
 
     @property
     def module_name(self) -> str:
@@ -54,20 +54,27 @@ def _has_times(design: ConfiguredDesign) -> bool:
 
 
 def _traced(design: ConfiguredDesign) -> list[Cell]:
+    """Return the cells whose traces have more snapshots than just the first and the last."""
     return [cell for cell in design.cells.values() if (cell.trace or 0) > 2]
 
 
 def _varies_n_and_mu(design: ConfiguredDesign) -> bool:
-    sizes = [{written.get(name) for _, written in design.written} - {None} for name in ("n", "mu")]
-    are_ranges = all(len(v) > 2 and all(isinstance(size, int) for size in v) for v in sizes)
-    return are_ranges and _has_success(design)
+    """Return whether runs can succeed, and n and μ are each written as three numbers or more."""
+    for name in ("n", "mu"):
+        sizes = {written.get(name) for _, written in design.written} - {None}
+        if len(sizes) <= 2 or not all(isinstance(size, int) for size in sizes):
+            return False
+    return _has_success(design)
 
 
 def _volumes(cell: Cell) -> frozenset[str]:
+    """Return the built-in hypervolume measures that the cell has."""
     return cell.measures.intersection(VOLUMES) - cell.own_columns
 
 
 def _has_volumes(design: ConfiguredDesign) -> bool:
+    """Return whether some cell has a hypervolume that is not left out for its cost."""
+
     def is_left_out(cell: Cell) -> bool:
         is_asked = "hypervolume" in (*cell.record, *design.asked_measures)
         is_costly = volume_seconds(cell.m, cell.nominal_size) >= LEFT_OUT_FROM_SECONDS
@@ -91,7 +98,9 @@ _KINDS = (
         "The first seed. A wipeout leaves a population that holds one end of the cube without any "
         "member halfway to the other.",
         # The number of ones says nothing about most problems of one's own.
-        suits=lambda d: any(c.domain.is_packed and "problem" not in c.own for c in _traced(d)),
+        suits=lambda design: any(
+            cell.domain.is_packed and "problem" not in cell.own for cell in _traced(design)
+        ),
         is_possible=lambda design: any(cell.domain.is_packed for cell in _traced(design)),
     ),
     Kind(
@@ -144,7 +153,9 @@ _KINDS = (
         "over_time",
         "Means over the runs, with 95% Student intervals. A run that has ended keeps its last "
         "value.",
-        suits=lambda design: any(c.front_size or c.numeric or c.notes for c in _traced(design)),
+        suits=lambda design: any(
+            cell.front_size or cell.numeric or cell.notes for cell in _traced(design)
+        ),
         reads="traces",
     ),
     Kind(
@@ -176,14 +187,17 @@ DESCRIBED = tuple(sorted(name for name, kind in KINDS.items() if kind.needs))
 
 
 def kind_of(keys: Mapping[str, Any]) -> Kind | None:
-    """That of a described figure, or None if it has y against x."""
-    return None if keys.get("kind") is None else KINDS[canonical("kind", keys["kind"], DESCRIBED)]
+    """Return the kind of a figure that a config describes, or None if it has y against x."""
+    if keys.get("kind") is None:
+        return None
+    return KINDS[canonical("kind", keys["kind"], DESCRIBED)]
 
 
 def automatic_figures(design: ConfiguredDesign, *, on_request: bool = False) -> list[str]:
-    """The figures that suit the experiment or, `on_request`, all that can be drawn."""
-    tests = {
-        name: (kind.is_possible if on_request else None) or kind.suits
-        for name, kind in KINDS.items()
-    }
-    return [name for name, test in tests.items() if test and test(design)]
+    """Return the figures that suit the experiment or, `on_request`, all that can be drawn."""
+    names = []
+    for name, kind in KINDS.items():
+        test = kind.is_possible if on_request and kind.is_possible else kind.suits
+        if test and test(design):
+            names.append(name)
+    return names

@@ -1,4 +1,4 @@
-"""From config files and `--config` to named experiments."""
+"""Loading config files and `--config` into named experiments."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -45,6 +45,7 @@ _SHARED_KEYS = (*_TOP_LEVEL, *SHARED_OVERRIDES)
 
 
 def _as_section(value: Any, place: str, what: str) -> Section:
+    """Return a mapping as a Section at `place`. `what` tells an error what was expected."""
     if isinstance(value, Section):
         return value
     if not isinstance(value, Mapping):
@@ -56,7 +57,7 @@ def _as_section(value: Any, place: str, what: str) -> Section:
 
 
 def _with_nulls(value: Any) -> Any:
-    """Snakemake leaves the `null` of --config as text."""
+    """Return the value with None for each `null`, which Snakemake leaves as text in --config."""
     if isinstance(value, Mapping):
         return {key: _with_nulls(item) for key, item in value.items()}
     return None if value in ("null", "Null", "NULL", "~", "None") else value
@@ -67,13 +68,14 @@ def _canonical_key(written: str, names: Sequence[str]) -> str:
 
 
 def _with_canonical_keys(section: Section, names: Sequence[str]) -> Section:
+    """Return the section with each key replaced by the one of `names` that it spells."""
     result = Section(section.place)
     for written, value in section.items():
         place = section.places[written]
         try:
             name = _canonical_key(written, names)
         except InputError as error:
-            hint = " (decimals take a point, not a comma)" * written.isdigit()
+            hint = " (decimals take a point, not a comma)" if written.isdigit() else ""
             raise InputError(f"{place}: {error}{hint}") from None
         if name in result:
             raise InputError(f"{place}: duplicate key {name!r}, written as {written!r}")
@@ -82,16 +84,22 @@ def _with_canonical_keys(section: Section, names: Sequence[str]) -> Section:
 
 
 def _overridden(base: Section, changes: Section) -> Section:
-    """A change to null restores the default. Parameters change one by one."""
+    """Return `base` with the changes applied.
+
+    A change to null restores the default. Parameters change one by one.
+    """
     result = Section(base.place)
     for section in (base, changes):
         for name, value in section.items():
             if changes.get(name, True) is not None:
                 result.put(name, value, section.places[name])
-    if isinstance(changed := changes.get("parameters"), Mapping):
+    changed = changes.get("parameters")
+    if isinstance(changed, Mapping):
         old = base["parameters"] if isinstance(base.get("parameters"), Mapping) else {}
         merged = {**old, **changed}
-        result["parameters"] = {n: v for n, v in merged.items() if changed.get(n, True) is not None}
+        result["parameters"] = {
+            name: value for name, value in merged.items() if changed.get(name, True) is not None
+        }
     return result
 
 
@@ -106,9 +114,11 @@ class _Draft:
 
 
 def _drafts(top: Section, folder: Path) -> dict[str, _Draft]:
+    """Return the experiments of a config as they are written, by name."""
     place = top.places["experiments"]
     named = _as_section(top["experiments"] or None, place, "at least one named experiment")
-    drafts, finder = {}, Finder(folder)  # It loads each file once for all experiments.
+    drafts = {}
+    finder = Finder(folder)  # It loads each file once for all experiments.
     for name, body in named.items():
         place = named.places[name]
         if not _NAME.fullmatch(name):
@@ -118,38 +128,43 @@ def _drafts(top: Section, folder: Path) -> dict[str, _Draft]:
             raise InputError(f"{place}: the name {name!r} is reserved in results/")
         parts = body if isinstance(body, list) and body else [body]
         grids = [_as_section(part, place, f"the settings of {name!r}") for part in parts]
-        drafts[name] = _Draft(
-            [_with_canonical_keys(g, list(SETTINGS)) for g in grids], place, finder
-        )
+        grids = [_with_canonical_keys(grid, list(SETTINGS)) for grid in grids]
+        drafts[name] = _Draft(grids, place, finder)
     return drafts
 
 
 def _overriding_parameters(overrides: Section) -> list[str]:
-    """One that is set for all experiments need be used by only one of them."""
+    """Return the parameters that are set for all experiments. Only one need use each."""
     return [
         name for name, value in (overrides.get("parameters") or {}).items() if value is not None
     ]
 
 
-def _design(name: str, draft: _Draft, overrides: Section, room: int) -> ConfiguredDesign:
-    design, places = ConfiguredDesign(), dict[str, str]()
+def _design(name: str, draft: _Draft, overrides: Section, capacity: int) -> ConfiguredDesign:
+    """Return the design of a draft with the overrides. It may have up to `capacity` cells."""
+    design = ConfiguredDesign()
+    places: dict[str, str] = {}  # Where the settings that an error may name were written.
     sections = [_overridden(written, overrides) for written in draft.grids]
     for settings in sections:
-        if isinstance(parameters := settings.get("parameters"), Mapping):
+        parameters = settings.get("parameters")
+        if isinstance(parameters, Mapping):
             design.declared.update(parameters)
     try:
         for settings in sections:
             places = settings.places
             grid = parse_grid(settings, draft.finder)
-            if len(design.written) + grid_size(grid) > room:
+            if len(design.written) + grid_size(grid) > capacity:
                 raise InputError(f"the config has more than the limit of {limits.CELLS:,} cells")
             add_grid(design, grid)
         unused = design.declared.difference(design.parameters)
-        places = next(
-            (g.places for g in draft.grids if unused & {*(g.get("parameters") or ())}), {}
-        )
+        # `finish` refuses an unused parameter first, and then a `normalize` without effect.
+        places = {}
+        for settings in draft.grids:
+            if unused & set(settings.get("parameters") or ()):
+                places = settings.places
+                break
         if not unused:
-            places = next((s.places for s in sections if "normalize" in s), {})
+            places = next((section.places for section in sections if "normalize" in section), {})
         finish(design, _overriding_parameters(overrides))
     except InputError as error:
         place = places.get(getattr(error, "setting", ""), draft.place)
@@ -158,6 +173,7 @@ def _design(name: str, draft: _Draft, overrides: Section, room: int) -> Configur
 
 
 def _without_overrides(name: str, draft: _Draft, overrides: Section) -> ConfiguredDesign | None:
+    """Return the design without the overrides; None if there are none, or if it needs them."""
     if overrides or draft.before_overrides:
         with suppress(InputError):
             plain = replace(draft, grids=draft.before_overrides or draft.grids)
@@ -166,14 +182,15 @@ def _without_overrides(name: str, draft: _Draft, overrides: Section) -> Configur
 
 
 def _statements(top: Section, part: str, folder: Path) -> dict[str, Statement]:
+    """Return a config's claims, figures or tables, as `part` says, by name."""
     named = _as_section(top.get(part) or {}, top.places.get(part, ""), f"named {part}")
-    found = {}
+    statements = {}
     for name, body in named.items():
         keys = _as_section(body, named.places[name], f"the keys of {name!r}")
         keys = _with_canonical_keys(keys, attaching.KEYS[part])
         keys.place = named.places[name]
-        found[name] = Statement(name, keys, folder)
-    return found
+        statements[name] = Statement(name, keys, folder)
+    return statements
 
 
 @cache
@@ -183,14 +200,14 @@ def _shipped_claims() -> dict[str, Statement]:
 
 @cache
 def shipped_tables() -> list[str]:
-    """The names of the named studies' tables. Only a study that has some is parsed."""
+    """Return the names of the named studies' tables. Only a study that has some is parsed."""
     paths = [path for path in study_files().values() if b"\ntables:" in path.read_bytes()]
     return [name for path in paths for name in read_yaml(path)["tables"]]
 
 
 @cache
-def _table_1() -> ConfiguredDesign:
-    """The paper's experiment as it is shipped."""
+def _papers_design() -> ConfiguredDesign:
+    """Return the paper's experiment, its Table 1, as it is shipped."""
     draft = _drafts(read_yaml(BUNDLE / "config.yaml"), BUNDLE)["paper"]
     return _design("paper", draft, Section(""), limits.CELLS)
 
@@ -201,7 +218,8 @@ class Config:
     `files` replace those that the Snakefile has `declared`, and those `default`, if they have
     experiments. Settings outside an experiment, which `--config` or a file without experiments may
     give, override those of every experiment. A `shared` config may have keys for a user's rules.
-    A `mapping` stands in for all files, as if it were written beside `default`.
+    A `mapping` stands in for all files, as if it were written beside `default`. With `names_only`,
+    only the names of the experiments, figures and tables are read.
     """
 
     def __init__(
@@ -233,24 +251,27 @@ class Config:
             if not any(_has_experiments(top) for _, top in sources):
                 sources = [(path, read_yaml(path)) for path in layer] + sources
         for path, top in sources:
-            alone = top.place != "config" and (_has_experiments(top) or path == default)
-            self._take(top, _TOP_LEVEL if alone else (*_TOP_LEVEL, *SETTINGS), path.parent)
+            may_override = top.place == "config" or not (_has_experiments(top) or path == default)
+            keys = (*_TOP_LEVEL, *SETTINGS) if may_override else _TOP_LEVEL
+            self._add_source(top, keys, path.parent)
         if command_line:
             top = _as_section(_with_nulls(command_line), "--config", "settings")
-            self._take(top, (*_TOP_LEVEL, *SETTINGS), Path(), merge=True)
+            self._add_source(top, (*_TOP_LEVEL, *SETTINGS), Path(), merge=True)
         if not self._drafts:
             raise InputError(f"{default}: there is no `experiments:`")
         self._check_names()
-        self.names, self.figure_names = list(self._drafts), list(self._statements["figures"])
+        self.names = list(self._drafts)
+        self.figure_names = list(self._statements["figures"])
         self.table_names = list(self._statements["tables"])
-        if not names_only:  # That runs none of the user's code.
+        if not names_only:  # Reading only the names runs none of the user's code.
             self._resolve()
 
     def _resolve(self) -> None:
+        """Make the experiments' designs, and attach the figures, tables, claims and names."""
         self.experiments = self._designs(self._drafts)
         used = {name for design in self.experiments.values() for name in design.parameters}
         try:
-            refuse_unused({*_overriding_parameters(self._overrides)} - used)
+            refuse_unused(set(_overriding_parameters(self._overrides)) - used)
         except SettingError as error:
             raise InputError(f"{self._overrides.places['parameters']}: {error}") from None
         for statement in self._statements["figures"].values():
@@ -269,16 +290,19 @@ class Config:
             if "hypervolume" in design.asked_measures:
                 design.warnings += cost_warnings(design.cells.values(), is_asked=True)
         self._read_names()
-        self._name(self.experiments.values())
+        self._assign_naming(self.experiments.values())
 
     def _read_names(self) -> None:
-        """A name for nothing is an error, unless an override or a user's rule may explain it."""
+        """Read the display names in the config's `names`.
+
+        A name for a value that no cell has is an error, unless an override or a user's rule may
+        explain it.
+        """
         if not self._names:
             return
-        designs = [
-            *self.experiments.values(),
-            *(d for s in self._studies.values() for d in s.values()),
-        ]
+        designs = list(self.experiments.values())
+        for designs_of_study in self._studies.values():
+            designs.extend(designs_of_study.values())
         try:
             self._given_names, faults = read_names(self._names, _rows(designs))
         except SettingError as error:
@@ -292,24 +316,30 @@ class Config:
             else:
                 raise InputError(message)
         for designs_of_study in self._studies.values():
-            self._name(designs_of_study.values())
+            self._assign_naming(designs_of_study.values())
 
-    def _name(self, designs: Collection[ConfiguredDesign]) -> None:
+    def _assign_naming(self, designs: Collection[ConfiguredDesign]) -> None:
         """Give the experiments of one study their names and colors."""
         naming = naming_of(_rows(designs), self._given_names)
         for design in designs:
             design.naming = naming
+            if not self._given_names:
+                continue
             try:
-                refuse_alike(_rows([design]) if self._given_names else [], naming)
+                refuse_alike(_rows([design]), naming)
             except InputError as error:
                 raise InputError(f"{self._names.place}: names: {error}") from None
 
     def _add_claim(self, statement: Statement, experiment: str) -> None:
-        """The paper's own claims keep to the paper's cells, however the config is edited."""
-        design, shipped = self._design_of(statement), _shipped_claims().get(statement.name)
+        """Attach a claim to its experiment.
+
+        The paper's own claims keep to the paper's cells, however the config is edited.
+        """
+        design = self._design_of(statement)
+        shipped = _shipped_claims().get(statement.name)
         if attaching.is_restated(statement, shipped):
             with suppress(InputError):  # Its `where` may have been edited too.
-                return attaching.add_claim(statement, design, _table_1(), is_shipped=True)
+                return attaching.add_claim(statement, design, _papers_design(), is_shipped=True)
         return attaching.add_claim(statement, design, self._as_written(experiment))
 
     def _design_of(self, statement: Statement) -> ConfiguredDesign:
@@ -318,21 +348,25 @@ class Config:
         return design
 
     def _as_written(self, name: str) -> ConfiguredDesign | None:
-        """The experiment without the overrides; None if there are none, or if it needs them."""
+        """Return the experiment without overrides; None if there are none, or if it needs them."""
         if name not in self._unchanged and name in self._drafts:
             self._unchanged[name] = _without_overrides(name, self._drafts[name], self._overrides)
         return self._unchanged.get(name)
 
     def _add_papers_claims(self) -> None:
-        """Configs of version 0.1.0 have none. They get them if they have the paper's cells."""
+        """Attach the paper's claims to the experiment `paper`, if it has only the paper's cells.
+
+        This serves configs of version 0.1.0, which have no claims.
+        """
         written = self._as_written("paper") or self.experiments["paper"]
-        if written.cells.keys() <= _table_1().cells.keys():
+        if written.cells.keys() <= _papers_design().cells.keys():
             for statement in _shipped_claims().values():
                 if statement.keys["kind"] != "open":  # Those take the runs of the follow-up.
                     design = self.experiments["paper"]
-                    attaching.add_claim(statement, design, _table_1(), is_shipped=True)
+                    attaching.add_claim(statement, design, _papers_design(), is_shipped=True)
 
     def _without_foreign(self, top: Section, keys: Sequence[str]) -> Section:
+        """Return a shared config without the keys that are left to the user's own rules."""
         ours = Section(top.place)
         for written, value in top.items():
             if fold(written) == "tables" and not looks_like_tables(value):
@@ -348,8 +382,17 @@ class Config:
                     self.warnings.append(f"{top.places[written]}: {cause}")
         return ours
 
-    def _take(self, top: Section, keys: Sequence[str], folder: Path, merge: bool = False) -> None:
-        top = _with_canonical_keys(self._without_foreign(top, keys) if self._shared else top, keys)
+    def _add_source(
+        self, top: Section, keys: Sequence[str], folder: Path, merge: bool = False
+    ) -> None:
+        """Take in one source of the config, which may have these top-level `keys`.
+
+        With `merge`, an experiment of one grid changes the known one of its name, and does not
+        replace it.
+        """
+        if self._shared:
+            top = self._without_foreign(top, keys)
+        top = _with_canonical_keys(top, keys)
         self._has_claims |= "claims" in top
         for part, known in self._statements.items():
             known |= _statements(top, part, folder)
@@ -366,7 +409,9 @@ class Config:
                 raise InputError(f"{top.places['block_size']}: {error}") from None
         for name in top.keys() & set(SETTINGS):
             self._overrides.put(name, top[name], top.places[name])
-        for name, draft in (_drafts(top, folder) if "experiments" in top else {}).items():
+        if "experiments" not in top:
+            return
+        for name, draft in _drafts(top, folder).items():
             if merge and name in self._drafts and len(draft.grids) == 1:
                 old = self._drafts[name]
                 old.before_overrides = old.before_overrides or old.grids
@@ -375,27 +420,36 @@ class Config:
                 self._drafts[name] = draft
 
     def _check_names(self) -> None:
-        """Many file systems ignore case, and two experiments would then share a folder."""
+        """Raise InputError if the names of two experiments differ only in case.
+
+        Many file systems ignore case, and the two would then share a folder.
+        """
         seen: dict[str, str] = {}
         for name, draft in self._drafts.items():
-            if (other := seen.setdefault(name.casefold(), name)) != name:
+            other = seen.setdefault(name.casefold(), name)
+            if other != name:
                 raise InputError(f"{draft.place}: {name!r} and {other!r} differ only in case")
 
     def _designs(self, drafts: dict[str, _Draft]) -> dict[str, ConfiguredDesign]:
-        designs, room = {}, limits.CELLS
+        """Return the designs of the drafts, which share one limit on their number of cells."""
+        designs = {}
+        capacity = limits.CELLS
         for name, draft in drafts.items():
-            designs[name] = _design(name, draft, self._overrides, room)
-            room -= len(designs[name].written)
+            designs[name] = _design(name, draft, self._overrides, capacity)
+            capacity -= len(designs[name].written)
         return designs
 
     def study(self, name: str) -> dict[str, ConfiguredDesign]:
-        """A named study's experiments. Each is called `name` or `name-something`."""
+        """Return a named study's experiments. Each is called `name` or `name-something`."""
         if name not in self._studies:
             path = study_files()[name]
             top = read_yaml(path)
             drafts = _drafts(top, path.parent)
             designs = self._studies[name] = self._designs(drafts)
-            unchanged = {n: _without_overrides(n, d, self._overrides) for n, d in drafts.items()}
+            unchanged = {
+                experiment: _without_overrides(experiment, draft, self._overrides)
+                for experiment, draft in drafts.items()
+            }
             for statement in _statements(top, "claims", path.parent).values():
                 own = attaching.experiment_of(statement, list(designs), designs.get)
                 attaching.add_claim(statement, designs[own], unchanged[own], is_shipped=True)
@@ -403,11 +457,11 @@ class Config:
                 own = attaching.experiment_of(statement, list(designs), designs.get)
                 with suppress(InputError):  # Overrides may have left it no rivals.
                     attaching.add_table(statement, designs[own])
-            self._name(designs.values())
+            self._assign_naming(designs.values())
         return self._studies[name]
 
     def find(self, name: str) -> ConfiguredDesign | None:
-        """The experiment of that name. The user's own hides a study's."""
+        """Return the experiment of that name, or None. The user's own hides a study's."""
         if name in self.experiments:
             return self.experiments[name]
         study = name.partition("-")[0]

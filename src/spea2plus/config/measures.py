@@ -1,4 +1,4 @@
-"""What a claim or a figure can ask of a cell's runs."""
+"""The measures that a claim, a figure or a table can ask of a cell's runs."""
 
 from __future__ import annotations
 
@@ -13,36 +13,55 @@ from spea2plus.support.errors import InputError
 if TYPE_CHECKING:
     from spea2plus.settings.cells import Cell
 
-COUNTS = ("extreme_losses", "exposed", "wipeouts")  # Of a trace, over the whole run.
-OF_TIMES = ("ert", "median_evaluations")  # Estimates that are no mean of a column.
+COUNTS = ("extreme_losses", "exposed", "wipeouts")  # A trace's counts over the whole run.
+OF_TIMES = ("ert", "median_evaluations")  # Estimates that are not the mean of a column.
 WAIT = "exposed_per_wipeout"
 
 
 def columns_of(cell: Cell) -> set[str]:
+    """Return the measures of which each of the cell's runs has a value."""
     names = {"evaluations", "generations", *cell.measures.intersection(NUMERIC), *cell.own_measures}
     names |= {*cell.notes, *cell.milestones}
     if cell.has_success:
         names.add("success_rate")
-    return names | {"covered"} if cell.front_size else names
+    if cell.front_size:
+        names.add("covered")
+    return names
 
 
 def drawable(cell: Cell) -> set[str]:
-    return columns_of(cell) | ({*OF_TIMES} if cell.is_timed else set())
+    """Return the measures that a figure can show against a setting."""
+    names = columns_of(cell)
+    if cell.is_timed:
+        names.update(OF_TIMES)
+    return names
 
 
 def measures_at_the_end(cell: Cell) -> set[str]:
-    """Without success to end them, runs spend their budget, which is nothing to claim."""
-    spent = set() if cell.is_timed else {"evaluations"}
-    has_counts = cell.trace and cell.domain.is_packed
-    return columns_of(cell) - spent | ({*COUNTS, WAIT} if has_counts else set())
+    """Return the measures of finished runs that a claim can be about."""
+    names = columns_of(cell)
+    if not cell.is_timed:
+        # Without success to end them, runs spend their budget, which is nothing to claim.
+        names.discard("evaluations")
+    if cell.trace and cell.domain.is_packed:
+        names.update(COUNTS, [WAIT])
+    return names
 
 
 def measures_over_time(cell: Cell) -> set[str]:
-    fields = {*FIELDS, *cell.numeric, *cell.notes} - {*FIELDS_OF_BITS * (not cell.domain.is_packed)}
-    return fields - {"evaluations", *["covered"] * (not cell.front_size)} if cell.trace else set()
+    """Return the measures that the cell's traces have, which a figure can show over time."""
+    if not cell.trace:
+        return set()
+    names = {*FIELDS, *cell.numeric, *cell.notes} - {"evaluations"}
+    if not cell.domain.is_packed:
+        names -= set(FIELDS_OF_BITS)
+    if not cell.front_size:
+        names.discard("covered")
+    return names
 
 
 def find_measure(name: str, known: Collection[str]) -> str:
+    """Return the `known` measure that `name` spells, or raise an InputError that says why not."""
     if name in known:
         return name
     if name == "evaluations":

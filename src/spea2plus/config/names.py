@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -24,33 +25,39 @@ _FILE = re.compile(r"(.*/)?(?P<stem>[^/]+?)(\.[A-Za-z]\w{0,7}){1,2}")
 
 @dataclass(frozen=True)
 class Naming:
+    """The display names of a study's values, and its rivals' places in the list of colors."""
+
     shown: dict[str, str] = field(default_factory=dict)  # By the value as the runs have it.
     places: dict[str, int] = field(default_factory=dict)  # By a rival's label or shown name.
 
     def title(self, value: str) -> str:
-        """How a problem or an algorithm is shown."""
+        """Return the display name of a problem or an algorithm."""
         return self.shown.get(value) or TITLES.get(value, value)
 
 
 def takes_a_name(column: str, value: Any) -> bool:
-    """Whether the value is a problem, an algorithm, a file or a parameter's text."""
+    """Return whether the value is a problem, an algorithm, a file or a parameter's text."""
     if not isinstance(value, str) or column == "label":
         return False
     words = getattr(SETTINGS[column].kind, "names", ()) if column in SETTINGS else ()
     return column in REGISTRIES or value not in words
 
 
-def _values(rows: Iterable[Row]) -> dict[str, list[str]]:
-    """For each column, those that take a name."""
-    found: dict[str, dict[str, None]] = defaultdict(dict)
+def _nameable_values(rows: Iterable[Row]) -> dict[str, list[str]]:
+    """Return, for each column, its distinct values that can be given a display name."""
+    texts: dict[str, dict[str, None]] = defaultdict(dict)
     for row in rows:
         for column, value in row.items():
             if isinstance(value, str):
-                found[column][str(value)] = None
-    return {name: [v for v in values if takes_a_name(name, v)] for name, values in found.items()}
+                texts[column][str(value)] = None
+    return {
+        column: [value for value in values if takes_a_name(column, value)]
+        for column, values in texts.items()
+    }
 
 
 def _as_in_the_runs(written: str, values: Collection[str]) -> str | None:
+    """Return the one of `values` that a key of `names` means, or None."""
     spellings = [written, PurePosixPath(written).as_posix()]
     for kind in REGISTRIES:
         with suppress(InputError):
@@ -59,20 +66,23 @@ def _as_in_the_runs(written: str, values: Collection[str]) -> str | None:
 
 
 def looks_like_names(written: Any) -> bool:
-    """Whether a config's `names` may be meant for us. A user's rules may read that key too."""
+    """Return whether a config's `names` may be for this workflow, and not for a user's rules."""
     return isinstance(written, Mapping) and all(isinstance(v, str) for v in written.values())
 
 
 def read_names(written: Any, rows: Collection[Row]) -> tuple[dict[str, str], list[SettingError]]:
-    """The names by the values that the runs have, and a fault for each that names nothing."""
+    """Return the display names by the runs' values, and an error for each that names nothing."""
     if not isinstance(written, Mapping):
         raise InputError("expected values with their names, such as {sde.py: Ours}")
-    values = list(dict.fromkeys(value for own in _values(rows).values() for value in own))
-    names, faults = {}, []
+    by_column = _nameable_values(rows)
+    values = list(dict.fromkeys(chain.from_iterable(by_column.values())))
+    names = {}
+    faults = []
     for key, name in written.items():
         if not isinstance(name, str | int | float) or not str(name).strip():
             raise SettingError(str(key), f"expected a name, not {name!r}")
-        if (value := _as_in_the_runs(str(key).strip(), values)) is None:
+        value = _as_in_the_runs(str(key).strip(), values)
+        if value is None:
             cause = unknown("problem, algorithm or text of a parameter", str(key), values[:40])
             faults.append(SettingError(str(key), cause))
         elif value in names:
@@ -82,30 +92,44 @@ def read_names(written: Any, rows: Collection[Row]) -> tuple[dict[str, str], lis
     return names, faults
 
 
-def _usual_names(column: str, values: list[str], given: Mapping[str, str]) -> dict[str, str]:
-    """Files lose their folders and endings, unless two values would then look alike."""
+def _default_names(column: str, values: list[str], given: Mapping[str, str]) -> dict[str, str]:
+    """Return display names for those values of a column that need one and are not `given` one.
+
+    Files lose their folders and endings, unless two values would then look alike.
+    """
     titles = TITLES if column in REGISTRIES else {}
-    stems = {v: match["stem"] for v in values if v not in given and (match := _FILE.fullmatch(v))}
-    short = {v: given.get(v) or stems.get(v) or titles.get(v, v) for v in values}
-    counts = Counter(map(fold, short.values()))
-    found = {value: stem for value, stem in stems.items() if counts[fold(stem)] == 1}
-    # Runs from elsewhere may be called what a built-in algorithm is shown as.
-    twins = (v for v in values if v in titles and v not in given and titles[v] in values)
-    return found | {value: f"{titles[value]} (built-in)" for value in twins}
+    unnamed = [value for value in values if value not in given]
+    stems = {}
+    for value in unnamed:
+        if match := _FILE.fullmatch(value):
+            stems[value] = match["stem"]
+    counts = Counter(
+        fold(given.get(value) or stems.get(value) or titles.get(value, value)) for value in values
+    )
+    names = {value: stem for value, stem in stems.items() if counts[fold(stem)] == 1}
+    for value in unnamed:
+        # Runs from elsewhere may be called what a built-in algorithm is shown as.
+        if value in titles and titles[value] in values:
+            names[value] = f"{titles[value]} (built-in)"
+    return names
 
 
 def refuse_alike(rows: Collection[Row], naming: Naming) -> None:
-    """Refuse names under which two values of these rows could not be told apart."""
-    for column, values in _values(rows).items():
+    """Raise InputError if two values in one column of these rows would be shown alike."""
+    for column, values in _nameable_values(rows).items():
         seen: dict[str, str] = {}
         for value in values:
             shown = naming.title(value) if column in REGISTRIES else naming.shown.get(value, value)
-            if (other := seen.setdefault(shown, value)) != value:
+            other = seen.setdefault(shown, value)
+            if other != value:
                 raise InputError(f"{other} and {value} would both be shown as {shown!r}")
 
 
 def _places(rows: Iterable[Row], naming: Naming) -> dict[str, int]:
-    """A built-in algorithm has its own place, also under a label if no other rival has that."""
+    """Return each rival's place in the lists of colors and markers.
+
+    A built-in algorithm has its own place, also under a label if no other rival has that place.
+    """
     rivals = dict.fromkeys((row.get("label"), str(row["algorithm"])) for row in rows)
     places: dict[str, int] = {}
     for label, algorithm in sorted(rivals, key=lambda rival: rival[0] is not None):
@@ -113,15 +137,17 @@ def _places(rows: Iterable[Row], naming: Naming) -> dict[str, int]:
             places.setdefault(label or naming.title(algorithm), _PLACES.index(algorithm))
     free = len(_PLACES) if places else 0
     for label, algorithm in rivals:
-        if (name := label or naming.title(algorithm)) not in places:
-            places[name], free = free, free + 1
+        name = label or naming.title(algorithm)
+        if name not in places:
+            places[name] = free
+            free += 1
     return places
 
 
 def naming_of(rows: Collection[Row], given: Mapping[str, str]) -> Naming:
-    """That of a study with these cells, where `given` are the names from `read_names`."""
+    """Return the naming of a study with these cells. `given` are the names from `read_names`."""
     shown: dict[str, str] = {}
-    for column, values in _values(rows).items():
-        shown |= _usual_names(column, values, given)
+    for column, values in _nameable_values(rows).items():
+        shown |= _default_names(column, values, given)
     naming = Naming(shown | dict(given))
     return Naming(naming.shown, _places(rows, naming))

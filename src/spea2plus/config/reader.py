@@ -29,10 +29,12 @@ class Section(dict[str, Any]):
         self.places: dict[str, str] = {}
 
     def put(self, key: str, value: Any, place: str) -> None:
-        self[key], self.places[key] = value, place
+        self[key] = value
+        self.places[key] = place
 
 
 def _decode(data: bytes) -> str:
+    """Return the text of a file in UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -41,13 +43,16 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        # Of another code page this garbles only the comments, or a name, which is then refused.
+        # In another code page this garbles only the comments, or a name, which is then refused.
         return data.decode("cp1252", errors="replace")
 
 
 class _Converter:
+    """A converter from YAML nodes to Sections, lists and text, which limits their number."""
+
     def __init__(self, path: Path) -> None:
-        self.path, self.nodes = path, 0
+        self.path = path
+        self.nodes = 0
 
     def place(self, node: Any) -> str:
         return f"{self.path}, line {node.start_mark.line + 1}"
@@ -68,7 +73,9 @@ class _Converter:
         return [self.convert(item, depth + 1) for item in node.value]
 
     def section(self, node: Any, depth: int) -> Section:
-        section, merged = Section(self.place(node)), []
+        """Convert a mapping. Its own keys win over those that `<<` merges into it."""
+        section = Section(self.place(node))
+        merged = []
         for key, item in node.value:
             if not isinstance(key, ScalarNode):
                 raise InputError(f"{self.place(key)}: a key must be a name")
@@ -82,8 +89,9 @@ class _Converter:
         for base in merged:
             if not isinstance(base, Section):
                 raise InputError(f"{section.place}: `<<` can only merge settings")
-            for name in [name for name in base if name not in section]:
-                section.put(name, base[name], base.places[name])
+            for name in base:
+                if name not in section:
+                    section.put(name, base[name], base.places[name])
         return section
 
 
@@ -92,13 +100,15 @@ def _syntax_error(path: Path, text: str, error: YAMLError) -> InputError:
     if mark is None:
         return InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}")
     line = "".join(text.split("\n")[mark.line : mark.line + 1])
-    cause = " ".join(filter(None, (getattr(error, part, None) for part in ("context", "problem"))))
+    parts = [getattr(error, "context", None), getattr(error, "problem", None)]
+    cause = " ".join(part for part in parts if part)
     if "\t" in line.partition("#")[0]:
         cause = "there is a tab; YAML wants spaces"
     return InputError(f"{path}, line {mark.line + 1}: not valid YAML: {cause}")
 
 
 def read_text(path: Path) -> str:
+    """Return the text of a file of limited size, with plain line ends and spaces."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.CONFIG_BYTES + 1)
@@ -114,6 +124,7 @@ def read_text(path: Path) -> str:
 
 
 def read_yaml(path: Path) -> Section:
+    """Return the top-level mapping of a YAML file."""
     text = read_text(path)
     try:
         root = YAML(typ="safe", pure=True).compose(text)

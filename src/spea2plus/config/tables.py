@@ -33,10 +33,12 @@ Heading = tuple[tuple[str, Any], ...]  # Settings with their values.
 
 @dataclass(frozen=True)
 class Table:
+    """The layout of a table with a row for each task and a column for each rival."""
+
     measure: str
     rows: tuple[Heading, ...]
     columns: tuple[Heading, ...]  # The others are tested against the last.
-    headers: tuple[Heading, ...]  # The same, without what goes without saying.
+    headers: tuple[Heading, ...]  # The columns without the settings that need no mention.
     cells: tuple[tuple[Hashable | None, ...], ...]  # Their names, row by row; None for a gap.
     statistic: str
     correction: str
@@ -52,6 +54,8 @@ class Spelling(NamedTuple):
 
 
 class _Entry(NamedTuple):
+    """A spelling of a cell, with the heading of its row in the table."""
+
     name: Hashable
     cell: Any
     written: dict[str, Any]
@@ -59,13 +63,17 @@ class _Entry(NamedTuple):
 
 
 def looks_like_tables(written: Any) -> bool:
-    """Whether a config's `tables` is meant for this workflow. A user's rules may read that key."""
-    bodies = written.values() if isinstance(written, Mapping) else ()
-    return any(isinstance(body, Mapping) and "against" in body for body in bodies)
+    """Return whether a config's `tables` is for this workflow, and not for a user's rules."""
+    if not isinstance(written, Mapping):
+        return False
+    return any(isinstance(body, Mapping) and "against" in body for body in written.values())
 
 
-def _row_of(cell: Any, stated: set[str]) -> Heading:
-    """The task and its conditions. A rival may differ in its noise, if `against` says so."""
+def _row_heading(cell: Any, stated: set[str]) -> Heading:
+    """Return the heading of the cell's row: its task and its conditions.
+
+    A rival may differ in its noise, if that is among the settings `stated` in `against`.
+    """
     task = dict(task_of(cell))
     names = (name for name in CONDITIONS if name == "stop" or name not in stated)
     conditions = {name: cell.settings[name] for name in names if cell.settings[name] is not None}
@@ -73,25 +81,28 @@ def _row_of(cell: Any, stated: set[str]) -> Heading:
     return tuple((settings | conditions | task).items())
 
 
-def _telling_rivals_apart(entries: list[_Entry]) -> list[str]:
-    """The fewest settings that tell the cells of each row apart, names before numbers."""
+def _distinguishing_settings(entries: list[_Entry]) -> list[str]:
+    """Return the fewest settings that tell the cells of each row apart, names before numbers."""
     names = dict.fromkeys(name for entry in entries for name in entry.written)
-    needed = [*(name for name in _NAMING if name in names), *(n for n in names if n not in _NAMING)]
+    needed = [name for name in _NAMING if name in names]
+    needed += [name for name in names if name not in _NAMING]
 
-    def count(settings: list[str]) -> int:
+    def count_distinct(settings: list[str]) -> int:
         return len({(entry.task, *map(entry.written.get, settings)) for entry in entries})
 
-    whole = count(needed)
+    total = count_distinct(needed)
     for name in needed[::-1]:
         is_naming = name in _NAMING and len({entry.written.get(name) for entry in entries}) > 1
         if name == "algorithm" and all("label" in entry.written for entry in entries):
             is_naming = False
-        if not is_naming and count(fewer := [other for other in needed if other != name]) == whole:
+        fewer = [other for other in needed if other != name]
+        if not is_naming and count_distinct(fewer) == total:
             needed = fewer
     return needed or ["algorithm"]
 
 
 def _rival(entry: _Entry, settings: list[str]) -> Heading:
+    """Return the heading of the entry's column: its values of these settings."""
     return tuple((name, entry.written[name]) for name in settings if name in entry.written)
 
 
@@ -100,20 +111,26 @@ def _in_words(heading: Heading) -> str:
 
 
 def _header(column: Heading, entries: list[_Entry]) -> Heading:
-    """A label stands for its algorithm, and an algorithm for its defaults."""
+    """Return a column's heading without the settings that need no mention.
+
+    A label stands for its algorithm, and an algorithm for its defaults.
+    """
     stated = dict(column)
     naming = "label" if "label" in stated else "algorithm"
-    own = [e for e in entries if e.written.get(naming) == stated.get(naming)]
+    own = [entry for entry in entries if entry.written.get(naming) == stated.get(naming)]
     if naming == "algorithm":
         own = [entry for entry in own if "label" not in entry.written] or own
     elif len({entry.written["algorithm"] for entry in own}) == 1:
         stated.pop("algorithm", None)
     if naming not in stated:
         return column
-    return tuple(p for p in stated.items() if not only_defaults(p[0], [e.cell for e in own]))
+    cells = [entry.cell for entry in own]
+    return tuple((name, value) for name, value in stated.items() if not only_defaults(name, cells))
 
 
 def _measure(written: Any, cells: list[Any], measures: Callable[[Any], set[str]]) -> str:
+    """Return the canonical name of a measure, which all these cells must have."""
+
     def known(cell: Any) -> set[str]:
         return measures(cell) - (set() if cell.is_timed else {"evaluations"})
 
@@ -125,6 +142,7 @@ def _measure(written: Any, cells: list[Any], measures: Callable[[Any], set[str]]
 
 
 def _choice(keys: Mapping[str, Any], key: str) -> str:
+    """Return the value of one of the keys in `_CHOICES`, or its default."""
     with reading(key):
         written = _CHOICES[key][0] if keys.get(key) is None else keys[key]
         return canonical("value", written, _CHOICES[key])
@@ -133,7 +151,10 @@ def _choice(keys: Mapping[str, Any], key: str) -> str:
 def read_table(
     keys: Mapping[str, Any], spellings: Sequence[Spelling], measures: Callable[[Any], set[str]]
 ) -> Table:
-    """`measures(cell)` gives the measures that the cell has."""
+    """Return the table that these keys describe, after checking them against the cells.
+
+    `measures(cell)` gives the measures that the cell has.
+    """
     for key in ("measure", "against"):
         if keys.get(key) is None:
             raise SettingError(key, "is required")
@@ -142,18 +163,22 @@ def read_table(
     ]
     with reading("where"):
         shown = chosen({} if keys.get("where") is None else keys["where"], rows)
-    spellings, rows = list(compress(spellings, shown)), list(compress(rows, shown))
+    spellings = list(compress(spellings, shown))
+    rows = list(compress(rows, shown))
     with reading("measure"):
         measure = _measure(keys["measure"], [spelling.cell for spelling in spellings], measures)
-    if (statistic := _choice(keys, "statistic")) == "median" and measure == "success_rate":
+    statistic = _choice(keys, "statistic")
+    if statistic == "median" and measure == "success_rate":
         raise SettingError("statistic", "a success rate is a mean, and has no median")
     with reading("against"):
         against = keys["against"]
-        against = {"algorithm": against} if isinstance(against, str) else against
+        if isinstance(against, str):
+            against = {"algorithm": against}
         is_opposed = chosen(against, rows)
         stated = {column_name(name, rows) for name in against}
-    entries = [_Entry(*spelling, _row_of(spelling.cell, stated)) for spelling in spellings]
-    settings, grid = _telling_rivals_apart(entries), defaultdict[Heading, dict[Heading, Any]](dict)
+    entries = [_Entry(*spelling, _row_heading(spelling.cell, stated)) for spelling in spellings]
+    settings = _distinguishing_settings(entries)
+    grid: dict[Heading, dict[Heading, Any]] = defaultdict(dict)
     for entry in entries:
         grid[entry.task].setdefault(_rival(entry, settings), entry.name)
     opposed = list(dict.fromkeys(_rival(e, settings) for e in compress(entries, is_opposed)))
@@ -165,7 +190,7 @@ def read_table(
     columns = (*(rival for rival in others if rival != opposed[0]), *opposed)
     if len(columns) == 1:
         raise SettingError("against", "there is no other rival among the table's cells")
-    cells = tuple(tuple(map(found.get, columns)) for found in grid.values())
+    cells = tuple(tuple(by_rival.get(column) for column in columns) for by_rival in grid.values())
     has_ranks = _choice(keys, "ranks") == "true"
     if has_ranks and all(None in row for row in cells):
         raise SettingError("ranks", "no row of the table has all rivals")

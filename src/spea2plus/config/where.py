@@ -19,14 +19,16 @@ from spea2plus.settings.listing import listed
 from spea2plus.support.errors import InputError
 
 Row = Mapping[str, Any]  # Settings, parameters and `front_size`; None where one does not apply.
-_TRUTHS = {"true": 1, "false": 0}  # As a parameter has them.
+_TRUTHS = {"true": 1, "false": 0}  # A parameter holds true and false as numbers.
 
 
 def calculate(formula: str, row: Row) -> float:
+    """Return the formula's value, with the row's settings and parameters as its variables."""
     if formula.isdecimal() and len(formula) < 16:  # As most fields of a CSV file are.
         return float(formula)
     known: dict[str, Any] = {name.casefold(): v for name, v in row.items() if isinstance(v, Real)}
-    known |= {"front": row["front_size"]} if row.get("front_size") else {}
+    if row.get("front_size"):
+        known["front"] = row["front_size"]
     arithmetic.check_variables(
         formula, [name for name in row if name not in SETTINGS or name in known]
     )
@@ -34,67 +36,80 @@ def calculate(formula: str, row: Row) -> float:
 
 
 def column_name(written: Any, rows: Collection[Row]) -> str:
-    """That of the setting or parameter."""
+    """Return the name of the column for a setting or a parameter, however it is spelled."""
     own = [name for name in dict.fromkeys(chain(*rows)) if name not in (*AXES, "label")]
-    return (
-        written
-        if written in own
-        else canonical("setting", written, [*AXES, "label", *own], ALIASES)
-    )
+    if written in own:
+        return written
+    return canonical("setting", written, [*AXES, "label", *own], ALIASES)
 
 
-def _is(value: Any, wanted: Any, name: str, row: Row) -> bool:
+def _matches(value: Any, wanted: Any, name: str, row: Row) -> bool:
+    """Return whether `value`, from the row's column `name`, is what `wanted` means."""
     if value is None or wanted is None:
         return value is wanted
     if not isinstance(value, str):
         wanted = _TRUTHS.get(str(wanted).strip().casefold(), wanted)
-        return isclose(
-            value, calculate(wanted, row) if isinstance(wanted, str) else wanted, rel_tol=1e-12
-        )
-    if value == str(wanted).strip() or name not in AXES or str(wanted).endswith(".py"):
-        return value == str(wanted).strip()
+        if isinstance(wanted, str):
+            wanted = calculate(wanted, row)
+        return isclose(value, wanted, rel_tol=1e-12)
+    if value == str(wanted).strip():
+        return True
+    if name not in AXES or str(wanted).endswith(".py"):
+        return False
     try:
-        is_part = name in ("problem", "algorithm")
-        return value == (
-            built_in(name, str(wanted)).name if is_part else SETTINGS[name].read(wanted)
-        )
+        if name in ("problem", "algorithm"):
+            return value == built_in(name, str(wanted)).name
+        return value == SETTINGS[name].read(wanted)
     except InputError:  # It may be the name of a user's function.
         return False
 
 
 @dataclass(frozen=True)
 class _Condition:
+    """One wanted value of one setting or parameter."""
+
     name: str
     wanted: Any  # A value, a formula or a range.
 
     def holds(self, row: Row) -> bool:
-        value, wanted = row.get(self.name), self.wanted
+        value = row.get(self.name)
+        wanted = self.wanted
         if self.name == "stop" and (target := as_target(wanted)):
             return value == target.name
         if not isinstance(wanted, Mapping):
-            return _is(value, wanted, self.name, row)
+            return _matches(value, wanted, self.name, row)
         if not isinstance(value, Real):
             return False
         if wanted and wanted.keys() <= {"from", "to"}:
-            low, high = (float(number(wanted.get(end, value))) for end in ("from", "to"))
+            low = float(number(wanted.get("from", value)))
+            high = float(number(wanted.get("to", value)))
             return low <= float(value) <= high
-        return any(_is(value, float(step), self.name, row) for step in listed(wanted))
+        return any(_matches(value, float(step), self.name, row) for step in listed(wanted))
 
 
 def chosen(where: Any, rows: list[Row]) -> list[bool]:
-    """Whether each row has one of the wanted values of every setting. A value must occur."""
+    """Return, for each row, whether it has one of the wanted values of every setting in `where`.
+
+    Raise InputError if a wanted value occurs in no row, or if no row is chosen.
+    """
     if not isinstance(where, Mapping):
         raise InputError("expected settings with their values, such as {algorithm: gsemo}")
-    found = [True] * len(rows)
+    is_chosen = [True] * len(rows)
     for written, values in where.items():
-        name, matches = column_name(written, rows), []
-        for wanted in values if isinstance(values, list | tuple | range) else [values]:
-            matches.append([_Condition(name, wanted).holds(row) for row in rows])
-            if not any(matches[-1]):
-                there = list(dict.fromkeys(str(row.get(name)) for row in rows))
-                shown = ", ".join(there[:12]) + ", ..." * (len(there) > 12)
+        name = column_name(written, rows)
+        alternatives = values if isinstance(values, list | tuple | range) else [values]
+        matching: set[int] = set()
+        for wanted in alternatives:
+            condition = _Condition(name, wanted)
+            indices = [i for i, row in enumerate(rows) if condition.holds(row)]
+            if not indices:
+                present = list(dict.fromkeys(str(row.get(name)) for row in rows))
+                shown = ", ".join(present[:12])
+                if len(present) > 12:
+                    shown += ", ..."
                 raise InputError(f"no cell has {name} = {wanted} (there are: {shown})")
-        found = [so_far and any(match) for so_far, *match in zip(found, *matches, strict=True)]
-    if not any(found):
+            matching.update(indices)
+        is_chosen = [so_far and i in matching for i, so_far in enumerate(is_chosen)]
+    if not any(is_chosen):
         raise InputError("no cell has all these values")
-    return found
+    return is_chosen

@@ -1,1 +1,1 @@
-"""How a part declares a setting, and how its values are read."""
+"""What a setting is, and how its values and formulas are read."""

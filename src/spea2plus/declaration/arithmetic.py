@@ -1,4 +1,4 @@
-"""Arithmetic in settings, such as `4*(n+1)`. It is parsed and walked, never given to eval."""
+"""Formulas in settings, such as `4*(n+1)`. They are parsed and walked, never given to eval."""
 
 import ast
 import math
@@ -26,6 +26,7 @@ _WORDS = {"μ": "mu", "λ": "offspring", "lambda": "offspring"}
 
 
 def _power(base: Fraction, exponent: Fraction) -> Fraction | float:
+    """Return `base ** exponent`, exactly if the exponent is a small whole number."""
     if base and abs(exponent * math.log(abs(base))) > math.log(limits.MAGNITUDE):
         raise OverflowError
     if exponent.denominator == 1 and abs(exponent) <= 128:
@@ -67,6 +68,7 @@ _ALLOWED = (ast.BinOp, ast.UnaryOp, ast.Call, ast.Name, ast.Load, ast.Constant, 
 
 @cache
 def parse(text: str) -> ast.expr:
+    """Return the formula's syntax tree, or raise InputError if it is not plain arithmetic."""
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"arithmetic may have at most {limits.EXPRESSION_LENGTH} characters")
     source = " ".join(text.casefold().split())
@@ -75,7 +77,7 @@ def parse(text: str) -> ast.expr:
     source = re.sub(r"\w+", lambda word: _WORDS.get(word[0], word[0]), source)
     if re.fullmatch(r"[\d.]+(,\d+)+", source):
         raise InputError(f"{text!r} has a comma; write 0.5 for a decimal and 512000 for thousands")
-    source = re.sub(r"(?<![\w.])0+(?=\d)", "", source)
+    source = re.sub(r"(?<![\w.])0+(?=\d)", "", source)  # Python refuses leading zeros.
     malformed = InputError(f"{text!r} is neither a number nor arithmetic such as 4*(n+1) or n^3")
     try:
         tree = ast.parse(source, mode="eval").body
@@ -95,19 +97,20 @@ def parse(text: str) -> ast.expr:
 
 @cache
 def variables(text: str) -> frozenset[str]:
-    """The names that the formula reads and does not call, in lower case."""
+    """Return the names that the formula reads and does not call, in lower case."""
     nodes = list(ast.walk(parse(text)))
     called = [node.func for node in nodes if isinstance(node, ast.Call)]
     return frozenset(n.id for n in nodes if isinstance(n, ast.Name) and n not in called)
 
 
 def functions(text: str) -> frozenset[str]:
+    """Return the names of the functions that the formula calls."""
     nodes = ast.walk(parse(text))
     return frozenset(ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call))
 
 
 def is_exponential(text: str) -> bool:
-    """Whether n stands in an exponent."""
+    """Return whether n occurs in an exponent of the formula."""
     exponents = []
     for node in ast.walk(parse(text)):
         if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
@@ -118,12 +121,14 @@ def is_exponential(text: str) -> bool:
 
 
 def check_variables(text: str, further: Iterable[str] = ()) -> None:
+    """Raise InputError if the formula has a variable that is neither built in nor in `further`."""
     known = dict.fromkeys([*VARIABLES, *CONSTANTS, *(name.casefold() for name in further)])
-    if strangers := variables(text).difference(known):
-        raise unknown("variable", min(strangers), known)
+    if unknown_names := variables(text).difference(known):
+        raise unknown("variable", min(unknown_names), known)
 
 
 def _value(node: Any, values: Mapping[str, float]) -> Fraction:
+    """Return the value of a node of a syntax tree, given the values of the variables."""
     if isinstance(node, ast.Constant):
         result: Any = Fraction(repr(node.value))  # Through its digits, so that 0.1 is 1/10.
     elif isinstance(node, ast.Name):
@@ -141,6 +146,7 @@ def _value(node: Any, values: Mapping[str, float]) -> Fraction:
 
 
 def evaluate(text: str, values: Mapping[str, float]) -> Fraction:
+    """Return the formula's value, given the values of its variables."""
     tree = parse(text)
     check_variables(text, values)
     try:

@@ -14,6 +14,7 @@ from spea2plus.support.errors import InputError
 
 
 def number(value: Any) -> Fraction:
+    """Return a number, or a formula without variables, as an exact fraction."""
     if isinstance(value, Fraction):
         return value
     if isinstance(value, bool) or not isinstance(value, str | Real):
@@ -26,43 +27,47 @@ def number(value: Any) -> Fraction:
 
 
 def suggestions(names: Iterable[str]) -> dict[str, Any]:
-    """Editors offer the canonical names and accept other spellings."""
+    """Return a JSON schema with which editors offer these names and accept other spellings."""
     return {"anyOf": [{"enum": list(names)}, {"type": "string"}]}
 
 
 class Kind:
-    """Free text, unless a subclass says otherwise."""
+    """A kind of value, which knows how to read one. This base class is free text."""
 
     column: ClassVar[str] = "string"  # Arrow's name for the type.
-    formula = False  # Whether it may be written in other settings.
+    formula = False  # Whether it may be written as a formula of other settings.
 
     def read(self, value: Any) -> Any:
-        """The value that something written means."""
+        """Return the value that the written one means, or raise InputError."""
         if not isinstance(value, str | Real) or not str(value).strip():
             raise InputError(f"expected one piece of text, not {value!r}")
         return str(value).strip()
 
     def schema(self) -> dict[str, Any]:
+        """Return the JSON schema of one value."""
         return {"type": ["string", "number"]}
 
     def is_formula(self, value: Any) -> bool:
+        """Return whether the value is a formula with variables, and this kind allows formulas."""
         return self.formula and isinstance(value, str) and bool(arithmetic.variables(value))
 
 
 @dataclass(frozen=True)
 class Whole(Kind):
+    """A whole number from `least` to `most`."""
+
     least: int
     most: int
     formula: bool = False
     column = "int64"
 
     def read(self, value: Any) -> int:
-        found = value if type(value) is int and abs(value) < limits.MAGNITUDE else number(value)
-        if found.denominator != 1:
-            raise InputError(f"{float(found):g} is not a whole number; round it with floor or ceil")
-        if not self.least <= found <= self.most:
-            raise InputError(f"{found} is outside the limits, {self.least} to {self.most:,}")
-        return int(found)
+        exact = value if type(value) is int and abs(value) < limits.MAGNITUDE else number(value)
+        if exact.denominator != 1:
+            raise InputError(f"{float(exact):g} is not a whole number; round it with floor or ceil")
+        if not self.least <= exact <= self.most:
+            raise InputError(f"{exact} is outside the limits, {self.least} to {self.most:,}")
+        return int(exact)
 
     def schema(self) -> dict[str, Any]:
         return {"type": ["integer", "string"], "minimum": self.least}
@@ -70,19 +75,23 @@ class Whole(Kind):
 
 @dataclass(frozen=True)
 class Probability(Kind):
+    """A number from 0 to 1, which must be above 0 if `positive` is set."""
+
     positive: bool = False
     formula: bool = False
-    word_hint: str = ""  # Ends the error for a word that is no variable.
+    word_hint: str = ""  # Appended to the error for a word that is not a variable.
     column = "float64"
 
     def read(self, value: Any) -> float:
-        found = number(value)
-        if self.positive and not (found <= 1 and float(found) > 0):
-            raise InputError(f"{float(found):g} is outside (0, 1]")
-        if not 0 <= found <= 1:
-            hint = " (decimals take a point: [0,5] is a list of 0 and 5)" * (found.denominator == 1)
-            raise InputError(f"{float(found):g} is not a probability from 0 to 1{hint}")
-        return float(found)
+        exact = number(value)
+        if self.positive and not (exact <= 1 and float(exact) > 0):
+            raise InputError(f"{float(exact):g} is outside (0, 1]")
+        if not 0 <= exact <= 1:
+            hint = ""
+            if exact.denominator == 1:
+                hint = " (decimals take a point: [0,5] is a list of 0 and 5)"
+            raise InputError(f"{float(exact):g} is not a probability from 0 to 1{hint}")
+        return float(exact)
 
     def schema(self) -> dict[str, Any]:
         return {"type": ["number", "string"], "minimum": 0, "maximum": 1}
@@ -90,6 +99,8 @@ class Probability(Kind):
 
 @dataclass(frozen=True)
 class Number(Kind):
+    """Any real number."""
+
     formula: bool = False
     column = "float64"
 
@@ -104,15 +115,18 @@ class Amount(Number):
     """A real number from 0 up."""
 
     def read(self, value: Any) -> float:
-        if (found := number(value)) < 0:
-            raise InputError(f"{float(found):g} is below 0")
-        return float(found)
+        exact = number(value)
+        if exact < 0:
+            raise InputError(f"{float(exact):g} is below 0")
+        return float(exact)
 
     def schema(self) -> dict[str, Any]:
         return {"type": ["number", "string"], "minimum": 0}
 
 
 class Flag(Kind):
+    """True or false."""
+
     column = "bool"
 
     def read(self, value: Any) -> bool:

@@ -1,4 +1,7 @@
-"""A setting. Its key, flag, keyword, column, label and row in the docs all follow from this."""
+"""The declaration of a setting, and the error for a bad value of one.
+
+A setting's key, flag, keyword, column, label and row in the docs all follow from its declaration.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -8,7 +11,7 @@ from typing import Any
 from spea2plus.declaration.kinds import Choice, GoalKind, Kind
 from spea2plus.support.errors import InputError
 
-Values = Mapping[str, Any]  # Of a cell's settings, by name.
+Values = Mapping[str, Any]  # The values of a cell's settings, by name.
 
 
 class SettingError(InputError):
@@ -16,7 +19,8 @@ class SettingError(InputError):
 
     def __init__(self, setting: str, cause: object) -> None:
         super().__init__(setting, str(cause))
-        self.setting, self.cause = setting, str(cause)
+        self.setting = setting
+        self.cause = str(cause)
 
     def __str__(self) -> str:
         return f"{self.setting}: {self.cause}"
@@ -24,12 +28,13 @@ class SettingError(InputError):
 
 @contextmanager
 def reading(key: str, place: str = "") -> Iterator[None]:
-    """Attribute a fault to that key."""
+    """Turn an InputError in the block into a SettingError of `key`, prefixed with `place`."""
     try:
         yield
     except InputError as error:
         cause = error.cause if isinstance(error, SettingError) and error.setting == key else error
-        raise SettingError(key, f"{place}: " * bool(place) + str(cause)) from None
+        prefix = f"{place}: " if place else ""
+        raise SettingError(key, prefix + str(cause)) from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +49,13 @@ class Setting:
     default: Any = None  # As a user would write it.
     derive: Callable[[Values], Any] | None = None  # A default that no formula expresses.
     # A default that the problem or its space decides, as a user would write it. `default` is then
-    # that on bits, and what a table without the column means.
+    # the default on bits, and what a table without the column means.
     suited: Callable[[Values], Any] | None = None
     default_text: str | None = None  # In words, where `default` does not say it.
-    required: bool = False  # Wherever it applies.
-    applies: Callable[[Values], bool] | None = None  # A further condition.
+    required: bool = False  # Whether it must be given wherever it applies.
+    applies: Callable[[Values], bool] | None = None  # A further condition for it to apply.
     needs: tuple[str, str] | None = None  # Another setting that must apply, and its value.
-    idle_hint: str = ""  # Ends the warning that it applies to no cell.
+    idle_hint: str = ""  # Appended to the warning that it applies to no cell.
     check: Callable[[Values], None] | None = None  # Refuses what other settings rule out.
     symbol: str | None = None
     aliases: tuple[str, ...] = ()
@@ -59,7 +64,7 @@ class Setting:
 
     @property
     def unset(self) -> Any:
-        """What stands for it in a grid that does not set it."""
+        """The value that stands for the setting in a grid that does not set it."""
         return None if self.suited else self.default
 
     def read(self, value: Any) -> Any:
@@ -69,16 +74,22 @@ class Setting:
             raise SettingError(self.name, error) from None
 
     def describe_values(self) -> str:
-        """In Markdown, as is `help`."""
+        """Return the help text followed by the values that the setting takes, in Markdown."""
         if not isinstance(self.kind, Choice):
-            return self.help + "; may be a formula" * self.kind.formula
-        names = ", ".join(f"`{name}`" for name in self.kind.names)
-        names += ", a target such as `{covered: 1}`" * isinstance(self.kind, GoalKind)
-        own = f", or your file with `{self.kind.function}`" * bool(self.kind.function)
-        other = f" or `{self.kind.or_function}`" if self.kind.or_function else ""
-        return f"{self.help}: {names}{own}{other}"
+            return f"{self.help}; may be a formula" if self.kind.formula else self.help
+        choices = ", ".join(f"`{name}`" for name in self.kind.names)
+        if isinstance(self.kind, GoalKind):
+            choices += ", a target such as `{covered: 1}`"
+        if self.kind.function:
+            choices += f", or your file with `{self.kind.function}`"
+        if self.kind.or_function:
+            choices += f" or `{self.kind.or_function}`"
+        return f"{self.help}: {choices}"
 
     def describe_default(self) -> str:
-        if self.default_text or self.default is None:
-            return self.default_text or ("required" if self.required else "none")
+        """Return the default in words, in Markdown."""
+        if self.default_text:
+            return self.default_text
+        if self.default is None:
+            return "required" if self.required else "none"
         return f"`{self.default}`" if isinstance(self.default, str) else f"{self.default:g}"

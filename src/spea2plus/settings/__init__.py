@@ -1,1 +1,1 @@
-"""From the settings of a config, flags or keywords to cells."""
+"""Turning the settings of a config, of flags or of keywords into cells."""

@@ -78,7 +78,8 @@ OF_PROBLEMS = tuple(dict.fromkeys(s for problem in PROBLEMS.values() for s in pr
 OF_ALGORITHMS = tuple(
     dict.fromkeys(s for a in ALGORITHMS.values() for s in (*a.settings, *a.tournament_settings))
 )
-OF_SELECTION = tuple(  # Those of the rules that keep a fixed number, which `select` takes.
+# The settings that `select` takes: those of the survival rules that keep a fixed number.
+OF_SELECTION = tuple(
     s for s in OF_ALGORITHMS if s is not MU and any(s in a.settings for a in SELECTING.values())
 )
 SETTINGS = {
@@ -110,6 +111,9 @@ REGISTRIES: dict[str, Mapping[str, Any]] = {"problem": PROBLEMS, "algorithm": AL
 
 @lru_cache(maxsize=256)
 def built_in(kind: str, written: str) -> Any:
+    """Return the built-in problem or algorithm, as `kind` says, that `written` names."""
     registry = REGISTRIES[kind]
-    aliases = {alias: e.name for e in registry.values() for alias in (e.title, *e.aliases)}
+    aliases = {
+        alias: part.name for part in registry.values() for alias in (part.title, *part.aliases)
+    }
     return registry[canonical(kind, written, registry, aliases)]

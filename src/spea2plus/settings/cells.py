@@ -32,7 +32,7 @@ from spea2plus.support.errors import InputError
 
 MEASURE = "record/"  # In `Cell.own`, this and its name stand for a user's measure.
 MILESTONE = "milestones/"  # Likewise for a milestone's goal.
-_OF_PARTS = {setting.name for setting in (*OF_PROBLEMS, *OF_ALGORITHMS)}
+_SETTINGS_OF_PARTS = {setting.name for setting in (*OF_PROBLEMS, *OF_ALGORITHMS)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +43,10 @@ class Cell:
     added: tuple[str, ...]  # The settings outside `ORIGINAL` that leave their default.
     instance: Any  # The problem at these settings.
     own: dict[str, Bound]  # The user's code, by setting.
-    parameters: dict[str, Any]  # Those that its code or its formulas use.
+    parameters: dict[str, Any]  # The parameters that its code or its formulas use.
     record: tuple[str, ...]
     notes: tuple[str, ...]  # The names under which its `search` calls `run.record`.
-    milestones: dict[str, Any]  # Their goals, by name.
+    milestones: dict[str, Any]  # The goal of each milestone, by name.
     label: str | None
     written: dict[str, Any]  # What bears on it, as written: `mu: n+1` is one choice for all n.
     hidden: frozenset[str]  # The settings whose names a parameter of its experiment has taken.
@@ -74,6 +74,7 @@ class Cell:
 
     @property
     def has_success(self) -> bool:
+        """Whether its runs have a goal, and so can succeed."""
         return self.stop is not None
 
     @property
@@ -106,20 +107,22 @@ class Cell:
 
     @cached_property
     def own_measures(self) -> dict[str, Any]:
+        """The user's measures in `record`, by name."""
         return {n: self.own[MEASURE + n] for n in self.record if MEASURE + n in self.own}
 
     @cached_property
     def own_columns(self) -> frozenset[str]:
-        """Those of its results that the user has named, perhaps like something built in."""
+        """The columns of results that the user has named, perhaps like something built in."""
         return frozenset({*self.own_measures, *self.notes, *self.milestones})
 
     @cached_property
     def goals(self) -> dict[str, Any]:
-        """That of `stop` and those of its milestones, by the names that `own` has for them."""
+        """The goals of `stop` and of its milestones, by the names that `own` has for them."""
         return {"stop": self.stop} | {MILESTONE + n: goal for n, goal in self.milestones.items()}
 
     @cached_property
     def targets(self) -> dict[str, Target]:
+        """The goals that are a value for a measure to reach."""
         return {name: goal for name, goal in self.goals.items() if isinstance(goal, Target)}
 
     @cached_property
@@ -135,7 +138,7 @@ class Cell:
 
     @cached_property
     def unasked_score(self) -> str | None:
-        """The volume that it gets if its front is not known, so that its rivals are compared."""
+        """The hypervolume that it gets if its front is unknown, so that rivals can be compared."""
         if self.front_size:
             return None
         name = "hypervolume" if self.instance.reference is not None else "normalized_hypervolume"
@@ -153,12 +156,15 @@ class Cell:
     def stored_measures(self) -> frozenset[str]:
         """The columns of results in its blocks, beyond those that all cells have."""
         names = frozenset({*self.record, *self.notes})
-        return names - {*self.recorded_scores} | {"final_front"} if self.keeps_fronts else names
+        if not self.keeps_fronts:
+            return names
+        return (names - set(self.recorded_scores)) | {"final_front"}
 
     @cached_property
     def measures(self) -> frozenset[str]:
-        """The same with the scores that its runs get afterwards."""
-        return self.stored_measures.union(self.recorded_scores, filter(None, [self.unasked_score]))
+        """The `stored_measures`, and the scores that its runs get afterwards."""
+        unasked = [self.unasked_score] if self.unasked_score else []
+        return self.stored_measures.union(self.recorded_scores, unasked)
 
     @cached_property
     def scores_in_runs(self) -> list[str]:
@@ -167,13 +173,14 @@ class Cell:
         return [name for name in NUMERIC if name in needed - self.own_columns]
 
     def yardstick_for(self, measures: Collection[str]) -> Yardstick:
-        """The problem's, with only the parts that these measures need."""
+        """Return the problem's yardstick, with only the parts that these measures need."""
         needs = {MEASURES[name].needs for name in measures}
         parts = {need: getattr(self.instance, need) for need in needs if need}
         return Yardstick(self.instance.sign, **parts)
 
     @cached_property
     def yardstick_in_runs(self) -> Yardstick:
+        """The yardstick for the measures that its runs work out themselves."""
         is_costly = volume_seconds(self.m, self.nominal_size) >= ESTIMATED_FROM_SECONDS
         estimates = is_costly and "normalized_hypervolume" in self.scores_in_runs
         return replace(self.yardstick_for(self.scores_in_runs), estimates_volume=estimates)
@@ -186,13 +193,14 @@ class Cell:
 
     @property
     def problem_takes_k(self) -> bool:
-        """A user's algorithm may ask for k although the problem does not."""
+        """Whether its problem uses k. A user's algorithm may ask for k although it does not."""
         if "problem" in self.own:
             return "k" in self.own["problem"].used
         return SETTINGS["k"] in self.problem.settings
 
     @cached_property
     def settings(self) -> dict[str, Any]:
+        """Its `values`, with names in place of problems, algorithms, code and targets."""
         return {name: getattr(value, "name", value) for name, value in self.values.items()}
 
     @cached_property
@@ -211,7 +219,8 @@ class Cell:
     def milestones_as_written(self) -> dict[str, str]:
         return {name: getattr(goal, "name", goal) for name, goal in self.milestones.items()}
 
-    def _keyed(self, record: tuple[str, ...], arguments: dict[str, Any]) -> dict[str, Any]:
+    def _digest_input(self, record: tuple[str, ...], arguments: dict[str, Any]) -> dict[str, Any]:
+        """Return what the cell's name or key is a digest of, given its record and arguments."""
         further = {
             "parameters": arguments,
             "record": record,
@@ -224,35 +233,33 @@ class Cell:
 
     @cached_property
     def name(self) -> str:
-        """A design knows the cell by this name. Its stored runs have a key; see `runs.keys`."""
+        """The name by which a design knows the cell. Stored runs have a key; see `runs.keys`."""
         further = self.label, self.parameters, self.compile
         if any(further):
-            return digest(self._keyed(self.record, self.arguments), *further)
+            return digest(self._digest_input(self.record, self.arguments), *further)
         return self.former_key_for({})
 
     def key_for(self, identities: dict[str, str]) -> str:
-        """The key of its runs if the user's code has these identities, by setting."""
+        """Return the key of its runs if the user's code has these identities, by setting."""
         asked = {name for bound in self.own.values() for name in bound.used_by_runs}
         arguments = {name: value for name, value in self.arguments.items() if name in asked}
-        return digest(self._keyed(self.stored_record, arguments), identities)
+        return digest(self._digest_input(self.stored_record, arguments), identities)
 
     def former_key_for(self, identities: dict[str, str]) -> str:
-        """The same up to version 0.4.0, when how runs are scored was part of their key."""
-        return digest(self._keyed(self.record, self.arguments), identities)
+        """Return the key as it was up to version 0.4.0, when it included how runs are scored."""
+        return digest(self._digest_input(self.record, self.arguments), identities)
 
     def without_milestones(self) -> "Cell":
-        """The same runs, for a trial."""
+        """Return a cell with the same runs and no milestones, for a trial."""
         return replace(self, milestones={})
 
     def describe(self) -> str:
-        """The cell in words, with all that it takes to run it again."""
+        """Return the cell in words, with all that it takes to run it again."""
         usual = {name for name in ADDED if name not in self.added}
-        usual |= {
-            n
-            for n in ORIGINAL
-            if self.written.get(n, "default") in ("default", SETTINGS[n].default)
-            and n != "duplicates"
-        }
+        for name in ORIGINAL:
+            is_default = self.written.get(name, "default") in ("default", SETTINGS[name].default)
+            if is_default and name != "duplicates":
+                usual.add(name)
         shown = {
             name: v for name, v in self.settings.items() if name not in usual and v is not None
         }
@@ -260,13 +267,17 @@ class Cell:
 
 
 def _applicable(scope: Scope) -> set[str]:
-    problem, algorithm = scope["problem"], scope["algorithm"]
+    """Return the names of the settings that apply to the cell. A required one must be set."""
+    problem = scope["problem"]
+    algorithm = scope["algorithm"]
     listed = [*problem.settings, *algorithm.settings]
-    listed += algorithm.tournament_settings * (scope["parents"] in TOURNAMENTS)
-    names = {*AXES} - _OF_PARTS - algorithm.ignores | {setting.name for setting in listed}
+    if scope["parents"] in TOURNAMENTS:
+        listed += algorithm.tournament_settings
+    names = set(AXES) - _SETTINGS_OF_PARTS - algorithm.ignores
+    names |= {setting.name for setting in listed}
     unset = {name for name in AXES if scope.given.get(name) is None}
-    if algorithm is ALGORITHMS["moead"] and "divisions" not in unset:
-        names -= {"mu"} & unset  # It only serves to choose them.
+    if algorithm is ALGORITHMS["moead"] and "divisions" not in unset and "mu" in unset:
+        names.discard("mu")  # In MOEA/D it only serves to choose the divisions.
     if algorithm.owns_loop and not algorithm.is_built_in:
         # These defaults follow from the rows of each call, and that of `offspring` from `mu`.
         names -= {setting.name for setting in listed if setting.derive} & unset
@@ -275,17 +286,25 @@ def _applicable(scope: Scope) -> set[str]:
     for name in names:
         if SETTINGS[name].required and scope[name] is None:
             raise SettingError(name, f"is required for {algorithm.name}")
-    names = {name for name in names if not (applies := SETTINGS[name].applies) or applies(scope)}
-    return {
-        name
-        for name in names
-        if not (needs := SETTINGS[name].needs)
-        or (needs[0] in names and scope[needs[0]] == needs[1])
-    }
+
+    def meets_condition(name: str) -> bool:
+        condition = SETTINGS[name].applies
+        return not condition or condition(scope)
+
+    candidates = {name for name in names if meets_condition(name)}
+
+    def has_needed_setting(name: str) -> bool:
+        needs = SETTINGS[name].needs
+        if not needs:
+            return True
+        other, value = needs
+        return other in candidates and scope[other] == value
+
+    return {name for name in candidates if has_needed_setting(name)}
 
 
 def _own_code(given: Values) -> dict[str, OwnCode]:
-    """The user's code among what is given, by the names that `Cell.own` has."""
+    """Return the user's code among what is given, by the names that `Cell.own` has."""
     parts = {name: given.get(name) for name in AXES}
     parts |= {MEASURE + getattr(part, "name", part): part for part in given.get("record") or ()}
     parts |= {MILESTONE + name: goal for name, goal in (given.get("milestones") or {}).items()}
@@ -293,6 +312,7 @@ def _own_code(given: Values) -> dict[str, OwnCode]:
 
 
 def _bind(scope: Scope, parts: dict[str, OwnCode]) -> dict[str, Bound]:
+    """Return the user's code bound to its arguments in this cell, by setting."""
     own = {}
     for name, code in parts.items():
         try:
@@ -307,9 +327,11 @@ def _bind(scope: Scope, parts: dict[str, OwnCode]) -> dict[str, Bound]:
 
 
 def _settled_goals(scope: Scope, goals: dict[str, Any], measures: list[str]) -> dict[str, Any]:
+    """Return the goals with their measures checked and their formulas worked out."""
     settled = {}
     for name, goal in goals.items():
-        with reading(*name.split("/", 1)):
+        setting, _, milestone = name.partition("/")
+        with reading(setting, milestone):
             if isinstance(goal, Target) and goal.value is None:
                 arithmetic.check_variables(goal.written, scope.parameters)
             settled[name] = settle(goal, measures, scope["front"], scope.calculate)
@@ -317,6 +339,7 @@ def _settled_goals(scope: Scope, goals: dict[str, Any], measures: list[str]) -> 
 
 
 def _check_sizes(cell: Cell) -> None:
+    """Raise SettingError if the population or the front is too large."""
     mu = cell.nominal_size
     union = mu + (cell.offspring or 1)
     if cell.duplicates not in ("allow", None) and cell.start == "uniform" and mu > cell.domain.size:
@@ -333,7 +356,7 @@ def _check_sizes(cell: Cell) -> None:
 
 
 def _check_yardstick(cell: Cell, measure: str) -> None:
-    """Refuse a measure that a run needs, if it has nothing to be measured against by then."""
+    """Raise InputError if a run needs the measure, and has nothing to measure it against."""
     need = MEASURES[measure].needs
     if need and getattr(cell.instance, need) is None:
         wanted = (
@@ -346,6 +369,7 @@ def _check_yardstick(cell: Cell, measure: str) -> None:
 
 
 def _check_measures(cell: Cell) -> None:
+    """Raise SettingError if a measure does not suit the cell, or its trace is too large."""
     aimed_at = {target.measure: name for name, target in cell.targets.items()}
     for name in dict.fromkeys([*cell.scores_in_runs, *cell.recorded_scores]):
         setting = aimed_at.get(name, "record").partition("/")[0]
@@ -356,7 +380,7 @@ def _check_measures(cell: Cell) -> None:
         except InputError as error:
             raise SettingError(setting, error) from error.__cause__
     values = (cell.trace or 0) * cell.nominal_size * cell.m
-    if {*cell.record} - {"solutions"} and values > limits.POPULATION_VALUES:
+    if set(cell.record) - {"solutions"} and values > limits.POPULATION_VALUES:
         raise SettingError(
             "trace", f"trace * mu * m is above the limit of {limits.POPULATION_VALUES:,}"
         )
@@ -366,18 +390,28 @@ def _check_measures(cell: Cell) -> None:
 
 
 def _check_pymoo(cell: Cell) -> None:
-    lacking = [cell.algorithm.name] * (cell.algorithm.on_pymoo is None)
-    lacking += [b.code.name for b in cell.own.values() if b.role in ("mutate", "recombine")]
-    lacking += [f"{n}: {cell.settings[n]}" for n in cell.added if not SETTINGS[n].on_pymoo]
-    lacking += ["milestones"] * bool(cell.milestones) + [f"stop: {cell.settings['stop']}"] * (
-        "stop" in cell.targets
-    )
+    """Raise SettingError if the cell has something that `engine: pymoo` cannot run."""
+    lacking = []
+    if cell.algorithm.on_pymoo is None:
+        lacking.append(cell.algorithm.name)
+    for bound in cell.own.values():
+        if bound.role in ("mutate", "recombine"):
+            lacking.append(bound.code.name)
+    for name in cell.added:
+        if not SETTINGS[name].on_pymoo:
+            lacking.append(f"{name}: {cell.settings[name]}")
+    if cell.milestones:
+        lacking.append("milestones")
+    if "stop" in cell.targets:
+        lacking.append(f"stop: {cell.settings['stop']}")
     if lacking:
         raise SettingError("engine", f"pymoo cannot run {', '.join(lacking)}; `compiled` can")
 
 
 def _check_sense(cell: Cell) -> None:
-    if cell.sense != (sense := "max" if cell.instance.sign > 0 else "min"):
+    """Raise SettingError if `sense` contradicts the problem, or a parameter has its column."""
+    sense = "max" if cell.instance.sign > 0 else "min"
+    if cell.sense != sense:
         raise SettingError("sense", f"{cell.problem.name} is {sense}imized")
     if "sense" in cell.added and "sense" in cell.hidden:
         cause = "a minimized problem needs the column `sense`; rename that parameter"
@@ -385,6 +419,7 @@ def _check_sense(cell: Cell) -> None:
 
 
 def _check(cell: Cell) -> None:
+    """Raise an error if the cell's settings do not go together."""
     _check_sense(cell)
     _check_sizes(cell)
     _check_measures(cell)
@@ -395,7 +430,8 @@ def _check(cell: Cell) -> None:
     if cell.algorithm.check:
         cell.algorithm.check(values)
     for name, value in cell.values.items():
-        if value is not None and (check := SETTINGS[name].check):
+        check = SETTINGS[name].check
+        if value is not None and check:
             try:
                 check(values)
             except InputError as error:
@@ -403,31 +439,50 @@ def _check(cell: Cell) -> None:
 
 
 def _as_written(scope: Scope, names: set[str]) -> dict[str, Any]:
+    """Return these settings as they were written, with "default" for any that was not."""
     given = {name: scope.written(name) for name in AXES if name in names}
     given["n"] = given["n"] or scope["n"]
     written = {name: "default" if v is None else getattr(v, "name", v) for name, v in given.items()}
     if "m" in names and not isinstance(scope.given.get("m"), str):
         written["m"] = scope["m"]
-    return written | ({"label": label} if (label := scope.given.get("label")) else {})
+    if label := scope.given.get("label"):
+        written["label"] = label
+    return written
+
+
+def _with_defaults_of_code(given: Values) -> Values:
+    """Return what is given, with the defaults that the user's code has for unset settings."""
+    codes = [value for value in given.values() if isinstance(value, OwnCode)]
+    for code in codes:
+        defaults = {
+            name: SETTINGS[name].read(value)
+            for name, value in code.defaults.items()
+            if given.get(name) is None
+        }
+        given = {**given, **defaults}
+    return given
 
 
 def make_cell(given: Values, hidden: frozenset[str] = frozenset()) -> Cell:
-    """The cell for one value of each setting and each parameter."""
-    for code in (value for value in list(given.values()) if isinstance(value, OwnCode)):
-        unset = {name: v for name, v in code.defaults.items() if given.get(name) is None}
-        given = {**given, **{name: SETTINGS[name].read(value) for name, value in unset.items()}}
-    scope, parts = Scope(given), _own_code(given)
+    """Return the cell for one value of each setting and each parameter."""
+    given = _with_defaults_of_code(given)
+    scope = Scope(given)
+    parts = _own_code(given)
     check_operators(given, scope["domain"].space)
-    fixed = (scope["engine"] == "pymoo" and scope["algorithm"].on_pymoo) or {}
+    fixed: Values = {}  # The settings that pymoo's version of the algorithm fixes.
+    if scope["engine"] == "pymoo":
+        fixed = scope["algorithm"].on_pymoo or {}
     applies = _applicable(scope) - fixed.keys()
-    if isinstance(search := parts.get("algorithm"), CustomSearch):
-        _bind(scope, {"algorithm": search})  # It words a fault.
+    search = parts.get("algorithm")
+    if isinstance(search, CustomSearch):
+        _bind(scope, {"algorithm": search})  # Only so that a fault is reported as a SettingError.
         scope["algorithm"] = search.algorithm_in(scope)
         applies = _applicable(scope) - fixed.keys()
     parts = {name: code for name, code in parts.items() if name in applies or name not in AXES}
     measures = [code.name for code in parts.values() if code.role == "measure"]
     indicators = [name for name in given.get("record") or () if name in INDICATORS]
-    notes, milestones = getattr(parts.get("algorithm"), "notes", ()), given.get("milestones") or {}
+    notes = getattr(parts.get("algorithm"), "notes", ())
+    milestones = given.get("milestones") or {}
     check_column_names(column_names(measures, notes, milestones), scope.parameters, indicators)
     if len(parts) > len(measures):
         applies.add("compile")
@@ -439,9 +494,8 @@ def make_cell(given: Values, hidden: frozenset[str] = frozenset()) -> Cell:
     formulas = [g.written for g in goals.values() if isinstance(g, Target) and g.value is None]
     goals = _settled_goals(scope, goals, [*measures, *notes])
     values["stop"] = goals.pop("stop")
-    mentioned = scope.mentioned(
-        applies, {*asked, *(v for f in formulas for v in scope.variables(f))}
-    )
+    goal_variables = {name for formula in formulas for name in scope.variables(formula)}
+    mentioned = scope.mentioned(applies, asked | goal_variables)
     parameters = {name: v for name, v in scope.parameters.written.items() if name in mentioned}
     cell = Cell(
         values=values | {"m": scope["m"]},

@@ -1,4 +1,4 @@
-"""Defaults in a row of a table, where all that is left of a cell is its values."""
+"""The defaults of settings, worked out from a table's row, which has only a cell's values."""
 
 from collections.abc import Iterable, Mapping
 from math import isclose
@@ -30,13 +30,15 @@ def has_own_loop(row: Mapping[str, Any]) -> bool:
 
 def _with_algorithm(row: Mapping[str, Any]) -> dict[str, Any]:
     """Return the row with its algorithm as an object. A user's may be named like a built-in."""
-    owns_loop, named = has_own_loop(row), ALGORITHMS.get(row["algorithm"])
+    owns_loop = has_own_loop(row)
+    named = ALGORITHMS.get(row["algorithm"])
     is_built_in = named and named.owns_loop == owns_loop and (row["parents"] or not owns_loop)
     own = _OWN_SEARCH if owns_loop else _OWN_RULE
     return {**row, "algorithm": named if is_built_in else own, "stated": ()}
 
 
 def default_of(name: str, row: Mapping[str, Any]) -> Any:
+    """Return the setting's default, given the row's other values."""
     setting = SETTINGS[name]
     if setting.derive:
         return setting.derive(_with_algorithm(row))
@@ -46,7 +48,10 @@ def default_of(name: str, row: Mapping[str, Any]) -> Any:
 
 
 def is_default(name: str, row: Mapping[str, Any]) -> bool:
-    """Whether one of `FOLLOWING` has its default. A CSV file may have rounded the last digit."""
+    """Return whether the setting is one of `FOLLOWING`, and has its default in the row.
+
+    The comparison is not exact, since a CSV file may have rounded the last digit.
+    """
     if name not in FOLLOWING or row[name] is None:
         return False
     if SETTINGS[name].derive and has_own_loop(row):
@@ -57,17 +62,17 @@ def is_default(name: str, row: Mapping[str, Any]) -> bool:
 
 
 def is_usual(name: str, row: Mapping[str, Any]) -> bool:
-    """Whether the setting has the default that suits the row's algorithm and space."""
+    """Return whether the setting has the default that suits the row's algorithm and space."""
     setting = SETTINGS[name]
     if name in FOLLOWING:
         return is_default(name, row)
-    return row[name] == (
-        setting.suited(_with_algorithm(row)) if setting.suited else setting.default
-    )
+    if setting.suited:
+        return row[name] == setting.suited(_with_algorithm(row))
+    return row[name] == setting.default
 
 
 def only_defaults(name: str, cells: Iterable[Any]) -> bool:
-    """Whether these cells of one algorithm all have that algorithm's default for a setting."""
+    """Return whether these cells of one algorithm all have its default for the setting."""
     if name not in AXES or name in (*TASK, "algorithm", "budget"):
         return False
     own = [cell for cell in cells if cell.row.get(name) is not None]
@@ -75,13 +80,18 @@ def only_defaults(name: str, cells: Iterable[Any]) -> bool:
 
 
 def with_defaults(row: Mapping[str, Any]) -> dict[str, Any]:
-    """The row with the newer settings, which have no column while they keep their default."""
+    """Return the row with the newer settings, which have no column while at their default."""
     complete = dict.fromkeys(ADDED) | dict(row)
-    for setting in (SETTINGS[name] for name in ADDED if row.get(name) is None):
+    for name in ADDED:
+        if row.get(name) is not None:
+            continue
+        setting = SETTINGS[name]
         values = _with_algorithm(complete) | {"front": row["front_size"]}
-        is_others = setting in OF_ALGORITHMS and setting not in values["algorithm"].settings
-        is_others |= setting.name in values["algorithm"].ignores
-        is_others |= bool(setting.needs and complete[setting.needs[0]] != setting.needs[1])
-        if not is_others and (not setting.applies or setting.applies(values)):
-            complete[setting.name] = default_of(setting.name, complete)
+        algorithm = values["algorithm"]
+        is_for_other_algorithms = setting in OF_ALGORITHMS and setting not in algorithm.settings
+        lacks_needed_setting = setting.needs and complete[setting.needs[0]] != setting.needs[1]
+        if is_for_other_algorithms or name in algorithm.ignores or lacks_needed_setting:
+            continue
+        if not setting.applies or setting.applies(values):
+            complete[name] = default_of(name, complete)
     return complete

@@ -24,7 +24,7 @@ _TRUE_ANYWAY = {"stop": ["budget"], "duplicates": ["allow"]}
 
 
 def merged(ranges: Iterable[range]) -> list[range]:
-    """The same seeds, each once and in order."""
+    """Return ranges that hold the same seeds, each once and in order."""
     result: list[range] = []
     for seeds in sorted(ranges, key=lambda seeds: seeds.start):
         if result and seeds.start <= result[-1].stop:
@@ -59,18 +59,22 @@ class Design:
 
     @property
     def parameters(self) -> list[str]:
-        """Those of the `declared` ones that some cell uses."""
+        """The `declared` parameters that some cell uses."""
         return list(dict.fromkeys(name for cell in self.cells.values() for name in cell.parameters))
 
 
 def grid_size(grid: Any) -> int:
-    return prod(map(len, [*(getattr(grid, name) for name in AXES), *grid.parameters.values()]))
+    """Return the number of combinations of the grid's settings and parameters."""
+    axes = [getattr(grid, name) for name in AXES]
+    axes.extend(grid.parameters.values())
+    return prod(len(values) for values in axes)
 
 
-def _listed_bounds(grid: Any) -> str:
-    """A warning of a list of bounds that may be meant for the single variables."""
+def _listed_bounds_warning(grid: Any) -> str:
+    """Return a warning if a list of bounds may be meant for the single variables, or else ""."""
     for side in BOUNDS:
-        if (count := len(getattr(grid, side))) > 1 and count in grid.n:
+        count = len(getattr(grid, side))
+        if count > 1 and count in grid.n:
             return (
                 f"{side} has {count} values, and each makes a cell of its own; for a bound on each "
                 "variable, define `bounds()` in the problem's file"
@@ -79,7 +83,7 @@ def _listed_bounds(grid: Any) -> str:
 
 
 def _cells(grid: Any, hidden: frozenset[str]) -> Iterator[tuple[Cell, Any]]:
-    """The grid's cells, each with the m that was asked for."""
+    """Yield the grid's cells, each with the m that was asked for."""
     for values in product(*(getattr(grid, name) for name in AXES)):
         given = dict(zip(AXES, values, strict=True), record=grid.record, label=grid.label)
         given["milestones"] = grid.milestones
@@ -88,7 +92,7 @@ def _cells(grid: Any, hidden: frozenset[str]) -> Iterator[tuple[Cell, Any]]:
             try:
                 cell = make_cell(given | {"parameters": parameters}, hidden)
             except SettingError as error:
-                if error.setting in BOUNDS and (hint := _listed_bounds(grid)):
+                if error.setting in BOUNDS and (hint := _listed_bounds_warning(grid)):
                     raise SettingError(error.setting, f"{error.cause}. Note that {hint}") from None
                 raise
             check_scores(cell)
@@ -96,6 +100,7 @@ def _cells(grid: Any, hidden: frozenset[str]) -> Iterator[tuple[Cell, Any]]:
 
 
 def _refuse_hidden(grid: Any, hidden: frozenset[str]) -> None:
+    """Raise SettingError if the grid sets a setting whose name a parameter has taken."""
     for name in sorted(hidden):
         if getattr(grid, name) not in (None, {}, [None], [SETTINGS[name].default]):
             cause = (
@@ -105,13 +110,18 @@ def _refuse_hidden(grid: Any, hidden: frozenset[str]) -> None:
 
 
 def add_grid(design: Design, grid: Any) -> None:
-    """Add its cells. `design.declared` must have the parameters of grids that are yet to come."""
+    """Add a grid's cells to the design.
+
+    `design.declared` must have the parameters of grids that are yet to come.
+    """
     if len(design.written) + grid_size(grid) > limits.CELLS:
         raise InputError(f"the grid has more than the limit of {limits.CELLS:,} cells")
     seen = {(name, *labels.items()) for name, labels in design.written}
-    seeds, used = range(grid.first_seed, grid.first_seed + grid.runs), set[str]()
+    seeds = range(grid.first_seed, grid.first_seed + grid.runs)
+    used: set[str] = set()
     design.declared |= grid.parameters.keys()
-    _refuse_hidden(grid, hidden := frozenset(design.declared.intersection(SETTINGS)))
+    hidden = frozenset(design.declared.intersection(SETTINGS))
+    _refuse_hidden(grid, hidden)
     stated = {
         (name, getattr(value, "name", value))
         for name in grid.model_fields_set.intersection([*fairness.CONCERNED, "normalize"])
@@ -123,27 +133,31 @@ def add_grid(design: Design, grid: Any) -> None:
         design.cells.setdefault(cell.name, cell)
         design.seeds[cell.name] = merged([*design.seeds.get(cell.name, ()), seeds])
         design.runs[cell.name] = sum(map(len, design.seeds[cell.name]))
-        used |= cell.written.keys() | ({"m"} if m == cell.m else set())
-        if (cell.name, *cell.written.items()) not in seen:
-            seen.add((cell.name, *cell.written.items()))
+        used.update(cell.written)
+        if m == cell.m:
+            used.add("m")
+        spelling = (cell.name, *cell.written.items())
+        if spelling not in seen:
+            seen.add(spelling)
             design.written.append((cell.name, cell.written))
     design.wants_normalize |= True in grid.normalize
-    for name in sorted({*AXES} - used):
+    for name in sorted(set(AXES) - used):
         if getattr(grid, name) not in ([None], [SETTINGS[name].default], _TRUE_ANYWAY.get(name)):
             design.warnings.append(
                 f"{name} applies to no cell and is ignored{SETTINGS[name].idle_hint}"
             )
-    design.warnings += filter(None, [_listed_bounds(grid)])
+    if warning := _listed_bounds_warning(grid):
+        design.warnings.append(warning)
     if sum(design.runs.values()) > limits.TOTAL_RUNS:
         raise SettingError("runs", f"there are more than the limit of {limits.TOTAL_RUNS:,} in all")
 
 
-def _too_small(cells: Iterable[Cell]) -> list[str]:
+def _small_mu_warnings(cells: Iterable[Cell]) -> list[str]:
     """Warn of a μ below the front's size, unless the cell measures how near it comes."""
     covering = (
-        c
-        for c in cells
-        if c.stop == "front" or (c.stop == "budget" and not (c.record or c.milestones))
+        cell
+        for cell in cells
+        if cell.stop == "front" or (cell.stop == "budget" and not (cell.record or cell.milestones))
     )
     small = [
         cell
@@ -152,7 +166,8 @@ def _too_small(cells: Iterable[Cell]) -> list[str]:
     ]
     if not small:
         return []
-    first, others = small[0], f" and {counted(len(small) - 1, 'more cell')}" if small[1:] else ""
+    first = small[0]
+    others = f" and {counted(len(small) - 1, 'more cell')}" if len(small) > 1 else ""
     size = f"mu = {first.mu}" if first.mu == first.members else f"{first.members} subproblems"
     return [
         f"{size} can never hold the {first.front_size} vectors of the front of "
@@ -160,7 +175,8 @@ def _too_small(cells: Iterable[Cell]) -> list[str]:
     ]
 
 
-def _without_selection(cells: Iterable[Cell]) -> list[str]:
+def _exempt_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Warn of an `exempt` so large that survival is pure chance."""
     for cell in cells:
         if cell.exempt and (cell.mu + cell.offspring) * exact_share(cell.exempt) > cell.mu - 1:
             return [
@@ -170,7 +186,8 @@ def _without_selection(cells: Iterable[Cell]) -> list[str]:
     return []
 
 
-def _noisy(cells: Iterable[Cell]) -> list[str]:
+def _noise_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Warn of a user's problem that draws random numbers, where success is judged."""
     known = (cell for cell in cells if cell.has_success and "problem" in cell.own)
     return [
         f"{name}: `objectives` draws random numbers, so success and fronts are judged on the "
@@ -179,8 +196,9 @@ def _noisy(cells: Iterable[Cell]) -> list[str]:
     ]
 
 
-def _idle_bounds(cells: Iterable[Cell]) -> list[str]:
-    on_bits = (c.problem for c in cells if "problem" in c.own and c.domain.is_packed)
+def _unused_bounds_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Warn of a user's problem that defines `bounds` and runs on bits."""
+    on_bits = (cell.problem for cell in cells if "problem" in cell.own and cell.domain.is_packed)
     return [
         f"{problem.name} defines `bounds`, which bits do not use; set `space` if they are meant"
         for problem in dict.fromkeys(on_bits)
@@ -188,13 +206,17 @@ def _idle_bounds(cells: Iterable[Cell]) -> list[str]:
     ]
 
 
-def _of_own_code(cells: Iterable[Cell]) -> list[str]:
+def _own_code_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Return the warnings that the user's code has collected, each once."""
     codes = dict.fromkeys(bound.code for cell in cells for bound in cell.own.values())
     return list(dict.fromkeys(warning for code in codes for warning in code.warnings))
 
 
-def _never_judged(cells: Iterable[Cell]) -> list[str]:
-    searches = (b.code for cell in cells for b in cell.own.values() if b.role == "search")
+def _goes_on_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Warn of a `search` that does not call `run.goes_on`."""
+    searches = (
+        bound.code for cell in cells for bound in cell.own.values() if bound.role == "search"
+    )
     return [
         f"{code.name} does not seem to call `run.goes_on`, so no run has a population to judge"
         for code in dict.fromkeys(searches)
@@ -202,18 +224,24 @@ def _never_judged(cells: Iterable[Cell]) -> list[str]:
     ]
 
 
-def _without_direction(cells: Iterable[Cell]) -> list[str]:
-    aimed_at = (c.own_measures.get(t.measure) for c in cells for t in c.targets.values())
+def _direction_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Warn of a target for a user's measure that does not say which direction is better."""
+    names = []
+    for cell in cells:
+        for target in cell.targets.values():
+            bound = cell.own_measures.get(target.measure)
+            if bound and not bound.code.better:
+                names.append(bound.code.name)
     return [
         f"a target takes a higher {name} for better; say which is meant by `measure.better = "
         '"higher"` or `"lower"` after its function'
-        for name in dict.fromkeys(b.code.name for b in aimed_at if b and not b.code.better)
+        for name in dict.fromkeys(names)
     ]
 
 
-def _ignored_defaults(cells: Iterable[Cell]) -> list[str]:
+def _ignored_default_warnings(cells: Iterable[Cell]) -> list[str]:
     """Warn of a default that a setting overrides, unless it was written for that problem."""
-    found = {}
+    warnings = {}
     for cell in cells:
         for setting, bound in cell.own.items():
             for function, name, default in bound.overridden_defaults():
@@ -221,36 +249,38 @@ def _ignored_defaults(cells: Iterable[Cell]) -> list[str]:
                 is_set = is_size and cell.values[name] != (2 if name in ("m", "k") else None)
                 if not (setting == "problem" and is_set):
                     given = f"the setting {name}" if is_size else "what `prepare` returns"
-                    found[bound.code.name, function, name] = (
+                    warnings[bound.code.name, function, name] = (
                         f"{bound.code.name}: `{function}` is given {given}, not its default "
                         f"{name}={default!r:.30}. To keep the default, rename the argument; to use "
                         f"{given}, remove the default"
                     )
-    return list(found.values())
+    return list(warnings.values())
 
 
-def _unequal_treatment(design: Design) -> list[str]:
-    """Warn where rivals differ unasked, and note where that is the user's choice.
+def _fairness_warnings(design: Design) -> list[str]:
+    """Warn where rivals differ unasked, and note in `design.chosen` where the user chose so.
 
-    It is if the holder's grid states the value, and no grid of a rival that cannot take it does.
+    A difference is the user's choice if the holder's grid states the value, and no grid of a rival
+    that cannot take it does.
     """
-    found, unasked = [], set()
+    inequalities = []
+    unasked = set()
     for holders, others, inequality in fairness.among(design.cells.values()):
-        dropped = set().union(*(design.stated[cell.name] for cell in others))
+        dropped = {pair for cell in others for pair in design.stated[cell.name]}
         for cell in holders:
             own = {pair for pair in design.stated[cell.name] if pair[0] == inequality.setting}
             design.chosen.setdefault(cell.name, set()).add(inequality.setting)
             if not own or own & dropped:
-                found.append(inequality)
+                inequalities.append(inequality)
                 unasked.add((cell.name, inequality.setting))
     for name, setting in unasked:
         design.chosen[name].remove(setting)
-    return fairness.warnings_of(found)
+    return fairness.warnings_of(inequalities)
 
 
 def _check_columns(design: Design) -> None:
-    """A column must mean the same in all rows, whichever grid they are from."""
-    cells, goals = design.cells.values(), dict[object, Any]()
+    """Raise SettingError if a column would mean different things in rows of different grids."""
+    cells = design.cells.values()
     names = column_names(
         dict.fromkeys(name for cell in cells for name in cell.own_measures),
         dict.fromkeys(name for cell in cells for name in cell.notes),
@@ -261,36 +291,42 @@ def _check_columns(design: Design) -> None:
     if len({cell.domain.is_packed for cell in cells if "solutions" in cell.record}) > 1:
         cause = "`solutions` are text on bits and numbers elsewhere; make two experiments of these"
         raise SettingError("record", cause)
+    goals: dict[object, Any] = {}
     for cell in cells:
         task = task_of(cell)
         for name, goal in cell.milestones_as_written.items():
-            if (other := goals.setdefault((name, task), goal)) != goal:
+            other = goals.setdefault((name, task), goal)
+            if other != goal:
                 cause = f"{name} is {other!r} in one grid and {goal!r} in another; use two names"
                 raise SettingError("milestones", cause)
 
 
 def refuse_unused(names: Collection[str]) -> None:
+    """Raise SettingError if there are any `names`, which are those of unused parameters."""
     if names:
         cause = f"{min(names)} is not used: no function of yours asks for it, and no formula"
         raise SettingError("parameters", cause)
 
 
 def finish(design: Design, excused: Collection[str] = ()) -> None:
-    """Check what needs all grids. `excused` parameters may go unused."""
+    """Make the checks and add the warnings that need all grids of the design.
+
+    `excused` parameters may go unused.
+    """
     refuse_unused(design.declared.difference(design.parameters, excused))
     if design.wants_normalize and not any(cell.normalize for cell in design.cells.values()):
         raise SettingError("normalize", f"it reaches no algorithm here{REACH_OF_NORMALIZE}")
     _check_columns(design)
     for warn in (
-        _too_small,
-        _without_selection,
-        _noisy,
+        _small_mu_warnings,
+        _exempt_warnings,
+        _noise_warnings,
         score_warnings,
-        _idle_bounds,
-        _ignored_defaults,
-        _of_own_code,
-        _never_judged,
-        _without_direction,
+        _unused_bounds_warnings,
+        _ignored_default_warnings,
+        _own_code_warnings,
+        _goes_on_warnings,
+        _direction_warnings,
     ):
         design.warnings += warn(design.cells.values())
-    design.warnings += _unequal_treatment(design)
+    design.warnings += _fairness_warnings(design)

@@ -1,4 +1,4 @@
-"""The settings in which two rivals are not treated alike: they reach one, and pass the other by.
+"""The settings in which two rivals are not treated alike: they apply to only one of the two.
 
 Every warning, table and verdict that speaks of this asks here. A cell has its `settings`,
 with None for those that do not apply, so the rule serves a config and a table of runs alike.
@@ -16,15 +16,16 @@ from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.defaults import has_own_loop, is_usual
 from spea2plus.settings.tasks import task_of
 
-# The settings that are no algorithm's own, each with the value that gives it no edge over one with
-# a loop of its own that does not take the setting. Such a loop evaluates its duplicates.
-_BY_DEFAULT = (
+# `SHARED` has the settings that belong to no single algorithm. Each has the value that gives no
+# edge over an algorithm with its own loop that does not take the setting. That is the default,
+# except for `duplicates`: such a loop evaluates its duplicates.
+_EQUAL_AT_DEFAULT = (
     *("start", "parents", "crossover", "recombination", "crossover_eta"),
     *("mutation", "rate", "step", "mutation_eta", "exempt", "reevaluate"),
 )
-SHARED = {name: SETTINGS[name].default for name in _BY_DEFAULT} | {"duplicates": "allow"}
+SHARED = {name: SETTINGS[name].default for name in _EQUAL_AT_DEFAULT} | {"duplicates": "allow"}
 # Only these say how rivals are counted or run. Any other is a strength, which no advice takes away.
-_OF_THE_CONTEST = ("duplicates", "ties", "normalization")
+_CONTEST_SETTINGS = ("duplicates", "ties", "normalization")
 _FIXED_BY_PYMOO = {name for rule in ALGORITHMS.values() for name in rule.on_pymoo or ()}
 CONCERNED = (*SHARED, *sorted(_FIXED_BY_PYMOO))
 
@@ -41,27 +42,32 @@ class Inequality(NamedTuple):
 
 
 def out_of_reach(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings that pass the cell by, each with the value that would match it."""
+    """Return the settings that cannot affect the cell, each with the value that would match it."""
     if has_own_loop(settings):
         usual = SHARED | space_in_table(settings["space"]).defaults
         return {name: value for name, value in usual.items() if settings[name] is None}
-    on_pymoo = settings["engine"] == "pymoo" and ALGORITHMS.get(settings["algorithm"])
-    fixed = (on_pymoo and on_pymoo.on_pymoo) or {}
-    return {name: value or SETTINGS[name].default for name, value in fixed.items()}
+    if settings["engine"] != "pymoo":
+        return {}
+    algorithm = ALGORITHMS.get(settings["algorithm"])
+    if not algorithm or not algorithm.on_pymoo:
+        return {}
+    return {name: value or SETTINGS[name].default for name, value in algorithm.on_pymoo.items()}
 
 
 def is_left_to(name: str, settings: Mapping[str, Any]) -> bool:
-    """Whether the cell is a user's search, which does in its own way what this setting would."""
+    """Return whether the cell is a user's search, which does this setting's job in its own way."""
     is_search = has_own_loop(settings) and settings["parents"] is None
-    return is_search and name in _BY_DEFAULT
+    return is_search and name in _EQUAL_AT_DEFAULT
 
 
 def _favoring(holder: Mapping[str, Any], other: Mapping[str, Any]) -> Iterator[Inequality]:
+    """Yield an inequality for each setting that affects `holder` and cannot affect `other`."""
     names = [str(cell["algorithm"]) for cell in (holder, other)]
     if holder["engine"] != other["engine"]:
         names = [f"{cell['algorithm']} ({cell['engine']})" for cell in (holder, other)]
     for name, equal_at in out_of_reach(other).items():
-        if (value := holder[name]) in (None, equal_at):
+        value = holder[name]
+        if value in (None, equal_at):
             continue
         if holder["space"] == "reals" and name in SHARED and is_usual(name, holder):
             continue  # The field's defaults, which a rival is expected to beat.
@@ -74,7 +80,10 @@ def _favoring(holder: Mapping[str, Any], other: Mapping[str, Any]) -> Iterator[I
 
 
 def between(first: Any, second: Any) -> list[Inequality]:
-    """The inequalities between two cells. Nothing is known of how runs from elsewhere were made."""
+    """Return the inequalities between two cells.
+
+    There are none with runs from elsewhere, since nothing is known of how those were made.
+    """
     if first.is_foreign or second.is_foreign:
         return []
     one, other = first.settings, second.settings
@@ -82,7 +91,7 @@ def between(first: Any, second: Any) -> list[Inequality]:
 
 
 def among(cells: Iterable[Any]) -> Iterator[tuple[list[Any], list[Any], Inequality]]:
-    """Each inequality among cells at one task, after the cells on its two sides."""
+    """Yield (holders, others, inequality) for each inequality among cells on the same task."""
     cells = [cell for cell in cells if not cell.is_foreign]
     if not any(out_of_reach(cell.settings) for cell in cells):
         return
@@ -92,8 +101,8 @@ def among(cells: Iterable[Any]) -> Iterator[tuple[list[Any], list[Any], Inequali
         tasks[task_of(cell), cell.settings["stop"]][kind].append(cell)
     for kinds in tasks.values():
         for holders, others in permutations(kinds.values(), 2):
-            for found in _favoring(holders[0].settings, others[0].settings):
-                yield holders, others, found
+            for inequality in _favoring(holders[0].settings, others[0].settings):
+                yield holders, others, inequality
 
 
 def _text(value: Any) -> str:
@@ -101,22 +110,26 @@ def _text(value: Any) -> str:
 
 
 def _listed(values: Iterable[Any], word: str) -> str:
+    """Return the distinct values as "a, b and c", with `word` before the last."""
     texts = list(dict.fromkeys(map(_text, values)))
-    return f" {word} ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
+    parts = [", ".join(texts[:-1]), texts[-1]]
+    return f" {word} ".join(part for part in parts if part)
 
 
-def _by_setting(found: Iterable[Inequality]) -> Iterator[tuple[Inequality, str, str, str]]:
-    """For each setting: one inequality, and all values, holders and others in words."""
+def _by_setting(inequalities: Iterable[Inequality]) -> Iterator[tuple[Inequality, str, str, str]]:
+    """Yield, for each setting, its first inequality and all values, holders and others in words."""
     groups = defaultdict(list)
-    for inequality in found:
+    for inequality in inequalities:
         groups[inequality.setting].append(inequality)
     for group in groups.values():
-        _, values, _, holders, others, _ = zip(*group, strict=True)
-        yield group[0], _listed(values, "or"), _listed(holders, "and"), _listed(others, "and")
+        values = _listed([inequality.value for inequality in group], "or")
+        holders = _listed([inequality.holder for inequality in group], "and")
+        others = _listed([inequality.other for inequality in group], "and")
+        yield group[0], values, holders, others
 
 
 def in_words(found: Iterable[Inequality]) -> str:
-    """Such as "duplicates = resample for gsemo only"."""
+    """Return the inequalities in words, such as "duplicates = resample for gsemo only"."""
     return "; ".join(
         f"{first.setting} = {values} for {holders}"
         + (f", while {others} has its own" if first.is_others_own else " only")
@@ -125,8 +138,9 @@ def in_words(found: Iterable[Inequality]) -> str:
 
 
 def _advice(inequality: Inequality, others: str) -> str:
+    """Return the sentence that tells the user what to do about an inequality."""
     meant = f"if the difference is meant, set it in a grid without {others}"
-    if inequality.setting in _OF_THE_CONTEST:
+    if inequality.setting in _CONTEST_SETTINGS:
         return f"Set `{inequality.setting}: {_text(inequality.equal_at)}`; or, {meant}"
     if inequality.is_others_own:
         return f"Once {others} does the same by itself, or {meant}"
@@ -134,6 +148,7 @@ def _advice(inequality: Inequality, others: str) -> str:
 
 
 def warnings_of(found: Iterable[Inequality]) -> list[str]:
+    """Return one warning for each setting among these inequalities."""
     return [
         f"{first.setting} = {values} holds for {holders} but does not reach {others}, so they are "
         f"not treated alike. {_advice(first, others)}"

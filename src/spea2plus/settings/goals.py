@@ -28,9 +28,10 @@ class Target:
 
 
 def as_target(written: Any) -> Target | None:
-    """The target that `{covered: 1}` or the text "covered: 1" means. None for other goals."""
+    """Return the target that `{covered: 1}` or the text "covered: 1" means, or else None."""
     if isinstance(written, str) and ":" in written and not written.strip().lower().endswith(".py"):
-        written = dict([written.strip().removeprefix("{").removesuffix("}").split(":", 1)])
+        name, amount = written.strip().removeprefix("{").removesuffix("}").split(":", 1)
+        written = {name: amount}
     if not isinstance(written, Mapping):
         return written if isinstance(written, Target) else None
     if len(written) != 1:
@@ -44,6 +45,7 @@ def as_target(written: Any) -> Target | None:
 
 
 def parse_milestones(written: Any, read_goal: Callable[[Any], Any]) -> dict[str, Any]:
+    """Return the goal of each milestone, by name."""
     if not isinstance(written, Mapping):
         raise InputError("expected names with their goals, such as {first_optimum: {covered: 1}}")
     goals = {}
@@ -58,7 +60,10 @@ def parse_milestones(written: Any, read_goal: Callable[[Any], Any]) -> dict[str,
 
 
 def settle(goal: Any, own: list[str], front: int | None, calculate: Callable[[str], Any]) -> Any:
-    """The goal in a cell with these measures and notes of the user's, and a front of that size."""
+    """Return the goal as it is in one cell, with a target's measure and value worked out.
+
+    `own` names the user's measures and notes, and `front` is the size of the front, if known.
+    """
     if isinstance(goal, Target):
         known = {fold(name): name for name in ("covered", *NUMERIC)}
         measure = goal.measure if goal.measure in own else known.get(fold(goal.measure))
@@ -79,7 +84,9 @@ def settle(goal: Any, own: list[str], front: int | None, calculate: Callable[[st
 
 
 def needs(goal: Any, front: int | None) -> tuple[int, bool]:
-    """How many vectors of the front it takes at least, and whether the extremes."""
+    """Return how many vectors of the front the goal needs, and whether it needs the extremes."""
     if isinstance(goal, Target) and goal.measure == "covered":
         return ceil(goal.value or 0), False
-    return (front or 0) * (goal in ("front", "budget")), goal == "extremes"
+    if goal in ("front", "budget"):
+        return front or 0, False
+    return 0, goal == "extremes"

@@ -36,6 +36,7 @@ _RANGE = {
 
 
 def _read_one(setting: Setting, value: Any, finder: Finder) -> Any:
+    """Return one value of a setting. A formula stays text until a cell works it out."""
     if setting is STOP and (target := as_target(value)):
         return target
     if getattr(setting.kind, "function", None):
@@ -44,8 +45,10 @@ def _read_one(setting: Setting, value: Any, finder: Finder) -> Any:
 
 
 def _read_all(setting: Setting, value: Any, finder: Finder) -> list[Any]:
-    if setting is STOP:  # A mapping is a target there, and no range.
-        value = [as_target(v) or v for v in (value if isinstance(value, list | tuple) else [value])]
+    """Return the distinct values of a setting that is written as a value, a list or a range."""
+    if setting is STOP:  # A mapping is a target there, and not a range.
+        goals = value if isinstance(value, list | tuple) else [value]
+        value = [as_target(goal) or goal for goal in goals]
     if isinstance(value, Mapping) and setting.kind.column == "string":
         raise InputError("expected a name or a list of names")
     if setting is RECORD and isinstance(value, list | tuple) and not value:
@@ -55,32 +58,43 @@ def _read_all(setting: Setting, value: Any, finder: Finder) -> list[Any]:
     return values
 
 
+def _read_parameters(value: Any, finder: Finder) -> dict[str, list[Any]]:
+    return parse_parameters(value, finder.folder)
+
+
 def _read_milestones(value: Any, finder: Finder) -> dict[str, Any]:
     return parse_milestones(value, partial(_read_one, STOP, finder=finder))
 
 
 def _one_or_list(*forms: dict[str, Any]) -> dict[str, Any]:
+    """Return the JSON schema for a value in one of these forms, or for a list of such values."""
     return {"anyOf": [*forms, {"type": "array", "items": {"anyOf": list(forms)}, "minItems": 1}]}
 
 
 def field_of(setting: Setting) -> tuple[Any, Any]:
-    """The setting's type and field for pydantic."""
+    """Return the setting's type and field for pydantic."""
     read: Callable[[Any, Finder], Any] = partial(_read_one, setting)
-    schema, default = setting.kind.schema(), setting.default
+    schema = setting.kind.schema()
+    default = setting.default
     if setting is PARAMETERS:
         values = _one_or_list({"type": ["number", "string", "boolean"]}, _RANGE)
-        schema, default = {"type": "object", "additionalProperties": values}, {}
-        read = lambda value, finder: parse_parameters(value, finder.folder)  # noqa: E731
+        schema = {"type": "object", "additionalProperties": values}
+        default = {}
+        read = _read_parameters
     elif setting is MILESTONES:
-        schema, default = {"type": "object", "additionalProperties": STOP.kind.schema()}, {}
+        schema = {"type": "object", "additionalProperties": STOP.kind.schema()}
+        default = {}
         read = _read_milestones
     elif setting.axis or setting is RECORD:
-        schema = _one_or_list(schema, *[_RANGE] * (setting.kind.column != "string"))
-        read, default = partial(_read_all, setting), [setting.unset] * setting.axis
-    words, usual = setting.describe_values(), setting.describe_default()
-    usual = usual.capitalize() if setting.required else f"Default: {usual}"
+        is_text = setting.kind.column == "string"
+        schema = _one_or_list(schema) if is_text else _one_or_list(schema, _RANGE)
+        default = [setting.unset] if setting.axis else []
+        read = partial(_read_all, setting)
+    words = setting.describe_values()
+    default_text = setting.describe_default()
+    default_text = default_text.capitalize() if setting.required else f"Default: {default_text}"
     initial = words[0].upper() if words[0].isascii() else words[0]
-    text = f"{initial}{words[1:]}. {usual}.".replace("`", "")
+    text = f"{initial}{words[1:]}. {default_text}.".replace("`", "")
     optional: Any = {} if setting.name in REQUIRED else {"default_factory": lambda: default}
     validator = PlainValidator(lambda value, info: read(value, info.context))
     return Annotated[Any, validator, WithJsonSchema(schema)], Field(description=text, **optional)
@@ -96,16 +110,22 @@ Grid: type[BaseModel] = create_model(
 
 
 def parse_grid(settings: Mapping[str, Any], finder: Finder | None = None) -> Any:
-    """Validate settings that have their canonical names. `finder` loads the user's own files."""
+    """Return the validated grid of settings that have their canonical names.
+
+    `finder` loads the user's own files.
+    """
     try:
         grid: Any = Grid.model_validate(dict(settings), context=finder or Finder())
     except ValidationError as errors:
         first = errors.errors()[0]
         cause = "is required" if first["type"] == "missing" else first["ctx"]["error"]
-        cause = cause.cause if isinstance(cause, SettingError) else cause
+        if isinstance(cause, SettingError):
+            cause = cause.cause
         raise SettingError(str(first["loc"][0]), cause) from getattr(cause, "__cause__", None)
     for name, setting in SETTINGS.items():
-        for formula in filter(setting.kind.is_formula, getattr(grid, name) if setting.axis else ()):
+        if not setting.axis:
+            continue
+        for formula in filter(setting.kind.is_formula, getattr(grid, name)):
             try:
                 arithmetic.check_variables(formula, grid.parameters)
             except InputError as error:

@@ -13,6 +13,7 @@ from spea2plus.support.errors import InputError
 
 
 def _steps(written: Mapping[Any, Any]) -> list[Fraction]:
+    """Return the values of a range that is written {from: 5, to: 180, step: 5}."""
     ends = {canonical("key", key, ("from", "to", "step")): number(v) for key, v in written.items()}
     if len(ends) < len(written) or not {"from", "to"} <= ends.keys():
         raise InputError("a range is written {from: 5, to: 180, step: 5}")
@@ -41,6 +42,7 @@ def _items(value: Any) -> list[Any]:
 
 
 def listed(value: Any) -> list[Any]:
+    """Return the values as a list, with ranges expanded. There must be at least one."""
     values = _items(value)
     if not values or any(item is None for item in values):
         raise InputError("there is no value, so the grid is empty")

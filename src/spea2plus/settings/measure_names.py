@@ -20,38 +20,46 @@ _ADVICE = {
 
 
 def _columns(name: str, setting: str) -> set[str]:
-    """Its own, and those that a summary gives it."""
-    of_times = {f"reached_{name}", f"median_{name}"} if setting == "milestones" else set()
-    return {name, f"mean_{name}", f"{name}_low", f"{name}_high", *of_times}
+    """Return the columns that a name takes: its own, and those that a summary adds for it."""
+    columns = {name, f"mean_{name}", f"{name}_low", f"{name}_high"}
+    if setting == "milestones":
+        columns |= {f"reached_{name}", f"median_{name}"}
+    return columns
 
 
 def column_names(
     measures: Iterable[str], notes: Iterable[str], milestones: Iterable[str]
 ) -> list[tuple[str, str]]:
-    """Each name with the setting that brings it."""
+    """Return each name paired with the setting that brings it."""
     return [
-        (n, s)
-        for s, names in zip(_ADVICE, (measures, notes, milestones), strict=True)
-        for n in names
+        *((name, "record") for name in measures),
+        *((name, "algorithm") for name in notes),
+        *((name, "milestones") for name in milestones),
     ]
 
 
 def check_column_names(
     names: Iterable[tuple[str, str]], taken: Collection[str], indicators: Collection[str]
 ) -> None:
-    """`taken` are the further columns, such as those of parameters, beside the `indicators`."""
-    for name in sorted({*indicators} & {*taken}):
-        raise SettingError("record", f"a parameter has the column {name!r}; rename that")
-    earlier, taken = set[str](), {*taken, *indicators}
+    """Raise SettingError if one of the names is malformed, or would clash with another column.
+
+    `taken` are the further columns, such as those of parameters, beside the `indicators`.
+    """
+    if clashes := set(indicators) & set(taken):
+        raise SettingError("record", f"a parameter has the column {min(clashes)!r}; rename that")
+    earlier: set[str] = set()
     for name, setting in names:
-        advice, is_measure = _ADVICE[setting], setting == "record"
+        advice = _ADVICE[setting]
+        is_measure = setting == "record"
         if "#" in name and is_measure:
             raise SettingError(setting, f"two measures are called {name.split('#')[0]}; {advice}")
         if not re.fullmatch(r"\w[\w-]*", name):
             raise SettingError(
                 setting, f"{name!r} has more than letters, digits, _ and -; {advice}"
             )
-        others = {*_TAKEN, *taken, *(() if is_measure else earlier)}
+        others = {*_TAKEN, *taken, *indicators}
+        if not is_measure:
+            others |= earlier
         if clashes := _columns(name, setting) & others:
             raise SettingError(setting, f"there is a column {min(clashes)!r} already; {advice}")
         earlier |= _columns(name, setting)

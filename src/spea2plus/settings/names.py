@@ -1,4 +1,4 @@
-"""From what is written for a problem, an algorithm or another part to the part itself."""
+"""Finding the problem, algorithm or other part that a name, a file or an object stands for."""
 
 import os
 from collections import Counter
@@ -27,7 +27,7 @@ from spea2plus.engine.spaces.settings import STEPS
 from spea2plus.settings.catalog import REGISTRIES, built_in
 from spea2plus.support.errors import InputError
 
-_OWN = {
+_CLASS_BY_ROLE = {
     kind.role: kind
     for kind in (
         *(CustomProblem, CustomRule, CustomSearch, CustomMutation, CustomRecombination),
@@ -37,19 +37,22 @@ _OWN = {
 
 
 def _algorithms_role(code: Any) -> str:
-    """Whether the code is a `search` or a rule. A function of the other name may be a helper."""
+    """Return "search" if the code is a whole algorithm, or "survivors" if it is a survival rule.
+
+    Code that has a function of each name may use one of them as a helper.
+    """
     if is_callable_itself(code, "search", "survivors"):
-        return (
-            "search" if is_search(from_object(code, "search").function("search")) else "survivors"
-        )
-    search, survivors = (getattr(code, name, None) for name in ("search", "survivors"))
+        function = from_object(code, "search").function("search")
+        return "search" if is_search(function) else "survivors"
+    search = getattr(code, "search", None)
+    survivors = getattr(code, "survivors", None)
     is_function = isinstance(reading.plain(search), FunctionType | MethodType | partial)
     has_search = is_function and (survivors is None or _algorithms_role(search) == "search")
     return "search" if has_search else "survivors"
 
 
 def _role_of(code: Any, asked: str) -> str:
-    """The function by which the code serves a setting that may take one of two."""
+    """Return the name of the function by which the code serves a setting. Some take one of two."""
     if asked == "objectives" and not hasattr(code, asked) and callable(getattr(code, "problem", 0)):
         return "problem"
     return _algorithms_role(code) if asked == "survivors" else asked
@@ -67,6 +70,7 @@ class Finder:
         self._parts: dict[tuple[object, str], OwnCode] = {}
 
     def _load(self, name: Path) -> Source:
+        """Load a user's file, which is looked for beside the config and then as written."""
         for path in ((self.folder or Path()) / name, name):
             if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name too long)
                 with unimported(path.resolve().parent) if self.folder else nullcontext():
@@ -74,6 +78,7 @@ class Finder:
         raise InputError(f"there is no file {(self.folder or Path()) / name}")
 
     def _built_in(self, setting: Setting, written: str) -> Any:
+        """Return the built-in part of that name, or raise an InputError with a hint."""
         try:
             if setting.name in REGISTRIES:
                 return built_in(setting.name, written)
@@ -86,27 +91,32 @@ class Finder:
             raise
 
     def find(self, setting: Setting, written: Any) -> Any:
-        """A built-in problem or algorithm, a built-in operator's name, or a user's code."""
+        """Return a built-in problem or algorithm, a built-in operator's name, or a user's code."""
         role = setting.kind.function  # type: ignore[attr-defined]
         if role == "objectives" and is_pymoo_problem(written):
-            role, source, key = "problem", source_of_problem(written), (id(written), role)
+            key = (id(written), role)
+            role = "problem"
+            source = source_of_problem(written)
         elif not isinstance(written, str | os.PathLike):
             role = _role_of(written, role)
-            source, key = from_object(written, role), (id(written), role)
-        elif (name := Path(os.fspath(written).strip())).suffix.lower() == ".py":
+            source = from_object(written, role)
+            key = (id(written), role)
+        else:
+            name = Path(os.fspath(written).strip())
+            if name.suffix.lower() != ".py":
+                return self._built_in(setting, os.fspath(written))
             if name not in self._files:
                 self._files[name] = self._load(name)
             source = self._files[name]
             role = _role_of(source.namespace, role)
             key = (id(source), role)
-        else:
-            return self._built_in(setting, os.fspath(written))
-        return self._parts.setdefault(key, _OWN[role](source))
+        return self._parts.setdefault(key, _CLASS_BY_ROLE[role](source))
 
 
 def tell_apart(parts: list[Any]) -> None:
     """Number a user's functions of one name, such as those that one factory made."""
-    counts, seen = Counter(getattr(part, "name", part) for part in parts), Counter[str]()
+    counts = Counter(getattr(part, "name", part) for part in parts)
+    seen: Counter[str] = Counter()
     for part in parts:
         if isinstance(part, OwnCode) and counts[part.name] > 1:
             seen[part.name] += 1

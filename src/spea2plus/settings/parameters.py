@@ -22,21 +22,25 @@ _DECIMAL = re.compile(r"[+-]?(\d+\.\d*|\.\d+|\d+(?=e))(e[+-]?\d+)?", re.IGNORECA
 
 
 def as_number(value: Fraction) -> int | float:
+    """Return the fraction as an int if it is whole, and as a float otherwise."""
     if value.denominator == 1 and abs(value) >= 2**63:
         raise InputError(f"{value} does not fit into 64 bits; write it with a decimal point")
     return int(value) if value.denominator == 1 else float(value)
 
 
 def _check_name(name: Any, earlier: Collection[str]) -> None:
+    """Raise InputError if a parameter cannot have this name beside the `earlier` ones."""
     if not isinstance(name, str) or not name.isidentifier() or iskeyword(name):
         raise InputError(f"{name!r} is no name that a Python function can ask for")
-    for what, names in (RESERVED | {"another parameter": [n.casefold() for n in earlier]}).items():
+    taken = RESERVED | {"another parameter": [other.casefold() for other in earlier]}
+    for what, names in taken.items():
         if name.casefold() in names:
-            case = ", since case does not count" * (name != name.casefold())
+            case = ", since case does not count" if name != name.casefold() else ""
             raise InputError(f"the name {name!r} clashes with {what}{case}; choose another")
 
 
 def _text(written: str, folder: Path) -> Text:
+    """Return the value as `Text`, with its path if it names a file or a folder in `folder`."""
     path = folder / written
     names_file = os.path.isfile(path) or ("/" in written and os.path.isdir(path))  # noqa: PTH112, PTH113 (Path's raise on a name too long)
     return text(written, str(path) if names_file and folder != Path() else None)
@@ -53,7 +57,8 @@ def _value(written: Any, others: Collection[str], folder: Path) -> Any:
     if not isinstance(written, str):
         cause = "`prepare` can make arrays from it"
         raise InputError(f"expected a number, a formula or text, not {written!r:.60}; {cause}")
-    if (written := written.strip()).casefold() in ("true", "false"):
+    written = written.strip()
+    if written.casefold() in ("true", "false"):
         return int(written.casefold() == "true")
     if re.fullmatch(r"[\d.]+(,[\d.]+)+", written):
         raise InputError(f"{written!r} has a comma; write 0.5 for a decimal, and list each value")
@@ -73,16 +78,18 @@ def _value(written: Any, others: Collection[str], folder: Path) -> Any:
 
 
 def parse_parameters(written: Any, folder: Path | None) -> dict[str, list[Any]]:
+    """Return the distinct values of each parameter, by name. `folder` is that of the config."""
     if not isinstance(written, Mapping):
         raise InputError("expected names with their values, such as {a: [2, 3]}")
     parsed: dict[str, list[Any]] = {}
     for name, values in written.items():
         _check_name(name, parsed)
         try:
-            items, others = listed(values), [other for other in map(str, written) if other != name]
+            items = listed(values)
+            others = [other for other in map(str, written) if other != name]
             steps = [item for item in items if isinstance(item, Fraction)]
-            whole = all(step.denominator == 1 for step in steps)  # One type for a whole range.
-            items = [int(i) if whole and isinstance(i, Fraction) else i for i in items]
+            if all(step.denominator == 1 for step in steps):  # All steps get the same type.
+                items = [int(item) if isinstance(item, Fraction) else item for item in items]
             parsed[name] = list(dict.fromkeys(_value(i, others, folder or Path()) for i in items))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None

@@ -14,7 +14,9 @@ from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.parameters import as_number
 from spea2plus.support.errors import InputError
 
-_INSTANCE, _DOMAIN = "the problem", "domain"
+# The keys under which a Scope keeps the problem's instance and its domain.
+_INSTANCE = "the problem"
+_DOMAIN = "domain"
 
 
 @lru_cache(maxsize=4096)
@@ -23,7 +25,7 @@ def _evaluate(formula: str, *known: tuple[str, Any]) -> Any:
 
 
 def _wants_reference_set(given: Values) -> bool:
-    """Whether an indicator is recorded, or aimed at."""
+    """Return whether an indicator is recorded, or is the measure of a target."""
     goals = [given.get("stop"), *(given.get("milestones") or {}).values()]
     names = [*(given.get("record") or ()), *(getattr(goal, "measure", None) for goal in goals)]
     return any(isinstance(name, str) and fold(name) in map(fold, INDICATORS) for name in names)
@@ -33,7 +35,8 @@ class _Parameters(Mapping[str, Any]):
     """The values of a user's parameters. Kept apart, as one may be named like a setting."""
 
     def __init__(self, written: Values, work_out: Callable[[str], Any]) -> None:
-        self.written, self._work_out = dict(written), work_out
+        self.written = dict(written)
+        self._work_out = work_out
         self._known: dict[str, Any] = {}
 
     def __getitem__(self, name: str) -> Any:
@@ -69,24 +72,27 @@ class Scope(dict[str, Any]):
         self.parameters = _Parameters(given.get("parameters") or {}, self._parameter)
         super().__init__(parameters=self.parameters)
         self._spelled = {name.casefold(): name for name in self.parameters}
-        self._open: list[str] = []
+        self._in_progress: list[str] = []  # The names that are being worked out, outermost first.
 
     @property
     def instance(self) -> Any:
         return self[_INSTANCE]
 
     def _without_circle(self, name: str, work_out: Callable[[], Any]) -> Any:
-        if name in self._open:
-            circle = " needs ".join([*self._open[self._open.index(name) :], name])
+        """Return `work_out()`, or raise InputError if `name` is needed to work out itself."""
+        if name in self._in_progress:
+            circle = " needs ".join([*self._in_progress[self._in_progress.index(name) :], name])
             raise InputError(f"the formulas go in a circle: {circle}")
-        self._open.append(name)
+        self._in_progress.append(name)
         try:
             return work_out()
         finally:
-            self._open.pop()
+            self._in_progress.pop()
 
     def _parameter(self, name: str) -> Any:
-        if type(value := self.parameters.written[name]) is not str:  # Text has a type of its own.
+        """Return a parameter's value, with a formula worked out."""
+        value = self.parameters.written[name]
+        if type(value) is not str:  # A plain str is a formula, since text has a type of its own.
             return value
         try:
             return as_number(self._without_circle(name, partial(self.calculate, value)))
@@ -96,9 +102,10 @@ class Scope(dict[str, Any]):
             raise SettingError("parameters", f"{name}: {error}") from error.__cause__
 
     def __missing__(self, name: str) -> Any:
-        if name == "m" and {_INSTANCE, _DOMAIN}.intersection(self._open):  # It has yet to say.
+        if name == "m" and {_INSTANCE, _DOMAIN}.intersection(self._in_progress):
+            # The problem is still being made, so it cannot tell its own m yet.
             return self._without_circle("m as written", self.asked_m)
-        if name in ("n", "space") and _DOMAIN in self._open and self.given.get(name) is None:
+        if name in ("n", "space") and _DOMAIN in self._in_progress and self.given.get(name) is None:
             return None
         try:
             self[name] = self._without_circle(name, partial(self._work_out, name))
@@ -109,7 +116,7 @@ class Scope(dict[str, Any]):
         return self[name]
 
     def asked_m(self) -> int | None:
-        """The number of objectives that was written, if any. The problem may have another."""
+        """Return the number of objectives that was written, if any. The problem's may differ."""
         try:
             return self._read(SETTINGS["m"], self.given.get("m"))
         except SettingError:
@@ -118,11 +125,12 @@ class Scope(dict[str, Any]):
             raise SettingError("m", error) from None
 
     def _work_out(self, name: str) -> Any:
+        """Return the value for a key that the scope does not have yet."""
         if name in (_INSTANCE, _DOMAIN):
             problem: Any = self["problem"]
             if isinstance(problem, OwnCode):
                 return problem.bind(self) if name == _INSTANCE else self["problem"].domain(self)
-            return (instance_of if name == _INSTANCE else domain_of)(problem, self)
+            return instance_of(problem, self) if name == _INSTANCE else domain_of(problem, self)
         if name == "stated":
             return {setting for setting, value in self.given.items() if value is not None}
         if name == "wants_set":
@@ -138,11 +146,13 @@ class Scope(dict[str, Any]):
         return self.default(SETTINGS[name]) if value is None else self._read(SETTINGS[name], value)
 
     def written(self, name: str) -> Any:
-        """What was written, or else the default that suits the problem, if there is such."""
-        value, suited = self.given.get(name), SETTINGS[name].suited
+        """Return the setting as written, or else the default that suits the problem, or None."""
+        value = self.given.get(name)
+        suited = SETTINGS[name].suited
         return suited(self) if value is None and suited else value
 
     def _read(self, setting: Setting, value: Any) -> Any:
+        """Return a value of the setting, worked out if it is a formula."""
         is_formula = setting.kind.is_formula(value)
         return setting.kind.read(self.calculate(value)) if is_formula else value
 
@@ -150,12 +160,16 @@ class Scope(dict[str, Any]):
         return setting.derive(self) if setting.derive else self._read(setting, setting.default)
 
     def variables(self, formula: str) -> list[str]:
-        names = arithmetic.variables(formula) - (arithmetic.CONSTANTS.keys() - self._spelled.keys())
+        """Return the formula's variables without constants, with parameters spelled as declared."""
+        constants = arithmetic.CONSTANTS.keys() - self._spelled.keys()  # A parameter hides one.
+        names = arithmetic.variables(formula) - constants
         return sorted(self._spelled.get(name, name) for name in names)
 
     def calculate(self, formula: str) -> Any:
-        for name in filter(self.parameters.__contains__, self.variables(formula)):
-            self.parameters.require_number(name)
+        """Return the formula's value in this cell."""
+        for name in self.variables(formula):
+            if name in self.parameters:
+                self.parameters.require_number(name)
         known = {
             name: self.parameters[name] if name in self.parameters else self[name]
             for name in self.variables(formula)
@@ -163,21 +177,27 @@ class Scope(dict[str, Any]):
         for name, value in known.items():
             if isinstance(value, str):
                 raise InputError(f"{formula!r} uses {name}, which is text")
-        return _evaluate(formula, *((n.casefold(), v) for n, v in known.items() if v is not None))
+        pairs = [(name.casefold(), value) for name, value in known.items() if value is not None]
+        return _evaluate(formula, *pairs)
 
     def mentioned(self, settings: Iterable[str], variables: Iterable[str]) -> set[str]:
-        """These variables, and all that their formulas and those of these settings mention."""
+        """Return these variables, and all that their formulas and these settings' formulas use."""
 
-        def of_setting(name: str) -> list[str]:
+        def variables_of_setting(name: str) -> list[str]:
             value: Any = self.written(name)
             return self.variables(value) if SETTINGS[name].kind.is_formula(value) else []
 
-        found, waiting = set(), [*variables, *(v for name in settings for v in of_setting(name))]
+        waiting = list(variables)
+        for name in settings:
+            waiting += variables_of_setting(name)
+        mentioned: set[str] = set()
         while waiting:
-            if (name := waiting.pop()) not in found and name != "front":
-                found.add(name)
-                if name not in self.parameters:
-                    waiting += of_setting(name)
-                elif type(value := self.parameters.written[name]) is str:
-                    waiting += self.variables(value)
-        return found
+            name = waiting.pop()
+            if name in mentioned or name == "front":
+                continue
+            mentioned.add(name)
+            if name not in self.parameters:
+                waiting += variables_of_setting(name)
+            elif type(self.parameters.written[name]) is str:
+                waiting += self.variables(self.parameters.written[name])
+        return mentioned

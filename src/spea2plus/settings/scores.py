@@ -1,4 +1,4 @@
-"""What planning can tell of how a design's runs will be scored."""
+"""Checks and warnings about how a design's runs will be scored, made before any of them runs."""
 
 from collections.abc import Collection, Iterable
 
@@ -17,7 +17,10 @@ from spea2plus.support.errors import InputError, first_few
 
 
 def check_scores(cell: Cell) -> None:
-    """Ask the problem for its reference and its reference set now, if runs are scored by them."""
+    """Raise SettingError if the cell's runs could not be scored.
+
+    If they are scored by the problem's reference point or set, the problem is asked for it now.
+    """
     try:
         cell.yardstick_for(cell.measures.intersection(MEASURES) - cell.own_columns)
     except SettingError:
@@ -34,7 +37,7 @@ def check_scores(cell: Cell) -> None:
 
 
 def exact_volume_seconds(cells: Collection[Cell]) -> float:
-    """Roughly how long the largest front of these cells on one task takes."""
+    """Return roughly how long the exact hypervolume of these cells' largest front takes."""
     return max(volume_seconds(cell.m, cell.nominal_size) for cell in cells)
 
 
@@ -43,33 +46,41 @@ def cost_warnings(cells: Iterable[Cell], *, is_asked: bool = False) -> list[str]
 
     With `is_asked`, warn of the others instead, since a claim, a table or a figure asks for them.
     """
-    found = []
+    warnings = []
     for task, own in by_task(cells).items():
         is_recorded = any("hypervolume" in (*c.recorded_scores, *c.scores_in_runs) for c in own)
         has_volume = is_recorded or any(cell.unasked_score == "hypervolume" for cell in own)
         seconds = exact_volume_seconds(own)
         if has_volume and is_recorded != is_asked and seconds >= LEFT_OUT_FROM_SECONDS:
             duration = "minutes or hours" if seconds > 100 else "ten seconds or more"
-            found.append(
+            warnings.append(
                 f"{task_in_words(task)}: the exact hypervolume can take {duration} for each front; "
                 "`normalized_hypervolume` is estimated there, in under a second"
             )
-    return first_few(found, "the hypervolume is as costly on {}", "more task")
+    return first_few(warnings, "the hypervolume is as costly on {}", "more task")
 
 
-def _of_unequal_ranges(cells: Iterable[Cell]) -> list[str]:
-    found = []
+def _unequal_range_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Warn of raw distances on tasks whose objectives have very different ranges."""
+    warnings = []
     for task, own in by_task(cells).items():
         for cell in own:
-            names = [n for n in RAW_DISTANCES if n in (*cell.recorded_scores, *cell.scores_in_runs)]
-            if names and (yardstick := cell.yardstick_for(names)).reference_set is not None:
-                found += spread_warning(task_in_words(task), names[0], yardstick.spread_of_ranges)
+            scores = (*cell.recorded_scores, *cell.scores_in_runs)
+            names = [name for name in RAW_DISTANCES if name in scores]
+            if not names:
+                continue
+            yardstick = cell.yardstick_for(names)
+            if yardstick.reference_set is not None:
+                warnings += spread_warning(
+                    task_in_words(task), names[0], yardstick.spread_of_ranges
+                )
                 break
-    return first_few(found, "the ranges differ as much on {}", "more task")
+    return first_few(warnings, "the ranges differ as much on {}", "more task")
 
 
-def _without_score(cells: Iterable[Cell]) -> list[str]:
-    found = {
+def _missing_score_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Warn of problems whose runs get no score at all."""
+    causes = {
         cell.problem.name: cell.instance.why_no_set
         for cell in cells
         if not (cell.front_size or cell.numeric or cell.unasked_score)
@@ -77,32 +88,30 @@ def _without_score(cells: Iterable[Cell]) -> list[str]:
     return [
         f"{name} is minimized, so it has no hypervolume without `reference()` or a reference set, "
         f"and {cause}"
-        for name, cause in found.items()
+        for name, cause in causes.items()
     ]
 
 
-def _with_a_front_that_is_not_used(cells: Iterable[Cell]) -> list[str]:
-    """A pymoo problem may know a front, which its user would expect to serve."""
-    found = {
-        cell.problem.name: cell.instance.why_no_set
-        for cell in cells
-        if "problem" in cell.own
-        and cell.own["problem"].role == "problem"
-        and any(
-            MEASURES[name].needs for name in (*cell.recorded_scores, cell.unasked_score) if name
-        )
-        and cell.instance.reference_set is None
-        and cell.instance.has_unused_front
-    }
+def _unused_front_warnings(cells: Iterable[Cell]) -> list[str]:
+    """Warn of pymoo problems whose known front is not the reference set, as a user would expect."""
+    causes = {}
+    for cell in cells:
+        is_from_pymoo = "problem" in cell.own and cell.own["problem"].role == "problem"
+        if not is_from_pymoo:
+            continue
+        scores = (*cell.recorded_scores, cell.unasked_score)
+        needs_set = any(MEASURES[name].needs for name in scores if name)
+        if needs_set and cell.instance.reference_set is None and cell.instance.has_unused_front:
+            causes[cell.problem.name] = cell.instance.why_no_set
     return [
-        f"{name} is scored against the pooled front, since {why}" for name, why in found.items()
+        f"{name} is scored against the pooled front, since {why}" for name, why in causes.items()
     ]
 
 
 def score_warnings(cells: Collection[Cell]) -> list[str]:
     return [
-        *_without_score(cells),
-        *_with_a_front_that_is_not_used(cells),
-        *_of_unequal_ranges(cells),
+        *_missing_score_warnings(cells),
+        *_unused_front_warnings(cells),
+        *_unequal_range_warnings(cells),
         *cost_warnings(cells),
     ]

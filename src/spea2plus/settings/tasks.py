@@ -16,6 +16,8 @@ CONDITIONS = ("noise", "noise_level", "stop")
 
 
 class OnATask(Protocol):
+    """What a cell, of a design or of a table of runs, must have for its task to be told."""
+
     @property
     def settings(self) -> Mapping[str, Any]: ...
     @property
@@ -28,20 +30,22 @@ _Cell = TypeVar("_Cell", bound=OnATask)
 
 
 def task_of(cell: OnATask) -> Task:
+    """Return the cell's task: the settings and parameters of its problem, with their values."""
     names = [name for name in TASK if name != "k" or cell.problem_takes_k]
     settings = [(name, cell.settings[name]) for name in names if cell.settings[name] is not None]
     return (*settings, *sorted(cell.problem_parameters.items()))
 
 
 def by_task(cells: Iterable[_Cell]) -> dict[Task, list[_Cell]]:
-    found = defaultdict(list)
+    """Return the cells grouped by their task."""
+    groups = defaultdict(list)
     for cell in cells:
-        found[task_of(cell)].append(cell)
-    return dict(found)
+        groups[task_of(cell)].append(cell)
+    return dict(groups)
 
 
 def task_in_words(task: Task) -> str:
-    """Such as "dtlz2 (n = 12, m = 3)"."""
+    """Return the task in words, such as "dtlz2 (n = 12, m = 3)"."""
     (_, problem), *others = task
     sizes = ", ".join(f"{n} = {value}" for n, value in others if n not in ("space", "sense"))
     return f"{problem} ({sizes})" if sizes else str(problem)
