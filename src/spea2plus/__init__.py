@@ -33,7 +33,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that the command line starts without numba.
-_HOMES = {
+_MODULE_OF = {
     "plot": "spea2plus.analysis.figures.described",
     "summarize": "spea2plus.analysis.summary.per_cell",
     "compare": "spea2plus.analysis.summary.comparisons",
@@ -45,9 +45,10 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Import a public function on its first use, and return it."""
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'spea2plus' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(_HOMES[name]), name)
+    globals()[name] = getattr(import_module(_MODULE_OF[name]), name)
     return globals()[name]
 
 

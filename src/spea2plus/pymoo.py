@@ -65,10 +65,15 @@ _NO_NORM = (
 
 
 def _called_by_algorithm() -> bool:
-    """Some, like GDE3, do not pass themselves to their survival, so only the stack can tell."""
+    """Return whether a pymoo algorithm has called the survival.
+
+    Some, like GDE3, do not pass themselves to their survival, so only the stack can tell.
+    """
     frame = inspect.currentframe()
-    while frame := frame and frame.f_back:
-        owner, module = frame.f_locals.get("self"), frame.f_globals.get("__name__", "")
+    while frame is not None and frame.f_back is not None:
+        frame = frame.f_back
+        owner = frame.f_locals.get("self")
+        module = frame.f_globals.get("__name__", "")
         if not isinstance(owner, Survival) and module != "pymoo.util":  # That decorates `do`.
             return isinstance(owner, Algorithm) or module.startswith("pymoo.")
     return False
@@ -100,7 +105,10 @@ class SPEA2Survival(Survival):
 
     @property
     def norm(self) -> Any:
-        """Where pymoo's survival keeps its ideal and nadir points. A subclass may keep its own."""
+        """The attribute in which pymoo's survival keeps its ideal and nadir points.
+
+        This survival has none, but a subclass may keep its own.
+        """
         if "norm" not in vars(self):
             raise AttributeError(f"there is no `norm`: {_NO_NORM}")
         return vars(self)["norm"]
@@ -152,7 +160,10 @@ class SPEA2Survival(Survival):
 
 
 class SPEA2PlusSurvival(SPEA2Survival):
-    """SPEA2+'s, which also truncates the dominated individuals. `neighbor` bears on mating only."""
+    """SPEA2+'s environmental selection, which also truncates the dominated individuals.
+
+    `neighbor` bears on mating only.
+    """
 
     _algorithm = "spea2plus"
 
@@ -160,17 +171,25 @@ class SPEA2PlusSurvival(SPEA2Survival):
 def spea_binary_tournament(
     pop: Any, P: NDArray[np.int64], algorithm: Any = None, random_state: Any = None, **kwargs: Any
 ) -> Any:
-    """Of each pair in `P` the less infeasible wins, then the lower fitness, then a coin."""
+    """Return the winner of each pair in `P`.
+
+    The less infeasible individual wins, then the one of lower fitness, and then a coin decides.
+    """
     if P.shape[1] != 2:
         raise InputError(f"a binary tournament takes 2 individuals, not {P.shape[1]}")
     random_state = np.random.default_rng() if random_state is None else random_state
     violation = np.maximum(pop.get("CV")[:, 0], 0)
-    fitness = np.array([0.0 if v else p.get("SPEA_F") for p, v in zip(pop, violation, strict=True)])
+    fitness = np.array(
+        [
+            0.0 if violated else individual.get("SPEA_F")
+            for individual, violated in zip(pop, violation, strict=True)
+        ]
+    )
     a, b = random_state.permuted(P, axis=1).T
-    first = np.where(
+    a_wins = np.where(
         violation[a] == violation[b], fitness[a] <= fitness[b], violation[a] < violation[b]
     )
-    return np.where(first, a, b)[:, None]
+    return np.where(a_wins, a, b)[:, None]
 
 
 _fitter = spea_binary_tournament  # Pickled algorithms may know it by this name.
@@ -185,7 +204,8 @@ class SPEA2(GeneticAlgorithm):
     """
 
     _survival: ClassVar[type[SPEA2Survival]] = SPEA2Survival
-    _watched: Any = None  # The survival, while its distances are raw by default and unremarked.
+    # The survival, while its distances are raw by default and no warning has been given of that.
+    _watched: Any = None
 
     def __init__(
         self,
@@ -234,10 +254,16 @@ class SPEA2(GeneticAlgorithm):
         super()._post_advance()
 
     def _is_skewed(self) -> bool:
-        """Judged on the first population and on full fronts: a growing front can be any shape."""
+        """Return whether the objectives' ranges are so unequal that raw distances mislead.
+
+        This is judged only on the first population and on full fronts, since a growing front can
+        have any shape.
+        """
         values, feasible = self.pop.get("F", "FEAS")
         rows = sound_rows(-np.asarray(values, float)[feasible[:, 0]])
-        if 2 * len(rows) < len(values) or (self.n_iter > 1 and len(front_of(rows)) < len(rows)):
+        if 2 * len(rows) < len(values):
+            return False
+        if self.n_iter > 1 and len(front_of(rows)) < len(rows):
             return False
         spans = half_ranges(rows)
         return bool(spans.max() / _UNEQUAL > spans[spans > 0].min(initial=np.inf))
@@ -262,7 +288,10 @@ class Benchmark(Problem):
         super().__init__(n_var=self._shape[0], n_obj=instance.m, xl=0, xu=1, vtype=bool)
 
     def _instance(self) -> Any:
-        """Found anew, so that a pickle holds only names and numbers."""
+        """Return the problem's instance.
+
+        It is found anew each time, so that a pickle holds only names and numbers.
+        """
         n, m, k = self._shape
         return instance_of(PROBLEMS[self._name], {"domain": shared_domain(BITS, n), "m": m, "k": k})
 

@@ -1,1 +1,1 @@
-"""From a cell and its seeds to rows."""
+"""The simulation of a cell's runs, and the table of rows that holds their results."""

@@ -1,4 +1,4 @@
-"""From a cell to the structs that the compiled loop works on."""
+"""The assembly of a run: the structs that the compiled loop works on, built from a cell."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -43,7 +43,7 @@ Outcomes = NDArray[np.int64]
 
 
 def patience(cell: Cell, attempts: int) -> int:
-    """So many generations in a row without a new genotype end a run.
+    """Return how many generations in a row without a new genotype end a run.
 
     Short of the whole space, an attempt under uniform selection succeeds with a chance of about
     1/(e*mu) or more, so a run that can go on is given up with a chance below 1e-15. A rate within
@@ -58,22 +58,29 @@ def patience(cell: Cell, attempts: int) -> int:
 
 
 def first_room(cell: Cell) -> int:
-    """For a population of no fixed size, or an archive. It doubles whenever a run outgrows it."""
+    """Return the initial capacity of an archive, or of a population of no fixed size.
+
+    The capacity doubles whenever a run outgrows it.
+    """
     likely = min(2 * (cell.front_size or 1024), 2**14, 2**24 // cell.n, cell.budget)
-    room = 128 if cell.trace else max(likely, 128)
+    capacity = 128 if cell.trace else max(likely, 128)
     if cell.algorithm.owns_loop:
-        return max(room, cell.members or min(cell.mu or 0, 2**24 // cell.n))
-    return room
+        return max(capacity, cell.members or min(cell.mu or 0, 2**24 // cell.n))
+    return capacity
 
 
-def _check_room(cell: Cell, capacity: int, what: str) -> int:
+def _check_capacity(cell: Cell, capacity: int, what: str) -> int:
+    """Return the capacity, or raise `InputError` if it exceeds the memory limits."""
     bits = cell.n * (1 if cell.domain.is_packed else 64)
     if capacity * bits > limits.POPULATION_BITS or capacity * cell.m > limits.POPULATION_VALUES:
         raise InputError(f"the {what} of {cell.algorithm.name} has outgrown the memory limits")
     return capacity
 
 
-def _survival(cell: Cell, rule: Call | None, population: Population, union: Union) -> Part:
+def _build_survival_part(
+    cell: Cell, rule: Call | None, population: Population, union: Union
+) -> Part:
+    """Build the survival rule, a user's `rule` or a built-in one, with the cell's exemption."""
     settings = tuple((s.name, cell.values[s.name]) for s in (*OF_ALGORITHMS, PARENTS, REEVALUATE))
     setup = Setup(population.capacity, cell.m, settings)
 
@@ -83,40 +90,47 @@ def _survival(cell: Cell, rule: Call | None, population: Population, union: Unio
     if not cell.exempt:
         return build(population)
     state = exemption.make_exemption(cell.exempt, build, population, union)
-    quicker = None if rule else getattr(cell.algorithm.module, "build_exempting", None)
-    return quicker(setup, state) if quicker else make_part(exemption.survive, state)
+    # A built-in algorithm may have a quicker rule of its own for exempt individuals.
+    build_quicker = None if rule else getattr(cell.algorithm.module, "build_exempting", None)
+    if build_quicker:
+        return build_quicker(setup, state)
+    return make_part(exemption.survive, state)
 
 
-def _population(cell: Cell, capacity: int, *, is_noisy: bool) -> Held:
-    _check_room(cell, capacity, "population")
+def _build_population(cell: Cell, capacity: int, *, is_noisy: bool) -> Held:
+    """Build an empty population together with its union."""
+    _check_capacity(cell, capacity, "population")
     distinct = cell.duplicates not in ("allow", None)
+    noisy_objectives = cell.m if is_noisy else 0
     population = make_population(
-        cell.n, cell.domain.words, capacity, distinct=distinct, noisy_objectives=cell.m * is_noisy
+        cell.n, cell.domain.words, capacity, distinct=distinct, noisy_objectives=noisy_objectives
     )
     oldest = cell.ties == "oldest" and not cell.algorithm.owns_loop
     union = make_union(capacity, cell.m, oldest=oldest, scored=cell.parents in TOURNAMENTS)
     return make_held(population, union)
 
 
-def _archive(cell: Cell, capacity: int, source: Held) -> Archive | None:
+def _build_archive(cell: Cell, capacity: int, source: Held) -> Archive | None:
+    """Build the archive to which `source` offers individuals, or return None if there is none."""
     if cell.archive == "none":
         return None
-    _check_room(cell, capacity, "archive")
+    _check_capacity(cell, capacity, "archive")
     rule = build_survival(ALGORITHMS["gsemo"], Setup(capacity, cell.m, ((EQUAL.name, "keep"),)))
     # A rejected offer among several moves the members, whose order matters once they are reused.
-    # Which vectors GSEMO still knows depends on its room, and a run must not.
-    several = cell.reevaluate == "always" or (cell.offspring or 0) > 1
-    order_follows_room = cell.archive == "reuse" and cell.mu is None and several
-    return make_archive(capacity, rule, source, skips_known=not order_follows_room)
+    # Which vectors GSEMO still knows depends on its capacity, and a run must not.
+    has_several_offers = cell.reevaluate == "always" or (cell.offspring or 0) > 1
+    order_follows_capacity = cell.archive == "reuse" and cell.mu is None and has_several_offers
+    return make_archive(capacity, rule, source, skips_known=not order_follows_capacity)
 
 
-def _moves(cell: Cell, calls: dict[str, Call], rng: Rng) -> Moves:
+def _build_moves(cell: Cell, calls: dict[str, Call], rng: Rng) -> Moves:
+    """Build the cell's start, mutation and recombination, be they built in or the user's."""
     builders = {"start": build_start, "mutation": build_operator, "recombination": build_operator}
     own = {name: build(calls[name]) for name, build in builders.items() if name in calls}
     return make_moves(cell.domain, cell.values, rng, own)
 
 
-def _noise(cell: Cell, calls: dict[str, Call], problem: Part, rng: Rng) -> Part:
+def _build_noise_part(cell: Cell, calls: dict[str, Call], problem: Part, rng: Rng) -> Part:
     if "noise" in calls:
         return build_noise(calls["noise"], cell.instance.sign)
     if cell.noise == "none":
@@ -124,13 +138,13 @@ def _noise(cell: Cell, calls: dict[str, Call], problem: Part, rng: Rng) -> Part:
     return make_noise(cell.noise, cell.noise_level, problem, cell.n, cell.m, rng)
 
 
-def _problem(cell: Cell, calls: dict[str, Call], **options: Any) -> Part:
+def _build_problem(cell: Cell, calls: dict[str, Call], **options: Any) -> Part:
     if "problem" in calls:
         return cell.instance.build(calls["problem"], **options)
     return cell.instance.build()
 
 
-def _referee(
+def _build_referee(
     cell: Cell,
     calls: dict[str, Call],
     problem: Part,
@@ -138,14 +152,18 @@ def _referee(
     archive: Archive | None,
     outcomes: Outcomes,
 ) -> Referee:
+    """Build the referee, which judges the archive if there is one, and otherwise `members`."""
     held = make_held(archive.population, archive.union) if archive else members
-    capacity, words = members.population.capacity, members.population.words
-    wants_bits, rng = any(b.asks_for("bits") for b in cell.own_measures.values()), Rng()
-    measured = cell.m * bool(cell.numeric), words * wants_bits
+    capacity = members.population.capacity
+    wants_bits = any(bound.asks_for("bits") for bound in cell.own_measures.values())
+    rng = Rng()
+    # A trace keeps the vectors and the individuals only if a measure needs them.
+    traced_objectives = cell.m if cell.numeric else 0
+    traced_words = members.population.words if wants_bits else 0
     goals = Goals(cell, calls, held)
     return Referee(
         problem=problem,
-        noise=_noise(cell, calls, problem, rng),
+        noise=_build_noise_part(cell, calls, problem, rng),
         noise_rng=rng,
         budget=cell.budget,
         front_size=cell.front_size or -1,
@@ -159,7 +177,12 @@ def _referee(
         archive=make_part(offer, archive) if archive else Part(),
         held=held,
         trace=trace.make_trace(
-            cell.trace or 0, capacity, held.population.capacity, *measured, cell.notes
+            cell.trace or 0,
+            capacity,
+            held.population.capacity,
+            traced_objectives,
+            traced_words,
+            cell.notes,
         ),
         outcomes=outcomes,
     )
@@ -167,27 +190,26 @@ def _referee(
 
 def make_run(
     cell: Cell,
-    room: int,
+    growing_capacity: int,
     outcomes: Outcomes,
     calls: dict[str, Call],
     *,
     with_failures: bool = False,
 ) -> loop.Loop:
-    """For an algorithm that is a survival rule in the built-in loop.
+    """Build the run of an algorithm that is a survival rule in the built-in loop.
 
-    Only `with_failures` does it go on after a failed evaluation, which makes it slower.
+    `growing_capacity` is that of an archive, or of a population of no fixed size. Only
+    `with_failures` does the run go on after a failed evaluation, which makes it slower.
     """
-    capacity, is_noisy = (cell.mu or room) + cell.offspring, cell.noise != "none"
-    members, reevaluates = (
-        _population(cell, capacity, is_noisy=is_noisy),
-        cell.reevaluate == "always",
-    )
+    capacity = (cell.mu or growing_capacity) + cell.offspring
+    members = _build_population(cell, capacity, is_noisy=cell.noise != "none")
+    reevaluates = cell.reevaluate == "always"
     population, union = members.population, members.union
     offered = capacity if reevaluates else max(cell.mu or 1, cell.offspring)
-    archive = _archive(cell, room + offered, members)
+    archive = _build_archive(cell, growing_capacity + offered, members)
     variation = make_variation(
         population,
-        _moves(cell, calls, union.rng),
+        _build_moves(cell, calls, union.rng),
         parents=cell.parents,
         crossover=cell.crossover,
         mutation=cell.mutation,
@@ -198,9 +220,9 @@ def make_run(
         parents_are_members=cell.archive != "reuse" or (cell.equal == "keep" and not reevaluates),
     )
     newcomers = max(cell.mu or 1, cell.offspring)
-    problem = _problem(cell, calls, takes_failures=with_failures, rows=newcomers)
+    problem = _build_problem(cell, calls, takes_failures=with_failures, rows=newcomers)
     is_pure = "problem" not in calls or calls["problem"].is_pure
-    make_rule = partial(_survival, cell, calls.get("algorithm"))
+    make_rule = partial(_build_survival_part, cell, calls.get("algorithm"))
     if with_failures and cell.mu:  # GSEMO goes by dominance alone.
         survival = failures.among_the_sound(make_rule, population, union)
     else:
@@ -219,29 +241,37 @@ def make_run(
         variation=variation,
         population=population,
         union=union,
-        referee=_referee(cell, calls, problem, members, archive, outcomes),
+        referee=_build_referee(cell, calls, problem, members, archive, outcomes),
     )
 
 
 class PymooRun(NamedTuple):
+    """What a run on pymoo's loop needs from the engine."""
+
     referee: Referee
     patience: int
 
 
 def make_pymoo_run(cell: Cell, outcomes: Outcomes, calls: dict[str, Call]) -> PymooRun:
-    """For pymoo's loop, which needs only the problem and the goal compiled."""
-    members = _population(cell, cell.mu + cell.offspring, is_noisy=False)
-    referee = _referee(cell, calls, _problem(cell, calls), members, None, outcomes)
+    """Build a run for pymoo's loop, which needs only the problem and the goal compiled."""
+    members = _build_population(cell, cell.mu + cell.offspring, is_noisy=False)
+    referee = _build_referee(cell, calls, _build_problem(cell, calls), members, None, outcomes)
     return PymooRun(referee, patience(cell, attempts_under(cell.duplicates)))
 
 
-def make_search_run(cell: Cell, room: int, outcomes: Outcomes, calls: dict[str, Call]) -> Search:
-    """For an algorithm with a loop of its own."""
-    shown, has_archive = _population(cell, room, is_noisy=False), cell.archive != "none"
-    newcomers = _population(cell, room if has_archive else 1, is_noisy=cell.noise != "none")
-    archive = _archive(cell, 2 * room, newcomers)
-    referee = _referee(cell, calls, _problem(cell, calls), shown, archive, outcomes)
-    moves = _moves(cell, calls, rng := Rng())
+def make_search_run(
+    cell: Cell, capacity: int, outcomes: Outcomes, calls: dict[str, Call]
+) -> Search:
+    """Build the run of an algorithm that has a loop of its own."""
+    shown = _build_population(cell, capacity, is_noisy=False)
+    has_archive = cell.archive != "none"
+    newcomers = _build_population(
+        cell, capacity if has_archive else 1, is_noisy=cell.noise != "none"
+    )
+    archive = _build_archive(cell, 2 * capacity, newcomers)
+    referee = _build_referee(cell, calls, _build_problem(cell, calls), shown, archive, outcomes)
+    rng = Rng()
+    moves = _build_moves(cell, calls, rng)
     operators = make_operators(moves, rng, cell.mutation or "standard", cell.rate)
     selections = Selections(cell.values, operators.rng)
     problem = calls.get("problem")

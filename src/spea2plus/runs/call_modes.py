@@ -1,4 +1,4 @@
-"""Which of a cell's functions are compiled, and which run as Python."""
+"""The decision which of a cell's functions are compiled, and which run as Python."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,23 +15,31 @@ from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
 from spea2plus.support.errors import InputError
 
-_of_cells: WeakKeyDictionary[Cell, dict[str, str]] = WeakKeyDictionary()
-_of_functions: WeakKeyDictionary[Bound, dict[object, str]] = WeakKeyDictionary()
+_python_parts_by_cell: WeakKeyDictionary[Cell, dict[str, str]] = WeakKeyDictionary()
+_refusals_by_function: WeakKeyDictionary[Bound, dict[object, str]] = WeakKeyDictionary()
 
 
-def _way(name: str, in_python: Iterable[str], usual: CallMode = CallMode.COMPILED) -> CallMode:
+def _call_mode(
+    name: str, in_python: Iterable[str], usual: CallMode = CallMode.COMPILED
+) -> CallMode:
     return CallMode.PYTHON if name in in_python else usual
 
 
-def _refusal(cell: Cell, name: str, in_python: dict[str, str]) -> str:
-    """The warning if the function must run as Python, else "". Other faults are left to a run."""
-    bound, earlier = cell.own[name], Calls()
+def _refusal_warning(cell: Cell, name: str, in_python: dict[str, str]) -> str:
+    """Return a warning if the function cannot be compiled, and otherwise "".
+
+    Other faults are left for a run to report.
+    """
+    bound = cell.own[name]
+    earlier: Calls = {}
     rows = (cell.mu, cell.offspring) if bound.role == "survivors" else None
     sizes = cell.domain.key, cell.m, rows
-    if sizes not in (known := _of_functions.setdefault(bound, {})):
+    known = _refusals_by_function.setdefault(bound, {})
+    if sizes not in known:
         try:
-            for other in callable_parts(cell)[:-1] if bound.role == "search" else ():
-                earlier[other] = make_call(cell, other, _way(other, in_python), earlier)
+            if bound.role == "search":  # It calls all the other functions, which precede it.
+                for other in callable_parts(cell)[:-1]:
+                    earlier[other] = make_call(cell, other, _call_mode(other, in_python), earlier)
             make_call(cell, name, CallMode.COMPILED, earlier)
         except NotCompilableError as refusal:
             known[sizes] = slowness(refusal)
@@ -40,11 +48,11 @@ def _refusal(cell: Cell, name: str, in_python: dict[str, str]) -> str:
     return known.setdefault(sizes, "")
 
 
-def _shared_state(reader: Bound, writer: Bound) -> str:
-    """A warning if one function's text changes what the other would have frozen by compiling.
+def _shared_state_warning(reader: Bound, writer: Bound) -> str:
+    """Return a warning if the text of `writer` changes what compiling `reader` would freeze.
 
-    Compiled code would follow such a change by itself. But it draws and rounds otherwise than
-    Python, and released runs rest on this choice.
+    Otherwise return "". Compiled code would follow such a change by itself. But it draws and rounds
+    otherwise than Python, and released runs rest on this choice.
     """
     for writing in writer.code.functions:
         changed = changed_names(writing)
@@ -62,12 +70,18 @@ def _shared_state(reader: Bound, writer: Bound) -> str:
     return ""
 
 
-def _changing_under_search(cell: Cell, in_python: dict[str, str]) -> str:
-    """A warning if a trial call changes what a search has frozen, since that cannot follow."""
-    if (search := cell.own.get("algorithm")) is None or search.role != "search":
+def _frozen_search_warning(cell: Cell, in_python: dict[str, str]) -> str:
+    """Return a warning if a trial call changes a value that a compiled search has frozen.
+
+    Otherwise return "". A compiled search cannot follow such a change.
+    """
+    search = cell.own.get("algorithm")
+    if search is None or search.role != "search":
         return ""
     frozen = in_reach_of_python(cell, "algorithm", in_python)
-    for name in in_python if frozen else ():
+    if not frozen:
+        return ""
+    for name in in_python:
         call = make_call(cell, name, CallMode.PYTHON, {})
         with trying(cell.own[name], 0), suppress(Exception):
             call.try_input(0)
@@ -77,52 +91,73 @@ def _changing_under_search(cell: Cell, in_python: dict[str, str]) -> str:
     return ""
 
 
-def _decide(cell: Cell) -> dict[str, str]:
-    names, found = callable_parts(cell), dict[str, str]()
+def _find_python_parts(cell: Cell) -> dict[str, str]:
+    """Decide which functions run as Python, and return their names, each with a warning or ""."""
+    names = callable_parts(cell)
+    if cell.compile == "never":
+        return dict.fromkeys(names, "")
     if cell.compile != "auto":
-        return dict.fromkeys(names if cell.compile == "never" else (), "")
+        return {}
+    in_python: dict[str, str] = {}
     for name in names:
         if cell.own[name].code.is_python:
-            found[name] = ""
-        elif refusal := _refusal(cell, name, found):
-            found[name] = refusal
-    for writer in list(found):
-        for name in (name for name in names if name not in found):
-            if warning := _shared_state(cell.own[name], cell.own[writer]):
-                found[name] = warning
-    if found and "algorithm" not in found and (warning := _changing_under_search(cell, found)):
-        found["algorithm"] = warning
-    return found
+            in_python[name] = ""
+        elif refusal := _refusal_warning(cell, name, in_python):
+            in_python[name] = refusal
+    for writer in list(in_python):
+        for name in names:
+            if name in in_python:
+                continue
+            if warning := _shared_state_warning(cell.own[name], cell.own[writer]):
+                in_python[name] = warning
+    if in_python and "algorithm" not in in_python:
+        warning = _frozen_search_warning(cell, in_python)
+        if warning:
+            in_python["algorithm"] = warning
+    return in_python
 
 
 def python_parts(cell: Cell) -> dict[str, str]:
-    """The functions that run as Python, each with its warning. Under `auto` this compiles."""
-    if cell.own and cell not in _of_cells:
-        _of_cells[cell] = _decide(cell)
-    return _of_cells.get(cell, {})
+    """Return the names of the functions that run as Python, each with its warning or "".
+
+    Under `compile: auto`, the first call for a cell compiles its functions.
+    """
+    if cell.own and cell not in _python_parts_by_cell:
+        _python_parts_by_cell[cell] = _find_python_parts(cell)
+    return _python_parts_by_cell.get(cell, {})
 
 
 def fix_python_parts(cell: Cell, names: Iterable[str]) -> Cell:
-    """Take what was decided for the cell before, perhaps by another process."""
-    _of_cells[cell] = dict.fromkeys(names, "")
+    """Set which of the cell's functions run as Python, and return the cell.
+
+    This takes over an earlier decision, perhaps of another process.
+    """
+    _python_parts_by_cell[cell] = dict.fromkeys(names, "")
     return cell
 
 
 def compiled_parts(cell: Cell) -> list[Bound]:
+    """Return the user's functions that are compiled in this cell."""
     return [cell.own[name] for name in callable_parts(cell) if name not in python_parts(cell)]
 
 
 def own_calls(cell: Cell, *, debug: bool = False) -> Calls:
-    """The cell's functions, ready to be called. Raises `InputError` for one that cannot be used."""
+    """Return the cell's functions, ready to be called.
+
+    Raises `InputError` for one that cannot be used.
+    """
     usual = CallMode.BOTH if debug else CallMode.COMPILED
-    return make_calls(cell, {name: _way(name, python_parts(cell), usual) for name in cell.own})
+    return make_calls(
+        cell, {name: _call_mode(name, python_parts(cell), usual) for name in cell.own}
+    )
 
 
 def warn_of_python(design: Design) -> None:
     """Add one warning for each function that runs as Python although it was not asked to."""
-    found: dict[object, str] = {}
+    warnings: dict[object, str] = {}
     for cell in design.cells.values():
         for name, warning in python_parts(cell).items():
             if warning:
-                found.setdefault((cell.own[name].source.name, cell.own[name].role), warning)
-    design.warnings += [warning for warning in found.values() if warning not in design.warnings]
+                bound = cell.own[name]
+                warnings.setdefault((bound.source.name, bound.role), warning)
+    design.warnings += [warning for warning in warnings.values() if warning not in design.warnings]

@@ -1,4 +1,4 @@
-"""From a cell's goals to the parts that the referee asks."""
+"""A cell's goals, built into the parts by which the referee tests whether they are reached."""
 
 from collections.abc import Callable
 from typing import Any
@@ -19,15 +19,22 @@ from spea2plus.settings.goals import Target, needs
 
 
 class Goals:
-    """`stop` is that of the runs, and `milestones` the referee's table of the others."""
+    """The goals of a cell as parts.
+
+    `stop` is the goal that ends a run, and `milestones` is the referee's table of the others.
+    """
 
     def __init__(self, cell: Cell, calls: dict[str, Call], held: Held) -> None:
-        self._cell, self._calls, self._held = cell, calls, held
-        self.seed = 0  # Of the present run, for a measure that draws.
+        self._cell = cell
+        self._calls = calls
+        self._held = held
+        self.seed = 0  # The seed of the present run, for a measure that draws.
         self._callbacks: list[Callback] = []
         # The referee itself sees whether the front is covered.
-        self.stop = Part() if cell.stop in (None, "front", "budget") else self._part("stop")
-        self._parts = [self._part(MILESTONE + name) for name in cell.milestones]
+        self.stop = (
+            Part() if cell.stop in (None, "front", "budget") else self._build_goal_part("stop")
+        )
+        self._parts = [self._build_goal_part(MILESTONE + name) for name in cell.milestones]
         rows = [
             (part.code, part.state, *needs(goal, cell.front_size), -1)
             for part, goal in zip(self._parts, cell.milestones.values(), strict=True)
@@ -36,11 +43,12 @@ class Goals:
 
     @property
     def raised(self) -> BaseException | None:
-        """What a measure has raised when it was asked."""
+        """The exception that a measure has raised while a goal was tested, if any."""
         return next((callback.raised for callback in self._callbacks if callback.raised), None)
 
-    def _part(self, name: str) -> Part:
-        cell, goal = self._cell, self._cell.goals[name]
+    def _build_goal_part(self, name: str) -> Part:
+        cell = self._cell
+        goal = cell.goals[name]
         if name in self._calls:
             return build_goal(self._calls[name], self._held.population.capacity, cell.instance.sign)
         if goal == "extremes":
@@ -51,28 +59,35 @@ class Goals:
         if goal.measure in cell.notes:
             noting = goals.Noting(note=cell.notes.index(goal.measure), least=goal.value)
             return make_part(goals.has_noted, noting)
-        own = cell.own_measures.get(goal.measure)
-        self._callbacks.append(Callback(self._asking(goal, own)))
+        own_measure = cell.own_measures.get(goal.measure)
+        callback = Callback(self._target_test(goal, own_measure))
+        self._callbacks.append(callback)
         measuring = goals.Measuring(
-            ask=self._callbacks[-1].address,
-            counts_copies=bool(own),
-            words=self._held.population.words * bool(own and own.asks_for("bits")),
+            ask=callback.address,
+            counts_copies=bool(own_measure),
+            words=self._held.population.words
+            if own_measure and own_measure.asks_for("bits")
+            else 0,
         )
         return make_part(goals.meets_target, measuring)
 
-    def _asking(self, target: Target, own: Any) -> Callable[[], int]:
-        held, name, instance = self._held, target.measure, self._cell.instance
-        sign = -1 if (own.code if own else MEASURES[name]).better == "lower" else 1
+    def _target_test(self, target: Target, own_measure: Any) -> Callable[[], int]:
+        """Return a function that gives 1 if the held individuals meet the target, and else 0."""
+        held = self._held
+        name = target.measure
+        instance = self._cell.instance
+        better = own_measure.code.better if own_measure else MEASURES[name].better
+        sign = -1 if better == "lower" else 1
 
         def is_met() -> int:
             vectors = instance.sign * true_vectors(held)
             if not len(without_failures(vectors)[0]):
                 return 0
-            if own:
+            if own_measure:
                 bits = None
-                if own.asks_for("bits"):
+                if own_measure.asks_for("bits"):
                     bits = instance.domain.variables(genes_of(held.population, held.union.size))
-                value: Any = apply_measure(own, vectors, bits, self.seed)
+                value: Any = apply_measure(own_measure, vectors, bits, self.seed)
             else:
                 value = measure([name], vectors, self._cell.yardstick_in_runs)[name]
             return int(sign * value >= sign * (target.value or 0))

@@ -14,7 +14,11 @@ from spea2plus.support.digests import digest
 _keys: WeakKeyDictionary[Cell, str] = WeakKeyDictionary()
 
 
-def _identity(cell: Cell, name: str) -> str:
+def _function_digest(cell: Cell, name: str) -> str:
+    """Return a digest of one of the user's functions, and of whether it runs as Python.
+
+    That of a problem also covers its front, the yardstick used in runs, and its domain.
+    """
     bound = cell.own[name]
     code = digest(bound.source.meanings_for_runs, bound.role, name in python_parts(cell))
     if name != "problem":
@@ -25,6 +29,7 @@ def _identity(cell: Cell, name: str) -> str:
 
 
 def key_of(cell: Cell) -> str:
+    """Return the key under which the cell's runs are stored."""
     if cell not in _keys:
-        _keys[cell] = cell.key_for({name: _identity(cell, name) for name in cell.own})
+        _keys[cell] = cell.key_for({name: _function_digest(cell, name) for name in cell.own})
     return _keys[cell]

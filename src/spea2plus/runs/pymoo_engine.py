@@ -29,6 +29,8 @@ from spea2plus.settings.cells import Cell
 
 
 class _CompiledProblem(Problem):
+    """A compiled problem as a pymoo problem, which notes the optimal vectors that it gives."""
+
     def __init__(self, cell: Cell, part: Part) -> None:
         super().__init__(n_var=cell.n, n_obj=cell.m, xl=0, xu=1, vtype=bool)
         self.part = part
@@ -41,7 +43,10 @@ class _CompiledProblem(Problem):
 
 
 class _UniformBits(Sampling):
-    """pymoo would drop duplicates from the first population and start with fewer than mu."""
+    """A sampling of uniform bit strings, distinct ones if asked for.
+
+    pymoo would drop duplicates from the first population and start with fewer than mu.
+    """
 
     def __init__(self, distinct: bool) -> None:
         super().__init__()
@@ -51,12 +56,16 @@ class _UniformBits(Sampling):
         drawn: dict[object, Any] = {}
         while len(drawn) < count:
             bits = random_state.random(problem.n_var) < 0.5
-            drawn[bits.tobytes() if self.distinct else len(drawn)] = bits
+            key = bits.tobytes() if self.distinct else len(drawn)
+            drawn[key] = bits
         return np.array(list(drawn.values()))
 
 
-class _InTurn(Mating):
-    """Fair selection. pymoo crosses pairs, so each parent's mate is its neighbor in the turn."""
+class _FairMating(Mating):
+    """A mating with fair selection, in which the individuals become parents in turn.
+
+    pymoo crosses pairs, so each parent's mate is its neighbor in the turn.
+    """
 
     def __init__(self, crossover: Any, mutation: Any, distinct: bool) -> None:
         duplicates = DefaultDuplicateElimination() if distinct else None
@@ -69,47 +78,60 @@ class _InTurn(Mating):
         born = Population.create()
         for _ in range(self.n_max_iterations):
             count = len(places)
-            pairs = np.append(places, places[-1] + np.arange(count % 2) + 1).reshape(-1, 2)
+            spare = places[-1] + np.arange(count % 2) + 1  # A mate for the last of an odd number.
+            pairs = np.append(places, spare).reshape(-1, 2)
             # The children come first by first parent, then by second, so a spare one comes last.
             parents = pop[pairs % len(pop)]
             children = self._do(problem, pop, count, parents=parents, **kwargs)[:count]
             new = self.eliminate_duplicates.do(children, pop, born)
-            born, admitted = Population.merge(born, new), set(new)
-            places = pairs.T.ravel()[:count][[child not in admitted for child in children]]
+            born = Population.merge(born, new)
+            admitted = set(new)
+            is_rejected = [child not in admitted for child in children]
+            places = pairs.T.ravel()[:count][is_rejected]
             if not len(places):
                 break
         return born
 
 
-class _Flips(Mutation):
-    """The mutations that pymoo lacks."""
+class _OtherMutation(Mutation):
+    """One of the mutations that pymoo lacks: one-bit, heavy-tailed or nonzero."""
 
     def __init__(self, name: str, rate: float | None) -> None:
         super().__init__()
-        self.kind, self.rate = name, rate
+        self.kind = name
+        self.rate = rate
 
     def _do(self, problem: Any, bits: Any, random_state: Any, **kwargs: Any) -> Any:
         count, n = bits.shape
         if self.kind == "one-bit":
             return bits ^ (np.arange(n) == random_state.integers(n, size=(count, 1)))
-        alphas = np.arange(1, max(n // 2, 1) + 1 if self.kind == "heavy-tailed" else 2)
+        greatest_alpha = max(n // 2, 1) if self.kind == "heavy-tailed" else 1
+        alphas = np.arange(1, greatest_alpha + 1)
         chances = alphas**-1.5 / (alphas**-1.5).sum()
         draws = random_state.random(bits.shape)
         rates = random_state.choice(alphas, (count, 1), p=chances) / n
         flips = draws < (self.rate or rates)
-        while self.kind == "nonzero" and (same := ~flips.any(axis=1)).any():
-            flips[same] = random_state.random((same.sum(), n)) < self.rate
+        if self.kind == "nonzero":
+            unchanged = ~flips.any(axis=1)
+            while unchanged.any():
+                flips[unchanged] = random_state.random((unchanged.sum(), n)) < self.rate
+                unchanged = ~flips.any(axis=1)
         return bits ^ flips
 
 
 def operators(cell: Cell) -> dict[str, Any]:
-    """The cell's settings as keywords for pymoo. Tournaments are each algorithm's own."""
+    """Return the cell's settings as keywords for pymoo. Tournaments are each algorithm's own."""
     standard = cell.mutation == "standard"
-    crossover, distinct = UniformCrossover(prob=cell.crossover), cell.duplicates != "allow"
-    mutation = BitflipMutation(prob_var=cell.rate) if standard else _Flips(cell.mutation, cell.rate)
+    distinct = cell.duplicates != "allow"
+    crossover = UniformCrossover(prob=cell.crossover)
+    mutation = (
+        BitflipMutation(prob_var=cell.rate)
+        if standard
+        else _OtherMutation(cell.mutation, cell.rate)
+    )
     parents = {
         "uniform": {"selection": RandomSelection()},
-        "fair": {"mating": _InTurn(crossover, mutation, distinct)},
+        "fair": {"mating": _FairMating(crossover, mutation, distinct)},
     }
     return {
         "pop_size": cell.mu,
@@ -134,6 +156,7 @@ def make_algorithm(cell: Cell) -> Any:
 
 
 def holds_extremes(optimal: NDArray[np.float64], greatest: NDArray[np.float64]) -> bool:
+    """Return whether each objective has its greatest value in some of the optimal vectors."""
     return bool((optimal == greatest).any(axis=0).all())
 
 
@@ -145,23 +168,30 @@ def run_on_pymoo(
     patience: int,
     check_stop: Callable[[], None],
 ) -> tuple[tuple[int, ...], NDArray[np.float64], NDArray[np.bool_]]:
-    """The outcome of one run as the compiled loop writes it, and its last vectors and bits."""
+    """Do one run, and return its outcome, its last vectors and its last bits.
+
+    The outcome is as the compiled loop writes it.
+    """
     problem = _CompiledProblem(cell, referee.problem)
     algorithm.setup(problem, termination=NoTermination(), seed=seed)
     if cell.duplicates == "drop":
         algorithm.mating.n_max_iterations = 1
-    evaluations, generations, barren = 0, -1, 0
+    evaluations = 0
+    generations = -1
+    barren = 0  # The generations in a row without an offspring.
     while True:
         check_stop()
         algorithm.n_offsprings = min(cell.offspring, cell.budget - evaluations)
         offspring = algorithm.ask()
-        generations, barren = generations + 1, barren + 1
+        generations += 1
+        barren += 1
         # pymoo would end the run at the first generation without a new genotype.
         algorithm.termination.force_termination = False
         if offspring is not None:
             algorithm.evaluator.eval(problem, offspring, algorithm=algorithm)
             algorithm.tell(infills=offspring)
-            evaluations, barren = evaluations + len(offspring), 0
+            evaluations += len(offspring)
+            barren = 0
         vectors = algorithm.pop.get("F")
         covered = len(problem.optimal.intersection(map(bytes, vectors)))
         if "stop" in cell.own:

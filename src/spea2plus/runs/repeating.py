@@ -1,4 +1,4 @@
-"""Checking that a run with Python code depends on its settings and seed alone."""
+"""The check that a run with Python code depends on its settings and seed alone."""
 
 import threading
 import time
@@ -13,16 +13,21 @@ from spea2plus.runs.trying import has_slow_problem, trials_of
 from spea2plus.settings.cells import Cell
 from spea2plus.support.errors import InputError
 
-_EVALUATIONS = 100  # Of the short run, beyond two generations.
-_SECONDS, _SECONDS_OF_ONE = 5, 2  # For all short runs of a study, and for those of a cell.
+_SHORT_RUN_EVALUATIONS = 100  # The budget of a short run, beyond two generations.
+_SECONDS_PER_STUDY = 5  # For all short runs of a study.
+_SECONDS_PER_CELL = 2  # For the short runs of one cell.
 _checked: WeakSet[Cell] = WeakSet()
 
 
 class OwnCodeCheck:
-    """Raises what the first run of a cell would, as far as that can be known in a few seconds."""
+    """A check of a user's code, to be called on cells before their runs.
+
+    It raises what the first run of a cell would, as far as that can be known in a few seconds.
+    """
 
     def __init__(self, *, spares_slow_problems: bool = False) -> None:
-        self._spares, self._seconds_left = spares_slow_problems, float(_SECONDS)
+        self._spares_slow_problems = spares_slow_problems
+        self._seconds_left = float(_SECONDS_PER_STUDY)
 
     def __call__(self, cells: Iterable[Cell]) -> None:
         for cell in cells:
@@ -34,29 +39,35 @@ class OwnCodeCheck:
             except InputError as error:
                 raise InputError(f"{error} (in the cell {cell.describe()})") from None
 
-    def _short(self, cell: Cell) -> Cell | None:
-        """The cell with a small budget and, if that is still too slow, with a made-up problem."""
-        budget = min(cell.budget, _EVALUATIONS + cell.nominal_size + (cell.offspring or 0))
+    def _shortened(self, cell: Cell) -> Cell | None:
+        """Return the cell with a small budget and, if that is too slow, a made-up problem.
+
+        Return None if the slow problem is its only Python code, since nothing is left to check.
+        """
+        budget = min(
+            cell.budget, _SHORT_RUN_EVALUATIONS + cell.nominal_size + (cell.offspring or 0)
+        )
         short = replace(cell, values=cell.values | {"budget": budget, "trace": None})
         parts = set(python_parts(cell))
         if has_slow_problem(cell):
             seconds = 3 * budget * cell.instance.trial().seconds
-            if self._spares or seconds > min(self._seconds_left, _SECONDS_OF_ONE):
-                return (
-                    None
-                    if parts == {"problem"}
-                    else fix_python_parts(with_made_up_problem(short), parts)
-                )
+            if self._spares_slow_problems or seconds > min(self._seconds_left, _SECONDS_PER_CELL):
+                if parts == {"problem"}:
+                    return None
+                short = with_made_up_problem(short)
         return fix_python_parts(short, parts)
 
     def _check_repeatable(self, cell: Cell) -> None:
-        """Do one short run, then one with another seed, and then the first again."""
+        """Raise `InputError` if the cell's Python code answers differently when it is repeated.
+
+        This does one short run, then one with another seed, and then the first again.
+        """
         in_python = python_parts(cell)
         repeats = all(trial.repeats for n, trial in trials_of(cell).items() if n in in_python)
-        if repeats and self._seconds_left > 0 and (short := self._short(cell)):
+        if repeats and self._seconds_left > 0 and (short := self._shortened(cell)):
             simulations = [Simulation(short, range(seed, seed + 1)) for seed in (0, 1, 0)]
             started = time.monotonic()
-            timer = threading.Timer(_SECONDS_OF_ONE, _stop_all, [simulations])
+            timer = threading.Timer(_SECONDS_PER_CELL, _stop_all, [simulations])
             timer.start()
             try:
                 first, _, again = [simulation.transcript() for simulation in simulations]

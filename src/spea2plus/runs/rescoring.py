@@ -1,4 +1,4 @@
-"""`score`: the scores of a table of runs, from its final fronts."""
+"""The public function `score`, which scores a table of runs from its final fronts."""
 
 import warnings
 from collections.abc import Sequence
@@ -21,7 +21,8 @@ from spea2plus.settings.tasks import Task, by_task, task_in_words
 from spea2plus.support.errors import InputError, counted
 
 
-def _names(measures: Any, runs: Runs) -> tuple[str, ...]:
+def _read_measure_names(measures: Any, runs: Runs) -> tuple[str, ...]:
+    """Return the canonical names of the measures that the user has asked for, each once."""
     listed = [measures] if isinstance(measures, str) else measures
     if not isinstance(listed, list | tuple | set) or not listed:
         raise InputError(f"expected one or a list of: {', '.join(NUMERIC)}")
@@ -32,7 +33,8 @@ def _names(measures: Any, runs: Runs) -> tuple[str, ...]:
     return names
 
 
-def _given_set(written: Any, m: int) -> Vectors:
+def _read_reference_set(written: Any, m: int) -> Vectors:
+    """Return the user's reference set as a matrix, or raise `InputError` if it is unusable."""
     try:
         points = np.array(written, float)
     except (TypeError, ValueError):
@@ -45,8 +47,12 @@ def _given_set(written: Any, m: int) -> Vectors:
 
 
 def built_in_instance(cells: list[CellRuns]) -> Any:
-    """That of the cells' task, or None. A user's function may be named like a built-in problem."""
-    settings, problem = cells[0].settings, PROBLEMS.get(cells[0].row["problem"])
+    """Return the instance of the built-in problem that these cells of one task are on, or None.
+
+    The name alone does not decide, since a user's function may be named like a built-in problem.
+    """
+    settings = cells[0].settings
+    problem = PROBLEMS.get(cells[0].row["problem"])
     was_pooled = any(note.pools for cell in cells for note in cell.score_notes())
     if problem is None or was_pooled or cells[0].problem_parameters:
         return None
@@ -59,19 +65,23 @@ def built_in_instance(cells: list[CellRuns]) -> Any:
 
 
 def _yardstick(cells: list[CellRuns], names: Sequence[str], given: Vectors | None) -> Yardstick:
-    sign, instance = cells[0].sign, built_in_instance(cells)
+    """Return the yardstick for the cells of one task. `given` is the user's reference set."""
+    sign = cells[0].sign
+    instance = built_in_instance(cells)
     points = given
     if points is None and instance and (sign < 0 or names != ("hypervolume",)):
         points = instance.reference_set
     if sign > 0:
-        return Yardstick(
-            sign, instance.reference if instance else np.zeros(cells[0].row["m"]), points
-        )
+        reference = instance.reference if instance else np.zeros(cells[0].row["m"])
+        return Yardstick(sign, reference, points)
     return Yardstick(sign, None if points is None else reference_beyond(points), points)
 
 
 def _with_new_note(old: ScoreNote, new: ScoreNote, names: Sequence[str]) -> str | None:
-    """The note on a row's other scores stays."""
+    """Return the text of a row's note after `names` were scored anew.
+
+    What the old note says of the row's other scores stays.
+    """
     kept = replace(
         old,
         pools={name: pool for name, pool in old.pools.items() if name not in names} | new.pools,
@@ -83,7 +93,10 @@ def _with_new_note(old: ScoreNote, new: ScoreNote, names: Sequence[str]) -> str 
 
 
 def _warn_of_replacing(task: Task, cells: list[CellRuns], scoring: Scoring) -> None:
-    """The problem's own file may have had a reference set or a point, which no table tells."""
+    """Warn where existing scores are replaced by ones against the pooled front or the origin.
+
+    The problem's own file may have had a reference set or a point, which no table tells.
+    """
     for name in scoring.measures:
         notes = [note for cell in cells for note in cell.score_notes(name)]
         if all(name in note.pools for note in notes):
@@ -99,8 +112,10 @@ def _warn_of_replacing(task: Task, cells: list[CellRuns], scoring: Scoring) -> N
 
 
 def _scorings(runs: Runs, names: tuple[str, ...], reference_set: Any) -> dict[CellRuns, Scoring]:
-    """Those of the cells that have final fronts."""
-    tasks = by_task(c for c in runs.cells if c.runs.get("final_front", pd.Series()).notna().any())
+    """Return how each cell that has final fronts is to be scored."""
+    tasks = by_task(
+        cell for cell in runs.cells if cell.runs.get("final_front", pd.Series()).notna().any()
+    )
     if not tasks:
         raise InputError("the runs have no `final_front`; with a known front, `record` solutions")
     if reference_set is not None and len(tasks) > 1:
@@ -109,48 +124,54 @@ def _scorings(runs: Runs, names: tuple[str, ...], reference_set: Any) -> dict[Ce
             f"reference_set: it needs runs on one task, and these are on {len(tasks)}, such as "
             f"{some}; score them task by task"
         )
-    found: dict[CellRuns, Scoring] = {}
+    scorings: dict[CellRuns, Scoring] = {}
     for task, cells in tasks.items():
         m = cells[0].row["m"]
         for name in names:
             check_objectives(name, m)
         with reading("reference_set"):
-            given = None if reference_set is None else _given_set(reference_set, m)
+            given = None if reference_set is None else _read_reference_set(reference_set, m)
         mu = max(cell.row.get("mu") or 0 for cell in cells)
         scoring = Scoring(task, names, _yardstick(cells, names, given), mu=mu)
         _warn_of_replacing(task, cells, scoring)
-        found |= dict.fromkeys(cells, scoring)
-    return found
+        scorings |= dict.fromkeys(cells, scoring)
+    return scorings
 
 
 def score(
     runs: pd.DataFrame, measures: str | Sequence[str], reference_set: Any = None
 ) -> pd.DataFrame:
-    """A copy of the table with a column for each of these built-in measures, from `final_front`.
+    """Return a copy of the table with a column for each of these built-in measures.
 
-    They are measured against `reference_set`, which needs runs on one task; or else against a
-    built-in problem's set; or else against the pooled front of the table's runs on each task.
-    Rows may be from elsewhere. One without a front keeps the values that it has.
+    They are computed from `final_front`, against `reference_set`, which needs runs on one task; or
+    else against a built-in problem's set; or else against the pooled front of the table's runs on
+    each task. Rows may be from elsewhere. One without a front keeps the values that it has.
     """
     table = Runs(runs)
     with reading("measures"):
-        names = _names(measures, table)
+        names = _read_measure_names(measures, table)
     scorings = _scorings(table, names, reference_set)
-    cells, fronts = list(scorings), table.table["final_front"].to_numpy(object)
-    places = pd.Series(np.flatnonzero(pd.notna(fronts)))
-    by_cell = {table.cells[i]: own for i, own in places.groupby(table.cell_of_row[places])}
+    cells = list(scorings)
+    fronts = table.table["final_front"].to_numpy(object)
+    rows_with_front = pd.Series(np.flatnonzero(pd.notna(fronts)))
+    groups = rows_with_front.groupby(table.cell_of_row[rows_with_front])
+    by_cell = {table.cells[number]: cell_rows for number, cell_rows in groups}
     rows = [by_cell[cell].to_numpy() for cell in cells]
     # A run that is in the table twice is scored twice, and changes no pool.
-    with scorer(cpu_count()) as by:
+    with scorer(cpu_count()) as active_scorer:
         scores = score_parts(
             list(scorings.values()),
             lambda i: [as_matrix(front, cells[i].row["m"]) for front in fronts[rows[i]]],
-            by,
+            active_scorer,
         )
     scored = _with_scores(runs, names, rows, scores)
-    if lacking := int((scored[list(names)].isna().any(axis=1) & pd.isna(fronts)).sum()):
+    lacks_score = scored[list(names)].isna().any(axis=1)
+    lacking = int((lacks_score & pd.isna(fronts)).sum())
+    if lacking:
         warnings.warn(f"no score for {counted(lacking, 'run')} without `final_front`", stacklevel=2)
-    references = {identity(c.row): Reference.of(s.yardstick) for c, s in scorings.items()}
+    references = {
+        identity(cell.row): Reference.of(scoring.yardstick) for cell, scoring in scorings.items()
+    }
     for warning in score_warnings(Runs(scored), references, names):
         warnings.warn(warning, stacklevel=2)
     return scored
@@ -159,20 +180,23 @@ def score(
 def _with_scores(
     runs: pd.DataFrame, names: Sequence[str], rows: list[Any], scores: list[dict[str, Any]]
 ) -> pd.DataFrame:
+    """Return a copy of the table with the scores and their notes put in.
+
+    `rows` and `scores` have an item for each cell: the positions of its rows, and their values.
+    """
     before = runs.reindex(columns=[*names, HOW_SCORED])
     columns = {name: before[name].to_numpy(float, copy=True, na_value=np.nan) for name in names}
     notes = before[HOW_SCORED].to_numpy(object, copy=True)
-    for own, found in zip(rows, scores, strict=True):
+    for cell_rows, cell_scores in zip(rows, scores, strict=True):
         for name in names:
-            columns[name][own] = np.array(found[name], float)
-        new = read_note(found[HOW_SCORED][0])
-        texts = {
-            old: _with_new_note(read_note(old), new, names) for old in set(map(_text, notes[own]))
-        }
-        notes[own] = [texts[_text(old)] for old in notes[own]]
+            columns[name][cell_rows] = np.array(cell_scores[name], float)
+        new_note = read_note(cell_scores[HOW_SCORED][0])
+        old_texts = [_text_or_none(note) for note in notes[cell_rows]]
+        new_texts = {old: _with_new_note(read_note(old), new_note, names) for old in set(old_texts)}
+        notes[cell_rows] = [new_texts[old] for old in old_texts]
     scored = runs.assign(**columns).drop(columns=HOW_SCORED, errors="ignore")
     return scored.assign(**{HOW_SCORED: notes}) if pd.notna(notes).any() else scored
 
 
-def _text(note: Any) -> str | None:
+def _text_or_none(note: Any) -> str | None:
     return note if isinstance(note, str) else None

@@ -1,4 +1,4 @@
-"""The table of runs: its columns, and a block of it for one cell."""
+"""The columns of the table of runs, and the making of a block of its rows for one cell."""
 
 from __future__ import annotations
 
@@ -29,52 +29,73 @@ FAILURES = "failed evaluations"
 OUTCOME_COLUMNS = ("seed", "success", "evaluations", "generations", "covered", "front_size")
 
 
-def _type(name: str, cells: Collection[Cell]) -> pa.DataType:
-    """A parameter's column takes the narrowest type that holds all its values."""
+def _setting_type(name: str, cells: Collection[Cell]) -> pa.DataType:
+    """Return the type of a setting's or a parameter's column.
+
+    A parameter's column takes the narrowest type that holds all its values.
+    """
     if name in SETTINGS and not any(name in cell.parameters for cell in cells):
         return pa.type_for_alias(SETTINGS[name].kind.column)
     kinds = {type(cell.parameters[name]) for cell in cells if name in cell.parameters}
-    return pa.int64() if kinds == {int} else pa.float64() if kinds <= {int, float} else pa.string()
+    if kinds == {int}:
+        return pa.int64()
+    if kinds <= {int, float}:
+        return pa.float64()
+    return pa.string()
 
 
-def _history(cells: Collection[Cell]) -> pa.DataType:
-    fields = [*((name, pa.int64()) for name in FIELDS), ("ones", pa.list_(pa.int32()))]
+def _history_type(cells: Collection[Cell]) -> pa.DataType:
+    """Return the type of the column `history`, which has a list of snapshots for each run."""
+    fields = [(name, pa.int64()) for name in FIELDS]
+    fields.append(("ones", pa.list_(pa.int32())))
     recorded = {name for cell in cells if cell.trace for name in (*cell.numeric, *cell.notes)}
-    return pa.list_(pa.struct(fields + _measures(recorded, cells)))
+    return pa.list_(pa.struct(fields + _measure_fields(recorded, cells)))
 
 
-def _measures(names: Collection[str], cells: Collection[Cell]) -> list[tuple[str, pa.DataType]]:
-    """The indicators and a user's measures by name, after the other built-in ones."""
+def _measure_fields(
+    names: Collection[str], cells: Collection[Cell]
+) -> list[tuple[str, pa.DataType]]:
+    """Return the name and type of each measure's column.
+
+    The indicators and a user's measures are sorted by name, after the other built-in ones.
+    """
     types = {name: measure.column for name, measure in MEASURES.items() if name not in INDICATORS}
     domains = [cell.domain for cell in cells if "solutions" in cell.record]
     if domains and not domains[0].is_packed:
         has_reals = any(domain.space.dtype is float for domain in domains)
         types["solutions"] = pa.list_(pa.list_(pa.float64() if has_reals else pa.int64()))
-    first = [(name, kind) for name, kind in types.items() if name in names]
-    return first + [(name, pa.float64()) for name in sorted(names) if name not in types]
+    leading = [(name, kind) for name, kind in types.items() if name in names]
+    return leading + [(name, pa.float64()) for name in sorted(names) if name not in types]
 
 
 def schema(cells: Collection[Cell], scores: Collection[str] = ()) -> pa.Schema:
-    """Traces and measures have columns only if some cell has them. A block has no `scores`."""
-    fields = [(name, _type(name, cells)) for name in setting_columns(cells)]
-    fields += [(n, pa.bool_() if n == "success" else pa.int64()) for n in OUTCOME_COLUMNS]
+    """Return the columns of a table of these cells' runs.
+
+    Traces and measures have columns only if some cell has them. A block has no `scores`.
+    """
+    fields = [(name, _setting_type(name, cells)) for name in setting_columns(cells)]
+    fields += [(name, pa.bool_() if name == "success" else pa.int64()) for name in OUTCOME_COLUMNS]
     if any(cell.trace for cell in cells):
-        fields += [("trace", pa.int64()), ("history", _history(cells))]
+        fields += [("trace", pa.int64()), ("history", _history_type(cells))]
     measured = {name for cell in cells for name in cell.stored_measures}.union(scores)
     milestones = dict.fromkeys(name for cell in cells for name in cell.milestones)
-    return pa.schema(
-        [*fields, *_measures(measured, cells), *((name, pa.int64()) for name in milestones)]
-    )
+    fields += _measure_fields(measured, cells)
+    fields += [(name, pa.int64()) for name in milestones]
+    return pa.schema(fields)
 
 
-def _constant(value: Any, column: pa.Field, rows: int) -> pa.Array:
+def _constant_array(value: Any, column: pa.Field, rows: int) -> pa.Array:
+    """Return an array that has the value in each of its `rows`, in the column's type."""
     if value is not None and column.type not in (pa.int64(), pa.bool_()):
         value = str(value) if column.type == pa.string() else float(value)
     return pa.repeat(pa.scalar(value, column.type), rows)
 
 
 def make_rows(cell: Cell, seeds: range, outcomes: Any, extras: dict[str, list[Any]]) -> pa.Table:
-    """`outcomes` are the loop's. What is no part of the cell's key is left to `widen`."""
+    """Return the block for these seeds, from the loop's `outcomes` and the recorded `extras`.
+
+    What is no part of the cell's key is left to `widen`.
+    """
     evaluations, generations, covered = outcomes.T[:3]
     varying = extras | {
         "seed": seeds,
@@ -90,18 +111,19 @@ def make_rows(cell: Cell, seeds: range, outcomes: Any, extras: dict[str, list[An
     arrays = [
         pa.array(varying[column.name], column.type)
         if column.name in varying
-        else _constant(constant[column.name], column, len(seeds))
+        else _constant_array(constant[column.name], column, len(seeds))
         for column in columns
     ]
     return pa.Table.from_arrays(arrays, schema=columns)
 
 
-def _note(
+def _as_written_note(
     cell: Cell, spellings: list[dict[str, Any]], varying: set[str], design: Design
 ) -> str | None:
-    """The cell's entry in the column `AS_WRITTEN`, if its row does not say it all."""
+    """Return the cell's entry in the column `AS_WRITTEN`, or None if its row says it all."""
 
-    def is_news(name: str, value: Any) -> bool:
+    def needs_noting(name: str, value: Any) -> bool:
+        """Return whether the row's value alone would not tell how the setting was written."""
         if name in cell.parameters:
             return type(value) is str  # A formula; text has a type of its own.
         if not SETTINGS[name].kind.formula or value in ("default", SETTINGS[name].default):
@@ -109,59 +131,82 @@ def _note(
         # A number that equals the default here would be taken for the default.
         return isinstance(value, str) or (name in varying and is_default(name, cell.settings))
 
-    written = [{n: v for n, v in spelling.items() if is_news(n, v)} for spelling in spellings]
-    of_problem = cell.problem_parameters
-    uses = {
-        name: "problem" if name in of_problem else "code" if name in cell.arguments else "formula"
-        for name in cell.parameters
-    }
-    note: dict[str, Any] = {"written": written if any(written) else None, "parameters": uses}
-    note |= {
+    written = [
+        {name: value for name, value in spelling.items() if needs_noting(name, value)}
+        for spelling in spellings
+    ]
+    problem_parameters = cell.problem_parameters
+    uses = {}
+    for name in cell.parameters:
+        if name in problem_parameters:
+            uses[name] = "problem"
+        elif name in cell.arguments:
+            uses[name] = "code"
+        else:
+            uses[name] = "formula"
+    note: dict[str, Any] = {
+        "written": written if any(written) else None,
+        "parameters": uses,
         "measures": [*cell.own_measures, *cell.notes],
         "chosen": sorted(design.chosen.get(cell.name, ())),
+        "self_seeded": cell.name in design.self_seeded,
+        "better": {
+            name: bound.code.better
+            for name, bound in cell.own_measures.items()
+            if bound.code.better
+        },
+        "milestones": list(cell.milestones),
     }
-    note["self_seeded"] = cell.name in design.self_seeded
-    note["better"] = {n: b.code.better for n, b in cell.own_measures.items() if b.code.better}
-    note["milestones"] = list(cell.milestones)
-    return json.dumps({k: v for k, v in note.items() if v}) if any(note.values()) else None
+    filled = {key: value for key, value in note.items() if value}
+    return json.dumps(filled) if filled else None
 
 
 def scorings_of(design: Design) -> dict[str, Scoring]:
-    """How each cell that keeps its fronts is scored, by the cell's name."""
-    cells, asked = design.cells, design.asked_measures
-    taken = {name for cell in cells.values() for name in (*cell.own_columns, *cell.parameters)}
-    found = {}
+    """Return how each cell that keeps its fronts is scored, by the cell's name."""
+    cells = design.cells
+    asked = design.asked_measures
+    taken_columns = {
+        name for cell in cells.values() for name in (*cell.own_columns, *cell.parameters)
+    }
+    scorings = {}
     for name, cell in cells.items():
         if cell.keeps_fronts:
-            further = None if cell.unasked_score in taken else cell.unasked_score
-            measures = (*cell.recorded_scores, *filter(None, [further]))
-            unasked = None if further in asked else further
+            extra_score = None if cell.unasked_score in taken_columns else cell.unasked_score
+            measures = tuple(cell.recorded_scores)
+            if extra_score:
+                measures += (extra_score,)
+            unasked = None if extra_score in asked else extra_score
             yardstick = cell.yardstick_for(measures)
-            found[name] = Scoring(task_of(cell), measures, yardstick, unasked, cell.members or 0)
-    return found
+            scorings[name] = Scoring(task_of(cell), measures, yardstick, unasked, cell.members or 0)
+    return scorings
 
 
 def table_of(design: Design) -> tuple[pa.Schema, dict[str, dict[str, Any]]]:
-    """The columns of the design's runs and, by cell, the values that no block holds."""
-    spellings, varying = defaultdict(list), set()
+    """Return the columns of the design's runs and, by cell, the values that no block holds."""
+    spellings = defaultdict(list)
+    varying: set[str] = set()  # The settings that some cell sets to other than their default.
     for name, written in design.written:
         spellings[name].append(written)
         settings = design.cells[name].settings
-        varying |= {
-            n
-            for n in FOLLOWING
-            if written.get(n, "default") not in ("default", SETTINGS[n].default)
-            and not is_default(n, settings)
-        }
-    constants, measured = {}, {name for cell in design.cells.values() for name in cell.own_columns}
+        for setting in FOLLOWING:
+            is_stated = written.get(setting, "default") not in (
+                "default",
+                SETTINGS[setting].default,
+            )
+            if is_stated and not is_default(setting, settings):
+                varying.add(setting)
+    measured = {name for cell in design.cells.values() for name in cell.own_columns}
+    constants = {}
     for name, cell in design.cells.items():
         constants[name] = {
-            n: value for n, value in cell.row.items() if n not in (*ORIGINAL, *measured)
+            column: value
+            for column, value in cell.row.items()
+            if column not in (*ORIGINAL, *measured)
         }
         if cell.keeps_fronts:  # A block of an earlier version has the scores of its own time.
             others = {*cell.own_columns, *cell.parameters}
             constants[name] |= {score: None for score in NUMERIC if score not in others}
-        constants[name][AS_WRITTEN] = _note(cell, spellings[name], varying, design)
+        constants[name][AS_WRITTEN] = _as_written_note(cell, spellings[name], varying, design)
         if not cell.keeps_fronts and cell.yardstick_in_runs.estimates_volume:
             constants[name][HOW_SCORED] = ScoreNote(estimated=True).as_text()
     scores = {name for scoring in scorings_of(design).values() for name in scoring.measures}
@@ -175,16 +220,17 @@ def table_of(design: Design) -> tuple[pa.Schema, dict[str, dict[str, Any]]]:
 
 def with_score_notes(columns: pa.Schema, scores: Iterable[Columns]) -> pa.Schema:
     """Add the column `HOW_SCORED` if some of these scores have something to say there."""
-    if HOW_SCORED not in columns.names and any(any(s.get(HOW_SCORED, ())) for s in scores):
+    if HOW_SCORED not in columns.names and any(any(part.get(HOW_SCORED, ())) for part in scores):
         return columns.append(pa.field(HOW_SCORED, pa.string()))
     return columns
 
 
 class Failures:
-    """Counts the failed evaluations of blocks, problem by problem."""
+    """A count of the failed evaluations of blocks, problem by problem."""
 
     def __init__(self) -> None:
-        self._failed, self._all = Counter[str](), Counter[str]()
+        self._failed: Counter[str] = Counter()
+        self._all: Counter[str] = Counter()
 
     def add(self, block: pa.Table) -> None:
         problem = block["problem"][0].as_py()
@@ -193,8 +239,9 @@ class Failures:
             self._failed[problem] += sum(block[FAILURES].to_pylist())
 
     def warning(self) -> str:
-        """One for all problems, or "" if nothing has failed."""
-        if not (failed := +self._failed):
+        """Return one warning for all problems, or "" if nothing has failed."""
+        failed = Counter({name: count for name, count in self._failed.items() if count > 0})
+        if not failed:
             return ""
         shares = (f"{count:,} of {self._all[name]:,} on {name}" for name, count in failed.items())
         return (
@@ -206,25 +253,28 @@ class Failures:
 def widen(
     table: pa.Table, columns: pa.Schema, constants: dict[str, Any], scores: Columns | None = None
 ) -> pa.Table:
-    """A block with these columns, null where it has no value."""
+    """Return the block with exactly these columns.
+
+    A column is taken from `scores`, else from `constants`, else from the block, and else is null.
+    """
 
     def array(column: pa.Field) -> Any:
         if scores and column.name in scores:
             return pa.array(scores[column.name], column.type)
         if column.name in constants:
-            return _constant(constants[column.name], column, len(table))
+            return _constant_array(constants[column.name], column, len(table))
         if column.name in table.schema.names:
             return table[column.name].cast(column.type)
         return pa.nulls(len(table), column.type)
 
-    return pa.Table.from_arrays(list(map(array, columns)), schema=columns)
+    return pa.Table.from_arrays([array(column) for column in columns], schema=columns)
 
 
 def setting_columns(cells: Collection[Cell]) -> list[str]:
-    """The settings and parameters that a table of these cells has, short of `trace`."""
+    """Return the settings and parameters that a table of these cells has, except for `trace`."""
     added = {name for cell in cells for name in cell.added if name not in cell.hidden}
-    return [
-        *(name for name in AXES if name in added or (name in ORIGINAL and name != "trace")),
-        *dict.fromkeys(name for cell in cells for name in cell.parameters),
-        *["label"] * any(cell.label for cell in cells),
-    ]
+    columns = [name for name in AXES if name in added or (name in ORIGINAL and name != "trace")]
+    columns.extend(dict.fromkeys(name for cell in cells for name in cell.parameters))
+    if any(cell.label for cell in cells):
+        columns.append("label")
+    return columns

@@ -1,4 +1,4 @@
-"""`run`: many runs of one or more cells, without the workflow."""
+"""The public function `run`, which does many runs of one or more cells without the workflow."""
 
 import sys
 import time
@@ -33,12 +33,13 @@ from spea2plus.support.errors import OUT_OF_MEMORY, InputError
 
 _CORES = Setting("cores", Whole(1, 4096), "Cores", "threads, or processes for Python code")
 Block = tuple[Cell, range]
-_LINE_SECONDS = 30
+_LINE_SECONDS = 30  # The time between two lines of progress where there is no terminal.
 # A library's threads that spin while they wait would take the cores of other workers.
 _FOR_WORKERS = {"OMP_WAIT_POLICY": "passive"}
 
 
 def make_design(settings: Mapping[str, Any], *, debug: bool = False) -> Design:
+    """Return the design for the keywords of `run`, with the warnings about the user's code."""
     design = Design()
     try:
         add_grid(design, parse_grid({name: v for name, v in settings.items() if v is not None}))
@@ -53,7 +54,10 @@ def make_design(settings: Mapping[str, Any], *, debug: bool = False) -> Design:
 
 @contextmanager
 def _progress(total: int, *, always: bool) -> Iterator[Callable[[int], object]]:
-    """Shows the runs done by a bar on a terminal, and elsewhere by lines or not at all."""
+    """Yield a function that shows how many runs are done.
+
+    It draws a bar on a terminal. Elsewhere it writes lines if `always`, and otherwise nothing.
+    """
     due = time.monotonic()
 
     def write_line(done: int) -> None:
@@ -63,11 +67,16 @@ def _progress(total: int, *, always: bool) -> Iterator[Callable[[int], object]]:
             print(f"{done:,} of {total:,} runs done", file=sys.stderr, flush=True)
 
     with tqdm(total=total, unit="run", disable=None, delay=0 if always else 2) as bar:
-        yield write_line if bar.disable else lambda done: bar.update(done - bar.n)
+        if bar.disable:
+            yield write_line
+        else:
+            yield lambda done: bar.update(done - bar.n)
 
 
 def _compute(blocks: list[Block], cores: int, show: Callable[[int], object]) -> list[pa.Table]:
-    in_python = [cell for cell in dict.fromkeys(cell for cell, _ in blocks) if runs_python(cell)]
+    """Check the user's Python code, do the runs on `cores`, and return a table for each block."""
+    cells = dict.fromkeys(cell for cell, _ in blocks)
+    in_python = [cell for cell in cells if runs_python(cell)]
     try:
         OwnCodeCheck()(in_python)
         sender = Sender(has_workers=cores > 1 and len(blocks) > 1 and can_have_workers())
@@ -85,7 +94,10 @@ def _compute(blocks: list[Block], cores: int, show: Callable[[int], object]) -> 
 
 
 def _shrinking_parts(seeds: range, cores: int) -> Iterator[range]:
-    """The last parts are small, so that the cores finish together although one starts late."""
+    """Split the seeds into ever smaller parts.
+
+    The last parts are small, so that the cores finish together although one starts late.
+    """
     least = ceil(len(seeds) / (32 * cores))
     while seeds:
         size = max(ceil(len(seeds) / (2 * cores)), least)
@@ -96,6 +108,7 @@ def _shrinking_parts(seeds: range, cores: int) -> Iterator[range]:
 def run_design(
     design: Design, cores: int, *, debug: bool = False, always_show_progress: bool = False
 ) -> pa.Table:
+    """Do all runs of the design, and return their table with its scores."""
     blocks: list[Block] = []
     for name, cell in design.cells.items():
         for seeds in design.seeds[name]:
@@ -112,23 +125,23 @@ def run_design(
         failures.add(table)
     if warning := failures.warning():
         warnings.warn(warning, stacklevel=3)
-    return _joined(design, [cell for cell, _ in blocks], tables, cores)
+    return _join_blocks(design, [cell for cell, _ in blocks], tables, cores)
 
 
-def _joined(design: Design, cells: list[Cell], tables: list[pa.Table], cores: int) -> pa.Table:
-    """One table of these blocks, each of its cell, with their scores."""
+def _join_blocks(design: Design, cells: list[Cell], tables: list[pa.Table], cores: int) -> pa.Table:
+    """Return one table of the blocks and their scores. `cells` has the cell of each block."""
     scorings = rows.scorings_of(design)
-    with scorer(cores) as by:
+    with scorer(cores) as active_scorer:
         scores = score_parts(
             [scorings.get(cell.name) for cell in cells],
             lambda i: fronts_in(tables[i]["final_front"], cells[i].m),
-            by,
+            active_scorer,
         )
     columns, constants = rows.table_of(design)
     columns = rows.with_score_notes(columns, scores)
     return pa.concat_tables(
-        rows.widen(table, columns, constants[cell.name], own)
-        for table, cell, own in zip(tables, cells, scores, strict=True)
+        rows.widen(table, columns, constants[cell.name], block_scores)
+        for table, cell, block_scores in zip(tables, cells, scores, strict=True)
     )
 
 

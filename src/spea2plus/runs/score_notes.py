@@ -1,4 +1,4 @@
-"""How a row was scored, if its settings do not tell: against a pooled front, or by estimate."""
+"""Notes on how a row was scored where its settings do not tell: against a pool, or by estimate."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -12,6 +12,8 @@ HOW_SCORED = "how scored"
 
 
 class Pool(NamedTuple):
+    """The summary of a pooled front: the non-dominated vectors of all runs on a task."""
+
     digest: str  # Of the pooled front.
     runs: int
     spread_of_ranges: float
@@ -19,19 +21,22 @@ class Pool(NamedTuple):
 
 @dataclass(frozen=True)
 class ScoreNote:
+    """A row's entry in the column `HOW_SCORED`."""
+
     pools: dict[str, Pool] = field(default_factory=dict)  # By measure.
-    unasked: list[str] = field(default_factory=list)  # Those of them that nobody has asked for.
-    estimated: bool = False  # Whether the normalized hypervolume is.
-    left_out: bool = False  # Whether the hypervolume is, since it would take too long.
+    unasked: list[str] = field(default_factory=list)  # The pooled measures that nobody asked for.
+    estimated: bool = False  # Whether the normalized hypervolume is an estimate.
+    left_out: bool = False  # Whether the hypervolume is left out, since it would take too long.
 
     def as_text(self) -> str | None:
+        """Return the note as JSON, or None if it has nothing to say."""
         parts = {name: value for name, value in asdict(self).items() if value}
         return json.dumps(parts) if parts else None
 
 
 @lru_cache(maxsize=4096)
 def read_note(text: object) -> ScoreNote:
-    """The note in a field of that column, which may be null."""
+    """Return the note in a field of the column `HOW_SCORED`. A null gives an empty note."""
     if not isinstance(text, str):
         return ScoreNote()
     try:

@@ -1,4 +1,7 @@
-"""The tasks of `run`: how a cell gets to a worker, and how that shows that it has the same code."""
+"""The tasks of `run`, and the sending of their cells to workers.
+
+A worker shows by trial calls that it has the same code as the process that sent the cell.
+"""
 
 import sys
 import warnings
@@ -30,11 +33,16 @@ from spea2plus.settings.cells import Cell
 from spea2plus.settings.names import Finder
 from spea2plus.support.errors import InputError
 
-_in_worker: dict[bytes, tuple[Finder, dict[str, Any], dict[str, Cell]]] = {}
+# What a worker has loaded, by the pickled origins: their finder, the origins, and cells by name.
+_loaded_in_worker: dict[bytes, tuple[Finder, dict[str, Any], dict[str, Cell]]] = {}
 
 
 def _compute(cell: Cell, seeds: range, meter: Meter) -> pa.Table:
-    """Runs beside other processes are watched, in case they use files that the trials have not."""
+    """Do the runs, and return their block.
+
+    Runs beside other processes are watched, in case they use files that the trials have not. Raises
+    `NeedsOneCoreError` if they write such files and read them back.
+    """
     if meter.is_alone or not runs_python(cell):
         return meter.compute(Simulation(cell, seeds))
     reads = Reads()
@@ -42,33 +50,47 @@ def _compute(cell: Cell, seeds: range, meter: Meter) -> pa.Table:
         with observing(reads):
             table = meter.compute(Simulation(cell, seeds))
     except InputError:
-        if not (shared := files_read_back(reads)):
+        shared = files_read_back(reads)
+        if not shared:
             raise
     else:
         reads.claim_changes()
-        if not (shared := reads.scratch_files()):
+        shared = reads.scratch_files()
+        if not shared:
             return table
     raise NeedsOneCoreError(shared_files_cause(shared))
 
 
-def _answers(cell: Cell) -> dict[str, list[Answer]]:
-    """By the function's name. Those of a measure that does not repeat would prove nothing."""
-    trials = {cell.own[name].role: t.answers for name, t in trials_of(cell).items() if t.repeats}
+def _trial_answers(cell: Cell) -> dict[str, list[Answer]]:
+    """Return the answers of the cell's trial calls, by the function's name.
+
+    Those of a measure that does not repeat would prove nothing, and are left out.
+    """
+    answers = {
+        cell.own[name].role: trial.answers
+        for name, trial in trials_of(cell).items()
+        if trial.repeats
+    }
     if "problem" in cell.own:
-        needed = cell.yardstick_in_runs
-        yardsticks = cell.instance.front, needed.reference, needed.reference_set
-        trials["reference_set"] = [None if y is None else as_answer(y) for y in yardsticks]
-    return trials
+        yardstick = cell.yardstick_in_runs
+        arrays = cell.instance.front, yardstick.reference, yardstick.reference_set
+        answers["reference_set"] = [None if array is None else as_answer(array) for array in arrays]
+    return answers
 
 
 def _arrays(cell: Cell) -> dict[str, Any]:
-    bounds = cell.own.values()
-    return {n: value for bound in bounds for n, value in bound.values.items() if value.is_array}
+    """Return the arrays among the values that the cell's functions read, by name."""
+    arrays = {}
+    for bound in cell.own.values():
+        for name, value in bound.values.items():
+            if value.is_array:
+                arrays[name] = value
+    return arrays
 
 
 @dataclass(frozen=True)
 class _Parcel:
-    """A cell for a worker."""
+    """A cell packed for a worker, with the answers and array digests to check it against."""
 
     name: str
     described: dict[str, Any]
@@ -77,26 +99,28 @@ class _Parcel:
     answers: dict[str, list[Answer]]
     arrays: dict[str, str]
 
-    def _make(self) -> Cell:
-        if self.origins not in _in_worker:
-            _in_worker[self.origins] = Finder(), cloudpickle.loads(self.origins), {}
-        finder, origins, cells = _in_worker[self.origins]
+    def _rebuild_cell(self) -> Cell:
+        if self.origins not in _loaded_in_worker:
+            _loaded_in_worker[self.origins] = Finder(), cloudpickle.loads(self.origins), {}
+        finder, origins, cells = _loaded_in_worker[self.origins]
         if self.name not in cells:
-            cells[self.name] = cell = described_cell(self.described | {"files": origins}, finder)
+            cell = described_cell(self.described | {"files": origins}, finder)
+            cells[self.name] = cell
             if not self.are_globals_sent:
                 _note_globals(cell)
         return cells[self.name]
 
     def open(self) -> Cell:
+        """Return the cell, or raise `NeedsOneCoreError` if it is not the same in this process."""
         try:
             with warnings.catch_warnings(action="ignore"):  # The caller has had them.
-                cell = self._make()
-                answers = _answers(cell)
+                cell = self._rebuild_cell()
+                answers = _trial_answers(cell)
         except Exception as error:
             cause = error if isinstance(error, InputError) else describe(error)
             raise NeedsOneCoreError(f"a worker process cannot load it: {cause}") from None
-        for role, own in self.answers.items():
-            if not agree(own, answers.get(role, [])):
+        for role, expected in self.answers.items():
+            if not agree(expected, answers.get(role, [])):
                 raise NeedsOneCoreError(f"`{role}` answers differently in a worker process")
         for name, value in _arrays(cell).items():
             if self.arrays.get(name, value.digest) != value.digest and not value.has_changed():
@@ -109,7 +133,10 @@ def _compute_parcel(parcel: _Parcel, seeds: range, meter: Meter) -> pa.Table:
 
 
 def _note_globals(cell: Cell) -> None:
-    """A file's have been noted when it was loaded."""
+    """Note the globals of the functions that were given as objects.
+
+    Those of a file have been noted when it was loaded.
+    """
     for bound in cell.own.values():
         if not (bound.source.path or bound.source.values):
             bound.source.note_values()
@@ -117,17 +144,21 @@ def _note_globals(cell: Cell) -> None:
 
 @contextmanager
 def _sending_own_modules() -> Iterator[None]:
-    """Within, the user's functions are pickled with their globals as they are now."""
+    """Have the user's functions pickled with their globals as they are now, within the context."""
     with ExitStack() as stack:
         for name in set(own_modules()) - cloudpickle.list_registry_pickle_by_value():
-            if getattr(module := sys.modules[name], "__name__", None) == name:
+            module = sys.modules[name]
+            if getattr(module, "__name__", None) == name:
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
         yield
 
 
 def _pickled(origins: dict[str, Any]) -> tuple[bytes, bool]:
-    """The bytes, and whether they have the globals. A pool or an open file keeps those here."""
+    """Return the pickled origins, and whether the pickle includes their globals.
+
+    It does not if they cannot be pickled, as with a pool or an open file.
+    """
     try:
         with _sending_own_modules():
             return cloudpickle.dumps(origins), True
@@ -141,7 +172,7 @@ def _pickled(origins: dict[str, Any]) -> tuple[bytes, bool]:
 
 
 class Sender:
-    """Makes the tasks of one call of `run`."""
+    """The maker of the tasks of one call of `run`, which packs each cell once."""
 
     def __init__(self, *, has_workers: bool) -> None:
         self._has_workers = has_workers
@@ -150,21 +181,22 @@ class Sender:
         self._causes: set[str] = set()
 
     def _pack(self, cell: Cell) -> _Parcel:
+        """Return the cell's parcel, or raise `NeedsOneCoreError` if no worker can run it."""
         if shared := scratch_files(cell):
             raise NeedsOneCoreError(shared_files_cause(shared))
         described = description(cell, lambda source: source.origin)
         origins = described.pop("files")
-        if (
-            key := tuple((name, id(origin)) for name, origin in origins.items())
-        ) not in self._origins:
+        key = tuple((name, id(origin)) for name, origin in origins.items())
+        if key not in self._origins:
             self._origins[key] = _pickled(origins)
         pickled, has_globals = self._origins[key]
         if not has_globals:
             _note_globals(cell)
         arrays = {name: value.digest for name, value in _arrays(cell).items()}
-        return _Parcel(cell.name, described, pickled, has_globals, _answers(cell), arrays)
+        return _Parcel(cell.name, described, pickled, has_globals, _trial_answers(cell), arrays)
 
     def _parcel(self, cell: Cell) -> _Parcel | None:
+        """Return the cell's parcel, or None, with a warning, if no worker can run it."""
         if cell not in self._parcels:
             try:
                 self._parcels[cell] = self._pack(cell)
@@ -176,9 +208,11 @@ class Sender:
         return self._parcels[cell]
 
     def task(self, cell: Cell, seeds: range) -> Task:
+        """Return the task that does these runs, in this process or, if possible, in a worker."""
         task = Task(len(seeds), here=partial(_compute, cell, seeds))
         if runs_python(cell):
-            task.in_python, task.about = True, in_words(cell)
+            task.in_python = True
+            task.about = in_words(cell)
             if self._has_workers and (parcel := self._parcel(cell)):
                 task.elsewhere = partial(_compute_parcel, parcel, seeds)
             task.needs_one_core = task.elsewhere is None

@@ -1,4 +1,4 @@
-"""Running a block of seeds of one cell."""
+"""The simulation of a block of seeds of one cell, with the explanation of a user's errors."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,27 +24,35 @@ from spea2plus.support.errors import InputError
 
 
 class StoppedError(Exception):
-    """The simulation was told to stop."""
+    """A signal that the simulation was told to stop."""
 
 
 class Simulation:
     """The runs of one block. While `table` computes, another thread may watch or stop it."""
 
     def __init__(self, cell: Cell, seeds: range, *, debug: bool = False) -> None:
-        self.cell, self.seeds, self._debug = cell, seeds, debug
-        self.is_stopped, self._has_breakpoints = False, debug
+        self.cell = cell
+        self.seeds = seeds
+        self._debug = debug
+        self.is_stopped = False
+        self._has_breakpoints = debug
         self.before_run: Callable[[int], None] = lambda seed: None  # Given the seed.
         self._failures = zeros(len(seeds))
-        self._outcomes, self._recorder = zeros(len(seeds), 4), Recorder(cell)
+        self._outcomes = zeros(len(seeds), 4)
+        self._recorder = Recorder(cell)
         self._calls = own_calls(cell, debug=debug)
-        self._room, self._seed = first_room(cell), seeds.start
+        self._capacity = first_room(cell)
+        self._seed = seeds.start
         self._run = self._make_run()
 
     def _make_run(self, *, with_failures: bool = False) -> Any:
+        """Build the state of a run for the cell's loop: a search, pymoo's, or the built-in one."""
         self._with_failures = with_failures
-        arguments = self.cell, self._room, self._outcomes, self._calls
-        if isinstance(call := self._calls.get("algorithm"), SearchCall):
-            call.attach(search := make_search_run(*arguments))
+        arguments = self.cell, self._capacity, self._outcomes, self._calls
+        call = self._calls.get("algorithm")
+        if isinstance(call, SearchCall):
+            search = make_search_run(*arguments)
+            call.attach(search)
             return search
         if self.cell.engine == "pymoo":
             # pymoo is slow to load, so only these cells import it.
@@ -56,12 +64,14 @@ class Simulation:
 
     @property
     def finished(self) -> int:
+        """The number of runs that have ended."""
         return self._run.referee.finished
 
     def stop(self) -> None:
         self.is_stopped = self._run.referee.stop = True
 
     def table(self) -> pa.Table:
+        """Do the runs, and return a row for each."""
         try:
             self._simulate()
         except Exception as error:
@@ -71,17 +81,18 @@ class Simulation:
         return table.append_column(FAILURES, [self._failures]) if self._failures.any() else table
 
     def transcript(self) -> list[bytes]:
-        """All that the functions which run as Python answer in the runs, up to an error."""
+        """Do the runs, and return all answers of the functions in Python, up to an error."""
         answers: list[bytes] = []
         for call in self._calls.values():
             call.transcribe(answers)
         try:
             self._simulate(records=False)
         except Exception:
-            self._heed_interrupt()
+            self._reraise_interrupt()
         return answers
 
     def _simulate(self, *, records: bool = True) -> None:
+        """Do all runs: in one call of the kernel if no Python is needed between them."""
         if self.cell.engine == "compiled" and self._recorder.is_idle and not self._calls:
             self._advance(len(self.seeds))
             return
@@ -91,7 +102,7 @@ class Simulation:
                 self._heed_breakpoints(True)
                 self._start_own_code()
                 on_pymoo = self.cell.engine == "pymoo"
-                vectors, bits = self._on_pymoo(i) if on_pymoo else self._compiled(i)
+                vectors, bits = self._run_on_pymoo(i) if on_pymoo else self._run_compiled(i)
                 if any(call.raised for call in self._calls.values()):
                     raise RuntimeError("a search has caught the error of a function that it called")
                 if "problem" in self._calls:
@@ -103,6 +114,7 @@ class Simulation:
                     self._replace_run()
 
     def _failures_of_run(self) -> int:
+        """Return how many evaluations have failed in the last run."""
         counter: Any = self._run if isinstance(self._run, Search) else self._evaluation
         return counter.failures
 
@@ -110,16 +122,20 @@ class Simulation:
     def _evaluation(self) -> Evaluation | None:
         return evaluation_of(self._run.referee.problem)
 
-    def _compiled(self, i: int) -> tuple[Any, Any]:
+    def _run_compiled(self, i: int) -> tuple[Any, Any]:
+        """Do run i on the compiled engine, and return its last vectors and individuals."""
         self._advance(i + 1)
         return self._recorder.final_population(self._run.referee)
 
-    def _on_pymoo(self, i: int) -> tuple[Any, Any]:
+    def _run_on_pymoo(self, i: int) -> tuple[Any, Any]:
+        """Do run i on pymoo's loop, and return its last vectors and individuals."""
+
         def check_stop() -> None:
             if self.is_stopped:
                 raise StoppedError
 
-        cell, (referee, patience) = self.cell, self._run
+        cell = self.cell
+        referee, patience = self._run
         while True:
             try:
                 self._outcomes[i], vectors, bits = self._pymoo.run_on_pymoo(
@@ -132,7 +148,7 @@ class Simulation:
                 )
                 break
             except ZeroDivisionError as error:
-                if not self._gets_ready_for(error):
+                if not self._prepare_retry(error):
                     raise
                 self._start_own_code()
         referee.finished += 1
@@ -142,11 +158,13 @@ class Simulation:
         try:
             self._recorder.add_run(self._run.referee, vectors, bits, self._seed)
         except InputError as error:
-            explained = self._of_measure(error)
+            explained = self._explain_measure_error(error)
             raise explained from explained.__cause__
 
     def _attempt(self, stop: int) -> int:
-        if not isinstance(search := self._calls.get("algorithm"), SearchCall):
+        """Run toward `stop` finished seeds without starting over, and return the loop's status."""
+        search = self._calls.get("algorithm")
+        if not isinstance(search, SearchCall):
             return self._run_seeds(self._run, self.seeds.start, stop)
 
         def start_over() -> None:
@@ -156,13 +174,17 @@ class Simulation:
         return search.run_seed(self.seeds[self.finished], start_over)
 
     def _replace_run(self, *, with_failures: bool = False) -> None:
+        """Build the state of the run anew, and keep the count of finished runs."""
         other = self._make_run(with_failures=with_failures)
         other.referee.finished = self.finished
         self._run = other
         self._run.referee.stop = self.is_stopped
 
-    def _gets_ready_for(self, error: Exception) -> bool:
-        """Set the run up to go past a failed evaluation, if that is what the error is."""
+    def _prepare_retry(self, error: Exception) -> bool:
+        """Return whether the run can be tried again, and if so, set it up to get past the error.
+
+        That is possible if the error is a failed evaluation.
+        """
         problem = self._calls.get("problem")
         if isinstance(error, FailedError):
             self._replace_run(with_failures=True)
@@ -178,13 +200,13 @@ class Simulation:
     def _advance(self, stop: int) -> None:
         """Run until `stop` seeds are finished.
 
-        A run starts over if it outgrows its room, or meets its first failed evaluation.
+        A run starts over if it outgrows its capacity, or meets its first failed evaluation.
         """
         while True:
             try:
                 status = self._attempt(stop)
             except (FailedError, ZeroDivisionError, RuntimeError) as error:
-                if not self._gets_ready_for(error):
+                if not self._prepare_retry(error):
                     raise
                 status = GOES_ON
             if status == DONE:
@@ -192,15 +214,17 @@ class Simulation:
             if status == STOPPED or self.is_stopped:
                 raise StoppedError
             if status == OUT_OF_ROOM:
-                self._room *= 2
+                self._capacity *= 2
                 self._replace_run(with_failures=self._with_failures)
             self._start_own_code()
 
     def _heed_breakpoints(self, heeded: bool) -> None:
-        for call in self._calls.values() if self._debug else ():
-            call.heed_breakpoints(heeded and self._has_breakpoints)
+        if self._debug:
+            for call in self._calls.values():
+                call.heed_breakpoints(heeded and self._has_breakpoints)
 
     def _start_own_code(self) -> None:
+        """Seed the user's functions and reset their counters for the next unfinished run."""
         self._seed = self._run.referee._goals.seed = self.seeds[self.finished]
         start_calls(self._calls, self._seed)
         if evaluation := self._evaluation:
@@ -211,13 +235,19 @@ class Simulation:
     def _where(self) -> str:
         return f"seed {self._seed} of the cell {self.cell.describe()}"
 
-    def _heed_interrupt(self) -> None:
-        """A Ctrl-C that has met Python under a kernel comes out of that as an error."""
-        for raised in (self._run.referee._goals.raised, *(c.raised for c in self._calls.values())):
+    def _reraise_interrupt(self) -> None:
+        """Raise the `KeyboardInterrupt` that a goal or one of the user's functions has met.
+
+        A Ctrl-C that meets Python code under a kernel comes out of the kernel as another error.
+        """
+        exceptions = [self._run.referee._goals.raised]
+        exceptions += [call.raised for call in self._calls.values()]
+        for raised in exceptions:
             if isinstance(raised, KeyboardInterrupt):
                 raise raised from None
 
-    def _of_measure(self, error: BaseException) -> BaseException:
+    def _explain_measure_error(self, error: BaseException) -> BaseException:
+        """Return a measure's error with the seed and the cell added."""
         if self._debug and error.__cause__:  # The user's own exception, for a post-mortem.
             return error.__cause__
         explained = InputError(f"{error} ({self._where()})")
@@ -225,14 +255,15 @@ class Simulation:
         return explained
 
     def _explained(self, error: Exception) -> BaseException:
-        """The error with the line, the cell and the seed, if the user's code has caused it."""
-        self._heed_interrupt()
+        """Return the error, with the line, cell and seed if the user's code has caused it."""
+        self._reraise_interrupt()
         if raised := self._run.referee._goals.raised:
-            return self._of_measure(raised)
+            return self._explain_measure_error(raised)
         failed = [name for name, call in self._calls.items() if call.hook.running or call.raised]
         if not failed:
             return error
-        call = self._calls[name := failed[0]]
+        name = failed[0]
+        call = self._calls[name]
         if self._debug and call.raised:
             call.raised.add_note(f"In {self._where()}.")
             return call.raised

@@ -1,4 +1,4 @@
-"""What `dispatch` is given, and how a task lets itself be watched and stopped."""
+"""The tasks that `dispatch` is given, and the meters by which they are watched and stopped."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _NO_RUN = -1
 
 
 class NeedsOneCoreError(Exception):
-    """The cell's runs cannot be done beside others. The message says why."""
+    """A signal that a cell's runs cannot be done beside others. The message says why."""
 
 
 def one_core_warning(about: str, cause: object) -> str:
@@ -29,6 +29,7 @@ def one_core_warning(about: str, cause: object) -> str:
 
 
 def shared_files_cause(paths: Iterable[Path]) -> str:
+    """Return the text which explains that these scratch files confine a cell to one core."""
     names = " and ".join(sorted(os.path.relpath(path) for path in paths)[:3])
     return (
         f"its evaluations write and read back {names}, where several processes would mix their "
@@ -37,13 +38,13 @@ def shared_files_cause(paths: Iterable[Path]) -> str:
 
 
 class Board:
-    """A few numbers for each task, in a file that all processes have mapped.
+    """The progress of all tasks: a few numbers for each, in a file that all processes map.
 
-    So they are still there when a worker has died.
+    In a file, the numbers are still there when a worker has died.
     """
 
     def __init__(self, path: Path, tasks: int = 0) -> None:
-        """With `tasks`, the file is made."""
+        """Map the file. If a number of `tasks` is given, create it first."""
         self.path = path
         if tasks:
             path.write_bytes(bytes(8 * len(_FIELDS) * tasks))
@@ -57,7 +58,8 @@ class Meter:
     def __init__(self, board: Board, number: int) -> None:
         self._numbers = board.numbers[len(_FIELDS) * number :]
         self._simulation: Simulation | None = None
-        self._is_stopped, self._counts = False, True
+        self._is_stopped = False
+        self._counts = True
         self.is_alone = False  # Whether no other process runs the user's code meanwhile.
 
     def reset(self) -> None:
@@ -65,14 +67,18 @@ class Meter:
         self._numbers[_SEED] = _NO_RUN
 
     def compute(self, simulation: Simulation, *, counts: bool = True) -> pa.Table:
-        """A simulation that only serves a check `counts` for no progress."""
+        """Run the simulation while noting its progress, and return its block.
+
+        Pass `counts=False` for a simulation that only serves a check, and so is no progress.
+        """
 
         def note_run(seed: int) -> None:
             self._numbers[_SEED] = seed
             if counts:
                 self._numbers[_FINISHED] = simulation.finished
 
-        self._simulation, simulation.before_run = simulation, note_run
+        self._simulation = simulation
+        simulation.before_run = note_run
         self._counts = counts
         if counts:
             self._numbers[_STARTED] = time.time_ns()
@@ -103,13 +109,13 @@ class Meter:
 
     @property
     def seconds(self) -> float:
-        """Those that its runs have taken so far."""
+        """The seconds that the task's runs have taken so far."""
         now = time.time_ns() if self.is_running else self._numbers[_ENDED]
         return (now - self._numbers[_STARTED]) / 1e9
 
     @property
     def seed(self) -> int | None:
-        """That of the run under way."""
+        """The seed of the run under way, or None."""
         return None if self._numbers[_SEED] == _NO_RUN else self._numbers[_SEED]
 
 
@@ -124,7 +130,7 @@ class Task:
     here: Work | None = None  # For this process.
     elsewhere: Work | None = None  # For a worker, so it must bear pickling.
     in_python: bool = False  # Whether its runs call the user's code as Python.
-    about: str = ""  # Then that code and the cell, in words.
+    about: str = ""  # If `in_python`, the user's code and the cell in words, for messages.
     needs_one_core: bool = False
 
     # What `dispatch` fills in.

@@ -1,4 +1,4 @@
-"""What a few trial calls show of a cell's own code: its answers, its files, and its seed calls."""
+"""Trial calls of a cell's own code, which show its answers, its files and its seed calls."""
 
 import atexit
 from collections.abc import Callable, Iterable
@@ -26,28 +26,31 @@ from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
 from spea2plus.support.digests import digest
 
-_RULE_KEEPS = 6
-_SLOW = 5e-4  # Seconds for a call of `objectives`. Beyond that, checks spare it.
-_known: WeakKeyDictionary[Bound, dict[object, Any]] = WeakKeyDictionary()
+_TRIAL_MU = 6
+_SLOW_SECONDS = 5e-4  # Seconds for a call of `objectives`. Beyond that, checks spare it.
+_findings: WeakKeyDictionary[Bound, dict[object, Any]] = WeakKeyDictionary()
 
 
-def _once(cell: Cell, name: str, find: Callable[[Cell, str], Any]) -> Any:
-    """Cells that give a function the same arguments share what is found out about it."""
-    known = _known.setdefault(cell.own[name], {})
-    if (key := (find, cell.domain.key, cell.m)) not in known:
+def _cached(cell: Cell, name: str, find: Callable[[Cell, str], Any]) -> Any:
+    """Return `find(cell, name)`, computed once for all cells that give it the same arguments."""
+    known = _findings.setdefault(cell.own[name], {})
+    key = (find, cell.domain.key, cell.m)
+    if key not in known:
         known[key] = find(cell, name)
     return known[key]
 
 
 def _python_call(cell: Cell, name: str) -> Call:
-    if (bound := cell.own[name]).role == "survivors":  # A small union serves for every μ.
+    """Return a call that runs the user's function `name` as Python, for a trial."""
+    bound = cell.own[name]
+    if bound.role == "survivors":  # A small union serves for every μ.
         return rule_call(
-            bound, Setup(2 * _RULE_KEEPS, cell.m), _RULE_KEEPS, cell.domain, CallMode.PYTHON
+            bound, Setup(2 * _TRIAL_MU, cell.m), _TRIAL_MU, cell.domain, CallMode.PYTHON
         )
     return make_call(cell, name, CallMode.PYTHON, {})
 
 
-def _try(cell: Cell, name: str) -> Trial:
+def _run_trial(cell: Cell, name: str) -> Trial:
     bound: Any = cell.own[name]
     if name == "problem":
         return cell.instance.trial()
@@ -59,90 +62,104 @@ def _try(cell: Cell, name: str) -> Trial:
     return try_out(bound, call.try_input)
 
 
-def _freeze(cell: Cell, name: str) -> tuple[str, bool]:
-    bound, fingerprints = cell.own[name], Fingerprints(by_definition=True)
+def _frozen_digest(cell: Cell, name: str) -> tuple[str, bool]:
+    """Return a digest of what compiling the function freezes, and whether any of it is opaque."""
+    bound = cell.own[name]
+    fingerprints = Fingerprints(by_definition=True)
     bound.restore_globals()
     frozen = fingerprints(getattr(bound.source.namespace, bound.role))
     return digest(frozen), bool(fingerprints.opaque)
 
 
 def frozen_into(cell: Cell, name: str) -> str:
-    """A digest of all that compiling the function freezes."""
-    return _once(cell, name, _freeze)[0]
+    """Return a digest of all that compiling the function freezes."""
+    return _cached(cell, name, _frozen_digest)[0]
 
 
 def runs_python(cell: Cell) -> bool:
-    """Whether its runs call any of the user's code as Python."""
+    """Return whether the cell's runs call any of the user's code as Python."""
     return bool(python_parts(cell) or cell.own_measures)
 
 
-def _is_tried(cell: Cell, name: str) -> bool:
-    """Compiled code has no input but its frozen values, unless it calls a library in C."""
+def _needs_trial(cell: Cell, name: str) -> bool:
+    """Return whether the function's answers must be found by trial calls.
+
+    Compiled code needs none: it has no input but its frozen values, unless it calls a library in C.
+    """
     if name in python_parts(cell) or cell.own[name].role == "measure":
         return True
-    return bool(_once(cell, name, _freeze)[1])
+    return bool(_cached(cell, name, _frozen_digest)[1])
 
 
-def _name_files(cell: Cell, name: str) -> None:
-    if name != "problem":  # That has been done before its first call.
+def _note_files(cell: Cell, name: str) -> None:
+    """Note the files that the function's code names."""
+    if name != "problem":  # A problem's files were noted before its first call.
         note_named_files(cell.own[name])
 
 
 def trials_of(cell: Cell) -> dict[str, Trial]:
-    """By the names that `Cell.own` has."""
+    """Return the trials of those functions that need one, by their names in `Cell.own`."""
     for name in cell.own:
-        _once(cell, name, _name_files)
-    return {name: _once(cell, name, _try) for name in cell.own if _is_tried(cell, name)}
+        _cached(cell, name, _note_files)
+    return {name: _cached(cell, name, _run_trial) for name in cell.own if _needs_trial(cell, name)}
 
 
 def has_slow_problem(cell: Cell) -> bool:
-    return "problem" in python_parts(cell) and cell.instance.trial().seconds > _SLOW
+    """Return whether the problem runs as Python, and so slowly that checks should spare it."""
+    return "problem" in python_parts(cell) and cell.instance.trial().seconds > _SLOW_SECONDS
 
 
 def reads_of(cell: Cell) -> list[Reads]:
-    """All that its code has been seen to read outside runs."""
+    """Return all that the cell's code has been seen to read outside runs, trials included."""
     trials_of(cell)
     return list(dict.fromkeys(reads for bound in cell.own.values() for reads in bound.all_reads))
 
 
 def has_written(cell: Cell) -> bool:
-    """Whether its code has been seen to write a file, which may still be open."""
+    """Return whether the cell's code has been seen to write a file, which may still be open."""
     observed = (reads for bound in cell.own.values() for reads in bound.all_reads)
     return any(use.is_written for reads in observed for use in reads.files.values())
 
 
 def scratch_files(cell: Cell) -> set[Path]:
-    """The files by which two processes that run the cell would mix their answers."""
-    observed = reads_of(cell) if runs_python(cell) else ()
-    return {path for reads in observed for path in reads.scratch_files()}
+    """Return the files by which two processes that run the cell would mix their answers."""
+    if not runs_python(cell):
+        return set()
+    return {path for reads in reads_of(cell) for path in reads.scratch_files()}
 
 
 def files_read_back(reads: Reads) -> set[Path]:
-    """After an error beside other processes: the files that may have caused it, if only once."""
+    """Return the files that may have caused an error in a run beside other processes.
+
+    These are the scratch files, and also those that were overwritten and read back only once.
+    """
     reads.claim_changes()
     uses = reads.files.copy().items()
-    once = {path for path, use in uses if use.times["overwritten"] and use.is_needed}
-    return once | reads.scratch_files()
+    overwritten = {path for path, use in uses if use.times["overwritten"] and use.is_needed}
+    return overwritten | reads.scratch_files()
 
 
 def one_core_warnings(cells: Iterable[Cell]) -> list[str]:
-    """One for each set of such files."""
-    found: dict[str, str] = {}
-    for cell in filter(scratch_files, cells):
-        cause = shared_files_cause(scratch_files(cell))
-        found.setdefault(cause, one_core_warning(in_words(cell), cause))
-    return list(found.values())
+    """Return a warning for each set of scratch files that confines cells to one core."""
+    warnings: dict[str, str] = {}
+    for cell in cells:
+        if files := scratch_files(cell):
+            cause = shared_files_cause(files)
+            warnings.setdefault(cause, one_core_warning(in_words(cell), cause))
+    return list(warnings.values())
 
 
 def _find_seeding(cell: Cell, name: str) -> tuple[Place | None, bool]:
-    """Where the function seeds, and whether that may leave a run no chance at all."""
+    """Return where the function seeds a generator, and whether that may make all runs the same."""
     bound = cell.own[name]
     if bound.role == "search":
         return seeding_of_search(bound, cell.domain, cell.m)
     functions = cell.instance.functions if name == "problem" else bound.code.functions
-    if not (lines := lines_that_may_seed(functions)):
+    lines = lines_that_may_seed(functions)
+    if not lines:
         return None, False
-    call, watch = _python_call(cell, name), SeedWatch(lines)
+    call = _python_call(cell, name)
+    watch = SeedWatch(lines)
     with trying(bound, 0), suppress(Exception, SystemExit):
         call.try_input(0, watch)
     place = watch.place
@@ -152,15 +169,18 @@ def _find_seeding(cell: Cell, name: str) -> tuple[Place | None, bool]:
 
 
 def _seedings(cell: Cell) -> dict[str, tuple[Place | None, bool]]:
-    """A measure and a goal have no say in a run's draws."""
-    acting = (n for n, bound in cell.own.items() if bound.role not in ("measure", "reached"))
-    return {name: _once(cell, name, _find_seeding) for name in acting}
+    """Return what `_find_seeding` finds for each function that takes part in a run's draws.
+
+    A measure and a goal have no say in those.
+    """
+    acting = [name for name, bound in cell.own.items() if bound.role not in ("measure", "reached")]
+    return {name: _cached(cell, name, _find_seeding) for name in acting}
 
 
 def look_at_own_code(design: Design) -> None:
     """Add the warnings that compiling and trial calls give, and mark the self-seeded cells."""
     warn_of_python(design)
-    found = []
+    warnings = []
     for cell in design.cells.values():
         for name, (place, fixes_the_run) in _seedings(cell).items():
             if place:
@@ -169,12 +189,14 @@ def look_at_own_code(design: Design) -> None:
                     "there on. Remove that: every run has its own seed already. Draw fixed data in "
                     "`prepare`"
                 )
-                found.append(str(cell.own[name].source.error(cause, place)))
+                warnings.append(str(cell.own[name].source.error(cause, place)))
             if fixes_the_run:
                 design.self_seeded.add(cell.name)
-        for name, trial in trials_of(cell).items() if cell.own_measures else ():
+        if not cell.own_measures:
+            continue
+        for name, trial in trials_of(cell).items():
             if cell.own[name].role == "measure" and not trial.repeats:
-                found.append(
+                warnings.append(
                     f"{cell.own[name].source.name}: `measure` gives another value when it is asked "
                     "again, so its results cannot be repeated. If it draws by "
                     "np.random.default_rng(), ask for the argument `rng` instead"
@@ -183,5 +205,5 @@ def look_at_own_code(design: Design) -> None:
         atexit.unregister(flush_open_files)
         atexit.register(flush_open_files)
     design.warnings += [
-        warning for warning in dict.fromkeys(found) if warning not in design.warnings
+        warning for warning in dict.fromkeys(warnings) if warning not in design.warnings
     ]

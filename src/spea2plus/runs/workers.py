@@ -23,25 +23,27 @@ from spea2plus.runs.tasks import Board, Meter, Work
 from spea2plus.support.garbage import few_collections
 from spea2plus.support.replacing import replaced
 
-_FILES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
+_WRITABLE_FILE_TYPES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
 _SECONDS_TO_END = 30
 _NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # loky takes a large instance for a leak.
 _SAFE_PATH = "PYTHONSAFEPATH"  # Without it, a user's copy.py would pass for Python's own.
 
 
 class DiedError(Exception):
-    """The worker's process has ended in the middle of a task."""
+    """A signal that the worker's process has ended in the middle of a task."""
 
 
 def flush_open_files() -> None:
     """Write what a user's logs still hold. Python may drop that when it frees them in a cycle."""
     for held in gc.get_objects():
-        if type(held) in _FILES:
+        if type(held) in _WRITABLE_FILE_TYPES:
             with suppress(OSError, ValueError):
                 held.flush()
 
 
-def _begin(parent: int, start_method: str, had_safe_path: bool) -> None:
+def _initialize_worker(parent: int, start_method: str, had_safe_path: bool) -> None:
+    """Set up a new worker process: tie it to its parent, and import the simulation."""
+
     def end_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
@@ -51,16 +53,16 @@ def _begin(parent: int, start_method: str, had_safe_path: bool) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     multiprocessing.set_start_method(start_method, force=True)  # For a user's own pool.
     if not had_safe_path:
-        del os.environ[_SAFE_PATH]  # A simulator in Python needs its neighbors.
+        del os.environ[_SAFE_PATH]  # A simulator in Python must find the modules beside it.
     libraries = [entry for entry in sys.path if Path(entry).absolute() != Path.cwd()]
     with few_collections(), replaced(sys, "path", libraries):
         import_module("spea2plus.runs.simulation")
     gc.freeze()  # That spares `flush_open_files` all that was imported.
 
 
-def _finish() -> None:
+def _shut_down_pools() -> None:
     """End the user's pools. Python would wait for their processes before it tells them to end."""
-    timer = threading.Timer(_SECONDS_TO_END, os._exit, [0])  # For a thread that never does.
+    timer = threading.Timer(_SECONDS_TO_END, os._exit, [0])  # In case a thread never ends.
     timer.daemon = True
     timer.start()
     for held in gc.get_objects():
@@ -68,20 +70,26 @@ def _finish() -> None:
             held.shutdown()
 
 
-_board = cache(Board)
+_cached_board = cache(Board)
 
 
 def _perform(work: Work, board: Path, number: int, is_alone: bool) -> tuple[Any, list[Warning]]:
-    """The result and the warnings. A user's class of those could not be sent to the parent."""
-    meter = Meter(_board(board), number)
+    """Do a task in the worker, and return its result and its warnings.
+
+    Each warning gets a built-in class, since a user's own class could not be sent to the parent.
+    """
+    meter = Meter(_cached_board(board), number)
     meter.is_alone = is_alone
     try:
         with warnings.catch_warnings(record=True) as caught:
             result = work(meter)
     finally:
         flush_open_files()
-    kinds = [next(k for k in w.category.__mro__ if k.__module__ == "builtins") for w in caught]
-    return result, [kind(str(w.message)) for kind, w in zip(kinds, caught, strict=True)]
+    sendable: list[Warning] = []
+    for warning in caught:
+        built_in = next(base for base in warning.category.__mro__ if base.__module__ == "builtins")
+        sendable.append(built_in(str(warning.message)))
+    return result, sendable
 
 
 def start_trackers() -> None:
@@ -91,31 +99,36 @@ def start_trackers() -> None:
     was_set = _SAFE_PATH in os.environ
     os.environ.setdefault(_SAFE_PATH, "1")
     try:
-        for package in ("loky.backend", "multiprocessing") if os.name == "posix" else ():
-            import_module(f"{package}.resource_tracker").ensure_running()
+        if os.name == "posix":
+            for package in ("loky.backend", "multiprocessing"):
+                import_module(f"{package}.resource_tracker").ensure_running()
     finally:
         if not was_set:
             del os.environ[_SAFE_PATH]
 
 
 class Worker:
-    """Each has an executor of its own, so that its death ends no other's task."""
+    """The parent's handle on one worker process.
+
+    Each has an executor of its own, so that its death ends no other's task.
+    """
 
     def __init__(self, variables: dict[str, str]) -> None:
-        """`variables` are added to its environment."""
+        """Prepare the process, with `variables` added to its environment."""
         from loky import ProcessPoolExecutor
 
         method = multiprocessing.get_start_method(allow_none=True)
         method = method or multiprocessing.get_all_start_methods()[0]
         self._executor = ProcessPoolExecutor(
             1,
-            initializer=_begin,
+            initializer=_initialize_worker,
             initargs=(os.getpid(), method, _SAFE_PATH in os.environ),
             env=variables | {_SAFE_PATH: "1"} | _NO_RESTARTS,
         )
         self.is_used = False
 
     def _call(self, *call: Any) -> Any:
+        """Call a function with its arguments in the worker, and return its result."""
         from loky import BrokenProcessPool
 
         try:
@@ -129,11 +142,13 @@ class Worker:
     def perform(
         self, work: Work, board: Board, number: int, *, is_alone: bool
     ) -> tuple[Any, list[Warning]]:
+        """Do task `number` of the board in the worker, and return its result and warnings."""
         self.is_used = True
         return self._call(_perform, work, board.path, number, is_alone)
 
     def end(self, *, at_once: bool = False) -> None:
+        """End the process: kill it if `at_once`, and otherwise end the user's pools first."""
         if not at_once:
             with suppress(DiedError, RuntimeError):  # It has been ended meanwhile.
-                self._call(_finish)
+                self._call(_shut_down_pools)
         self._executor.shutdown(kill_workers=at_once)

@@ -16,36 +16,44 @@ Values = NDArray[np.float64]
 
 _EXACT_UP_TO = 2**53
 _LARGEST = sys.float_info.max
-_MOOCORE_UP_TO = 31  # Objectives.
+_MOOCORE_UP_TO = 31  # The most objectives for which moocore is used.
 _PENALTY_GAP = 100  # A penalty is so many times as far from the best value as the one before it.
 
 
-def _cells(objectives: Any) -> NDArray[np.object_]:
-    """Each value in its own type. numpy would first round a table's columns to a common one."""
+def _as_objects(objectives: Any) -> NDArray[np.object_]:
+    """Return the values as an array of objects, each in its own type.
+
+    numpy would first round a table's columns to a common type.
+    """
     table = objectives.to_pandas() if hasattr(objectives, "to_pandas") else objectives
     return np.array(table.astype(object) if hasattr(table, "columns") else table, object)
 
 
-def _moved(cells: NDArray[np.object_], floats: Values, always: bool) -> tuple[Values, bool]:
-    """An objective from an origin that keeps its values apart, and whether they are exact.
+def _shifted(originals: NDArray[np.object_], floats: Values, always: bool) -> tuple[Values, bool]:
+    """Return one objective's values, shifted to keep them apart, and whether they are exact.
 
-    No rule depends on the origin, and differences may fit a float where the values do not.
+    Unless `always`, values that floats hold exactly are not shifted. No rule depends on the origin,
+    and differences may fit a float where the values do not.
     """
-    pairs = zip(cells, floats.tolist(), strict=True)
-    exact = [int(cell) if isinstance(cell, Integral) else Fraction(value) for cell, value in pairs]
+    pairs = zip(originals, floats.tolist(), strict=True)
+    exact = [
+        int(original) if isinstance(original, Integral) else Fraction(value)
+        for original, value in pairs
+    ]
     if not exact or (not always and exact == floats.tolist()):
         return floats, True
     ordered = sorted(exact)
     # The least value may be a penalty, far from all the others.
-    origins = (ordered[0], ordered[len(ordered) // 2]) if abs(floats).max() < _LARGEST / 2 else (0,)
+    least, median = ordered[0], ordered[len(ordered) // 2]
+    origins = (least, median) if abs(floats).max() < _LARGEST / 2 else (0,)
     options = [[value - origin for value in exact] for origin in origins]
     best = max(options, key=lambda option: len(set(map(float, option))))
-    moved = np.array([float(value) for value in best])
-    return moved, best == moved.tolist()
+    shifted = np.array([float(value) for value in best])
+    return shifted, best == shifted.tolist()
 
 
 def as_floats(objectives: Any) -> Values:
-    """The rows as floats, with NaN where one is missing. Rounding an integer gives a warning."""
+    """Return the rows as floats, with NaN for a missing value. Warn if an integer is rounded."""
     try:
         array = np.asarray(objectives)
         if array.dtype == object:
@@ -64,10 +72,13 @@ def as_floats(objectives: Any) -> Values:
     if not (abs(values[finite]) >= _EXACT_UP_TO).any():
         return values
     shift_all = array.dtype.kind in "iu" and max(int(array.max()), -int(array.min())) > _EXACT_UP_TO
-    cells, values, rounded = _cells(objectives), values.copy(), []
+    originals = _as_objects(objectives)
+    values = values.copy()
+    rounded = []
     for j, rows in enumerate(finite.T):
-        values[rows, j], exact = _moved(cells[rows, j], values[rows, j], shift_all)
-        rounded += [] if exact else [j]
+        values[rows, j], exact = _shifted(originals[rows, j], values[rows, j], shift_all)
+        if not exact:
+            rounded.append(j)
     if rounded:
         cause = "are too far apart for 64-bit floats, and are rounded"
         warnings.warn(f"the integers of the objectives {rounded} {cause}", stacklevel=3)
@@ -75,7 +86,11 @@ def as_floats(objectives: Any) -> Values:
 
 
 def without_infinity(maximized: Values) -> Values:
-    """-inf becomes a value farther from the finite rows than they are from each other."""
+    """Return the rows with -inf replaced by a finite value that is worse than all others.
+
+    That value is farther from the finite rows than they are from each other. Raises `InputError`
+    for NaN and for +inf.
+    """
     if np.isfinite(maximized).all():
         return maximized
     failed = maximized == -np.inf
@@ -91,7 +106,10 @@ def without_infinity(maximized: Values) -> Values:
 
 
 def _worst_sound(column: Values) -> float:
-    """The worst value short of the penalties, which lie past a wide gap in the worse half."""
+    """Return the worst value of an objective that is no penalty.
+
+    Penalties are the values that lie past a wide gap in the worse half.
+    """
     distinct = np.unique(column[np.isfinite(column)])[::-1]
     if not len(distinct):
         return -np.inf
@@ -102,28 +120,40 @@ def _worst_sound(column: Values) -> float:
 
 
 def sound_rows(maximized: Values) -> Values:
-    """The rows without a failure, be it told by an infinity or by a penalty."""
-    return maximized[(maximized >= [_worst_sound(column) for column in maximized.T]).all(axis=1)]
+    """Return the rows without a failure, be it marked by an infinity or by a penalty."""
+    worst_sound = [_worst_sound(column) for column in maximized.T]
+    return maximized[(maximized >= worst_sound).all(axis=1)]
 
 
 def front_of(maximized: Values) -> Values:
+    """Return the rows that no other row dominates, including their copies."""
     rows = without_infinity(maximized)
     if len(rows) and 2 <= rows.shape[1] <= _MOOCORE_UP_TO:
         return maximized[moocore.is_nondominated(rows, maximise=True, keep_weakly=True)]
-    return maximized[[not (rows[(rows >= row).all(axis=1)] > row).any() for row in rows]]
+    is_on_front = []
+    for row in rows:
+        at_least_as_good = rows[(rows >= row).all(axis=1)]
+        is_on_front.append(not (at_least_as_good > row).any())
+    return maximized[is_on_front]
 
 
 def half_ranges(rows: Values) -> Values:
-    """Of each objective's finite values, or 0 if there are none. A whole range could overflow."""
-    finite, halves = np.isfinite(rows), rows / 2
+    """Return half the range of each objective's finite values, or 0 if there are none.
+
+    A whole range could overflow.
+    """
+    finite = np.isfinite(rows)
+    halves = rows / 2
     high = halves.max(axis=0, where=finite, initial=-np.inf)
-    return np.maximum(high - halves.min(axis=0, where=finite, initial=np.inf), 0)
+    low = halves.min(axis=0, where=finite, initial=np.inf)
+    return np.maximum(high - low, 0)
 
 
 def normalized(maximized: Values) -> Values:
-    """Each objective over its range on the front of the sound rows. Infinities stay.
+    """Return the rows with each objective divided by its range on the front of the sound rows.
 
-    Where that range is 0 it is that of all sound rows, then of all rows; a constant becomes 0.
+    Where that range is 0, that of all sound rows is taken, and then that of all rows. A constant
+    becomes 0, and infinities stay.
     """
     sound = sound_rows(maximized)
     span = half_ranges(front_of(sound))

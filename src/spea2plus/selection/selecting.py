@@ -1,4 +1,4 @@
-"""`select`: one survival step on any objective vectors."""
+"""The public function `select`, which does one survival step on any objective vectors."""
 
 import secrets
 import threading
@@ -40,12 +40,14 @@ from spea2plus.support.errors import InputError
 _KEEP = Setting("keep", Whole(0, 2**31), "Survivors", "the rows to keep")
 _NO_DOMAIN = Domain(BITS, 0)  # A selection knows no individuals.
 _SEED = Setting("seed", Whole(0, 2**63 - 1), "Seed", "decides ties")
-_RANKED_FROM = 5000  # Points. That is more than a selection which is reused has.
-_REUSED_UP_TO = 10_000  # Values. Allocating takes longer than a small selection.
+# From this many points on, moocore ranks them. That is more than a reused selection has.
+_RANKED_FROM = 5000
+# Up to this many values, a selection is reused, since allocating takes longer than selecting.
+_REUSED_UP_TO = 10_000
 
 
 def _maximized(values: NDArray[np.float64], maximize: Any, labels: Any) -> NDArray[np.float64]:
-    """The values, negated where they are minimized. `labels` are a table's columns."""
+    """Return the values, negated where they are minimized. `labels` are a table's columns."""
     if values.ndim != 2 or not 1 <= values.shape[1] <= limits.M:
         cause = f"the shape (points, objectives), with 1 to {limits.M} objectives"
         raise InputError(f"objectives must have {cause}, not {values.shape}")
@@ -53,11 +55,14 @@ def _maximized(values: NDArray[np.float64], maximize: Any, labels: Any) -> NDArr
         return values if maximize else -values
     if labels is not None and hasattr(maximize, "reindex") and set(maximize.index) == set(labels):
         maximize = maximize.reindex(labels)
-    each, m = np.asarray(maximize, object), values.shape[1]
-    if each.shape != (m,) or not all(isinstance(one, bool | np.bool_) for one in each):
+    directions = np.asarray(maximize, object)
+    m = values.shape[1]
+    if directions.shape != (m,) or not all(
+        isinstance(direction, bool | np.bool_) for direction in directions
+    ):
         cause = f"True or False, or one of them for each of the {m} objectives"
         raise InputError(f"maximize must be {cause}, not {maximize!r}")
-    return np.where(each.astype(bool), values, -values)
+    return np.where(directions.astype(bool), values, -values)
 
 
 def _make_selection(survival: Part, setup: Setup, oldest: bool, scored: bool) -> Selection:
@@ -66,15 +71,20 @@ def _make_selection(survival: Part, setup: Setup, oldest: bool, scored: bool) ->
 
 @lru_cache(maxsize=32)
 def _reused_selection(thread: int, algorithm: Algorithm, setup: Setup, *options: bool) -> Selection:
+    """Return a cached selection. `thread` only keys the cache, so that threads share none."""
     return _make_selection(build_survival(algorithm, setup), setup, *options)
 
 
 def _rank_if_many(selection: Selection, maximized: NDArray[np.float64]) -> None:
-    """The kernels compare all pairs, which suits populations. moocore's sweep suits large sets."""
+    """Give the selection its Pareto ranks from moocore if it has many points in 3 objectives.
+
+    The kernels compare all pairs, which suits populations. moocore's sweep suits large sets.
+    """
     size, m = maximized.shape
     if m == 3 and size >= _RANKED_FROM:
         ranks = moocore.pareto_rank(maximized, maximise=True)
-        selection.union.known_rank[:size], selection.union.is_ranked = ranks - ranks.min(), True
+        selection.union.known_rank[:size] = ranks - ranks.min()
+        selection.union.is_ranked = True
 
 
 def apply_rule(
@@ -87,7 +97,10 @@ def apply_rule(
     oldest: bool = False,
     scored: bool = False,
 ) -> Selection:
-    """Select without checks. The result is valid until this thread's next selection."""
+    """Apply a built-in survival rule without checking the arguments, and return the selection.
+
+    The result is valid until this thread's next selection.
+    """
     if maximized.size > _REUSED_UP_TO:
         selection = _make_selection(build_survival(algorithm, setup), setup, oldest, scored)
     else:
@@ -101,6 +114,7 @@ def apply_rule(
 def _apply_own_rule(
     rule: CustomRule, maximized: NDArray[np.float64], keep: int, seed: int, oldest: bool
 ) -> Selection:
+    """Apply a user's survival rule, compiled if possible, and return the selection."""
     setup = Setup(*maximized.shape)
     bound = rule.bind(
         {"problem": None, "parameters": {}, "n": 0, "m": setup.m, "k": 0, "domain": _NO_DOMAIN}
@@ -140,8 +154,10 @@ def _apply_own_rule(
     return selection
 
 
-def _settle(rule: Algorithm, given: dict[str, Any], size: int, keep: int, m: int) -> dict[str, Any]:
-    """The values of the rule's settings, with `keep` as mu and the other rows as offspring."""
+def _rule_settings(
+    rule: Algorithm, given: dict[str, Any], size: int, keep: int, m: int
+) -> dict[str, Any]:
+    """Return the values of the rule's settings, with `keep` as mu and other rows as offspring."""
     values: dict[str, Any] = {"mu": keep, "offspring": size - keep, "m": m}
     for setting in OF_SELECTION:
         if given[setting.name] is not None or setting.default is not None:
@@ -150,8 +166,9 @@ def _settle(rule: Algorithm, given: dict[str, Any], size: int, keep: int, m: int
             values[setting.name] = None
         if setting is NORMALIZE and values[setting.name] and setting not in rule.settings:
             raise SettingError(setting.name, f"it does not reach {rule.name}{REACH_OF_NORMALIZE}")
-        is_idle = setting.name in ADDED and setting not in rule.settings  # Older ones stay silent.
-        if is_idle and values.get(setting.name, setting.default) != setting.default:
+        # Only the settings in `ADDED` get a warning; the older ones are ignored silently.
+        is_ignored = setting.name in ADDED and setting not in rule.settings
+        if is_ignored and values.get(setting.name, setting.default) != setting.default:
             cause = f"{setting.name} does not apply to {rule.name} and is ignored"
             warnings.warn(cause, stacklevel=3)
     for setting in rule.settings:
@@ -182,7 +199,7 @@ def select(
     neighbor: int | None = None,
     # End of it.
 ) -> NDArray[np.int64]:
-    """The ascending indices of the `keep` rows of `objectives` that survive.
+    """Return the ascending indices of the `keep` rows of `objectives` that survive.
 
     `objectives` has the shape (points, objectives). `maximize` is one direction, or one for each
     objective; it has no default, since pymoo minimizes and the paper maximizes. SPEA2 and SPEA2+
@@ -197,31 +214,38 @@ def select(
     arguments = dict(locals())
     given = _maximized(as_floats(objectives), maximize, getattr(objectives, "columns", None))
     values = without_infinity(given)
+    has_infinity = values is not given
     size, m = values.shape
     keep = _KEEP.read(keep)
     if keep > size:
         raise InputError(f"keep: {keep} is more than the {size} points")
     seed = secrets.randbits(63) if seed is None else _SEED.read(seed)
-    found = type(algorithm) is str and SELECTING.get(algorithm)
-    found = found or Finder().find(ALGORITHM, algorithm)
-    rule = found if isinstance(found, Algorithm) else found.algorithm
+    if type(algorithm) is str and algorithm in SELECTING:
+        built_in_or_custom: Any = SELECTING[algorithm]
+    else:
+        built_in_or_custom = Finder().find(ALGORITHM, algorithm)
+    rule = (
+        built_in_or_custom
+        if isinstance(built_in_or_custom, Algorithm)
+        else built_in_or_custom.algorithm
+    )
     if rule.owns_loop:
         raise InputError(
             f"{rule.name} is a whole algorithm and no survival rule, so it cannot select"
         )
     if MU not in rule.settings:
         raise InputError(f"{rule.name} keeps no fixed number of points, so it cannot select")
-    if values is not given and rule not in (SELECTING["spea2"], SELECTING["spea2plus"]):
+    if has_infinity and rule not in (SELECTING["spea2"], SELECTING["spea2plus"]):
         # Any stand-in would distort the ranges and volumes that the other rules measure.
         row = np.isinf(given).any(axis=1).argmax()
         raise InputError(f"objectives: row {row} has an infinity, which {rule.name} cannot measure")
-    settings = _settle(rule, arguments, size, keep, m)
-    if values is not given and settings["normalize"]:
+    settings = _rule_settings(rule, arguments, size, keep, m)
+    if has_infinity and settings["normalize"]:
         raise SettingError("normalize", "an objective with an infinity has no range")
     if keep in (0, size):
         return np.arange(keep)
     oldest = settings["ties"] == "oldest"
-    if isinstance(found, CustomRule):
-        return _apply_own_rule(found, values, keep, seed, oldest).survives.nonzero()[0]
+    if isinstance(built_in_or_custom, CustomRule):
+        return _apply_own_rule(built_in_or_custom, values, keep, seed, oldest).survives.nonzero()[0]
     setup = Setup(size, m, tuple(settings.items()))
     return apply_rule(rule, setup, values, keep, seed, oldest=oldest).survives.nonzero()[0]
