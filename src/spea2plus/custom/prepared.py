@@ -1,4 +1,4 @@
-"""What `prepare` has returned, in the forms that compiled code and Python are given."""
+"""The result of a user's `prepare`, in the forms that compiled code and Python are given."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -15,7 +15,10 @@ from spea2plus.custom.identity.watching import observing_briefly
 
 
 def _copy(data: Any, *, writeable: bool, shares_memory: bool = False) -> Any:
-    """A copy of numbers, arrays of numbers and tuples of those. Raises `TypeError` for others."""
+    """Return a copy of a number, a numeric array or a tuple of those, or raise `TypeError`.
+
+    With `shares_memory`, arrays are views instead.
+    """
     if isinstance(data, tuple):
         items = [_copy(item, writeable=writeable, shares_memory=shares_memory) for item in data]
         return data._make(items) if hasattr(data, "_make") else tuple(items)
@@ -25,35 +28,47 @@ def _copy(data: Any, *, writeable: bool, shares_memory: bool = False) -> Any:
             array = array.astype(array.dtype.newbyteorder("="), copy=False)
             array.flags.writeable = writeable
             return array if array.ndim else array.item()
-    raise TypeError(type(data).__name__ + (f" of {data.dtype}" if hasattr(data, "dtype") else ""))
+    description = type(data).__name__
+    if hasattr(data, "dtype"):
+        description += f" of {data.dtype}"
+    raise TypeError(description)
 
 
 def _globals_for_runs(source: Source) -> dict[str, str]:
-    """Digests of the globals that both `prepare` and the functions of runs know of."""
-    of_prepare = written_functions(source.function("prepare"))
-    names = {name for function in of_prepare for name in function.__code__.co_names}
-    read = globals_of(source.functions_of_runs())
-    return {n: value_of(v).digest for n, v in read.items() if n.rpartition(".")[2] in names}
+    """Return digests of the globals that the functions of runs read and `prepare` mentions."""
+    functions = written_functions(source.function("prepare"))
+    mentioned = {name for function in functions for name in function.__code__.co_names}
+    digests: dict[str, str] = {}
+    for full_name, value in globals_of(source.functions_of_runs()).items():
+        if full_name.rpartition(".")[2] in mentioned:
+            digests[full_name] = value_of(value).digest
+    return digests
 
 
 class Prepared:
-    """`shared` is read-only, since all runs share it, unless compiled code cannot take it."""
+    """The data that `prepare` has returned for one set of arguments.
+
+    `shared` is a read-only copy, since all runs share it. If compiled code cannot take the data,
+    `shared` is the data itself, and `obstacle` says why.
+    """
 
     def __init__(self, source: Source, prepare: Callable[[Source], Any]) -> None:
-        self.source, self.prepare = source, prepare
+        self.source = source
+        self.prepare = prepare
         self.reads = Reads(notes_contents=source.is_stored)
-        is_unknown = bool(source.prepared) and not source.prepare_sets_globals
-        before = _globals_for_runs(source) if is_unknown else {}
+        # From the second call on, find out whether `prepare` sets globals, unless that is known.
+        checks_globals = bool(source.prepared) and not source.prepare_sets_globals
+        before = _globals_for_runs(source) if checks_globals else {}
         with observing_briefly(self.reads, closely=source.is_stored):
             self.shared = data = prepare(source)
         source.last_prepared = self
         if before and before != _globals_for_runs(source):
             source.prepare_sets_globals = True
-        self.obstacle = None  # To compiling a function that asks for it.
+        self.obstacle = None  # Why a function that asks for the data cannot be compiled.
         place = source.place_of("prepare")
         if data is None:
             raise source.error("`prepare` must return the data, not None", place)
-        # Now, before any call can change it.
+        # Take the digests now, before any call can change the data.
         self.values = values_in("data", data, only_arrays=not source.is_stored)
         try:
             self.shared = _copy(data, writeable=False)
@@ -70,11 +85,12 @@ class Prepared:
 
     @cached_property
     def fingerprint(self) -> Any:
-        """Of data that compiled code can take."""
+        """The fingerprint of the data, or None if compiled code cannot take it."""
         return None if self.obstacle else Fingerprints()(self.shared)
 
     @cached_property
     def for_python(self) -> Any:
+        """The data for functions that run as Python, which may write to it."""
         if self.obstacle:
             return self.shared
         data = _copy(self.shared, writeable=True)
@@ -85,5 +101,5 @@ class Prepared:
 
     @cached_property
     def following_python(self) -> Any:
-        """For compiled code beside Python: read-only, but with whatever that writes."""
+        """A read-only view of `for_python`, through which compiled code sees what Python writes."""
         return _copy(self.for_python, writeable=False, shares_memory=True)

@@ -1,4 +1,4 @@
-"""Where the workflow's files are: inside an installed wheel, or at the top of a checkout."""
+"""The paths of the workflow's files, inside an installed wheel or at the top of a checkout."""
 
 from pathlib import Path
 
@@ -11,9 +11,10 @@ REFERENCE = BUNDLE / "results" / "reference"
 
 
 def workflow_rules() -> str:
-    """The file that a study's Snakefile includes."""
+    """Return the path of the file that a study's Snakefile includes."""
     return str(BUNDLE / "workflow" / "main.smk")
 
 
 def study_files() -> dict[str, Path]:
+    """Return the config files of the bundled studies, by name."""
     return {path.stem: path for path in sorted(STUDIES.glob("*.yaml"))}

@@ -11,14 +11,14 @@ from typing import Any
 from spea2plus.support.bundle import PACKAGE
 from spea2plus.support.garbage import few_collections
 
-_CODE = (".py", ".html", ".csv")
+_CODE_SUFFIXES = (".py", ".html", ".csv")
 # The fields of Python 3.11's syntax trees that can be 0. One of a later Python, such as `is_lazy`,
 # counts only where code uses it.
 _COUNT_WHEN_ZERO = ("level", "is_async", "simple", "value")
 
 
 def digest(*parts: object) -> str:
-    """A digest of JSON-like values that is the same in every process and Python version."""
+    """Return a digest of JSON-like values that is the same in every process and Python version."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 
 
@@ -28,21 +28,25 @@ def file_digest(path: Path) -> str:
 
 
 def source_digest(path: Path) -> str:
-    """A digest of a source file, whichever line ends it was checked out with."""
+    """Return a digest of a source file that does not depend on its kind of line ends."""
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def package_files(*parts: str) -> list[str]:
-    """The package's files of these names, and those in its folders of these names."""
+    """Return the package's files of these names, and the code files in such folders."""
     files: list[Path] = []
     for part in parts:
         path = PACKAGE / part
-        files += [f for f in path.rglob("[!.]*") if f.suffix in _CODE] if path.is_dir() else [path]
+        if path.is_dir():
+            files += [file for file in path.rglob("[!.]*") if file.suffix in _CODE_SUFFIXES]
+        else:
+            files.append(path)
     return sorted(file.relative_to(PACKAGE).as_posix() for file in files)
 
 
 @cache
 def code_digest(*parts: str) -> str:
+    """Return a digest of the text of these files and folders of the package."""
     return digest({file: source_digest(PACKAGE / file) for file in package_files(*parts)})
 
 
@@ -56,7 +60,7 @@ def syntax_tree(path: Path) -> ast.Module:
 
 
 def _meaning(node: Any) -> Any:
-    """A syntax tree as plain lists, without the empty parts that differ between Pythons."""
+    """Return a syntax tree as plain data, without the empty parts that differ between Pythons."""
     if isinstance(node, list):
         return [meaning for meaning in map(_meaning, node) if meaning]
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
@@ -81,45 +85,63 @@ def digest_of_tree(tree: ast.AST) -> str:
 
 
 def meaning_digest(path: Path) -> str:
-    """A digest of a Python file that comments, docstrings and layout do not change."""
+    """Return a digest of a Python file that comments, docstrings and layout do not change."""
     return digest_of_tree(syntax_tree(path))
 
 
 def module_file(module: str) -> str:
+    """Return the path of one of the package's modules, relative to the package."""
     return module.removeprefix("spea2plus.").replace(".", "/") + ".py"
 
 
 def _statements(node: Any) -> Iterator[Any]:
-    """Those that can run. Expressions are left alone, which saves most of the time."""
+    """Yield the statements nested in a node, except those under `if TYPE_CHECKING`.
+
+    Expressions are not entered, which saves most of the time.
+    """
     for part in ("body", "orelse", "handlers", "finalbody", "cases"):
         for statement in getattr(node, part, ()):
-            if getattr(getattr(statement, "test", None), "id", None) != "TYPE_CHECKING":
+            condition = getattr(statement, "test", None)
+            if getattr(condition, "id", None) != "TYPE_CHECKING":
                 yield statement
                 yield from _statements(statement)
 
 
 @cache
 def _imports(path: Path) -> list[str]:
-    """The names within the package that a file imports. They need not be modules."""
-    found = []
+    """Return the dotted names within the package that a file imports. They need not be modules."""
+    names = []
     for node in _statements(syntax_tree(path)):
         if isinstance(node, ast.Import):
-            found += [alias.name for alias in node.names]
+            names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            above = path.relative_to(PACKAGE.parent).parts[: -node.level] if node.level else ()
-            module = ".".join(filter(None, [*above, node.module]))
-            found += [module, *(f"{module}.{alias.name}" for alias in node.names)]
-    return [name for name in found if name.startswith("spea2plus.")]
+            parts: list[str] = []
+            if node.level:  # The import is relative.
+                parts += path.relative_to(PACKAGE.parent).parts[: -node.level]
+            if node.module:
+                parts.append(node.module)
+            module = ".".join(parts)
+            names.append(module)
+            names += [f"{module}.{alias.name}" for alias in node.names]
+    return [name for name in names if name.startswith("spea2plus.")]
 
 
 @few_collections()
-def _following(files: Iterable[str], files_of: Callable[[str], list[str]]) -> frozenset[str]:
-    found, waiting = set(), list(files)
+def _import_closure(files: Iterable[str], files_of: Callable[[str], list[str]]) -> frozenset[str]:
+    """Return these files of the package and all that they import of it, directly or not.
+
+    `files_of` gives the files that an imported name may stand for. Those that do not exist are
+    skipped.
+    """
+    reached: set[str] = set()
+    waiting = list(files)
     while waiting:
-        if (file := waiting.pop()) not in found and _is_source(file):
-            found.add(file)
-            waiting += [inner for name in _imports(PACKAGE / file) for inner in files_of(name)]
-    return frozenset(found)
+        file = waiting.pop()
+        if file not in reached and _is_source(file):
+            reached.add(file)
+            for name in _imports(PACKAGE / file):
+                waiting += files_of(name)
+    return frozenset(reached)
 
 
 @cache
@@ -129,11 +151,12 @@ def _is_source(file: str) -> bool:
 
 @cache
 def with_imports(*files: str) -> frozenset[str]:
-    """These modules of the package and all that they import of it, short of `__init__` files."""
-    return _following(files, lambda name: [module_file(name)])
+    """Return these files and all that they import of the package, short of `__init__` files."""
+    return _import_closure(files, lambda name: [module_file(name)])
 
 
-def _run_on_import(name: str) -> list[str]:
+def _files_run_on_import(name: str) -> list[str]:
+    """Return the files that importing a dotted name may run: its own, and each `__init__.py`."""
     parts = name.split(".")[1:]
     packages = ["/".join([*parts[:depth], "__init__.py"]) for depth in range(len(parts) + 1)]
     return [module_file(name), *packages]
@@ -141,15 +164,16 @@ def _run_on_import(name: str) -> list[str]:
 
 @cache
 def script_digest(script: Path, *modules: str) -> str:
-    """A digest of a script, of all that it imports of the package, and of templates beside that.
+    """Return a digest of a script, all that it imports of the package, and templates beside that.
 
     `modules` are further ones that it imports by their names.
     """
-    files = _following(
-        (f for name in (*_imports(script), *modules) for f in _run_on_import(name)), _run_on_import
-    )
+    imported: list[str] = []
+    for name in (*_imports(script), *modules):
+        imported += _files_run_on_import(name)
+    files = _import_closure(imported, _files_run_on_import)
     folders = {Path(file).parent for file in files}
     templates = {
-        str(home / page.name) for home in folders for page in (PACKAGE / home).glob("*.html")
+        str(folder / page.name) for folder in folders for page in (PACKAGE / folder).glob("*.html")
     }
     return digest(source_digest(script), code_digest(*sorted(files | templates)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-_MOST_WARNINGS = 3
+_MAX_WARNINGS = 3
 OUT_OF_MEMORY = "the memory has run out; take fewer cores, a smaller population or fewer snapshots"
 
 
@@ -12,10 +12,14 @@ class InputError(ValueError):
 
 
 def unknown(kind: str, written: object, valid: Iterable[str]) -> InputError:
-    """The error for a name that does not exist, with the nearest one if any is near."""
-    names, text = list(valid), str(written).lower()[:100]
-    longer = [name for name in names if len(text) > 2 and name.startswith(text)]
-    nearest = get_close_matches(text, longer or names, n=1, cutoff=0 if longer else 0.5)
+    """Return the error for a name that does not exist, with the nearest one if any is near."""
+    names = list(valid)
+    text = str(written).lower()[:100]
+    completions = [name for name in names if name.startswith(text)]
+    if completions and len(text) > 2:
+        nearest = get_close_matches(text, completions, n=1, cutoff=0)
+    else:
+        nearest = get_close_matches(text, names, n=1, cutoff=0.5)
     hint = f"; the nearest is '{nearest[0]}'" if nearest else ""
     if "," in text:
         hint = "; for several values write a list, or repeat the flag"
@@ -23,12 +27,17 @@ def unknown(kind: str, written: object, valid: Iterable[str]) -> InputError:
 
 
 def counted(count: int, what: str) -> str:
-    """Such as "1 cell" and "1,200 cells"."""
+    """Return a count with its noun, such as "1 cell" or "1,200 cells"."""
     return f"{count:,} {what}" if count == 1 else f"{count:,} {what}s"
 
 
-def first_few(warnings: list[str], of_the_rest: str, what: str) -> list[str]:
-    """Three warnings of one kind. `of_the_rest` has a gap for such as "5 more cells"."""
-    if (more := len(warnings) - _MOST_WARNINGS) <= 0:
+def first_few(warnings: list[str], summary: str, what: str) -> list[str]:
+    """Return the first three warnings of one kind, and one more that counts the rest, if any.
+
+    `summary` is the template of that last one. Its `{}` takes the count of `what`, such as
+    "5 more cells".
+    """
+    omitted = len(warnings) - _MAX_WARNINGS
+    if omitted <= 0:
         return warnings
-    return [*warnings[:_MOST_WARNINGS], of_the_rest.format(counted(more, what))]
+    return [*warnings[:_MAX_WARNINGS], summary.format(counted(omitted, what))]

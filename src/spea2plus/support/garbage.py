@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def few_collections() -> Iterator[None]:
-    """For importing, parsing and compiling, which make many objects and little garbage."""
+    """Make Python collect garbage less often within the block.
+
+    This is for importing, parsing and compiling, which make many objects and little garbage.
+    """
     usual = gc.get_threshold()
     gc.set_threshold(20_000)
     try:

@@ -12,7 +12,7 @@ _UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 
 def _can_lock(path: Path) -> bool:
-    """Whether the file system has locks. filelock's fallback would outlive a crash."""
+    """Return whether the file system has locks. filelock's fallback would outlive a crash."""
     if sys.platform != "win32":
         import fcntl
 

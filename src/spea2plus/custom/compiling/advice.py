@@ -7,16 +7,16 @@ from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.fingerprints import own_functions
 from spea2plus.custom.identity.source import NotCompilableError, Place, Source
 
-_LOOP = "write it as a loop over numbers and arrays, or compute it beforehand in `prepare`"
-_GENERATOR = (
+_LOOP_ADVICE = "write it as a loop over numbers and arrays, or compute it beforehand in `prepare`"
+_GENERATOR_ADVICE = (
     "compiled code cannot use a generator object; call np.random.random, np.random.randint, "
     "np.random.choice and the like directly"
 )
-# What numba says, and what that means. The first that matches is taken.
+# Patterns in numba's message, each with the advice to give. The first that matches is taken.
 _ADVICE = {
     r"<<(`run.*?)>>": r"\1",
     r"function _store_truth": "it must return True or False, in every branch",
-    r"NumPyRandomGenerator|default_rng|RandomState|random\.Random|'Random' of": _GENERATOR,
+    r"NumPyRandomGenerator|default_rng|RandomState|random\.Random|'Random' of": _GENERATOR_ADVICE,
     r"setitem\(readonly": "it writes to `data` or to a global array, which all runs share; "
     "copy that first",
     r"function _store": "it must return a tuple, list or array of numbers",
@@ -30,10 +30,10 @@ _ADVICE = {
     r"Untyped global name '(\w+)'.*class 'list'": r"the global list `\1` is no table of numbers; "
     "make it a rectangular numpy array",
     r"name '(\w+)' is not defined": r"`\1` is not defined",
-    r"Untyped global name '(\w+)'": rf"compiled code cannot use `\1`; {_LOOP}",
-    r"unsupported NumPy function '(?:numpy\.)?([\w.]+)'": rf"numba has no `np.\1`; {_LOOP}",
+    r"Untyped global name '(\w+)'": rf"compiled code cannot use `\1`; {_LOOP_ADVICE}",
+    r"unsupported NumPy function '(?:numpy\.)?([\w.]+)'": rf"numba has no `np.\1`; {_LOOP_ADVICE}",
     r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'": r"numba has no `\2.\1`; "
-    + _LOOP,
+    + _LOOP_ADVICE,
     r"'add' of type iter": "numba has no set comprehensions; write set([... for ...])",
     r"Unknown attribute '(\w+)' of type (?:readonly )?(\w+)": r"a compiled \2 has no `\1`; use a "
     "numpy function or a loop",
@@ -58,6 +58,7 @@ _ADVICE = {
 
 
 def _generator_expression(source: Source, role: str) -> Place | None:
+    """Return the place of the first generator expression in the function or its helpers, if any."""
     for function in own_functions(source.function(role)):
         for code in reading.codes(function.__code__):
             if code.co_name == "<genexpr>" and code.co_flags & inspect.CO_GENERATOR:
@@ -65,29 +66,37 @@ def _generator_expression(source: Source, role: str) -> Place | None:
     return None
 
 
-def _first_place(text: str, source: Source, role: str) -> Place:
-    own = {file.rpartition("/")[2]: file for file in source.code_files(role)}
-    cited = re.findall(
+def _first_cited_place(text: str, source: Source, role: str) -> Place:
+    """Return the first place in the user's code that numba's text cites, or else the function's."""
+    own_files = {file.rpartition("/")[2]: file for file in source.code_files(role)}
+    # numba writes either `File "a.py", line 3` or `at a.py (3)`.
+    citations = re.findall(
         r'File "(?:[^"]*/)?([^"]*)", line (\d+)|(?: at| from) (?:.*/)?(.*) \((\d+)\)', text
     )
-    places = [(own[a or b], int(c or d)) for a, c, b, d in cited if (a or b) in own]
-    return places[0] if places else source.place_of(role)
+    for quoted_file, quoted_line, bare_file, bare_line in citations:
+        name = quoted_file or bare_file
+        if name in own_files:
+            return own_files[name], int(quoted_line or bare_line)
+    return source.place_of(role)
 
 
 def _cause(text: str) -> str:
+    """Return the advice for numba's error text, or else a quote of its first lines."""
     for pattern, advice in _ADVICE.items():
-        if found := re.search(pattern, " ".join(text.split())):
-            return re.sub(r"Literal\[\w+\]\((.*?)\)", r"\1", found.expand(advice))
+        if match := re.search(pattern, " ".join(text.split())):
+            return re.sub(r"Literal\[\w+\]\((.*?)\)", r"\1", match.expand(advice))
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     lines = [line for line in lines if not line.startswith("Failed in ")] or ["nothing"]
     said = " ".join(lines[:2]) if lines[0].endswith(":") else lines[0]
-    return f"numba says {said!r}; {_LOOP}"
+    return f"numba says {said!r}; {_LOOP_ADVICE}"
 
 
 def explain_failure(error: Exception, source: Source, role: str) -> NotCompilableError:
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    """Return the error to show to the user for an exception from compiling the function `role`."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))  # Remove the terminal's color codes.
     if "yield in a closure" in text and (place := _generator_expression(source, role)):
         cause = "numba has no generator expressions; add brackets, as in sum([... for ...])"
     else:
-        cause, place = _cause(text), _first_place(text, source, role)
+        cause = _cause(text)
+        place = _first_cited_place(text, source, role)
     return source.refusal(f"`{role}` cannot be compiled: {cause}", place)

@@ -15,7 +15,7 @@ from numba.np.arrayobj import populate_array
 from spea2plus.engine.spaces.domain import Domain
 from spea2plus.jit.structs import zeros
 
-ROWS = -1  # In a shape: the individuals of the present union.
+ROWS = -1  # In a shape, this stands for the number of individuals in the present union.
 
 
 class View(NamedTuple):
@@ -25,16 +25,21 @@ class View(NamedTuple):
     shape: tuple[int, ...]
 
     def array(self, rows: int) -> Any:
+        """Return the buffer's start in the view's shape, with `rows` in place of `ROWS`."""
         shape = [rows if length == ROWS else length for length in self.shape]
         return self.buffer[: prod(shape)].reshape(shape)
 
 
 def view_of_variables(domain: Domain, *rows: int, capacity: int = 1) -> View:
-    """Room for individuals. Kernels fill it as `words_of` has it, whatever its type."""
+    """Return a view with a buffer for `capacity` individuals.
+
+    Whatever the type of the variables, kernels fill it through `words_of`.
+    """
     return View(zeros(capacity * domain.n).view(domain.space.dtype), (*rows, domain.n))
 
 
 def words_of(view: View) -> Any:
+    """Return the view's buffer as 64-bit integers that share its memory."""
     return view.buffer.view(np.int64)
 
 
@@ -43,6 +48,7 @@ class Length(int):
 
 
 def type_of(value: Any) -> Any:
+    """Return the numba type as which the compiled function receives the value."""
     if isinstance(value, View):
         return numba.typeof(value.buffer).copy(ndim=len(value.shape))
     if isinstance(value, tuple):
@@ -51,15 +57,17 @@ def type_of(value: Any) -> Any:
 
 
 def describe(kind: Any) -> Any:
-    """The type in plain data. Its own text leaves out the fields of a named tuple."""
+    """Return a numba type as plain data. Its own text leaves out the fields of a named tuple."""
     if isinstance(kind, types.BaseTuple):
         return [getattr(kind, "fields", None), *map(describe, kind)]
     return str(kind)
 
 
 def words(value: Any) -> Iterator[int]:
+    """Yield the value's entries in the table: an array's address and shape, or a number's bits."""
     if isinstance(value, View | np.ndarray):
-        yield (value.buffer if isinstance(value, View) else value).ctypes.data
+        array = value.buffer if isinstance(value, View) else value
+        yield array.ctypes.data
         yield from value.shape
     elif isinstance(value, tuple):
         for item in value:
@@ -67,11 +75,12 @@ def words(value: Any) -> Iterator[int]:
     elif hasattr(value, "address"):
         yield value.address
     else:
-        yield int(np.array(value, float if type(value) is float else np.int64).view(np.int64))
+        dtype: Any = float if type(value) is float else np.int64
+        yield int(np.array(value, dtype).view(np.int64))
 
 
 def reader(wanted: Any) -> Any:
-    """`read(table, rows)` for compiled code, which turns `words` back into a value of that type."""
+    """Return an intrinsic `read(table, rows)` that turns `words` back into a value of that type."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         table, rows, places = builder.extract_value(args[0], 0), args[1], count()

@@ -8,6 +8,7 @@ from numba.extending import overload
 
 
 def array(items: Any) -> Any:
+    """Return `np.array(items)`. Compiled, it also takes a list of one-dimensional arrays."""
     return np.array(items)
 
 
@@ -30,6 +31,8 @@ def _array(items: Any) -> Any:
 
 
 def _along_an_axis(reduce: Any) -> Any:
+    """Return a function for compiled code that applies a reduction along an axis of a matrix."""
+
     def with_axis(a: Any, axis: int) -> Any:
         if axis in (1, -1):
             return np.array([reduce(a[i]) for i in range(a.shape[0])])

@@ -19,12 +19,17 @@ from spea2plus.support.digests import code_digest, digest
 from spea2plus.support.errors import InputError
 from spea2plus.support.files import write_text
 
-# numba imports the module of each cached function, and a user's file is none. So they claim this.
+# numba imports the module of each cached function, and a user's file cannot be imported. So a
+# user's functions claim to be from this module.
 MODULE = __name__
 
 
 def bytecode(code: Any) -> Any:
-    """What a code object does, without its file and lines. A file may be newer than its module."""
+    """Return what a code object does as plain data, without its file and line numbers.
+
+    The file is no substitute for this, since it may be newer than the module that was loaded from
+    it.
+    """
     if isinstance(code, frozenset):
         return sorted(map(repr, code))
     if not isinstance(code, CodeType):
@@ -36,11 +41,12 @@ def bytecode(code: Any) -> Any:
 
 
 def key_of(*parts: object) -> str:
-    """A digest of these, and of all in the package that is compiled along with a user's code."""
+    """Return a cache key for these parts and the package's code that is compiled along."""
     return digest(*parts, code_digest("custom", "engine", "jit"), np.__version__)
 
 
 def folder_of(key: str) -> Path:
+    """Return the cache folder for the code with that key."""
     return cache_folder("own", key)
 
 
@@ -74,8 +80,8 @@ def compile_text(text: str, names: dict[str, Any], signature: Any, key: str | No
         return compile_without_cache(function, signature, **options)
 
 
-def _kind(value: Any) -> Any:
-    """Equal for values that numba types alike, and quicker to find than the type."""
+def _type_key(value: Any) -> Any:
+    """Return a key that is equal for values of one numba type, and quicker to find than that."""
     if isinstance(value, np.ndarray):
         flags = value.flags
         return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
@@ -84,7 +90,7 @@ def _kind(value: Any) -> Any:
 
 @cache
 def through_numba(call: str, function: Any = None) -> Callable[..., Any]:
-    """For Python to make a call such as `f(a0, size=a1)` as compiled code would.
+    """Return a function with which Python makes a call such as `f(a0, size=a1)` as compiled code.
 
     `f` is `function`, one of a library's. The result takes the values of a0, a1 and so on.
     """
@@ -92,7 +98,8 @@ def through_numba(call: str, function: Any = None) -> Callable[..., Any]:
     name = [getattr(function, part, "") for part in ("__module__", "__qualname__")]
 
     def compiled(*values: Any) -> Any:
-        if (kinds := tuple(map(_kind, values))) not in versions:
+        kinds = tuple(map(_type_key, values))
+        if kinds not in versions:
             signature = tuple(map(numba.typeof, values))
             given = ", ".join(f"a{i}" for i in range(len(values)))
             text = f"def wrapper({given}):\n    return {call}"

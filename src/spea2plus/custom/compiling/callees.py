@@ -1,4 +1,4 @@
-"""Finding out, in numba's form of a function, what each call calls."""
+"""Finding out, in numba's intermediate form of a function, which function each call calls."""
 
 import re
 from types import ModuleType
@@ -11,7 +11,7 @@ _CARRIER = re.compile(r"phi\d+[._]\d+")  # numba's names for a value that passes
 
 
 def global_value(body: Any, variable: Any) -> Any:
-    """The value of something like `np.random.choice`, or None if it is only known in a run."""
+    """Return the value of a name like `np.random.choice`, or None if it is only known in a run."""
     definition = guard(get_definition, body, variable)
     if isinstance(definition, ir.Global | ir.FreeVar):
         return definition.value
@@ -22,14 +22,18 @@ def global_value(body: Any, variable: Any) -> Any:
 
 
 def _trace_back(body: Any, variable: Any) -> tuple[list[Any], set[str]]:
-    """The variables that a value may come from, and the names of those that only carry it."""
-    origins, carriers, waiting = {}, set(), [variable]
+    """Return the variables that a value may come from, and the names of those that carry it."""
+    origins: dict[str, Any] = {}
+    carriers: set[str] = set()
+    waiting = [variable]
     while waiting:
-        sources = body._definitions[(variable := waiting.pop()).name]
-        if not _CARRIER.search(variable.name) or not all(isinstance(s, ir.Var) for s in sources):
-            origins[variable.name] = variable
-        elif variable.name not in carriers:
-            carriers.add(variable.name)
+        current = waiting.pop()
+        sources = body._definitions[current.name]
+        is_copied = all(isinstance(source, ir.Var) for source in sources)
+        if not (is_copied and _CARRIER.search(current.name)):
+            origins[current.name] = current
+        elif current.name not in carriers:
+            carriers.add(current.name)
             waiting += sources
     return list(origins.values()), carriers
 
@@ -40,12 +44,14 @@ def call_directly(body: Any) -> None:
     `a if c else b` is one and, from Python 3.12 on, so is every comprehension. The function then
     passes through further variables, in which no later step would recognize it.
     """
-    body._definitions, unneeded = build_definitions(body.blocks), set[str]()
+    body._definitions = build_definitions(body.blocks)
+    unneeded: set[str] = set()
     for block in body.blocks.values():
         for call in block.find_exprs("call"):
             origins, carriers = _trace_back(body, call.func)
             if len(origins) == 1:
-                call.func, unneeded = origins[0], unneeded | carriers
+                call.func = origins[0]
+                unneeded |= carriers
     for block in body.blocks.values():
         for statement in block.find_insts(ir.Assign):
             if statement.target.name in unneeded:

@@ -36,34 +36,42 @@ from spea2plus.support.files import write_text
 
 @dataclass(frozen=True, eq=False)
 class Compiled:
+    """A user's compiled function, and what is known about it."""
+
     adapter: Any  # Takes a hook, fills its answer and returns that answer's length.
     is_pure: bool  # Equal arguments give equal answers, and a call leaves no other mark.
-    folder: Path | None  # In the cache.
-    afresh: Callable[[], Any]  # Gives an adapter that is not from there, and so knows its types.
+    folder: Path | None  # Its folder in the cache, if it is kept there.
+    afresh: Callable[[], Any]  # Returns an adapter that is not cached, and so knows its types.
 
     def typed_functions(self) -> list[Any]:
-        """numba's annotations of the function and of all helpers that it calls."""
-        found, dispatchers = [], [self.afresh()]
-        for dispatcher in dispatchers:
+        """Return numba's type annotations of the function and of all helpers that it calls."""
+        annotations = []
+        dispatchers = [self.afresh()]
+        for dispatcher in dispatchers:  # The list grows meanwhile.
             for result in dispatcher.overloads.values():
-                found.append(result.type_annotation)
+                annotations.append(result.type_annotation)
                 for kind in result.type_annotation.typemap.values():
                     if isinstance(kind, types.Dispatcher) and kind.dispatcher not in dispatchers:
                         dispatchers.append(kind.dispatcher)
-        return found[1:]
+        return annotations[1:]  # The first is the adapter's.
 
 
 _LINEAR_ALGEBRA = r"numba_(xx|ez_|raw_)"
-_HARMLESS = re.compile(  # Arithmetic, memory, errors, and the wrapper that Python would call.
+# The symbols that a pure function may need: for arithmetic, memory, errors, and the wrapper that
+# Python would call.
+_HARMLESS = re.compile(
     r"llvm\.|NRT_|PyErr_|Py_(DecRef|FatalError)$|PyArg_UnpackTuple$|PyObject_GetAttrString$"
     r"|PyEval_(Save|Restore)Thread$|Py(Long|Bytes|Unicode)_(From|AsVoidPtr)|numba_(unpickle|do_raise|gil_|runtime_|xx)"
 )
 _compiled: dict[object, Compiled] = {}
-_kept: list[Any] = []  # The objects whose ids are in its keys.
+_kept: list[Any] = []  # Keeps alive the objects whose ids are in the keys of `_compiled`.
 
 
 def _store(values: Any, hook: Hook) -> int:
-    """Copy a tuple, list or array into the answer, if it fits. Only its compiled form exists."""
+    """Copy a tuple, list or array into the hook's answer if it fits, and return its length.
+
+    Only its compiled form exists.
+    """
     raise NotImplementedError
 
 
@@ -89,6 +97,7 @@ def _store_compiled(values: Any, hook: Any) -> Any:
 
 
 def _store_truth(value: Any, hook: Hook) -> int:
+    """Write a truth value into the hook's answer, and return 1. Only its compiled form exists."""
     raise NotImplementedError
 
 
@@ -103,8 +112,10 @@ def _store_truth_compiled(value: Any, hook: Any) -> Any:
 
 def _adapter(function: Any, bound: Bound, kinds: Any, key: str | None) -> Any:
     """Compile a caller that takes a hook. It is built as text, since numba has no `**keywords`."""
-    asked = enumerate(bound.asked[bound.role])
-    passed = ", ".join(f"{name}=" * by_keyword + f"given[{i}]" for i, (name, by_keyword) in asked)
+    passed = ", ".join(
+        f"{request.name}=given[{i}]" if request.by_keyword else f"given[{i}]"
+        for i, request in enumerate(bound.asked[bound.role])
+    )
     store = {"numbers": _store, "truth": _store_truth}.get(ANSWERS[bound.role])
     text = (
         "def wrapper(hook):\n"
@@ -117,7 +128,7 @@ def _adapter(function: Any, bound: Bound, kinds: Any, key: str | None) -> Any:
 
 
 class _CompilingCopier(Copier):
-    """Compiles each copy with the types that the user's own `@njit` declares, if any."""
+    """A copier that compiles each copy, with the types that the user's own `@njit` declares."""
 
     def __init__(self, compiler: Any) -> None:
         self._compiler = compiler
@@ -137,6 +148,10 @@ class _CompilingCopier(Copier):
 def compile_adapter(
     bound: Bound, kinds: Any, key: str | None = None, marks: LineMarks | None = None
 ) -> Any:
+    """Return the compiled adapter that calls the user's function with arguments of types `kinds`.
+
+    With a `key`, it is kept on disk. With `marks`, it notes each line that it runs.
+    """
     is_search = bound.role == "search"
     additions = [limit_loops] if is_search else []
     if marks:
@@ -158,7 +173,10 @@ def compile_adapter(
 
 
 def _inspect(adapter: Any) -> dict[str, bool]:
-    """Tell by the symbols that the machine code needs whether it draws, prints or calls out."""
+    """Return whether the adapter is pure and whether it calls BLAS.
+
+    The symbols that its machine code needs tell whether it draws, prints or calls out.
+    """
     (result,) = adapter.overloads.values()
     functions = result.library.get_function(result.fndesc.llvm_func_name).module.functions
     outside = [function.name for function in functions if function.is_declaration]
@@ -169,7 +187,10 @@ def _inspect(adapter: Any) -> dict[str, bool]:
 
 
 def _facts(folder: Path | None, afresh: Callable[[], Any]) -> dict[str, bool]:
-    """What `_inspect` finds. Code from the cache cannot be inspected, so that is kept with it."""
+    """Return what `_inspect` finds, from the cache folder if it is noted there.
+
+    Code from the cache cannot be inspected, so the findings are kept with it.
+    """
     if folder is None:
         return _inspect(afresh())
     with suppress(OSError, ValueError, TypeError):
@@ -183,7 +204,9 @@ def _facts(folder: Path | None, afresh: Callable[[], Any]) -> dict[str, bool]:
 
 
 def _compile(bound: Bound, kinds: Any, key: str | None) -> Compiled:
-    adapter, folder = compile_adapter(bound, kinds, key), caching.folder_of(key) if key else None
+    """Compile the function or load it from the cache, and warn if it calls BLAS."""
+    adapter = compile_adapter(bound, kinds, key)
+    folder = caching.folder_of(key) if key else None
     is_loaded = bool(adapter.stats.cache_hits)
     afresh = cache(partial(compile_adapter, bound, kinds)) if is_loaded else lambda: adapter
     facts = _facts(folder, afresh)
@@ -198,7 +221,10 @@ def _compile(bound: Bound, kinds: Any, key: str | None) -> Compiled:
 
 
 def _refusal_file(bound: Bound, key: str, codes: list[CodeType]) -> Path:
-    """Where it is noted that the function does not compile. The note names files and lines."""
+    """Return the file in which to note that the function does not compile.
+
+    The note cites files and lines, so its name depends on them.
+    """
     lines = [(code.co_filename, code.co_firstlineno, *code.co_lines()) for code in codes]
     return caching.folder_of(key) / f"refused-{digest(bound.source.name, lines)}"
 
@@ -210,7 +236,8 @@ def compile_function(bound: Bound, kinds: Any) -> Compiled:
     So is the message of a `NotCompilableError`, since finding that out takes seconds too.
     """
     require_compiler()
-    source, fingerprints = bound.source, Fingerprints()
+    source = bound.source
+    fingerprints = Fingerprints()
     try:
         frozen = fingerprints(getattr(source.namespace, bound.role))
     except Exception as error:  # It leads deep into a library.
@@ -218,17 +245,19 @@ def compile_function(bound: Bound, kinds: Any) -> Compiled:
     state = digest(frozen, bound.role, bound.asked[bound.role])
     codes = [own.__code__ for own in fingerprints.functions]
     with global_compiler_lock:
-        if (known := (state, kinds, *codes, *map(id, fingerprints.opaque))) not in _compiled:
+        identity = (state, kinds, *codes, *map(id, fingerprints.opaque))
+        if identity not in _compiled:
             _kept.extend(fingerprints.opaque)
-            key = caching.key_of(state, arguments.describe(kinds), [*map(caching.bytecode, codes)])
-            is_seen = fingerprints.is_transparent and not any(
+            bytecodes = [caching.bytecode(code) for code in codes]
+            key = caching.key_of(state, arguments.describe(kinds), bytecodes)
+            is_cacheable = fingerprints.is_transparent and not any(
                 map(is_overloaded, fingerprints.functions)
             )
             with caching.remembering_refusal(_refusal_file(bound, key, codes)):
                 try:
-                    _compiled[known] = _compile(bound, kinds, key if is_seen else None)
+                    _compiled[identity] = _compile(bound, kinds, key if is_cacheable else None)
                 except (Warning, MemoryError, OSError):
                     raise
                 except Exception as error:
                     raise explain_failure(error, source, bound.role) from None
-    return _compiled[known]
+    return _compiled[identity]

@@ -11,7 +11,7 @@ from spea2plus.custom.identity import reading
 
 
 def is_overloaded(function: FunctionType) -> bool:
-    """Whether numba was given an implementation of it, whatever its Python looks like."""
+    """Return whether numba has an implementation of the function, which it uses in its place."""
     cpu_target.typing_context.refresh()
     try:
         return cpu_target.typing_context.resolve_value_type(function) is not None
@@ -20,7 +20,7 @@ def is_overloaded(function: FunctionType) -> bool:
 
 
 def is_number_list(value: Any) -> bool:
-    """Whether it is a list of numbers, or a rectangular table of them."""
+    """Return whether the value is a list of numbers, or a rectangular table of them."""
     if not isinstance(value, list):
         return False
     try:
@@ -30,16 +30,19 @@ def is_number_list(value: Any) -> bool:
 
 
 def list_as_array(value: Any) -> Any:
-    """numba cannot read a global list."""
+    """Return a list of numbers as an array, and any other value as it is.
+
+    numba cannot read a global list.
+    """
     return np.array(value) if is_number_list(value) else value
 
 
 def no_breakpoint() -> None:
-    pass
+    """Do nothing, in place of `breakpoint`."""
 
 
 class Copier:
-    """Copies functions. `replace` sees each global or closure value first."""
+    """A maker of copies of functions, in which `replace` maps each global and closure value."""
 
     def __init__(self, replace: Callable[[Any], Any], *, breakpoints: bool = False) -> None:
         self._replace = replace
@@ -48,27 +51,40 @@ class Copier:
         self._copies: dict[tuple[FunctionType, str], Any] = {}
 
     def wrap(self, copy: Any, declared: dict[str, Any]) -> Any:
-        """Called before the copy has its globals, which may refer to it."""
+        """Return what stands for the copy, which a subclass may compile.
+
+        This is called before the copy has its globals, since those may refer to it.
+        """
         return copy
 
     def finish(self, wrapped: Any, declared: dict[str, Any]) -> None:
-        """Called once it has them."""
+        """Let a subclass complete what `wrap` has returned, once the copy has its globals."""
 
     def _value(self, value: Any, attributes: set[str]) -> Any:
-        found = self._replace(value)
+        """Return what a copy sees in place of a global or a closure value.
+
+        A user's module is copied with only the `attributes`, and a user's function as a whole.
+        """
+        replacement = self._replace(value)
         if reading.is_own_module(value):
-            if (key := (value, frozenset(attributes))) not in self._modules:
+            key = (value, frozenset(attributes))
+            if key not in self._modules:
                 self._modules[key] = ModuleType(value.__name__)
                 for name, part in reading.pick(vars(value), attributes).items():
                     setattr(self._modules[key], name, self._value(part, attributes))
             return self._modules[key]
-        if not reading.is_own_function(found):
-            return found
-        return value if is_overloaded(found) else self.copy(found, reading.declared_types(value))
+        if not reading.is_own_function(replacement):
+            return replacement
+        if is_overloaded(replacement):
+            return value
+        return self.copy(replacement, reading.declared_types(value))
 
     def copy(self, function: FunctionType, declared: dict[str, Any]) -> Any:
-        if (key := (function, repr(declared))) not in self._copies:
-            names, cells = self._builtins | function.__globals__, reading.closure_values(function)
+        """Return the wrapped copy of a function. `declared` are the options of its `@njit`."""
+        key = (function, repr(declared))
+        if key not in self._copies:
+            names = self._builtins | function.__globals__
+            cells = reading.closure_values(function)
             closure = tuple(CellType() for _ in cells)
             copy = FunctionType(function.__code__, names, None, function.__defaults__, closure)
             copy.__kwdefaults__ = function.__kwdefaults__

@@ -9,6 +9,7 @@ from numba.extending import register_jitable
 
 @register_jitable
 def _weighted_index(cumulative: Any, draw: float) -> Any:
+    """Return the index that a uniform draw from [0, 1) selects among cumulative weights."""
     if not cumulative[-1] > 0:
         raise ValueError("the weights must have a positive sum")
     return np.searchsorted(cumulative, draw * cumulative[-1], side="right")
@@ -16,6 +17,7 @@ def _weighted_index(cumulative: Any, draw: float) -> Any:
 
 @register_jitable
 def _as_floats(weights: Any, count: int) -> Any:
+    """Return the weights as an array of floats. Raise unless there are `count`, none negative."""
     values = np.array([float(weight) for weight in weights])
     if len(values) != count or not (values >= 0).all():
         raise ValueError("there must be one weight for each item, and none below 0")
@@ -46,7 +48,7 @@ def choices(population: Any, weights: Any = None, k: int = 1) -> Any:
 
 
 def shuffle(x: Any) -> None:
-    """On an array it draws as numba's own does."""
+    """Shuffle a list or an array in place. On an array it draws as numba's own does."""
     order: Any = np.arange(len(x))
     random.shuffle(order)
     before = x.copy()
@@ -55,7 +57,8 @@ def shuffle(x: Any) -> None:
 
 
 @register_jitable
-def _chances(p: Any, count: int) -> Any:
+def _probabilities(p: Any, count: int) -> Any:
+    """Return `p` as an array of floats. Raise unless it is a distribution over `count` items."""
     chances = _as_floats(p, count)
     if abs(chances.sum() - 1) > 1e-6:
         raise ValueError("probabilities do not sum to 1")
@@ -63,13 +66,15 @@ def _chances(p: Any, count: int) -> Any:
 
 
 def weighted_choice(a: Any, size: None = None, replace: bool = True, p: Any = None) -> Any:
+    """Draw one item, as `np.random.choice` does with `p` and no `size`."""
     items = np.arange(a) if isinstance(a, (int, np.int32)) else np.asarray(a)
-    return items[_weighted_index(np.cumsum(_chances(p, len(items))), np.random.random())]
+    return items[_weighted_index(np.cumsum(_probabilities(p, len(items))), np.random.random())]
 
 
 def weighted_choices(a: Any, size: Any, replace: bool = True, p: Any = None) -> Any:
+    """Draw an array of items, as `np.random.choice` does with `p` and a `size`."""
     items = np.arange(a) if isinstance(a, (int, np.int32)) else np.asarray(a)
-    chances, drawn = _chances(p, len(items)), np.empty(size, items.dtype)
+    chances, drawn = _probabilities(p, len(items)), np.empty(size, items.dtype)
     cumulative = np.cumsum(chances)
     for i in range(drawn.size):
         index = _weighted_index(cumulative, np.random.random())
@@ -92,7 +97,7 @@ def normal(loc: float = 0.0, scale: float = 1.0, size: Any = None) -> Any:
     return np.random.normal(loc, scale, size)
 
 
-_ALWAYS = {
+_ALWAYS_REPLACED = {
     random.choice: choice,
     random.sample: sample,
     random.choices: choices,
@@ -101,7 +106,10 @@ _ALWAYS = {
 
 
 def stand_in(function: Any, positional: int, keywords: set[str]) -> Any:
-    """The function here that serves such a call, or None if numba's own does."""
+    """Return the function here that replaces such a call, or None if numba's own serves.
+
+    `positional` is the number of the call's positional arguments, and `keywords` names the others.
+    """
     given = positional + len(keywords)
     if function is np.random.choice and ("p" in keywords or positional == 4):
         return weighted_choices if positional > 1 or "size" in keywords else weighted_choice
@@ -111,4 +119,7 @@ def stand_in(function: Any, positional: int, keywords: set[str]) -> Any:
         return uniform
     if function is np.random.normal and "size" in keywords and given < 3:
         return normal
-    return next((own for theirs, own in _ALWAYS.items() if function is theirs), None)
+    for original, substitute in _ALWAYS_REPLACED.items():
+        if function is original:
+            return substitute
+    return None

@@ -18,6 +18,7 @@ _checked = register_jitable(boundscheck=True)
 
 @register_jitable
 def _position(index: int, length: int) -> int:
+    """Return an index as a position from the start, or raise if it is out of bounds."""
     if not -length <= index < length:
         raise IndexError("index is out of bounds")
     return index + length if index < 0 else index
@@ -39,7 +40,8 @@ def _check_indices(a: Any, indices: Any, axis: int | None = None) -> None:
         _position(np.int64(index), a.size if axis is None else a.shape[axis])
 
 
-def _parts(index: Any) -> list[Any]:
+def _index_types(index: Any) -> list[Any]:
+    """Return the numba types of the parts of an index, which may be a tuple."""
     return list(index) if isinstance(index, types.BaseTuple) else [index]
 
 
@@ -54,7 +56,7 @@ def _check_masks(a: Any, index: Any) -> None:
 
 @overload(_check_masks)
 def _check_masks_compiled(a: Any, index: Any) -> Any:
-    parts = _parts(index)
+    parts = _index_types(index)
     axes = [
         part.ndim if _is_mask(part) else int(part not in (types.none, types.ellipsis))
         for part in parts
@@ -83,7 +85,7 @@ def _check_shape(mask: Any, shape: tuple[int, ...]) -> None:
 
 @register_jitable
 def _extent(a: Any) -> tuple[Any, Any]:
-    """The address of the array's first byte in memory, and that behind its last."""
+    """Return the address of the array's first byte in memory, and that behind its last."""
     low = high = np.int64(a.ctypes.data)
     for axis in range(a.ndim):
         reach = (a.shape[axis] - 1) * a.strides[axis]
@@ -99,6 +101,7 @@ def _may_overlap(a: Any, b: Any) -> bool:
 
 @_checked
 def _set_by_array(a: Any, index: Any, value: Any) -> None:
+    """Do `a[index] = value`, with a copy of the index if it may overlap `a`."""
     if _may_overlap(a, index):
         a[index.copy()] = value
     else:
@@ -107,6 +110,8 @@ def _set_by_array(a: Any, index: Any, value: Any) -> None:
 
 @cache
 def _in_place(operation: Any) -> Any:
+    """Return a compiled operation such as `a += b` that checks shapes and allows for overlap."""
+
     @register_jitable
     def in_place(a: Any, b: Any) -> Any:
         for axis in range(1, b.ndim + 1):
@@ -125,27 +130,25 @@ def _is_array(kind: Any) -> bool:
     return isinstance(kind, types.Array) and kind.ndim > 0
 
 
-def _indexing(statement: Any) -> list[Any]:
-    """The array and the index, and the value if one is assigned; nothing for other statements."""
+def _indexing_operands(statement: Any) -> list[Any]:
+    """Return the variables of `a[index]` or `a[index] = value`; nothing for other statements."""
     value: Any = getattr(statement, "value", None)
     if isinstance(statement, ir.SetItem | ir.StaticSetItem):
-        found = [
-            statement.target,
-            getattr(statement, "index_var", statement.index),
-            statement.value,
-        ]
+        index = getattr(statement, "index_var", statement.index)
+        operands = [statement.target, index, statement.value]
     elif getattr(value, "op", "").endswith("getitem"):
-        found = [value.value, value.index_var if value.op == "static_getitem" else value.index]
+        index = value.index_var if value.op == "static_getitem" else value.index
+        operands = [value.value, index]
     else:
         return []
-    return found if isinstance(found[1], ir.Var) else []
+    return operands if isinstance(index, ir.Var) else []
 
 
 def check(state: Any, statement: Any) -> tuple[Any, list[Any]] | None:
-    """The function to call before the statement, if it needs a check, and its arguments."""
-    if operands := _indexing(statement)[:2]:
+    """Return the function to call before the statement, and its arguments, if it needs a check."""
+    if operands := _indexing_operands(statement)[:2]:
         a, index = (state.typemap[variable.name] for variable in operands)
-        is_masked = _is_array(a) and any(map(_is_mask, _parts(index)))
+        is_masked = _is_array(a) and any(map(_is_mask, _index_types(index)))
         return (_check_masks, operands) if is_masked else None
     call: Any = getattr(statement, "value", None)
     if getattr(call, "op", None) == "call":
@@ -159,11 +162,12 @@ def check(state: Any, statement: Any) -> tuple[Any, list[Any]] | None:
 
 
 def replacement(state: Any, statement: Any) -> tuple[Any, list[Any]] | None:
-    """The function to call in place of the statement, if it needs one, and its arguments."""
-    if operands := _indexing(statement):
+    """Return the function to call in place of the statement, and its arguments, or None."""
+    if operands := _indexing_operands(statement):
         a, index, *assigned = (state.typemap[variable.name] for variable in operands)
         if isinstance(a, types.NumpyFlatType):
-            return _set_flat if assigned else _get_flat, operands
+            function = _set_flat if assigned else _get_flat
+            return function, operands
         if assigned and _is_array(a) and _is_array(index) and a.dtype == index.dtype:
             return _set_by_array, operands
     step: Any = getattr(statement, "value", None)

@@ -14,7 +14,10 @@ _ONE = np.uint64(1)
 
 
 class RoundedError(ValueError):
-    """Its type tells it from the errors of the user's own code."""
+    """The error for integer objectives that floats cannot tell apart.
+
+    Its type tells it from the errors of the user's own code.
+    """
 
 
 ROUNDED = (
@@ -25,13 +28,15 @@ ROUNDED = (
 
 @register_jitable
 def _is_rounded(magnitude: np.uint64) -> bool:
+    """Return whether a positive integer has more significant bits than a float holds."""
     while not magnitude & _ONE:
         magnitude >>= _ONE
     return bool(magnitude >= _EXACT)
 
 
 @register_jitable
-def _note(seen: Any, slot: int, magnitude: np.uint64) -> None:
+def _note_magnitude(seen: Any, slot: int, magnitude: np.uint64) -> None:
+    """Keep a slot's first large magnitude, and raise at another if a float would round either."""
     if magnitude >= _EXACT:
         if not seen[slot]:
             seen[slot] = magnitude
@@ -42,13 +47,15 @@ def _note(seen: Any, slot: int, magnitude: np.uint64) -> None:
 def check_exact(value: Any, seen: Any, j: int) -> None:
     """Raise if objective j has had two large integers. `seen` keeps the first of each sign."""
     if isinstance(value, int | np.integer) and abs(int(value)) < 2**64:
-        _note(seen, 2 * j + int(value < 0), np.uint64(abs(int(value))))
+        _note_magnitude(seen, 2 * j + int(value < 0), np.uint64(abs(int(value))))
 
 
 @overload(check_exact)
 def _check_exact(value: Any, seen: Any, j: Any) -> Any:
     def of_integer(value: Any, seen: Any, j: Any) -> None:
-        _note(seen, 2 * j + (value < 0), np.uint64(-value) if value < 0 else np.uint64(value))
+        _note_magnitude(
+            seen, 2 * j + (value < 0), np.uint64(-value) if value < 0 else np.uint64(value)
+        )
 
     def of_other(value: Any, seen: Any, j: Any) -> None:
         pass

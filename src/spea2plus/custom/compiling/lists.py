@@ -58,15 +58,17 @@ def _assign_slice(items: Any, part: slice, values: Any) -> None:
             items[start + i * step] = value
 
 
+# The replacements for methods, by their name and the number of their arguments.
 _METHODS = {("pop", 1): _pop, ("remove", 1): _remove, ("clear", 0): _clear}
 
 
-def _closing_a_gap(state: Any, statement: Any) -> tuple[Any, list[Any]] | None:
-    """The function to call for a statement that would close a gap in a list, and its arguments."""
+def _gap_closing_call(state: Any, statement: Any) -> tuple[Any, list[Any]] | None:
+    """Return the function and arguments for a statement that may close a gap in a list, or None."""
     value = getattr(statement, "value", None)
     if isinstance(statement, ir.DelItem):
         is_slice = isinstance(state.typemap[statement.index.name], types.SliceType)
-        return _delete_slice if is_slice else _pop, [statement.target, statement.index]
+        delete = _delete_slice if is_slice else _pop
+        return delete, [statement.target, statement.index]
     if isinstance(statement, ir.SetItem | ir.StaticSetItem):
         index = getattr(statement, "index_var", statement.index)
         if index and isinstance(state.typemap[index.name], types.SliceType):
@@ -80,9 +82,14 @@ def _closing_a_gap(state: Any, statement: Any) -> tuple[Any, list[Any]] | None:
 
 
 def replacement(state: Any, statement: Any) -> tuple[Any, list[Any]] | None:
-    """The function to call in place of the statement, if it needs one, and its arguments."""
-    if found := _closing_a_gap(state, statement):
-        kind, models = state.typemap[found[1][0].name], state.targetctx.data_model_manager
-        if isinstance(kind, types.List) and models[kind.dtype].contains_nrt_meminfo():
-            return found
+    """Return the function to call in place of the statement, and its arguments, or None."""
+    call = _gap_closing_call(state, statement)
+    if call is None:
+        return None
+    _, arguments = call
+    container = state.typemap[arguments[0].name]
+    models = state.targetctx.data_model_manager
+    # Only items with counted references, such as arrays, can be freed too early.
+    if isinstance(container, types.List) and models[container.dtype].contains_nrt_meminfo():
+        return call
     return None

@@ -12,7 +12,7 @@ from spea2plus.custom.compiling import indexing, lists
 def _call(
     state: Any, block: Any, loc: Any, function: Any, arguments: Any, target: Any
 ) -> list[Any]:
-    """Typed statements for `target = function(*arguments)`. The target may be None."""
+    """Return typed statements for `target = function(*arguments)`. The target may be None."""
     state.typingctx.refresh()  # The function may just have been made.
     kind = state.typingctx.resolve_value_type(function)
     callee = block.scope.redefine("$sound", loc)
@@ -40,17 +40,22 @@ class Rewriting(FunctionPass):
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class NumbaFixes(Rewriting):
+    """The pass that inserts the checks and replacements of `indexing.py` and `lists.py`."""
+
     _name = "spea2plus_mending"
 
     def rewrite(self, state: Any) -> None:
         for block in state.func_ir.blocks.values():
-            statements, block.body = block.body, []
+            statements = block.body
+            block.body = []
             for statement in statements:
                 if check := indexing.check(state, statement):
                     block.body += _call(state, block, statement.loc, *check, None)
-                found = lists.replacement(state, statement)
-                if found := found or indexing.replacement(state, statement):
+                replacement = lists.replacement(state, statement)
+                if replacement is None:
+                    replacement = indexing.replacement(state, statement)
+                if replacement:
                     target = statement.target if isinstance(statement, ir.Assign) else None
-                    block.body += _call(state, block, statement.loc, *found, target)
+                    block.body += _call(state, block, statement.loc, *replacement, target)
                 else:
                     block.body.append(statement)

@@ -12,13 +12,17 @@ from numba.extending import overload
 from numba.np.numpy_support import as_dtype
 
 
-def _is_numbers(kind: Any) -> bool:
+def _is_real_array(kind: Any) -> bool:
+    """Return whether a numba type is a vector or a matrix of real numbers or Booleans."""
     numbers = types.Integer | types.Float | types.Boolean
     return isinstance(kind, types.Array) and kind.ndim in (1, 2) and isinstance(kind.dtype, numbers)
 
 
-def _loops(a: Any, b: Any) -> Any:
-    """Each sum goes in the order of its index, on every processor."""
+def _product_loops(a: Any, b: Any) -> Any:
+    """Return the implementation of `a @ b` for arrays of these numba types.
+
+    Each sum goes in the order of its index, on every processor.
+    """
     dtype = np.result_type(as_dtype(a.dtype), as_dtype(b.dtype))
     scalar = dtype.type
 
@@ -58,7 +62,9 @@ def _loops(a: Any, b: Any) -> Any:
             result[i] = product(a[i], b)
         return result
 
-    return [[vectors, vector_and_matrix], [matrix_and_vector, matrices]][a.ndim - 1][b.ndim - 1]
+    if a.ndim == 1:
+        return vectors if b.ndim == 1 else vector_and_matrix
+    return matrix_and_vector if b.ndim == 1 else matrices
 
 
 def product(a: Any, b: Any) -> Any:
@@ -81,16 +87,16 @@ def norm(a: Any) -> Any:
     return np.linalg.norm(a)
 
 
-def _sum_in_order(function: Any) -> None:
-    """Anything but arrays of real numbers stays numba's affair."""
+def _overload_with_loops(function: Any) -> None:
+    """Make a product compile to loops for arrays of real numbers, and leave the rest to numba."""
 
     @overload(function)
     def choose(a: Any, b: Any) -> Any:
-        return _loops(a, b) if _is_numbers(a) and _is_numbers(b) else function
+        return _product_loops(a, b) if _is_real_array(a) and _is_real_array(b) else function
 
 
 for _function in (product, dot_method):
-    _sum_in_order(_function)
+    _overload_with_loops(_function)
 
 
 @overload(vdot)
@@ -98,9 +104,9 @@ def _vdot(a: Any, b: Any) -> Any:
     def flattening(a: Any, b: Any) -> Any:
         return product(a.ravel(), b.ravel())
 
-    if not (_is_numbers(a) and _is_numbers(b)):
+    if not (_is_real_array(a) and _is_real_array(b)):
         return vdot
-    return _loops(a, b) if a.ndim == b.ndim == 1 else flattening
+    return _product_loops(a, b) if a.ndim == b.ndim == 1 else flattening
 
 
 @overload(inner)
@@ -119,11 +125,11 @@ def _norm(a: Any) -> Any:
             total += float(value) * float(value)
         return np.sqrt(total)
 
-    return euclidean if _is_numbers(a) else norm
+    return euclidean if _is_real_array(a) else norm
 
 
 def replaces_blas(function: Any, kinds: tuple[Any, ...]) -> bool:
-    """Whether numba itself would have given this call to BLAS."""
-    if function not in (product, dot_method, vdot, norm) or not all(map(_is_numbers, kinds)):
+    """Return whether numba itself would have given a call with these argument types to BLAS."""
+    if function not in (product, dot_method, vdot, norm) or not all(map(_is_real_array, kinds)):
         return False
     return len({kind.dtype for kind in kinds}) == 1 and isinstance(kinds[0].dtype, types.Float)

@@ -1,4 +1,4 @@
-"""The generators that a user's code draws from.
+"""Seeding, saving and restoring the random generators that a user's code draws from.
 
 `np.random` and `random` name two generators of each thread in compiled code, and two others,
 which all threads share, in Python. A function that runs as Python may also have its own `rng`.
@@ -21,13 +21,13 @@ from spea2plus.jit.compiling import compiled, kernel
 from spea2plus.jit.structs import zeros
 from spea2plus.support.replacing import replaced
 
-_APART = 0x9E3779B9
-_ELSEWHERE = 2**62  # Added to a seed. No run has so great a seed of its own.
-_python_generators = threading.RLock()
+_SEED_MIX = 0x9E3779B9  # Mixed into a seed to derive another one.
+_SEED_OFFSET = 2**62  # Added to a seed. No run has so great a seed of its own.
+_python_generators_lock = threading.RLock()
 
 
 class _State(ctypes.Structure):
-    """numba's."""
+    """The memory layout of the state of one of numba's generators."""
 
     _fields_ = (
         ("index", ctypes.c_int),
@@ -44,17 +44,26 @@ def _seed(first: int, second: int) -> None:
     random.seed(second)
 
 
-def _short(seed: int) -> int:
-    return (seed + (seed >> 32) * _APART) % 2**32
+def _seed32(seed: int) -> int:
+    """Return the seed folded into the 32 bits that the generators take."""
+    return (seed + (seed >> 32) * _SEED_MIX) % 2**32
 
 
 def seed_generators(seed: int, *, both: bool) -> None:
-    """They are one algorithm, so code that uses `both` needs two seeds. They take 32 bits."""
-    compiled(_seed)(_short(seed), _short(seed) ^ _APART * both)
+    """Seed this thread's `np.random` and `random` of compiled code.
+
+    They are one algorithm, so code that uses `both` needs two different seeds.
+    """
+    numpy_seed = _seed32(seed)
+    random_seed = numpy_seed ^ _SEED_MIX if both else numpy_seed
+    compiled(_seed)(numpy_seed, random_seed)
 
 
-def _states() -> list[Any]:
-    """This thread's, as arrays. numba's own functions for saving one lose the spare Gaussian."""
+def _numba_states() -> list[Any]:
+    """Return the states of this thread's `np.random` and `random` of compiled code, as arrays.
+
+    The arrays share numba's memory. Its own functions for saving a state lose the spare Gaussian.
+    """
     helper: Any = numba._helperlib
     pointers = helper.rnd_get_np_state_ptr(), helper.rnd_get_py_state_ptr()
     words = ctypes.c_uint64 * (ctypes.sizeof(_State) // 8)
@@ -63,8 +72,8 @@ def _states() -> list[Any]:
 
 @contextmanager
 def rewound() -> Iterator[None]:
-    """What is drawn inside will be drawn again."""
-    saved = [(state, state.copy()) for state in _states()]
+    """Restore the generators of compiled code after the block, so that its draws come again."""
+    saved = [(state, state.copy()) for state in _numba_states()]
     try:
         yield
     finally:
@@ -78,25 +87,34 @@ def seed_run(seed: int, *, both: bool, python_leads: bool) -> None:
     One `np.random` leads: it draws what numpy does after `np.random.seed(seed)`. So code that runs
     wholly as Python, with `python_leads`, draws what it would draw compiled.
     """
-    seed_generators(seed + _ELSEWHERE * python_leads, both=both)
-    np.random.seed(_short(seed) if python_leads else [seed % 2**32, seed >> 32, 1])
+    if python_leads:
+        seed_generators(seed + _SEED_OFFSET, both=both)
+        np.random.seed(_seed32(seed))
+    else:
+        seed_generators(seed, both=both)
+        np.random.seed([seed % 2**32, seed >> 32, 1])
     random.seed(f"run {seed}")
 
 
 def own_generator(seed: int, purpose: str) -> np.random.Generator:
-    """The `rng` of one function in one run."""
+    """Return the `rng` of one function, which `purpose` names, in the run with that seed."""
     return np.random.default_rng([seed, zlib.crc32(purpose.encode())])
 
 
 def make_bookmark(
     *, is_needed: bool, in_python: bool = False, rng: np.random.Generator | None = None
 ) -> Bookmark:
-    """What lets a kernel of this thread do as `rewound` does, also for Python's generators."""
-    first, second = _states()
+    """Return a bookmark with which a kernel of this thread can take back random draws.
+
+    With `in_python`, it also covers Python's generators and `rng`. Unless it `is_needed`, it does
+    nothing.
+    """
+    first, second = _numba_states()
     states: list[Any] = []
 
     def save() -> int:
-        states[:] = np.random.get_state(), random.getstate(), rng and rng.bit_generator.state
+        rng_state = rng.bit_generator.state if rng else None
+        states[:] = np.random.get_state(), random.getstate(), rng_state
         return 0
 
     def restore() -> int:
@@ -107,20 +125,23 @@ def make_bookmark(
         return 0
 
     callbacks = {"save": Callback(save), "restore": Callback(restore)} if in_python else {}
+    addresses: dict[str, Any] = {}
+    if is_needed:
+        addresses = {name: callback.address for name, callback in callbacks.items()}
     return Bookmark(
-        length=len(first) * is_needed,
+        length=len(first) if is_needed else 0,
         first=first,
         second=second,
         saved=zeros(2 * len(first), dtype=np.uint64),
         _callbacks=callbacks.values(),
-        **{name: callback.address for name, callback in callbacks.items() if is_needed},
+        **addresses,
     )
 
 
 @contextmanager
 def borrowed_python() -> Iterator[None]:
-    """Use the generators, and give them back as they were. Other threads wait for Python's."""
-    with _python_generators, rewound():
+    """Restore all four generators after the block. Meanwhile, other threads wait for Python's."""
+    with _python_generators_lock, rewound():
         before = np.random.get_state(), random.getstate()
         try:
             yield
@@ -134,27 +155,30 @@ def seeded_python(seed: int) -> Iterator[None]:
     """Seed all generators for a while, for one call outside a run. It needs no kernel."""
     helper: Any = numba._helperlib
     with borrowed_python():
-        helper.rnd_seed(helper.rnd_get_np_state_ptr(), _short(seed))
-        helper.rnd_seed(helper.rnd_get_py_state_ptr(), _short(seed) ^ _APART)
-        np.random.seed(_short(seed))
-        random.seed(_short(seed) ^ _APART)
+        helper.rnd_seed(helper.rnd_get_np_state_ptr(), _seed32(seed))
+        helper.rnd_seed(helper.rnd_get_py_state_ptr(), _seed32(seed) ^ _SEED_MIX)
+        np.random.seed(_seed32(seed))
+        random.seed(_seed32(seed) ^ _SEED_MIX)
         yield
 
 
 def compiled_numpy_state() -> Any:
-    """That of this thread's `np.random` in compiled code, as an array that can be written."""
-    return _states()[0]
+    """Return the state of this thread's `np.random` in compiled code, as a writable array."""
+    return _numba_states()[0]
 
 
 def state_apart(seed: int) -> Any:
-    """Another such state for the run of that seed, with other numbers."""
-    with seeded_python(seed + _ELSEWHERE):
+    """Return a second state of compiled `np.random` for a run, which draws other numbers."""
+    with seeded_python(seed + _SEED_OFFSET):
         return compiled_numpy_state().copy()
 
 
 @contextmanager
 def unseeded_generators(seeds: Iterator[int]) -> Iterator[None]:
-    """Within, `np.random.default_rng()` takes the next of these seeds. pymoo draws fronts by it."""
+    """Make `np.random.default_rng()` take the next of these seeds within the block.
+
+    pymoo draws fronts with such a generator.
+    """
     usual = np.random.default_rng
     with replaced(
         np.random, "default_rng", lambda seed=None: usual(next(seeds) if seed is None else seed)
@@ -163,6 +187,6 @@ def unseeded_generators(seeds: Iterator[int]) -> Iterator[None]:
 
 
 def python_states() -> tuple[Any, ...]:
-    """Something that is equal for as long as Python's two generators have not been used."""
+    """Return a snapshot that compares equal until one of Python's two generators is used."""
     numpy_state: Any = np.random.get_state()
     return numpy_state[1].tobytes(), *numpy_state[2:], random.getstate()

@@ -35,7 +35,7 @@ def _all(items: Any) -> bool:
     return len([item for item in items if not item]) == 0
 
 
-_FUNCTIONS = (  # Each with the number of its arguments.
+_FUNCTIONS = (  # Each function, the number of its arguments, and its substitute.
     (any, 1, _any),
     (all, 1, _all),
     (np.dot, 2, products.product),
@@ -52,50 +52,52 @@ def _compiled_draw(function: Any) -> Any:
 
 
 def _substitute(body: Any, expression: Any) -> tuple[Any, list[Any], list[Any]] | None:
-    """The function to call in place of the expression, with its arguments and keywords."""
+    """Return the function, arguments and keywords to call in place of the expression, or None."""
     if expression.op == "binop" and expression.fn is operator.matmul:
         return products.product, [expression.lhs, expression.rhs], []
     if expression.op != "call" or expression.vararg:
         return None
-    called, arguments, keywords = (
-        global_value(body, expression.func),
-        expression.args,
-        expression.kws,
-    )
-    if draw := draws.stand_in(called, len(arguments), {*dict(keywords)}):
+    called = global_value(body, expression.func)
+    arguments = expression.args
+    keywords = expression.kws
+    keyword_names = {name for name, _ in keywords}
+    if draw := draws.stand_in(called, len(arguments), keyword_names):
         return _compiled_draw(draw), arguments, keywords
-    for theirs, count, ours in _FUNCTIONS:
-        if called is theirs and len(arguments) == count and not keywords:
-            return ours, arguments, []
+    for original, count, substitute in _FUNCTIONS:
+        if called is original and len(arguments) == count and not keywords:
+            return substitute, arguments, []
     method = guard(get_definition, body, expression.func)
     is_method = called is None and isinstance(method, ir.Expr) and method.op == "getattr"
-    reduced, operands = (
-        (method.attr, [method.value, *arguments]) if is_method else (None, arguments)
-    )
+    method_name = method.attr if is_method else None
+    operands = [method.value, *arguments] if is_method else arguments
     for name, with_axis in arrays.WITH_AXIS.items():
-        is_called = reduced == name or called is getattr(np, name)
-        if is_called and len(operands) == 1 and [*dict(keywords)] == ["axis"]:
+        is_called = method_name == name or called is getattr(np, name)
+        if is_called and len(operands) == 1 and keyword_names == {"axis"}:
             return with_axis, operands, keywords
-    if is_method and method.attr == "dot" and len(arguments) == 1 and not keywords:
-        return products.dot_method, [method.value, *arguments], []
-    if "key" in dict(keywords) and (called is sorted or reduced == "sort"):
-        return sorting.sort_stably if is_method else sorting.stably_sorted, operands, keywords
+    if method_name == "dot" and len(arguments) == 1 and not keywords:
+        return products.dot_method, operands, []
+    if "key" in keyword_names and (called is sorted or method_name == "sort"):
+        sort = sorting.sort_stably if is_method else sorting.stably_sorted
+        return sort, operands, keywords
     return None
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _Substitution(Rewriting):
+    """The pass that exchanges calls for their substitutes, and applies `Compiler.additions`."""
+
     _name = "spea2plus_substitution"
 
     def rewrite(self, state: Any) -> None:
-        call_directly(body := state.func_ir)
+        body = state.func_ir
+        call_directly(body)
         for block in body.blocks.values():
             for statement in list(block.find_insts(ir.Assign)):
                 value = statement.value
                 if isinstance(value, ir.Global) and _is_inner_function(value.value):
                     value.value = state.pipeline.compile_lazily(value.value.py_func)
-                elif isinstance(value, ir.Expr) and (found := _substitute(body, value)):
-                    _call_instead(block, statement, *found)
+                elif isinstance(value, ir.Expr) and (substitute := _substitute(body, value)):
+                    _call_instead(block, statement, *substitute)
         body._definitions = build_definitions(body.blocks)
         _forget_unused_functions(body)
         for add_statements in state.pipeline.additions:
@@ -104,12 +106,16 @@ class _Substitution(Rewriting):
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _ArraysOfRows(Rewriting):
-    """It comes before numba takes `np.array([... for ...])` for an array of numbers."""
+    """The pass that lets `np.array` make a matrix from a list of rows.
+
+    It must come before numba takes `np.array([... for ...])` for an array of numbers.
+    """
 
     _name = "spea2plus_arrays_of_rows"
 
     def rewrite(self, state: Any) -> None:
-        call_directly(body := state.func_ir)
+        body = state.func_ir
+        call_directly(body)
         for block in body.blocks.values():
             for statement in list(block.find_insts(ir.Assign)):
                 call = statement.value
@@ -119,6 +125,7 @@ class _ArraysOfRows(Rewriting):
 
 
 def _call_instead(block: Any, statement: Any, function: Any, arguments: Any, keywords: Any) -> None:
+    """Make an assignment in the block take its value from a call of this function."""
     place = statement.loc
     callee = block.scope.redefine("$substitute", place)
     position = next(i for i, other in enumerate(block.body) if other is statement)
@@ -128,9 +135,14 @@ def _call_instead(block: Any, statement: Any, function: Any, arguments: Any, key
 
 
 def _forget_unused_functions(body: Any) -> None:
-    """numba refuses the mere mention of a function that it does not know."""
+    """Load None in place of each global function that is no longer used.
+
+    numba refuses the mere mention of a function that it does not know.
+    """
     statements = [statement for block in body.blocks.values() for statement in block.body]
-    mentions = Counter(v.name for statement in statements for v in statement.list_vars())
+    mentions = Counter(
+        variable.name for statement in statements for variable in statement.list_vars()
+    )
     for statement in statements:
         is_unused = isinstance(statement, ir.Assign) and mentions[statement.target.name] == 1
         if is_unused and callable(global_value(body, statement.target)):
@@ -139,16 +151,20 @@ def _forget_unused_functions(body: Any) -> None:
 
 
 def _is_inner_function(value: Any) -> bool:
-    """numba has just wrapped such a one for its own compiler. Globals come wrapped for ours."""
+    """Return whether the value is a function that is defined inside the one being compiled.
+
+    numba has just wrapped such a function for its own compiler, whereas globals come wrapped for
+    ours.
+    """
     if not isinstance(value, Dispatcher):
         return False
     return not issubclass(value._compiler.pipeline_class, Compiler)  # type: ignore[attr-defined]
 
 
 class Compiler(CompilerBase):
-    """A subclass compiles one function of a user with all its helpers."""
+    """The base class of the compiler, with a subclass for each user's function and its helpers."""
 
-    prefix: ClassVar[str]  # Of their symbols, which tells them from those of any other code.
+    prefix: ClassVar[str]  # It starts their symbols, to tell them from those of any other code.
     is_search: ClassVar[bool]
     additions: ClassVar[list[Callable[[Any], None]]]  # Each changes a function's blocks.
 
@@ -163,7 +179,10 @@ class Compiler(CompilerBase):
 
     @classmethod
     def compile_lazily(cls, function: Any, **options: Any) -> Any:
-        """Like `numba.njit`, with every index checked. It renames the function, so pass a copy."""
+        """Return the function wrapped as by `numba.njit`, for this compiler and with index checks.
+
+        This renames the function, so pass a copy.
+        """
         function.__module__ = caching.MODULE
         function.__qualname__ = f"{cls.prefix}.{function.__name__}"
         return numba.njit(boundscheck=True, pipeline_class=cls, **options)(function)

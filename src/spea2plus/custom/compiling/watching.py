@@ -19,13 +19,15 @@ from spea2plus.custom.identity.fingerprints import own_functions
 from spea2plus.custom.identity.source import Place
 from spea2plus.jit.structs import zeros
 
-_MOST_TURNS = 10**8
-_ENDLESS = f"this loop has gone round {_MOST_TURNS:,} times without an evaluation"
-_HARMLESS = (ir.Assign, ir.Jump, ir.Branch, ir.Return, ir.Del)
+_MAX_TURNS = 10**8
+_ENDLESS = f"this loop has gone round {_MAX_TURNS:,} times without an evaluation"
+_NEVER_FAILING = (ir.Assign, ir.Jump, ir.Branch, ir.Return, ir.Del)
 
 
 @intrinsic
 def _write(typing: Any, address: Any, value: Any) -> Any:
+    """Store a 64-bit integer at an address."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = builder.inttoptr(args[0], llvm.IntType(64).as_pointer())
         builder.store_atomic(args[1], pointer, "monotonic", 8)
@@ -35,17 +37,23 @@ def _write(typing: Any, address: Any, value: Any) -> Any:
 
 
 def _call(scope: Any, loc: Any, target: Any, function: Any, *arguments: Any) -> list[Any]:
-    """Statements for `target = function(*arguments)`, which are variables or integers."""
-    statements, names = [], []
+    """Return statements for `target = function(*arguments)`, given variables or integers."""
+    statements: list[Any] = []
+    variables: list[Any] = []
     for value in (function, *arguments):
-        names.append(value if isinstance(value, ir.Var) else scope.redefine("$added", loc))
-        if names[-1] is not value:
+        if isinstance(value, ir.Var):
+            variables.append(value)
+        else:
+            variable = scope.redefine("$added", loc)
             load = ir.Global("added", value, loc) if value is function else ir.Const(value, loc)
-            statements.append(ir.Assign(load, names[-1], loc))
-    return [*statements, ir.Assign(ir.Expr.call(names[0], names[1:], (), loc), target, loc)]
+            statements.append(ir.Assign(load, variable, loc))
+            variables.append(variable)
+    call = ir.Expr.call(variables[0], variables[1:], (), loc)
+    return [*statements, ir.Assign(call, target, loc)]
 
 
 def _evaluates(statement: Any) -> bool:
+    """Return whether the statement mentions `evaluate`, or a helper that does."""
     value = getattr(statement, "value", None)
     if isinstance(value, ir.Global | ir.FreeVar) and isinstance(value.value, Dispatcher):
         helpers = own_functions(value.value.py_func)
@@ -53,35 +61,41 @@ def _evaluates(statement: Any) -> bool:
     return isinstance(value, ir.Expr) and value.op == "getattr" and value.attr == "evaluate"
 
 
-def _begin_with_a_count(blocks: dict[int, Any], block: Any, turns: Any) -> None:
-    """Put `turns += 1; if turns > _MOST_TURNS: raise` in front of the block."""
-    scope, loc, rest, failure = block.scope, turns.loc, max(blocks) + 1, max(blocks) + 2
-    blocks[rest], blocks[failure] = ir.Block(scope, block.loc), ir.Block(scope, loc)
+def _prepend_turn_counter(blocks: dict[int, Any], block: Any, turns: Any) -> None:
+    """Put `turns += 1; if turns > _MAX_TURNS: raise` in front of the block."""
+    scope = block.scope
+    loc = turns.loc
+    rest = max(blocks) + 1  # The labels of two new blocks.
+    failure = rest + 1
+    blocks[rest] = ir.Block(scope, block.loc)
     blocks[rest].body = block.body
+    blocks[failure] = ir.Block(scope, loc)
     blocks[failure].body = [ir.StaticRaise(ValueError, (_ENDLESS,), loc)]
     is_over = scope.redefine("$added", loc)
     block.body = [
         *_call(scope, loc, turns, operator.add, turns, 1),
-        *_call(scope, loc, is_over, operator.gt, turns, _MOST_TURNS),
+        *_call(scope, loc, is_over, operator.gt, turns, _MAX_TURNS),
         ir.Branch(is_over, failure, rest, loc),
     ]
 
 
 def limit_loops(blocks: dict[int, Any]) -> None:
-    """Count the turns of each `while` loop since it began or last evaluated."""
+    """Make each `while` loop raise after too many turns since it began or last evaluated."""
     counted = []
     for loop in compute_cfg_from_blocks(blocks).loops().values():
-        header, inside = blocks[loop.header], [blocks[label] for label in loop.body]
+        header = blocks[loop.header]
+        inside = [blocks[label] for label in loop.body]
         if next(header.find_exprs("iternext"), None):  # A `for` loop ends by itself.
             continue
         loc = min((block.terminator.loc for block in inside), key=lambda loc: loc.line)
         turns = header.scope.redefine("turns_of_a_loop", loc)
-        resetting = [block for block in inside if any(map(_evaluates, block.body))]
-        for block in (*(blocks[label] for label in loop.entries), *resetting):
+        entries = [blocks[label] for label in loop.entries]
+        evaluating = [block for block in inside if any(map(_evaluates, block.body))]
+        for block in entries + evaluating:
             block.insert_before_terminator(ir.Assign(ir.Const(0, loc), turns, loc))
         counted.append((header, turns))
     for header, turns in counted:
-        _begin_with_a_count(blocks, header, turns)
+        _prepend_turn_counter(blocks, header, turns)
     if counted:  # numba infers types in the order of the labels.
         in_order = rename_labels(blocks)
         blocks.clear()
@@ -89,7 +103,10 @@ def limit_loops(blocks: dict[int, Any]) -> None:
 
 
 class LineMarks:
-    """Makes code note each line that it runs. That is slow, so it is only done after an error."""
+    """A record of the line that compiled code has reached.
+
+    Noting each line is slow, so it is only done after an error.
+    """
 
     def __init__(self) -> None:
         self._places: list[Place | None] = [None]
@@ -97,17 +114,22 @@ class LineMarks:
 
     @property
     def place(self) -> Place | None:
+        """The file and line of the last marked statement that was started, or None."""
         return self._places[self._last[0]]
 
     def add_to(self, blocks: dict[int, Any]) -> None:
+        """Put a statement that notes the line before each statement that may fail."""
         for block in blocks.values():
-            statements, block.body = block.body, []
+            statements = block.body
+            block.body = []
             for statement in statements:
-                loc, value = statement.loc, getattr(statement, "value", None)
-                may_fail = isinstance(value, ir.Expr) or not isinstance(statement, _HARMLESS)
+                loc = statement.loc
+                value = getattr(statement, "value", None)
+                may_fail = isinstance(value, ir.Expr) or not isinstance(statement, _NEVER_FAILING)
                 if may_fail:
                     self._places.append((loc.filename, loc.line))
-                    mark = self._last.ctypes.data, len(self._places) - 1
-                    nothing = block.scope.redefine("$added", loc)
-                    block.body += _call(block.scope, loc, nothing, _write, *mark)
+                    address = self._last.ctypes.data
+                    index = len(self._places) - 1
+                    unused = block.scope.redefine("$added", loc)
+                    block.body += _call(block.scope, loc, unused, _write, address, index)
                 block.body.append(statement)

@@ -1,4 +1,7 @@
-"""All that compilation freezes of a value, as JSON."""
+"""Fingerprints: descriptions, as JSON, of all that compiling a function freezes into it.
+
+That is its code, and the values of the globals, closures and defaults that it and its helpers read.
+"""
 
 import ast
 import hashlib
@@ -27,9 +30,12 @@ def array_digest(array: np.ndarray) -> str:
 
 
 def _definition_number(code: CodeType, tree: ast.Module) -> int:
-    """Which of the file's functions and lambdas this is, whatever lines comments have taken."""
+    """Return the code's index among the functions and lambdas of its file, or -1.
+
+    Unlike a line number, that index does not change when comments are added.
+    """
     spans = [span for span in code.co_positions() if None not in span and any(span[2:])]
-    found = -1
+    match = -1
     for number, node in enumerate(_definitions(tree)):
         start = min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
         if (start, getattr(node, "name", "<lambda>")) != (code.co_firstlineno, code.co_name):
@@ -40,8 +46,8 @@ def _definition_number(code: CodeType, tree: ast.Module) -> int:
             and (end_line, end_column) <= (node.end_lineno, node.end_col_offset)
             for line, end_line, column, end_column in spans
         ):
-            found = number
-    return found
+            match = number
+    return match
 
 
 @lru_cache(maxsize=512)
@@ -50,7 +56,7 @@ def _definitions(tree: ast.Module) -> list[ast.FunctionDef | ast.Lambda]:
 
 
 def definition_of(function: FunctionType) -> ast.AST | None:
-    """Its node in the syntax tree of its file, if it has one."""
+    """Return the function's node in the syntax tree of its file, or None if it has none."""
     with suppress(OSError, SyntaxError, ValueError):
         tree = syntax_tree(Path(function.__code__.co_filename))
         if (number := _definition_number(function.__code__, tree)) >= 0:
@@ -59,32 +65,45 @@ def definition_of(function: FunctionType) -> ast.AST | None:
 
 
 def _portable(path: str | Path) -> str:
-    """The text without the study's folder, so that this can be moved."""
+    """Return the path as text without the study's folder, so that the study can be moved."""
     here = f"{Path.cwd()}{os.sep}"
     return "." if f"{path}{os.sep}" == here else str(path).removeprefix(here)
 
 
 class _Pickler(pickle.Pickler):
     def persistent_id(self, value: Any) -> str | None:
-        """The global generators go by name: a run seeds them, so their state says nothing."""
+        """Return a name to pickle in place of a global generator, and None for other values.
+
+        A run seeds those generators, so their state says nothing.
+        """
         modules: Any = (random, np.random)
-        return next(
-            (module.__name__ for module in modules if value is module.random.__self__), None
-        )
+        for module in modules:
+            if value is module.random.__self__:
+                return module.__name__
+        return None
 
 
 class Fingerprints:
-    """Call it with a value and the attributes that may be read, should it be a module."""
+    """A callable that returns the fingerprint of a value, and notes what it meets on the way.
+
+    Its second argument names the attributes that may be read, should the value be a module.
+    """
 
     def __init__(self, *, installed_by_name: bool = False, by_definition: bool = False) -> None:
-        """With `by_definition`, an edit elsewhere in a function's file leaves that as it was."""
+        """Choose how functions are identified.
+
+        With `installed_by_name`, what an installed package defines is identified by its name. That
+        is for ordinary Python, which may call anything. With `by_definition`, a function is
+        identified by its own definition, so that an edit elsewhere in its file leaves its
+        fingerprint as it was.
+        """
         self._by_definition = by_definition
-        self._installed_by_name = installed_by_name  # For ordinary Python, which may call anything.
+        self._installed_by_name = installed_by_name
         self.is_transparent = True  # Whether all was numbers, containers and plain functions.
         self.functions: list[FunctionType] = []  # The user's own that were met.
         self.has_declared_types = False  # Whether one of them tells numba how to compute.
         self.opaque: list[Any] = []  # What could not be looked into, and goes by its type.
-        self._open: list[Any] = []  # Modules and containers may hold themselves.
+        self._open: list[Any] = []  # The values being described, which may contain themselves.
 
     def __call__(self, value: Any, attributes: Set[str] = frozenset()) -> Any:
         if typing := self.declared_types(value):
@@ -105,7 +124,11 @@ class Fingerprints:
             self._open.pop()
 
     def of_code(self, function: FunctionType) -> list[Any]:
-        """Its place in its file, since bytecode differs between Pythons; without one, a hash."""
+        """Return the fingerprint of a function's code, without the values that it reads.
+
+        That is its file's digest and its index there, since bytecode differs between Pythons. Only
+        code without a file is identified by a hash of its bytecode.
+        """
         code = function.__code__
         if self._by_definition and (definition := definition_of(function)):
             return [Path(code.co_filename).name, digest_of_tree(definition)]
@@ -118,7 +141,10 @@ class Fingerprints:
         return [hashlib.sha256(marshal.dumps(code)).hexdigest()]
 
     def simplified(self, value: Any) -> Any:
-        """A path as text, since its class has moved between Pythons."""
+        """Return a path as portable text, and any other value as it is.
+
+        The class `Path` has moved between Python versions, so it must not show in a fingerprint.
+        """
         if isinstance(value, Path):
             return "Path", _portable(value)
         if value is Path:
@@ -126,31 +152,36 @@ class Fingerprints:
         return _portable(value) if type(value) is str and value.startswith(os.sep) else value
 
     def field_defaults(self, kind: Any) -> list[Any]:
-        """Those of a named tuple, which its file may have computed."""
-        return list(map(self, getattr(kind, "_field_defaults", {}).values()))
+        """Return the fingerprints of a named tuple's defaults, which its file may have computed."""
+        return [self(default) for default in getattr(kind, "_field_defaults", {}).values()]
 
     def pickled(self, value: Any) -> bytes:
-        _Pickler(file := io.BytesIO(), 5).dump(value)
+        file = io.BytesIO()
+        _Pickler(file, 5).dump(value)
         return file.getvalue()
 
     def declared_types(self, value: Any) -> str:
+        """Return the options of a user's `@njit` that change its results, as text, or else ""."""
         declared = reading.declared_types(value)
         if declared:
             self.has_declared_types = True
         return repr(declared) if declared else ""
 
     def _function(self, function: FunctionType) -> Any:
+        """Return the fingerprint of a function's code and values, or its index if already met."""
         if function in self.functions:
             return self.functions.index(function)
         self.functions.append(function)
         read = reading.global_values(function) | reading.closure_values(function)
         values = [*read.values(), function.__defaults__, function.__kwdefaults__]
-        outer, self._open = self._open, []
-        found = [self(value, reading.names(function)) for value in values]
+        outer = self._open
+        self._open = []
+        fingerprints = [self(value, reading.names(function)) for value in values]
         self._open = outer
-        return [self.of_code(function), found]
+        return [self.of_code(function), fingerprints]
 
     def _content(self, value: Any, attributes: Set[str]) -> Any:
+        """Return the fingerprint of what an array, a container, a module or the like holds."""
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return array_digest(value)
         if isinstance(value, Enum):
@@ -172,11 +203,13 @@ class Fingerprints:
         return self._other(value)
 
     def _other(self, value: Any) -> Any:
+        """Return the fingerprint of a value that is no plain data, or None if it is opaque."""
         self.is_transparent &= reading.is_of_library(value)
-        if hasattr(value, "class_type"):  # Of numba's jitclass.
+        if hasattr(value, "class_type"):  # It is a numba jitclass.
             kind = value.class_type
             return [str(kind.struct), self([kind.jit_methods, kind.jit_props])]
-        if reading.is_own_function(inner := inspect.unwrap(value)):  # Of vectorize or cfunc.
+        inner = inspect.unwrap(value)
+        if reading.is_own_function(inner):  # It is wrapped by numba's vectorize or cfunc.
             return [str(getattr(value, "types", "")), self(inner)]
         if isinstance(value, type | FunctionType | BuiltinFunctionType | np.ufunc):
             module = getattr(value, "__module__", None)
@@ -190,7 +223,7 @@ class Fingerprints:
 
 
 def own_functions(function: FunctionType) -> list[FunctionType]:
-    """The function, and the helpers that would be compiled with it."""
+    """Return the function, and the helpers that would be compiled with it."""
     fingerprints = Fingerprints()
     fingerprints(function)
     return fingerprints.functions

@@ -17,22 +17,23 @@ _importing = threading.RLock()  # All threads share the list of modules and the 
 
 @lru_cache(maxsize=2**14)
 def is_installed(file: str) -> bool:
-    """Whether the file belongs to Python, to an installed package or to this one."""
+    """Return whether the file belongs to Python, to an installed package or to this one."""
     path = Path(file)
     in_package = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     return in_package or path.is_relative_to(_STANDARD) or path.is_relative_to(PACKAGE)
 
 
-def _names_in(folder: Path) -> set[str]:
-    """Those under which something could be imported from the folder."""
+def _importable_names(folder: Path) -> set[str]:
+    """Return the names under which a module or package could be imported from the folder."""
     return {path.name.split(".")[0] for path in folder.iterdir()} - {"spea2plus", "__main__"}
 
 
 def _neighbors(names: Iterable[str], folder: Path) -> list[str]:
-    """Those of these imported modules that come from the folder."""
+    """Return the names, among these imported modules, of the ones that come from the folder."""
 
     def is_neighbor(name: str) -> bool:
-        module, home = sys.modules.get(name), folder / name.split(".")[0]
+        module = sys.modules.get(name)
+        home = folder / name.split(".")[0]
         if file := getattr(module, "__file__", None):
             return Path(file).parent.is_relative_to(home) or file.startswith(f"{home}.")
         return any(Path(path).is_relative_to(home) for path in getattr(module, "__path__", ()))
@@ -42,6 +43,7 @@ def _neighbors(names: Iterable[str], folder: Path) -> list[str]:
 
 @contextmanager
 def _hidden(names: Iterable[str]) -> Iterator[None]:
+    """Take these modules out of `sys.modules` within the block."""
     with _importing:
         hidden = {name: sys.modules.pop(name) for name in names if name in sys.modules}
         try:
@@ -52,11 +54,13 @@ def _hidden(names: Iterable[str]) -> Iterator[None]:
 
 def unimported(folder: Path) -> AbstractContextManager[None]:
     """Hide what a Snakefile has imported from the folder, so that every process finds one key."""
-    local = _names_in(folder)
-    return _hidden(_neighbors((n for n in sys.modules.copy() if n.split(".")[0] in local), folder))
+    local = _importable_names(folder)
+    candidates = [name for name in sys.modules.copy() if name.split(".")[0] in local]
+    return _hidden(_neighbors(candidates, folder))
 
 
 def own_modules() -> list[str]:
+    """Return the names of the imported Python modules that are the user's, and not installed."""
     files = {
         name: str(getattr(module, "__dict__", {}).get("__file__"))
         for name, module in sys.modules.copy().items()
@@ -74,7 +78,10 @@ def forget_own_modules() -> None:
 
 @contextmanager
 def importing_afresh() -> Iterator[None]:
-    """The same for a while. The modules that were imported before are there again afterwards."""
+    """Let the user's modules run again when they are imported within the block.
+
+    The modules that were imported before are there again afterwards.
+    """
     with _importing, _hidden(own_modules()):
         try:
             yield
@@ -92,7 +99,8 @@ def importing_from(
     """
     with _hidden(neighbors):
         was_listed = module.__name__ in sys.modules
-        known, wrote_bytecode = {*sys.modules, module.__name__}, sys.dont_write_bytecode
+        known = {*sys.modules, module.__name__}
+        usual_bytecode_flag = sys.dont_write_bytecode
         sys.modules.update(neighbors)
         sys.modules.setdefault(module.__name__, module)
         sys.path.insert(0, str(folder))
@@ -106,4 +114,4 @@ def importing_from(
                 sys.modules.pop(module.__name__, None)
             if str(folder) in sys.path:
                 sys.path.remove(str(folder))
-            sys.dont_write_bytecode = wrote_bytecode
+            sys.dont_write_bytecode = usual_bytecode_flag

@@ -1,4 +1,7 @@
-"""The files that a user's code can name to a library or a program, which opens them unseen."""
+"""Guessing from the strings in a user's code which files it has libraries or programs open.
+
+Python sees no such opening, so every file whose name the code's strings can make up counts.
+"""
 
 import ast
 import os
@@ -11,34 +14,44 @@ from typing import Any
 
 from spea2plus.custom.identity.reaching import all_reachable
 
-_MOST_VALUES = 10**5
-_LONGEST_NAME = 300
-_GAPS = re.compile(r"[/\\\s]|\{[^}]*\}|%\d*[sd]")  # Between the pieces of a name or a template.
+_MAX_VALUES = 10**5
+_MAX_NAME_LENGTH = 300
+# What separates the pieces of a path or a template: slashes, spaces and format fields.
+_SEPARATORS = re.compile(r"[/\\\s]|\{[^}]*\}|%\d*[sd]")
 
 
 def texts_in(values: Iterable[Any]) -> set[str]:
-    """The short strings that code can get at through these functions and data."""
-    found = (value for start in values for value in islice(all_reachable(start), _MOST_VALUES))
-    texts = {os.fsdecode(value) for value in found if issubclass(type(value), str | bytes | Path)}
-    return {text for text in texts if len(text) <= _LONGEST_NAME}
+    """Return the short strings and paths that code can reach from these functions and data."""
+    texts: set[str] = set()
+    for start in values:
+        for value in islice(all_reachable(start), _MAX_VALUES):
+            if issubclass(type(value), str | bytes | Path):
+                texts.add(os.fsdecode(value))
+    return {text for text in texts if len(text) <= _MAX_NAME_LENGTH}
+
+
+def _runs_at_import(statement: ast.stmt) -> bool:
+    """Return whether a top-level statement is neither a definition nor a test for `__main__`."""
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+        return False
+    condition = getattr(statement, "test", None)
+    return condition is None or "__main__" not in ast.unparse(condition)
 
 
 def arguments_at_import(tree: ast.Module, namespace: dict[str, Any]) -> list[Any]:
-    """The constants and globals that the top level of a file passes in its calls."""
-    statements = [
-        statement
-        for statement in tree.body
-        if not isinstance(statement, ast.FunctionDef | ast.ClassDef)
-        and "__main__" not in ast.unparse(getattr(statement, "test", ast.Pass()))
-    ]
-    calls = [node for s in statements for node in ast.walk(s) if isinstance(node, ast.Call)]
-    nodes = [node for call in calls for node in ast.walk(call)]
+    """Return the strings and paths, literal or global, in the calls at the top level of a file."""
+    nodes: list[ast.AST] = []
+    for statement in filter(_runs_at_import, tree.body):
+        for call in ast.walk(statement):
+            if isinstance(call, ast.Call):
+                nodes.extend(ast.walk(call))
     values = [node.value for node in nodes if isinstance(node, ast.Constant)]
     values += [namespace.get(node.id) for node in nodes if isinstance(node, ast.Name)]
     return [value for value in values if issubclass(type(value), str | bytes | Path)]
 
 
 def _is_made_of(name: str, pieces: set[str]) -> bool:
+    """Return whether the name is a concatenation of some of the pieces."""
     ends = {0}
     for end in range(1, len(name) + 1):
         if any(name[start:end] in pieces for start in ends):
@@ -47,6 +60,7 @@ def _is_made_of(name: str, pieces: set[str]) -> bool:
 
 
 def _files_below(folder: Path, pieces: set[str], depth: int = 5) -> Iterator[Path]:
+    """Yield the files below the folder whose paths consist of names made of the pieces."""
     with suppress(OSError):
         for path in folder.iterdir():
             if _is_made_of(path.name, pieces):
@@ -57,10 +71,13 @@ def _files_below(folder: Path, pieces: set[str], depth: int = 5) -> Iterator[Pat
 
 
 def files_named_by(texts: set[str], folders: Iterable[Path]) -> set[Path]:
-    """The files whose paths from these folders are such texts, or can be put together from them."""
-    pieces = {piece for text in texts for piece in (text, *_GAPS.split(text))}
-    homes = set(folders)
-    whole = {home / text for home in homes for text in texts if "\0" not in text}
-    found = {path for path in whole if os.path.isfile(path)}  # noqa: PTH113 (a name may be too long)
-    homes |= {path for path in whole if os.path.isdir(path) and path.name}  # noqa: PTH112
-    return found | {path for home in homes for path in _files_below(home, pieces)}
+    """Return the files whose paths, from one of the folders, are texts or made of their pieces."""
+    pieces = set(texts)
+    for text in texts:
+        pieces.update(_SEPARATORS.split(text))
+    roots = set(folders)
+    paths = {root / text for root in roots for text in texts if "\0" not in text}
+    # Unlike the methods of Path, os.path does not raise on a name that is too long.
+    files = {path for path in paths if os.path.isfile(path)}  # noqa: PTH113
+    roots |= {path for path in paths if os.path.isdir(path) and path.name}  # noqa: PTH112
+    return files | {path for root in roots for path in _files_below(root, pieces)}

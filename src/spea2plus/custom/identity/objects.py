@@ -16,28 +16,39 @@ _GENERATORS = (random.Random, np.random.RandomState, np.random.Generator, np.ran
 
 
 class ObjectFingerprints(Fingerprints):
-    """An object goes by the parts that it would be pickled as, in an order that processes share.
+    """Fingerprints that also look into classes and objects.
 
-    One that has no such parts goes by its type: the code and the files that made it are in the key.
+    An object is identified by the parts that it would be pickled as, in an order that processes
+    share. One that has no such parts is identified by its type: the code and the files that made it
+    are in the key.
     """
 
     def __init__(self, *, with_globals: bool = True, by_definition: bool = False) -> None:
         super().__init__(installed_by_name=True, by_definition=by_definition)
-        self._with_globals = with_globals  # Those that functions read. Calls may have changed them.
-        self.is_whole = True  # Whether every object had such parts.
-        self._numbers: dict[int, int] = {}  # Of the objects so far, which may be linked at will.
+        # Whether the globals that functions read count. Calls may have changed them.
+        self._with_globals = with_globals
+        self.is_whole = True  # Whether every object could be taken apart.
+        # A serial number for each object's id, since objects may refer to each other in cycles.
+        self._numbers: dict[int, int] = {}
         self._waiting: list[Any] = []
 
     def of_all(self, value: Any) -> str:
-        """A digest. Objects are taken apart one after another, since their chains can be long."""
-        found = [self(value)]
+        """Return a digest of the value and of all objects that it refers to.
+
+        Objects are taken apart in a loop and not by recursion, since their chains can be long.
+        """
+        fingerprints = [self(value)]
         for waiting in self._waiting:  # The list grows meanwhile.
-            found.append(self(parts := _parts(waiting)))
+            parts = _parts(waiting)
+            fingerprints.append(self(parts))
             self.is_whole &= parts is not None
-        return digest(found)
+        return digest(fingerprints)
 
     def of_code(self, function: FunctionType) -> list[Any]:
-        """Code without a file, such as a dataclass's, follows from code that has one."""
+        """Return the fingerprint of a function's code, or just its name if the code is generated.
+
+        Code without a file, such as a dataclass's, follows from code that has one.
+        """
         is_generated = function.__code__.co_filename.startswith("<")
         return [function.__name__] if is_generated else super().of_code(function)
 
@@ -50,7 +61,7 @@ class ObjectFingerprints(Fingerprints):
 
     def _content(self, value: Any, attributes: Set[str]) -> Any:
         if isinstance(value, set | frozenset):  # Their order must not decide the numbers.
-            return sorted(map(_of_member, value))
+            return sorted(map(_member_fingerprint, value))
         return super()._content(value, attributes)
 
     def _other(self, value: Any) -> Any:
@@ -61,18 +72,23 @@ class ObjectFingerprints(Fingerprints):
         return self._number(value)
 
     def _number(self, value: Any) -> int:
+        """Return the object's serial number, and queue a new object for `of_all` to take apart."""
         if id(value) not in self._numbers:
             self._numbers[id(value)] = len(self._waiting)
             self._waiting.append(value)
         return self._numbers[id(value)]
 
 
-def _of_member(value: Any) -> str:
-    """Of a member of a set. An object goes by its type, since it may lead back to the set."""
+def _member_fingerprint(value: Any) -> str:
+    """Return the fingerprint of a member of a set, as text.
+
+    An object is identified by its type alone, since it may lead back to the set.
+    """
     return repr(ObjectFingerprints(with_globals=False)(value))
 
 
 def _parts(value: Any) -> Any:
+    """Return what a class, a function or an object is made of, or None if that cannot be told."""
     if isinstance(value, type):
         own = {name: part for name, part in vars(value).items() if not _is_bookkeeping(name, part)}
         return [value.__name__, own, value.__bases__]
@@ -94,5 +110,5 @@ def _parts(value: Any) -> Any:
 
 
 def _is_bookkeeping(name: str, value: Any) -> bool:
-    """Such as a class's docstring and first line, which say nothing of what it does."""
+    """Return whether a class attribute is no behavior, like a docstring or a line number."""
     return name.startswith(("__", "_abc_")) and not reading.is_own_function(value)

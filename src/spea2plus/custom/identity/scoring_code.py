@@ -7,35 +7,44 @@ from functools import lru_cache
 
 from spea2plus.custom.identity import reading
 
-OF_SCORING = ("reference", "reference_set")
+SCORING_FUNCTIONS = ("reference", "reference_set")
 
 
-def _without(tree: ast.Module, functions: Sequence[str]) -> ast.Module:
-    def goes(statement: ast.stmt) -> bool:
-        return isinstance(statement, ast.FunctionDef) and statement.name in functions
-
-    if not any(map(goes, tree.body)):
+def _without_functions(tree: ast.Module, functions: Sequence[str]) -> ast.Module:
+    """Return the tree without these top-level functions; the same object if it has none."""
+    kept = [
+        statement
+        for statement in tree.body
+        if not (isinstance(statement, ast.FunctionDef) and statement.name in functions)
+    ]
+    if len(kept) == len(tree.body):
         return tree
-    return ast.Module([s for s in tree.body if not goes(s)], type_ignores=[])
+    return ast.Module(kept, type_ignores=[])
 
 
-def _mentioned(tree: ast.Module) -> set[str]:
-    """The globals and attributes that the code names, and its strings."""
-    with warnings.catch_warnings(action="ignore"):  # Loading the file has given them.
+def _mentioned_names(tree: ast.Module) -> set[str]:
+    """Return the globals and attributes that the code names, and its string constants."""
+    with warnings.catch_warnings(action="ignore"):  # They were shown when the file was loaded.
         codes = list(reading.codes(compile(tree, "<code>", "exec")))
-    texts = {value for code in codes for value in code.co_consts if isinstance(value, str)}
-    return texts.union(*(code.co_names for code in codes))
+    names: set[str] = set()
+    for code in codes:
+        names.update(code.co_names)
+        names.update(value for value in code.co_consts if isinstance(value, str))
+    return names
 
 
 @lru_cache(maxsize=64)
 def code_of_runs(*trees: ast.Module) -> list[ast.Module]:
-    """These files without `reference` and `reference_set`, as far as no other code names those."""
-    removed = list(OF_SCORING)
+    """Return the syntax trees without the functions that only score runs.
+
+    Those are `reference` and `reference_set`. One that the remaining code mentions is kept.
+    """
+    removed = list(SCORING_FUNCTIONS)
     while True:
-        rest = [_without(tree, removed) for tree in trees]
+        rest = [_without_functions(tree, removed) for tree in trees]
         if rest == list(trees):
             return rest
-        mentioned = set().union(*map(_mentioned, rest))
+        mentioned = {name for tree in rest for name in _mentioned_names(tree)}
         if mentioned.isdisjoint(removed):
             return rest
         removed = [name for name in removed if name not in mentioned]

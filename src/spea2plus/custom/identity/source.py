@@ -1,4 +1,7 @@
-"""Loading a user's code, and identifying it."""
+"""Loading a user's file, module or class as a `Source`, which knows its functions and digests.
+
+A file's *neighbors* are the modules that it imports from its own folder.
+"""
 
 import ast
 import secrets
@@ -32,28 +35,35 @@ from spea2plus.support.digests import digest_of_tree, meaning_digest, source_dig
 from spea2plus.support.errors import InputError
 
 Place = tuple[str, int]  # A file and a line.
-_OF_RUNS = (
-    *("objectives", "problem", "start", "mutate", "recombine"),
-    *("survivors", "search", "observe", "reached", "measure"),
+# The functions of a user's that runs may call.
+_RUN_FUNCTIONS = (
+    "objectives",
+    "problem",
+    "start",
+    "mutate",
+    "recombine",
+    "survivors",
+    "search",
+    "observe",
+    "reached",
+    "measure",
 )
+# Libraries that open files through Python, where audit events tell of it.
 _OPENING_IN_PYTHON = {"numpy", "numba", "scipy", "pymoo", "spea2plus"}
+# Modules of the standard library that can open files without such an event.
 _OPENING_ELSEWHERE = {"ctypes", "subprocess", "multiprocessing", "concurrent", "dbm", "shelve"}
 
 
 class NotCompilableError(InputError):
-    """A function does not compile, or differs from its Python if it does. It can run as Python."""
+    """The error for a function that does not compile, or that differs from its Python if it does.
+
+    Such a function can still run as Python.
+    """
 
 
 def slowness(refusal: NotCompilableError) -> str:
-    """The warning for a function that runs as Python instead."""
+    """Return the warning for a function that runs as Python because it cannot be compiled."""
     return f"{refusal}. So it runs as Python, which is slower; `compile: never` asks for that"
-
-
-def _imported(node: ast.AST) -> str | None:
-    """The package that a part of an import names; "" if it is relative."""
-    if isinstance(node, ast.ImportFrom):
-        return "" if node.level else (node.module or "").split(".")[0]
-    return node.name.split(".")[0] if isinstance(node, ast.alias) else None
 
 
 @dataclass(eq=False)
@@ -65,20 +75,23 @@ class Source:
     path: Path | None = None
     is_stored: bool = False  # Whether its runs go into a store, which needs their whole identity.
     origin: Any = None  # What was given for it: the name of its file, or an object.
-    reads: Reads = field(default_factory=Reads)  # While its file was loaded.
+    reads: Reads = field(default_factory=Reads)  # What was read while its file was loaded.
     values: dict[str, Value] = field(default_factory=dict)  # Its functions' globals, as loaded.
     neighbors: dict[str, ModuleType] = field(default_factory=dict)
     files: dict[Path, str] = field(default_factory=dict)  # Digests of it and of its neighbors.
-    meanings: set[str] = field(default_factory=set)  # Likewise, without comments and layout.
-    prepared: dict[str, Any] = field(default_factory=dict)  # By the arguments of `prepare`.
-    last_prepared: Any = None
-    prepare_sets_globals: bool = False  # Whether it was seen to set some that runs read.
+    meanings: set[str] = field(default_factory=set)  # Their digests without comments and layout.
+    prepared: dict[str, Any] = field(default_factory=dict)  # Each `Prepared`, by its arguments.
+    last_prepared: Any = None  # The one for which `prepare` was called last.
+    prepare_sets_globals: bool = False  # Whether `prepare` was seen to set globals that runs read.
     _importing_thread: int | None = None
     _trees: list[ast.Module] = field(default_factory=list)
     _callers: dict[str, Any] = field(default_factory=dict)
 
     def function(self, name: str) -> Any:
-        """The function of that name, or None. Another callable gets a function that calls it."""
+        """Return the Python function of that name, or None.
+
+        A callable that is no plain function is wrapped in a function that calls it.
+        """
         function = reading.plain(getattr(self.namespace, name, None))
         if function is None or isinstance(function, FunctionType):
             return function
@@ -92,26 +105,32 @@ class Source:
         return self._callers.setdefault(name, calling)
 
     def is_plain(self, name: str) -> bool:
-        """Whether it is a function, and not a method, a `partial` or another callable."""
+        """Return whether `name` is a function, not a method, a `partial` or another callable."""
         return self.function(name) is not self._callers.get(name)
 
     def is_compiled(self, name: str) -> bool:
-        """Whether the user has compiled the function, so that Python itself would run numba's."""
+        """Return whether the user has compiled the function, so that even Python runs numba's."""
         return getattr(self.namespace, name) is not self.function(name)
 
     def place_of(self, name: str) -> Place:
+        """Return the file and the line at which the function is defined."""
         function = self.function(name)
         if not self.is_plain(name):
-            function = next(iter(written_functions(function)[1:]), function)
+            wrapped = written_functions(function)[1:]  # The first is the wrapper.
+            if wrapped:
+                function = wrapped[0]
         code = function.__code__
         return code.co_filename, code.co_firstlineno
 
     def code_files(self, name: str) -> set[str]:
-        """Those of the function and its helpers."""
-        functions = written_functions(self.function(name))[not self.is_plain(name) :]
-        return {own.__code__.co_filename for own in functions}
+        """Return the files that define the function and its helpers."""
+        functions = written_functions(self.function(name))
+        if not self.is_plain(name):
+            functions = functions[1:]  # The first is the wrapper.
+        return {function.__code__.co_filename for function in functions}
 
     def innermost(self, error: BaseException, files: Collection[str]) -> Place | None:
+        """Return the innermost place of the error's traceback within these files, or None."""
         frames = traceback.extract_tb(error.__traceback__)
         places = [
             (frame.filename, frame.lineno or 0) for frame in frames if frame.filename in files
@@ -119,12 +138,14 @@ class Source:
         return places[-1] if places else None
 
     def error(self, cause: str, place: Place | None = None) -> InputError:
+        """Return an error whose message starts with this source's name and the place, if any."""
         if place is None:
             return InputError(f"{self.name}: {cause}")
         other = "" if Path(place[0]) == self.path else f", {Path(place[0]).name}"
         return InputError(f"{self.name}{other}, line {place[1]}: {cause}")
 
     def refusal(self, cause: str, place: Place | None = None) -> NotCompilableError:
+        """Return a `NotCompilableError` with the message that `error` would have."""
         return NotCompilableError(str(self.error(cause, place)))
 
     @contextmanager
@@ -135,50 +156,60 @@ class Source:
         except InputError:
             raise
         except (Exception, SystemExit) as error:
-            place = self.innermost(error, self.code_files(name) if name else [str(self.path)])
+            files: Collection[str] = self.code_files(name) if name else [str(self.path)]
+            place = self.innermost(error, files)
             raise self.error(describe(error) + remark, place) from error
 
     def _imported_packages(self) -> set[str]:
-        nodes = (node for tree in code_of_runs(*self._trees) for node in ast.walk(tree))
-        imports = (node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom))
-        parts = (
-            p for node in imports for p in (node.names if type(node) is ast.Import else [node])
-        )
-        return {name for part in parts if (name := _imported(part))} - self.neighbors.keys()
+        """Return the top-level packages that the code of runs imports, other than neighbors."""
+        packages: set[str] = set()
+        for tree in code_of_runs(*self._trees):
+            for node in ast.walk(tree):
+                if isinstance(node, ast.Import):
+                    packages.update(alias.name.split(".")[0] for alias in node.names)
+                elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+                    packages.add(node.module.split(".")[0])
+        return packages - self.neighbors.keys()
 
     def libraries(self) -> set[str]:
-        """The installed packages that the file and its neighbors import."""
+        """Return the installed packages that the file and its neighbors import."""
         return self._imported_packages() - sys.stdlib_module_names
 
     @cached_property
     def may_open_unseen(self) -> bool:
-        """Whether it imports something that can open files where Python does not tell of it."""
+        """Whether the code imports something that can open files without Python's noticing."""
         return bool(
             self.libraries() - _OPENING_IN_PYTHON or self._imported_packages() & _OPENING_ELSEWHERE
         )
 
     @cached_property
     def arguments_at_import(self) -> list[Any]:
+        """The strings and paths in the top-level calls of the file and its neighbors."""
         namespace = vars(self.namespace)
         return [value for tree in self._trees for value in arguments_at_import(tree, namespace)]
 
-    def _held_for_runs(self) -> dict[str, Any]:
-        held = {role: getattr(self.namespace, role, None) for role in _OF_RUNS}
+    def _callables_of_runs(self) -> dict[str, Any]:
+        held = {role: getattr(self.namespace, role, None) for role in _RUN_FUNCTIONS}
         return {role: function for role, function in held.items() if callable(function)}
 
     def functions_of_runs(self) -> list[FunctionType]:
-        """All that the user has written and that runs may call."""
-        reached = (value for held in self._held_for_runs().values() for value in reachable(held))
-        return list(dict.fromkeys(filter(is_written_by_user, reached)))
+        """Return the functions that the user has written and that runs may call, each once."""
+        functions: list[FunctionType] = []
+        for start in self._callables_of_runs().values():
+            functions += [value for value in reachable(start) if is_written_by_user(value)]
+        return list(dict.fromkeys(functions))
 
     def note_values(self) -> None:
-        """Take digests of those functions and their globals; unless it is stored, of arrays."""
-        held = self._held_for_runs() | globals_of(self.functions_of_runs())
+        """Take digests of the functions that runs call, and of the globals that those read.
+
+        Unless the runs are stored, only arrays get a digest.
+        """
+        held = self._callables_of_runs() | globals_of(self.functions_of_runs())
         self.values = values_by_name(held, only_arrays=not self.is_stored)
 
     @contextmanager
     def importing(self) -> Iterator[None]:
-        """Within, its functions can import as the top of the file could, and can be pickled."""
+        """Let the functions import as the top of their file could, and be pickled, in the block."""
         if self.path is None or self._importing_thread == threading.get_ident():
             yield
             return
@@ -193,16 +224,18 @@ class Source:
     def meanings_for_runs(self) -> list[str]:
         """The `meanings`, without the functions that only score the runs."""
         others = {text for path, text in self.files.items() if path.suffix.lower() != ".py"}
-        return sorted(others.union(map(digest_of_tree, code_of_runs(*self._trees))))
+        python = {digest_of_tree(tree) for tree in code_of_runs(*self._trees)}
+        return sorted(others | python)
 
     def has_changed(self) -> bool:
-        """Whether its files now say something else than when they were loaded."""
+        """Return whether the files' meaning has changed since they were loaded."""
         try:
             return self.meanings != set(map(_meaning_of, self.files))
         except (OSError, SyntaxError, ValueError):
             return True
 
     def note_file(self, path: Path) -> None:
+        """Add a file to those that identify this source."""
         self.files[path] = source_digest(path)
         if path.suffix.lower() == ".py":
             self._trees.append(syntax_tree(path))
@@ -210,10 +243,12 @@ class Source:
 
 
 def _meaning_of(path: Path) -> str:
+    """Return a file's digest, which for Python code ignores comments and layout."""
     return meaning_digest(path) if path.suffix.lower() == ".py" else source_digest(path)
 
 
 def describe(error: BaseException) -> str:
+    """Return the error's type and message, as in "KeyError: 'a'"."""
     return f"{type(error).__name__}: {error}"
 
 
@@ -226,7 +261,8 @@ def _empty_numba_cache(source: Source) -> Iterator[None]:
     folder = Path(tempfile.gettempdir(), f"spea2plus-{secrets.token_hex(8)}")
     weakref.finalize(source, shutil.rmtree, folder, ignore_errors=True)
     with global_compiler_lock:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
         try:
             yield
         finally:
@@ -234,7 +270,10 @@ def _empty_numba_cache(source: Source) -> Iterator[None]:
 
 
 def load_file(name: str, path: Path, *, is_stored: bool = False) -> Source:
-    """Run the file afresh. Neighbors that it imports are forgotten again, so edits are seen."""
+    """Run a user's file afresh, and return it as a source.
+
+    The neighbors that it imports are forgotten again, so that the next load sees edits to them.
+    """
     module = ModuleType(path.stem)
     module.__file__ = str(path)
     source = Source(name, module, path, is_stored, name, Reads(notes_contents=is_stored))
@@ -251,13 +290,13 @@ def load_file(name: str, path: Path, *, is_stored: bool = False) -> Source:
 
 
 def is_callable_itself(code: Any, *roles: str) -> bool:
-    """Whether it is to be called, as opposed to a module, class or object that has the function."""
+    """Return whether `code` is the function itself, and not a module, class or object with it."""
     is_holder = isinstance(code, type) or any(hasattr(code, role) for role in roles)
     return isinstance(reading.plain(code), FunctionType) or (callable(code) and not is_holder)
 
 
 def from_object(code: Any, role: str) -> Source:
-    """`code` is the function `role` itself, or a module, class or object that has it."""
+    """Return the source for the function `role`, or for a module, class or object that has it."""
     name = getattr(code, "__name__", type(code).__name__)
     if is_callable_itself(code, role):
         return Source(name, SimpleNamespace(**{role: code}), origin=code)

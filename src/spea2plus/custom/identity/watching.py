@@ -25,17 +25,19 @@ from spea2plus.custom.identity.reads import Reads
 from spea2plus.support.bundle import PACKAGE
 
 _USER, _LIBRARY, _STANDARD, _IMPORTER, _TOOL = range(5)  # Whose code a frame runs.
-_TOOLS = {"numba", "llvmlite", "snakemake"}  # These open files of their own meanwhile.
-_PROFILED_EVENTS = 20_000  # They take some hundredths of a second.
-_MOST_TEMPORARY = 1000
+_TOOLS = {"numba", "llvmlite", "snakemake"}  # These open their own files while user code runs.
+_PROFILED_EVENTS = 20_000  # Profiling so many takes some hundredths of a second.
+_MAX_TEMPORARY = 1000
 _observers: list[Reads] = []  # For all threads, since a user's code may start some.
 _temporary: set[Path] = set()  # What `tempfile` has made for this process.
-_copying: set[tuple[object, int]] = set()  # The places in the code that go through all variables.
-_hook = threading.local()
+# The code objects and lines that iterate over all environment variables.
+_copying_places: set[tuple[object, int]] = set()
+_hook = threading.local()  # Its `is_busy` keeps the watching from observing itself.
 
 
 @lru_cache(maxsize=2**14)
 def _owner(file: str) -> int:
+    """Return whose code a file holds: _USER, _LIBRARY, _STANDARD, _IMPORTER or _TOOL."""
     if file.startswith("<frozen"):
         return _IMPORTER if "importlib" in file else _STANDARD
     if not is_installed(file):
@@ -48,7 +50,7 @@ def _owner(file: str) -> int:
 
 
 def _serves_the_user(frame: FrameType | None) -> bool:
-    """Whether it acts for the user's code, and not for this package or a library's import."""
+    """Return whether the frame acts for the user's code, not for this package or an import."""
     is_in_library = False
     while frame:
         owner = _owner(frame.f_code.co_filename)
@@ -58,28 +60,30 @@ def _serves_the_user(frame: FrameType | None) -> bool:
             return is_in_library and frame.f_code.co_filename.startswith(str(PACKAGE / "custom"))
         is_in_library |= owner == _LIBRARY
         frame = frame.f_back
-    return is_in_library  # A thread of a pool.
+    return is_in_library  # The stack has no caller of the user's, as in a thread of a pool.
 
 
-def _path(name: Any, folder: Any = None) -> Path | None:
-    """The user's file that this name stands for, whether it exists or not."""
+def _own_path(name: Any, folder: Any = None) -> Path | None:
+    """Return the absolute path of a user's file, existing or not, and None for any other name."""
     if not isinstance(name, str | bytes | os.PathLike):
         return None
     joined = os.path.join(os.fsdecode(folder or ""), os.fsdecode(name))  # noqa: PTH118
-    path = Path(os.path.abspath(joined))  # noqa: PTH100 (a link may be turned elsewhere)
+    path = Path(os.path.abspath(joined))  # noqa: PTH100 (a link may get another target)
     if path in _temporary or not _temporary.isdisjoint(path.parents):
         return None
     return path if is_own(path, _observers[0].study) else None
 
 
 def _note_named(name: Any, folder: Any = None, *, to_program: bool = False) -> None:
-    if (path := _path(name, folder)) and os.path.isfile(path):  # noqa: PTH113 (a name may be too long)
+    """Record a name that was passed to a library or a program, if it is a file of the user's."""
+    path = _own_path(name, folder)
+    if path and os.path.isfile(path):  # noqa: PTH113 (a name may be too long)
         for reads in _observers:
             reads.note_named(path, to_program=to_program)
 
 
 def _on_open(name: Any, mode: str | None, flags: int) -> None:
-    if (path := _path(name)) is None or path.is_dir():
+    if (path := _own_path(name)) is None or path.is_dir():
         return
     is_two_way = bool(flags & os.O_RDWR)
     for reads in _observers:
@@ -94,29 +98,32 @@ def _on_rename(source: Any, target: Any, *folders: int) -> None:
 
 
 def _on_remove(name: Any, folder: int | None) -> None:
-    if folder in (None, -1) and (path := _path(name)):
+    if folder in (None, -1) and (path := _own_path(name)):
         for reads in _observers:
             reads.note_removed(path)
 
 
 def _on_listing(name: Any) -> None:
-    """Which files a folder has counts, unless results appear in it."""
-    path, study = _path(name), _observers[0].study
+    """Record a listed folder as an input, unless the study's results appear in it."""
+    path = _own_path(name)
+    study = _observers[0].study
     if path and not (study / "results").is_relative_to(path):
         for reads in _observers:
             reads.note_needed(path)
 
 
 def _on_temporary(name: Any) -> None:
-    if len(_temporary) > _MOST_TEMPORARY:
+    """Remember a file or folder that `tempfile` has made, so that it never counts as an input."""
+    if len(_temporary) > _MAX_TEMPORARY:
         _temporary.difference_update([path for path in _temporary.copy() if not path.exists()])
     _temporary.add(Path(os.fsdecode(name)).absolute())
 
 
-def _words(command: Any) -> set[str]:
-    """All in a command line that may be a file's name, as in `sim --input=w.txt<x.txt`."""
-    parts = [command] if isinstance(command, str | bytes | os.PathLike) else command or ()
-    words = set(map(os.fsdecode, parts))
+def _command_words(command: Any) -> set[str]:
+    """Return the parts of a command that may name a file, as in `sim --input=w.txt<x.txt`."""
+    if isinstance(command, str | bytes | os.PathLike):
+        command = [command]
+    words = {os.fsdecode(part) for part in command or ()}
     for text in words.copy():
         with suppress(ValueError):
             words.update(shlex.split(text))
@@ -124,12 +131,15 @@ def _words(command: Any) -> set[str]:
 
 
 def _on_program(program: Any, arguments: Any = (), folder: Any = None, *more: Any) -> None:
-    words = _words(program) | _words(arguments)
+    """Record the start of a program, and the files and variables that its command line names."""
+    words = _command_words(program) | _command_words(arguments)
     for reads in _observers:
         reads.calls_out = reads.starts_programs = True
         reads.variables.update(re.findall(r"\$\{?(\w+)", " ".join(words)))
-    modules = {f"{word.replace('.', os.sep)}.py" for word in words if "-m" in words}
-    on_path = {shutil.which(word) for word in _words(program)} - {None}
+    modules: set[str] = set()
+    if "-m" in words:  # As in `python -m package.module`.
+        modules = {f"{word.replace('.', os.sep)}.py" for word in words}
+    on_path = {shutil.which(word) for word in _command_words(program)} - {None}
     for word in words | modules | on_path:
         _note_named(word, folder, to_program=True)
 
@@ -140,8 +150,11 @@ def _on_database(name: Any) -> None:
 
 
 def _on_code(file: str | None) -> None:
-    """A module's cached bytecode may be read in place of its file."""
-    if file and (path := _path(file)) and path.is_file():
+    """Record the file of code that is imported or run.
+
+    No `open` need tell of it, since a module's cached bytecode may be read in place of its file.
+    """
+    if file and (path := _own_path(file)) and path.is_file():
         for reads in _observers:
             reads.note_needed(path)
 
@@ -165,6 +178,7 @@ _HANDLERS: dict[str, Callable[..., None]] = {
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    """Pass an audit event to its handler, if the user's code is observed and has caused it."""
     if not _observers or event not in _HANDLERS or getattr(_hook, "is_busy", False):
         return
     _hook.is_busy = True
@@ -178,7 +192,7 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
 
 
 def _profiler() -> Callable[[FrameType, str, Any], None]:
-    """A function for `sys.setprofile` that notes the files which are named to libraries."""
+    """Return a function for `sys.setprofile` that records the files named to libraries."""
     events_left = _PROFILED_EVENTS
 
     def profile(frame: FrameType, event: str, _: Any) -> None:
@@ -190,7 +204,8 @@ def _profiler() -> Callable[[FrameType, str, Any], None]:
             return
         if frame.f_back and _owner(frame.f_back.f_code.co_filename) == _USER:
             for value in list(frame.f_locals.values()):
-                for item in value[:100] if type(value) in (list, tuple) else [value]:
+                items = value[:100] if type(value) in (list, tuple) else [value]
+                for item in items:
                     if issubclass(type(item), str | Path):
                         _hook.is_busy = True
                         with suppress(OSError, ValueError):
@@ -201,7 +216,7 @@ def _profiler() -> Callable[[FrameType, str, Any], None]:
 
 
 def _asking_frame() -> FrameType | None:
-    """The user's frame that asks `os.environ`; None if a library does so for its own ends."""
+    """Return the user's frame that reads `os.environ`, or None if a library reads it for itself."""
     frame: FrameType | None = sys._getframe(2)
     while frame and _owner(frame.f_code.co_filename) == _STANDARD:
         is_passed_on = frame.f_globals["__name__"] in ("os", "collections.abc", "_collections_abc")
@@ -215,14 +230,15 @@ class _WatchedEnvironment(type(os.environ)):  # type: ignore[misc]
     """The class of `os.environ` while code is observed, since reading it raises no audit event."""
 
     def __getitem__(self, name: str) -> Any:
-        if (frame := _asking_frame()) and (frame.f_code, frame.f_lineno) not in _copying:
+        frame = _asking_frame()
+        if frame and (frame.f_code, frame.f_lineno) not in _copying_places:
             for reads in _observers:
                 reads.variables.add(name)
         return super().__getitem__(name)
 
     def __iter__(self) -> Any:
         if frame := _asking_frame():
-            _copying.add((frame.f_code, frame.f_lineno))
+            _copying_places.add((frame.f_code, frame.f_lineno))
             for reads in _observers:
                 reads.copies_variables = True
         return super().__iter__()
@@ -230,14 +246,19 @@ class _WatchedEnvironment(type(os.environ)):  # type: ignore[misc]
 
 @cache
 def _listen() -> None:
+    """Install the audit hook, once: Python cannot remove one."""
     sys.addaudithook(_audit)
 
 
 @contextmanager
 def observing(reads: Reads, *, closely: bool = False) -> Iterator[None]:
-    """Note what the user's code does within. `closely` watches its first calls of libraries."""
+    """Record in `reads` what the user's code uses within the block.
+
+    With `closely`, the arguments of its first calls into libraries are watched too.
+    """
     _listen()
-    is_new, usual_class = reads not in _observers, type(os.environ)
+    is_new = reads not in _observers
+    usual_class = type(os.environ)
     is_profiled = closely and sys.getprofile() is None
     if is_new:
         _observers.append(reads)
@@ -255,16 +276,19 @@ def observing(reads: Reads, *, closely: bool = False) -> Iterator[None]:
 
 
 def note_named(paths: Iterable[Path]) -> None:
-    """Count these files for the code that is being observed, which may open them unseen."""
+    """Record these files as inputs of the observed code, which may open them unseen."""
     for path in paths:
-        if own := _path(path):
+        if own := _own_path(path):
             for reads in _observers:
                 reads.note_needed(own)
 
 
 @contextmanager
 def observing_briefly(reads: Reads, *, closely: bool = False) -> Iterator[None]:
-    """Observe a call that is too short for someone to edit its files meanwhile."""
+    """Observe a short call, and attribute the files that change meanwhile to the code.
+
+    The call must be too short for someone to edit its files by hand.
+    """
     try:
         with observing(reads, closely=closely):
             yield
