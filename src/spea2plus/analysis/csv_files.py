@@ -1,4 +1,4 @@
-"""CSV files. They are for people: no step of the workflow reads one."""
+"""Writing tables as CSV. These files are for people: no step of the workflow reads one."""
 
 from typing import Any
 
@@ -8,12 +8,15 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def as_csv(table: pd.DataFrame) -> str:
-    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    """Return the table as CSV text.
 
-    def inert(value: Any) -> Any:
+    Text that starts like a formula gets an apostrophe, which keeps a spreadsheet from running it.
+    """
+
+    def escape_formula(value: Any) -> Any:
         is_risky = isinstance(value, str) and value.startswith(_FORMULA_STARTS)
         return f"'{value}" if is_risky else value
 
     text = table.select_dtypes(exclude=["number", "bool"])
-    safe = {name: pd.Series(map(inert, text[name]), text.index, object) for name in text}
+    safe = {name: pd.Series(map(escape_formula, text[name]), text.index, object) for name in text}
     return table.assign(**safe).to_csv(index=False, lineterminator="\n")

@@ -1,4 +1,4 @@
-"""From cells to named curves and panels: the one way for figures, claims and comparisons.
+"""Grouping cells into named curves and panels, for figures, claims and comparisons alike.
 
 No curve has two points at one x, and a name hides no difference unless a label stands for it.
 """
@@ -13,7 +13,7 @@ from spea2plus.analysis.wording import PLAIN, Name
 from spea2plus.runs.table import CellRuns
 
 UNLABELED = "Unlabeled"
-_FIRST = ("label", "algorithm", "problem")  # In a name.
+_FIRST_IN_NAME = ("label", "algorithm", "problem")
 _INCIDENTAL = ("budget", "trace")  # They may change along a curve without breaking it.
 
 
@@ -26,6 +26,8 @@ class Point(NamedTuple):
 
 @dataclass
 class Curve:
+    """Points that belong together along the horizontal axis, and the settings that name them."""
+
     name: Name
     points: list[Point]  # Along the axis.
     is_baseline: bool  # Its one cell lacks x.
@@ -33,12 +35,18 @@ class Curve:
 
 @dataclass
 class Panel:
+    """The curves of one panel, and the settings that make its title."""
+
     name: Name
     curves: list[Curve]
 
 
 def points_of(cells: Iterable[CellRuns]) -> list[Point]:
-    """Where other cells have labels, one without goes by its algorithm if the labels name those."""
+    """Return a point for each way in which each cell was written.
+
+    If some cells have labels, the others get one too: their algorithm if each label names a single
+    algorithm, and else `UNLABELED`.
+    """
     points = [Point(cell, written) for cell in cells for written in cell.spellings]
     named = {
         (p.written["label"], p.written["algorithm"]) for p in points if p.cell.settings["label"]
@@ -54,6 +62,7 @@ def points_of(cells: Iterable[CellRuns]) -> list[Point]:
 
 
 def grouped(items: Iterable[Any], key: Callable[[Any], Hashable]) -> list[list[Any]]:
+    """Return the items in groups of equal key, in the order of first appearance."""
     groups = defaultdict(list)
     for item in items:
         groups[key(item)].append(item)
@@ -61,18 +70,20 @@ def grouped(items: Iterable[Any], key: Callable[[Any], Hashable]) -> list[list[A
 
 
 def values_of(points: Iterable[Point], name: str) -> list[Any]:
+    """Return the distinct values, as written, that a setting has among the points."""
     return list(dict.fromkeys(p.written[name] for p in points if name in p.written))
 
 
 def differing(points: Sequence[Point]) -> dict[str, list[Any]]:
-    """The values, as written, of each setting and parameter that has several."""
+    """Return the values, as written, of each setting and parameter that has several."""
     order = dict.fromkeys([*points[0].cell.settings, *(n for p in points for n in p.written)])
     names = sorted(order, key=lambda name: name != "label")
-    return {name: values for name in names if len(values := values_of(points, name)) > 1}
+    values = {name: values_of(points, name) for name in names}
+    return {name: own for name, own in values.items() if len(own) > 1}
 
 
 def _split(group: list[Point], name: str, x: str | None) -> list[list[Point]]:
-    """Part the points by one setting. Numbers that move with x, as n + 1 does, go by their rank."""
+    """Split a group by one setting. Numbers that move with x, as n + 1 does, go by their rank."""
 
     def value(point: Point) -> Any:
         return point.written.get(name)
@@ -86,8 +97,8 @@ def _split(group: list[Point], name: str, x: str | None) -> list[list[Point]]:
     if name in _INCIDENTAL and all(len(values) == 1 for values in values_along(group)):
         return [group]
     numbers = [point for point in group if type(value(point)) in (int, float)]
-    ranked = {place(same[0]): sorted({*map(value, same)}) for same in grouped(numbers, place)}
-    moves = (
+    ranked = {place(same[0]): sorted(set(map(value, same))) for same in grouped(numbers, place)}
+    moves_with_x = (
         name not in ("n", "m", "label")
         and len(ranked) > 1
         and all(
@@ -97,32 +108,41 @@ def _split(group: list[Point], name: str, x: str | None) -> list[list[Point]]:
     )
 
     def key(point: Point) -> Hashable:
-        by_rank = moves and type(value(point)) in (int, float)
+        by_rank = moves_with_x and type(value(point)) in (int, float)
         return ("rank", ranked[place(point)].index(value(point))) if by_rank else value(point)
 
     return grouped(group, key)
 
 
-def _names(groups: list[list[Point]], settings: list[str]) -> list[Name]:
-    """For each group, the settings in which it differs from others that have its label."""
+def _group_names(groups: list[list[Point]], settings: list[str]) -> list[Name]:
+    """Return each group's name: the settings in which it differs from others with its label."""
+
+    def label_of(point: Point) -> Any:
+        return point.written.get("label") if "label" in settings else None
+
     everyone = [point for group in groups for point in group]
-    by_label = grouped(
-        everyone, lambda point: point.written.get("label") if "label" in settings else None
-    )
     shown = {}
-    for rivals in by_label:
+    for rivals in grouped(everyone, label_of):
         varying = [name for name in settings if len(values_of(rivals, name)) > 1]
-        label = rivals[0].written.get("label") if "label" in settings else None
-        head = [] if label is None else ["algorithm" if label == UNLABELED else "label"]
+        label = label_of(rivals[0])
+        if label is None:
+            head = []
+        elif label == UNLABELED:
+            head = ["algorithm"]
+        else:
+            head = ["label"]
         shown[label] = list(dict.fromkeys([*head, *varying]))
-    names = []
+    names: list[Name] = []
     for group in groups:
-        label = group[0].written.get("label") if "label" in settings else None
-        names.append({n: values for n in shown[label] if (values := values_of(group, n))})
-    return list(names)
+        values = {name: values_of(group, name) for name in shown[label_of(group[0])]}
+        names.append({name: own for name, own in values.items() if own})
+    return names
 
 
-def _curves(points: list[Point], x: str | None, settings: list[str]) -> list[list[Point]]:
+def _split_into_curves(
+    points: list[Point], x: str | None, settings: list[str]
+) -> list[list[Point]]:
+    """Return the points of each curve, ordered along x, with each cell once."""
     position = {id(point): i for i, point in enumerate(points)}
     groups = grouped(points, lambda point: point.cell.row.get(x or "") is None)
     groups = [sorted(group, key=lambda point: point.cell.row.get(x or "") or 0) for group in groups]
@@ -132,8 +152,11 @@ def _curves(points: list[Point], x: str | None, settings: list[str]) -> list[lis
     return [list({point.cell: point for point in group}.values()) for group in groups]
 
 
-def _panels(points: list[Point], axes: Sequence[str]) -> list[list[Point]]:
-    """A point that lacks one of these settings is in each panel that it otherwise fits."""
+def _split_into_panels(points: list[Point], axes: Sequence[str]) -> list[list[Point]]:
+    """Return the points of each panel, one for each combination of `axes`.
+
+    A point that lacks one of these settings is in each panel that it otherwise fits.
+    """
 
     def key(point: Point) -> tuple[Any, ...]:
         return tuple(point.written.get(name) for name in axes)
@@ -147,22 +170,27 @@ def _panels(points: list[Point], axes: Sequence[str]) -> list[list[Point]]:
         if any(other != own and fits(own, other) for other in panels):
             del panels[own]
     for point in points:
-        for home in (
-            [key(point)]
-            if key(point) not in partial
-            else [o for o in panels if fits(key(point), o)]
-        ):
-            panels[home].append(point)
+        own = key(point)
+        if own in partial:
+            for other in panels:
+                if fits(own, other):
+                    panels[other].append(point)
+        else:
+            panels[own].append(point)
     return list(panels.values())
 
 
 def arrange(points: list[Point], x: str | None, panel_axes: Sequence[str] = ()) -> list[Panel]:
-    """A panel for each combination of `panel_axes`, and in each the curves along x."""
-    panels = _panels(points, panel_axes)
+    """Return a panel for each combination of `panel_axes`, each with its curves along x."""
+    panels = _split_into_panels(points, panel_axes)
     settings = [name for name in differing(points) if name != x]
     if any("label" in point.written for point in points) and "label" not in (*settings, x):
         settings.append("label")
-    settings.sort(key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST))
+    settings.sort(
+        key=lambda name: (
+            _FIRST_IN_NAME.index(name) if name in _FIRST_IN_NAME else len(_FIRST_IN_NAME)
+        )
+    )
     in_titles = [
         name
         for name in settings
@@ -173,25 +201,24 @@ def arrange(points: list[Point], x: str | None, panel_axes: Sequence[str] = ()) 
     if "label" in in_legend:  # A label stands for what follows from it, in every panel.
         by_label = grouped(points, lambda point: point.written.get("label"))
         in_titles = [n for n in in_titles if any(len(values_of(same, n)) > 1 for same in by_label)]
-    curves = [
-        _curves(panel, x, sorted({*in_legend, "trace"} - {x}, key=[*in_legend, "trace"].index))
-        for panel in panels
-    ]
-    names = iter(_names([group for groups in curves for group in groups], in_legend))
-    return [
-        Panel(
-            title,
-            [Curve(next(names), g, bool(x) and g[0].cell.row.get(x or "") is None) for g in groups],
-        )
-        for title, groups in zip(_names(panels, in_titles), curves, strict=True)
-    ]
+    splitting = [name for name in dict.fromkeys([*in_legend, "trace"]) if name != x]
+    curves = [_split_into_curves(panel, x, splitting) for panel in panels]
+    names = iter(_group_names([group for groups in curves for group in groups], in_legend))
+    arranged = []
+    for title, groups in zip(_group_names(panels, in_titles), curves, strict=True):
+        named = []
+        for group in groups:
+            is_baseline = bool(x) and group[0].cell.row.get(x or "") is None
+            named.append(Curve(next(names), group, is_baseline))
+        arranged.append(Panel(title, named))
+    return arranged
 
 
 def curves_of(points: list[Point], x: str | None) -> list[Curve]:
-    """The curves of a single panel. Without `x`, each cell is one."""
+    """Return the curves of a single panel. Without `x`, each cell is a curve."""
     return arrange(points, x)[0].curves
 
 
 def full_name(curve: Curve) -> Name:
-    """A curve that differs from no other goes by its algorithm."""
+    """Return the curve's name, or its algorithm if it differs from no other curve."""
     return curve.name or {"algorithm": values_of(curve.points, "algorithm")}

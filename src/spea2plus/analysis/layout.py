@@ -11,16 +11,18 @@ from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.tasks import TASK
 
 RELIABLE = 0.95  # The success rate that a "least mu" must reach.
-_PREFERRED = ("mu", "n", "offspring", "crossover", "k")  # On the horizontal axis.
-_MOST_LISTED, _MOST_CURVES = 24, 8
+_PREFERRED_X = ("mu", "n", "offspring", "crossover", "k")  # On the horizontal axis.
+_MOST_LISTED = 24
+_MOST_CURVES = 8
 
 
 def is_numeric(values: Sequence[Any]) -> bool:
+    """Return whether none of the values is text or a Boolean."""
     return not any(isinstance(value, str | bool) for value in values)
 
 
 def varied(points: list[Point]) -> dict[str, list[Any]]:
-    """The settings that differ and do not just follow the others, each with its values."""
+    """Return the settings that differ and do not just follow the others, each with its values."""
     axes = differing(points)
 
     def combinations(names: list[str]) -> int:
@@ -29,7 +31,9 @@ def varied(points: list[Point]) -> dict[str, list[Any]]:
     def follows_label(name: str) -> bool:
         return "label" in axes and combinations(["label", name]) == len(axes["label"])
 
-    for name in [name for name in reversed(axes) if name not in ("label", "n", "m")]:
+    for name in reversed(list(axes)):
+        if name in ("label", "n", "m"):
+            continue
         if name in ("algorithm", "problem") and not follows_label(name):
             continue
         # Two formulas on different sizes are two curves, not one that zigzags.
@@ -40,7 +44,7 @@ def varied(points: list[Point]) -> dict[str, list[Any]]:
 
 
 def variants(axes: dict[str, list[Any]]) -> list[str]:
-    """The axes that choose among algorithms or their parts, the algorithm itself first."""
+    """Return the axes that choose among algorithms or their parts, the algorithm itself first."""
     named = [name for name in ("algorithm", "label") if name in axes and not is_numeric(axes[name])]
     choices = [
         name for name in axes if name in SETTINGS and isinstance(SETTINGS[name].kind, Choice | Flag)
@@ -53,15 +57,21 @@ def variants(axes: dict[str, list[Any]]) -> list[str]:
 
 @dataclass(frozen=True)
 class Layout:
-    """Without `x`, the cells form no curves and are listed one by one."""
+    """The settings that go on the horizontal axis, that make curves, and that make panels.
+
+    Without `x`, the cells form no curves and are listed one by one.
+    """
 
     x: str | None
     hues: list[str]  # The axes that make curves.
     panels: list[str]
 
 
-def _places(points: list[Point], name: str) -> set[Any]:
-    """A setting's numbers, or none unless each formula or default of it stands for just one."""
+def _axis_values(points: list[Point], name: str) -> set[Any]:
+    """Return the numbers that a setting would take on an axis.
+
+    The set is empty unless each formula or default of the setting stands for just one number.
+    """
     meant = {(p.written[name], p.cell.row.get(name)) for p in points if name in p.written}
     numbers = {number for _, number in meant}
     is_fixed = len(meant) == len({written for written, _ in meant})
@@ -69,16 +79,27 @@ def _places(points: list[Point], name: str) -> set[Any]:
 
 
 def make_layout(points: list[Point]) -> Layout:
+    """Return the layout that suits the settings in which the points differ."""
     axes = varied(points)
-    names = dict.fromkeys(name for name in (*_PREFERRED, *axes) if name in axes and name != "trace")
-    weights = {n: len(_places(points, n)) * (2 if n in ("mu", "n") else 1) for n in names}
+    names = dict.fromkeys(
+        name for name in (*_PREFERRED_X, *axes) if name in axes and name != "trace"
+    )
+    weights = {
+        name: len(_axis_values(points, name)) * (2 if name in ("mu", "n") else 1) for name in names
+    }
 
     def makes_curves(name: str) -> bool:
-        """Sizes that go with different problems, say, would give only dots."""
+        """Return whether the setting on the horizontal axis gives a curve of several points.
+
+        Sizes that go with different problems, say, would give only dots.
+        """
         return weights[name] > 0 and any(len(c.points) > 1 for c in curves_of(points, name))
 
-    x = next(filter(makes_curves, sorted(names, key=lambda name: -weights[name])), None)
-    if prod(map(len, axes.values())) > len(points) * (4 if len(points) <= _MOST_LISTED else 1000):
+    candidates = sorted(names, key=lambda name: -weights[name])
+    x = next((name for name in candidates if makes_curves(name)), None)
+    full_grid = prod(len(values) for values in axes.values())
+    most_per_point = 4 if len(points) <= _MOST_LISTED else 1000
+    if full_grid > len(points) * most_per_point:
         x = None  # The cells have too little in common.
     others = [name for name in axes if name != x]
     hues: list[str] = []
@@ -91,6 +112,6 @@ def make_layout(points: list[Point]) -> Layout:
 
 
 def reliable_from(rates: Sequence[tuple[int, float]]) -> int | None:
-    """Of pairs of a mu and its success rate, the least mu from which on all are reliable."""
-    last_short = max((mu for mu, rate in rates if rate < RELIABLE), default=0)
-    return min((int(mu) for mu, _ in rates if mu > last_short), default=None)
+    """Return the least mu from which on all are reliable, given pairs of mu and success rate."""
+    last_unreliable = max((mu for mu, rate in rates if rate < RELIABLE), default=0)
+    return min((int(mu) for mu, _ in rates if mu > last_unreliable), default=None)

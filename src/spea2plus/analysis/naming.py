@@ -1,6 +1,7 @@
-"""The names under which values are shown, for as long as a figure, a table or a page is made.
+"""The display names of values, which apply while a figure, a table or a page is made.
 
-Outside `presenting`, values are as the runs have them. So they are in CSV files, which are data.
+Outside `presenting`, values are shown as the runs have them. That includes CSV files, which are
+data.
 """
 
 import re
@@ -14,25 +15,30 @@ from spea2plus.declaration.setting import reading
 from spea2plus.runs.table import Runs
 from spea2plus.support.errors import InputError
 
-_NONE = Naming()
-_present = ContextVar("naming", default=_NONE)
+_NO_NAMING = Naming()
+_current = ContextVar("naming", default=_NO_NAMING)
 
 
-def present() -> Naming:
-    return _present.get()
+def current_naming() -> Naming:
+    """Return the naming that the enclosing `presenting` block has set, or else an empty one."""
+    return _current.get()
 
 
 @contextmanager
 def presenting(naming: Naming) -> Iterator[None]:
-    token = _present.set(naming)
+    """Make `naming` the current naming within the block."""
+    token = _current.set(naming)
     try:
         yield
     finally:
-        _present.reset(token)
+        _current.reset(token)
 
 
 def naming_in(runs: Runs, names: Mapping[str, Any] | None = None) -> Naming:
-    """That of a table of runs which no config describes. `names` are as the user wrote them."""
+    """Return the naming for a table of runs that no config describes.
+
+    `names` are the display names as the user wrote them.
+    """
     rows = [cell.row for cell in runs.cells]
     with reading("names"):
         given, faults = read_names({} if names is None else names, rows)
@@ -44,11 +50,11 @@ def naming_in(runs: Runs, names: Mapping[str, Any] | None = None) -> Naming:
 
 
 def with_names(text: str) -> str:
-    """A sentence that was made outside `presenting`, with the present names."""
-    shown = present().shown | {
-        TITLES[v]: name for v, name in present().shown.items() if v in TITLES
-    }
+    """Return a sentence that was made outside `presenting`, with the current display names."""
+    shown = current_naming().shown
+    by_title = {TITLES[value]: name for value, name in shown.items() if value in TITLES}
+    shown = shown | by_title
     if not shown:
         return text
     values = "|".join(map(re.escape, sorted(shown, key=len, reverse=True)))
-    return re.sub(rf"(?<![\w/.-])({values})(?![\w+/-])", lambda found: shown[found[0]], text)
+    return re.sub(rf"(?<![\w/.-])({values})(?![\w+/-])", lambda match: shown[match[0]], text)

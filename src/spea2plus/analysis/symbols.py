@@ -1,4 +1,4 @@
-"""Characters that pdfTeX, or a font of matplotlib's, cannot set as they are."""
+"""Replacements for characters that pdfTeX, or a font of matplotlib's, cannot set as they are."""
 
 import unicodedata
 
@@ -38,7 +38,11 @@ _ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u
 
 
 def for_any_tex(character: str) -> str:
-    """A character that pdfTeX does not know is set by XeTeX and LuaTeX, and else by its number."""
+    """Return LaTeX for the character that compiles with pdfTeX, XeTeX and LuaTeX.
+
+    A character that pdfTeX does not know is set by the other two, while pdfTeX shows its code
+    point.
+    """
     if character.isascii():
         return character if character.isprintable() or character == "\n" else " "
     parts = unicodedata.normalize("NFD", character)

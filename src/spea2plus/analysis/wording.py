@@ -8,7 +8,7 @@ from itertools import pairwise
 from math import isfinite
 from typing import Any
 
-from spea2plus.analysis.naming import present
+from spea2plus.analysis.naming import current_naming
 from spea2plus.analysis.symbols import AS_MATH, COMMANDS, FOR_LATEX, GREEK, for_any_tex
 from spea2plus.config.names import takes_a_name
 from spea2plus.declaration import arithmetic
@@ -18,7 +18,7 @@ from spea2plus.settings.catalog import SETTINGS
 
 Name = Mapping[str, Sequence[Any]]  # Settings, each with the values that it takes in a curve.
 
-_MEASURES = {
+_ESTIMATE_NAMES = {
     "success_rate": "Success rate",
     "ert": "Expected evaluations",
     "median_evaluations": "Median evaluations",
@@ -32,14 +32,16 @@ _BINDING = {ast.Add: 1, ast.Sub: 1, ast.USub: 1, ast.UAdd: 1, ast.Pow: 4}
 
 
 def _tex_name(name: str) -> str:
+    """Return a variable's name in TeX's math mode."""
     name = {"offspring": "lambda", "epsilon": "varepsilon", "phi": "varphi"}.get(name, name)
-    if (name := COMMANDS.get(name, name)) in GREEK:
+    name = COMMANDS.get(name, name)
+    if name in GREEK:
         return f"\\{name} "
     return name if len(name) == 1 else r"\mathrm{" + name.replace("_", r"\_") + "}"
 
 
 def _tex(node: Any, spelled: Mapping[str, str], least: float = 0) -> str:
-    """A formula's node in TeX, in brackets if it binds less tightly than `least`."""
+    """Return a formula's node in TeX, in brackets if it binds less tightly than `least`."""
 
     def part(child: Any, needed: float = 0) -> str:
         return _tex(child, spelled, needed)
@@ -50,28 +52,39 @@ def _tex(node: Any, spelled: Mapping[str, str], least: float = 0) -> str:
     if isinstance(node, ast.Name):
         return _tex_name(spelled.get(node.id, node.id))
     if isinstance(node, ast.Call):
-        name, inner = ast.unparse(node.func), ", ".join(map(part, node.args))
+        name = ast.unparse(node.func)
+        inner = ", ".join(map(part, node.args))
         fences = {
             "floor": (r"\lfloor ", r"\rfloor "),
             "ceil": (r"\lceil ", r"\rceil "),
             "sqrt": (r"\sqrt{", "}"),
         }
         if name in fences:
-            return inner.join(fences[name])
+            opening, closing = fences[name]
+            return opening + inner + closing
         command = {"log2": r"\log_2", "binomial": r"\mathrm{C}"}.get(name, f"\\{name}")
         is_bare = name in ("ln", "log2") and isinstance(node.args[0], ast.Name)
-        text, binding = (rf"{command}\,{inner}", 3) if is_bare else (f"{command}({inner})", 5)
+        if is_bare:
+            text = rf"{command}\,{inner}"
+            binding = 3
+        else:
+            text = f"{command}({inner})"
+            binding = 5
     elif isinstance(node, ast.UnaryOp):
         text = ("-" if isinstance(node.op, ast.USub) else "") + part(node.operand, 2)
     elif isinstance(node.op, ast.Pow):
         text = f"{part(node.left, 5)}^{{{part(node.right)}}}"
     elif isinstance(node.op, ast.Mult):
         is_quotient = isinstance(getattr(node.left, "op", None), ast.Div)
-        left, right = part(node.left, 3 if is_quotient else 2), part(node.right, 2)
-        gap = (
-            r"\," if re.match(r"\\(ln|log|exp|min|max|mathrm)", right) or "\\mathrm" in left else ""
-        )
-        text = left + (r"\cdot " if right[0].isdigit() else gap) + right
+        left = part(node.left, 3 if is_quotient else 2)
+        right = part(node.right, 2)
+        if right[0].isdigit():
+            gap = r"\cdot "
+        elif re.match(r"\\(ln|log|exp|min|max|mathrm)", right) or "\\mathrm" in left:
+            gap = r"\,"
+        else:
+            gap = ""
+        text = left + gap + right
     elif isinstance(node.op, ast.Div | ast.FloorDiv):
         text = f"{part(node.left, 2)}/{part(node.right, 3)}"
         if isinstance(node.op, ast.FloorDiv):
@@ -85,8 +98,8 @@ def _tex(node: Any, spelled: Mapping[str, str], least: float = 0) -> str:
     return f"({text})" if binding < least else text
 
 
-def _pretty(formula: str) -> str:
-    """Such as "2 n² ln n"."""
+def _plain_formula(formula: str) -> str:
+    """Return a formula as plain text, such as "2 n² ln n"."""
     text = formula.replace("**", "^").replace(" ", "")
     text = re.sub(r"\^(\d+)(?![\d.])", lambda power: power[1].translate(_SUPERSCRIPTS), text)
     text = re.sub(r"\b(ln|log2)\((\w+)\)$", r"\1 \2", text).replace("log2", "log₂")
@@ -95,14 +108,14 @@ def _pretty(formula: str) -> str:
 
 
 def is_formula(name: str, value: Any) -> bool:
-    """Whether a setting's or a parameter's value, as it was written, is arithmetic."""
+    """Return whether a setting's or a parameter's value, as it was written, is arithmetic."""
     if not isinstance(value, str) or value == "default":
         return False
     return isinstance(value, Formula) or (name in SETTINGS and SETTINGS[name].kind.formula)
 
 
 def exact(values: Sequence[Any]) -> list[str]:
-    """A setting's values, with the digits that keep them apart, and apart from integers."""
+    """Return a setting's values as text, with digits that tell them apart, and from integers."""
     numbers = {v for v in values if isinstance(v, float)}
     numbers |= {float(round(v)) for v in numbers}
     digits = next(d for d in range(4, 18) if len({f"{v:.{d}g}" for v in numbers}) == len(numbers))
@@ -118,7 +131,7 @@ def exact(values: Sequence[Any]) -> list[str]:
 
 
 def readable(value: Any, digits: int = 3) -> str:
-    """An estimate, to that many digits."""
+    """Return an estimate as text, with that many significant digits."""
     if value is None or value != value:
         return "–"
     if not isinstance(value, float):
@@ -129,39 +142,47 @@ def readable(value: Any, digits: int = 3) -> str:
 
 
 def digits_apart(values: Collection[float], write: Callable[[float, int], str], most: int) -> int:
-    """The fewest digits, from 3 to `most`, with which these distinct values read so; else 3."""
+    """Return the fewest digits, from 3 to `most`, with which all values are written differently.
+
+    The values must be distinct. If no number of digits is enough, the result is 3.
+    """
     enough = (d for d in range(3, most + 1) if len({write(v, d) for v in values}) == len(values))
     return next(enough, 3)
 
 
 def _decimals(value: float, digits: int) -> int:
-    """The decimals that show so many digits of a number."""
+    """Return the number of decimals that show that many significant digits of a value."""
     return max(digits - 1 - int(f"{value:.{digits - 1}e}".partition("e")[2]), 0) if value else 0
 
 
 def _decimals_needed(row: Sequence[float]) -> int:
-    """Two digits of an estimate, and up to five if they tell it from the ends of its interval."""
+    """Return the number of decimals for an estimate and the ends of its interval.
+
+    They show two digits of the estimate, and up to five if those tell it from the ends.
+    """
     least, distinct = _decimals(row[0], 2), set(row)
     tried = range(least, _decimals(max(map(abs, row)), 5) + 1)
     return next((d for d in tried if len({round(v, d) for v in distinct}) == len(distinct)), least)
 
 
 def in_one_precision(rows: Sequence[Sequence[float]]) -> list[list[str]]:
-    """A table's column of estimates, each with any ends of its interval, all with equal decimals.
+    """Return a table's column of estimates as text, all with the same number of decimals.
 
-    Numbers that stand beneath one another have none if all are whole. A column that would need
-    too many is written with powers of ten.
+    Each row has an estimate and any ends of its interval. Numbers that stand beneath one another
+    have no decimals if all are whole. A column that would need too many is written with powers of
+    ten.
     """
-    finite = [numbers for row in rows if (numbers := list(filter(isfinite, row)))]
+    finite = [[value for value in row if isfinite(value)] for row in rows]
+    finite = [row for row in finite if row]
     largest = max((abs(value) for row in finite for value in row), default=0)
     decimals = max([_decimals(largest, 3), *map(_decimals_needed, finite)])
     form = f"z,.{decimals}f"
     if decimals > _MOST_DECIMALS:
-        digits = max(digits_apart({*row}, lambda v, d: f"{v:.{d - 1}e}", 5) for row in finite)
+        digits = max(digits_apart(set(row), lambda v, d: f"{v:.{d - 1}e}", 5) for row in finite)
         form = f"z.{digits - 1}e"
     forms = [
-        form if any(value % 1 for value in filter(isfinite, beneath)) else "z,.0f"
-        for beneath in zip(*rows, strict=True)
+        form if any(value % 1 for value in filter(isfinite, column)) else "z,.0f"
+        for column in zip(*rows, strict=True)
     ]
     return [
         [format(v, f) if isfinite(v) else readable(v) for v, f in zip(row, forms, strict=True)]
@@ -170,7 +191,7 @@ def in_one_precision(rows: Sequence[Sequence[float]]) -> list[list[str]]:
 
 
 def as_words(names: Iterable[str], taken: Collection[str] = ()) -> dict[str, str]:
-    """For each name, one for a column of a CSV file that needs no quoting."""
+    """Return, for each name, a distinct column name for a CSV file that needs no quoting."""
     words: dict[str, str] = {}
     for name in names:
         text = name.replace("+", "plus").replace("μ", "mu").replace("λ", "offspring").lower()
@@ -180,34 +201,38 @@ def as_words(names: Iterable[str], taken: Collection[str] = ()) -> dict[str, str
 
 
 def measure_words(measure: str) -> str:
-    """Such as "normalized IGD+"."""
-    return (measure in MEASURES and MEASURES[measure].title) or measure.replace("_", " ")
+    """Return a measure's name in words, such as "normalized IGD+"."""
+    if measure in MEASURES and MEASURES[measure].title:
+        return MEASURES[measure].title
+    return measure.replace("_", " ")
 
 
 def measure_name(measure: str) -> str:
-    """What an estimate of the measure is called."""
-    return _MEASURES.get(measure, f"Mean {measure_words(measure)}")
+    """Return what an estimate of the measure is called, such as "Mean hypervolume"."""
+    return _ESTIMATE_NAMES.get(measure, f"Mean {measure_words(measure)}")
 
 
 @dataclass(frozen=True)
 class Writer:
-    """Writes for one medium. Whatever a user has named stays text in each."""
+    """A formatter for one medium: plain text, LaTeX or matplotlib.
+
+    Whatever a user has named stays text in each.
+    """
 
     escapes: Mapping[str, str]
     sets_math: bool = True
     others: Callable[[str], str] = str  # Writes a character that has no escape.
 
     def text(self, text: str) -> str:
+        """Return plain text, escaped for the medium."""
         escaped = "".join(self.escapes.get(c) or self.others(c) for c in text)
         return re.sub(r"(?<!\\)\$\$", "{}", escaped) if self.sets_math else escaped
 
     def formula(self, formula: str, *, as_divisor: bool = False) -> str:
+        """Return a formula for the medium, with the brackets that it needs if it is a divisor."""
         if not self.sets_math:
-            return (
-                f"({_pretty(formula)})"
-                if as_divisor and not _pretty(formula).isalnum()
-                else _pretty(formula)
-            )
+            pretty = _plain_formula(formula)
+            return f"({pretty})" if as_divisor and not pretty.isalnum() else pretty
         spelled = {
             word.casefold(): word
             for word in re.findall(r"\w+", formula)
@@ -216,7 +241,7 @@ class Writer:
         return f"${_tex(arithmetic.parse(formula), spelled, 4 if as_divisor else 0).strip()}$"
 
     def symbol(self, name: str) -> str:
-        """A setting's or a parameter's name."""
+        """Return a setting's or a parameter's name, as a symbol if it has one."""
         if self.sets_math and (len(name) == 1 or name in _SYMBOLS or name in GREEK):
             return f"${_tex_name(name).strip()}$"
         if self.sets_math and name == "crossover":
@@ -224,18 +249,21 @@ class Writer:
         return self.text(_SYMBOLS.get(name, name))
 
     def values(self, name: str, values: Sequence[Any]) -> list[str]:
+        """Return the text of each value of the setting or parameter `name`."""
         if name in ("problem", "algorithm"):
-            return [self.text(present().title(value)) for value in values]
+            return [self.text(current_naming().title(value)) for value in values]
 
         def written(value: Any, text: str) -> str:
             if is_formula(name, value):
                 return self.formula(value) if self.sets_math else self.text(text)
-            return self.text(present().shown.get(text, text) if takes_a_name(name, value) else text)
+            return self.text(
+                current_naming().shown.get(text, text) if takes_a_name(name, value) else text
+            )
 
         return list(map(written, values, exact(values)))
 
     def listing(self, name: str, values: Sequence[Any]) -> str:
-        """Such as "5, 10, …, 180"."""
+        """Return a setting's values as one text, shortened if it is long: "5, 10, …, 180"."""
         shown = self.values(name, values)
         if len(values) > 4 and all(isinstance(value, int) for value in values):
             if len({b - a for a, b in pairwise(values)}) == 1:
@@ -245,8 +273,12 @@ class Writer:
         return ", ".join(shown)
 
     def names(self, names: Iterable[Name]) -> list[str]:
-        """Such as "SPEA2, μ = 10". They are written together, so that none are rounded alike."""
-        names, texts = list(names), {}
+        """Return the text of each curve's or panel's name, such as "SPEA2, μ = 10".
+
+        The names are written together, so that no two are rounded alike.
+        """
+        names = list(names)
+        texts = {}
         for setting in {setting for name in names for setting in name}:
             values = list(dict.fromkeys(v for name in names for v in name.get(setting, ())))
             texts[setting] = dict(zip(values, self.values(setting, values), strict=True))
@@ -260,12 +292,11 @@ class Writer:
         return [", ".join(part(*item) for item in name.items()) for name in names]
 
     def measure(self, measure: str, divisor: str | None = None) -> str:
-        name = self.text(measure_name(measure))
-        return (
-            name
-            if divisor in (None, "1")
-            else f"{name} / {self.formula(divisor or '', as_divisor=True)}"
-        )
+        """Return the label of a measure's estimate, which may be divided by a formula."""
+        title = self.text(measure_name(measure))
+        if divisor is None or divisor == "1":
+            return title
+        return f"{title} / {self.formula(divisor, as_divisor=True)}"
 
 
 PLAIN = Writer({}, sets_math=False)

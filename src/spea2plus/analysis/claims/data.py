@@ -17,14 +17,15 @@ from spea2plus.runs.table import CellRuns
 
 @dataclass(frozen=True)
 class Data:
-    """Cells go by their names in the design."""
+    """The runs and the reference that claims are judged on. Cells go by their design's names."""
 
     cells: Mapping[str, CellRuns]
     names_of_runs: Mapping[str, str]  # As in digests.csv.
     reference: str | None  # The text of the reference's digests.csv.
     repeats: int = 1  # Each run counts so often. It answers how many runs a verdict would take.
 
-    def _count(self, cell: str, field: str) -> Any:
+    def _final_counts(self, cell: str, field: str) -> Any:
+        """Return a traced field's value at the last snapshot of each run."""
         starts, (values,) = snapshots(self.cells[cell], field)
         return values[starts[1:] - 1]
 
@@ -36,14 +37,20 @@ class Data:
         if measure == "success_rate":
             return estimate.of_rate(int(runs.column("success").sum()), len(runs.runs))
         if measure == WAIT:
-            return estimate.of_ratio(self._count(cell, "exposed"), self._count(cell, "wipeouts"))
+            return estimate.of_ratio(
+                self._final_counts(cell, "exposed"), self._final_counts(cell, "wipeouts")
+            )
         if measure in COUNTS:
-            return estimate.of_mean(self._count(cell, measure))
+            return estimate.of_mean(self._final_counts(cell, measure))
         values, is_censored = values_at_the_end(runs, measure)
         return estimate.of_mean(values, censored=is_censored)
 
     def over_generations(self, cell: str, field: str, first: int, last: int) -> Estimate:
-        """Of each run's mean over its snapshots there. Empty unless all runs got that far."""
+        """Return the estimate of a traced field's mean from generation `first` to `last`.
+
+        Each run gives the mean of its snapshots there. The estimate rests on no runs unless all
+        runs got that far.
+        """
         starts, (generations, values) = snapshots(self.cells[cell], "generation", field)
         run = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
         all_got_there = (generations[starts[1:] - 1] >= last).all()

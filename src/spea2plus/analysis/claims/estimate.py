@@ -12,12 +12,16 @@ from spea2plus.analysis.statistics import mean_and_sd, student
 
 
 def quantile(level: float, runs: int) -> float:
-    """Student's, at half the level: times are skewed, which makes one tail heavier than his."""
+    """Return Student's quantile at half the level.
+
+    The level is halved since times are skewed, which makes one tail heavier than Student's.
+    """
     return student(level / 2, runs)
 
 
 @cache
 def _exact_bounds(successes: int, runs: int, level: float) -> tuple[float, float]:
+    """Return Clopper and Pearson's bounds on a rate, each of which errs with chance `level`."""
     low, high = scipy.stats.binomtest(successes, runs).proportion_ci(1 - 2 * level)
     return float(low), float(high)
 
@@ -27,6 +31,8 @@ FEWEST_RUNS = 10  # Fewer say too little of their own spread.
 
 @dataclass(frozen=True)
 class Estimate:
+    """A mean or a rate, with its standard error and the number of runs behind it."""
+
     mean: float
     error: float
     runs: int
@@ -35,20 +41,22 @@ class Estimate:
     is_censored: bool = False  # Some runs were cut off, so the truth may be any larger.
 
     def bounds(self, level: float) -> tuple[float, float]:
-        """The truth lies beyond each with a chance of at most about `level`."""
+        """Return a lower and an upper bound, each wrong with a chance of at most about `level`."""
         if self.is_rate:
             return _exact_bounds(round(self.mean * self.runs), self.runs, level)
         if self.runs < FEWEST_RUNS or not np.isfinite(self.mean):
             return -np.inf, np.inf
         half = quantile(level, self.runs) * self.error
         low, high = self.mean - half, self.mean + half
-        if self.is_positive:  # Their spread grows with their mean, so a low mean understates it.
+        if self.is_positive:
+            # The spread of such values grows with their mean, so a low mean understates it.
             share = half / self.mean
-            low, high = self.mean * np.exp(-share), self.mean / (1 - share) if share < 1 else np.inf
+            low = self.mean * np.exp(-share)
+            high = self.mean / (1 - share) if share < 1 else np.inf
         return low, np.inf if self.is_censored else high
 
     def with_more_runs(self, factor: int) -> "Estimate":
-        """What that many times the runs would give, if they looked like these."""
+        """Return the estimate that `factor` times the runs would give, if they were like these."""
         return replace(self, error=self.error / np.sqrt(factor), runs=self.runs * factor)
 
     def divided_by(self, divisor: float) -> "Estimate":
@@ -56,6 +64,7 @@ class Estimate:
 
 
 def of_rate(successes: int, runs: int) -> Estimate:
+    """Return the estimate of a success rate."""
     rate = successes / runs
     return Estimate(
         rate, np.sqrt(rate * (1 - rate) / runs), runs, is_rate=True, is_positive=rate > 0
@@ -63,36 +72,46 @@ def of_rate(successes: int, runs: int) -> Estimate:
 
 
 def of_mean(values: Any, *, censored: bool = False) -> Estimate:
-    runs, values = len(values), np.asarray(values, float)
+    """Return the estimate of the mean of the runs' values."""
+    runs = len(values)
+    values = np.asarray(values, float)
     mean, sd = mean_and_sd(values)
     positive = bool(runs and values.min() >= 0 and values.max() > 0)
-    return Estimate(mean, sd / np.sqrt(max(runs, 1)), runs, False, positive, censored)
+    error = sd / np.sqrt(max(runs, 1))
+    return Estimate(mean, error, runs, is_positive=positive, is_censored=censored)
 
 
-def of_ratio(above: Any, beneath: Any) -> Estimate:
-    """Of two sums over the runs, by the delta method. A divisor of 0 gives a lower bound."""
-    total = max(beneath.sum(), 1)
-    ratio = above.sum() / total
-    error = np.linalg.norm(above - ratio * beneath) / total if beneath.any() else ratio
-    return Estimate(ratio, error, len(above), is_positive=ratio > 0, is_censored=not beneath.any())
+def of_ratio(numerators: Any, denominators: Any) -> Estimate:
+    """Return the estimate of a ratio of two sums over the runs, by the delta method.
+
+    A divisor of 0 gives a lower bound.
+    """
+    total = max(denominators.sum(), 1)
+    ratio = numerators.sum() / total
+    error = (
+        np.linalg.norm(numerators - ratio * denominators) / total if denominators.any() else ratio
+    )
+    return Estimate(
+        ratio, error, len(numerators), is_positive=ratio > 0, is_censored=not denominators.any()
+    )
 
 
 def difference(
     first: Estimate, second: Estimate, level: float, factor: float = 1
 ) -> tuple[float, float]:
-    """Bounds on first - factor * second, from those on each (Zou and Donner's method)."""
-    (a_low, a_high), (b_low, b_high) = first.bounds(level), second.bounds(level)
-    down, up = (
-        sorted([factor * (b_low - second.mean), factor * (b_high - second.mean)])
-        if factor
-        else (0, 0)
-    )
+    """Return bounds on first - factor * second, from those on each (Zou and Donner's method)."""
+    a_low, a_high = first.bounds(level)
+    b_low, b_high = second.bounds(level)
+    if factor:
+        down, up = sorted([factor * (b_low - second.mean), factor * (b_high - second.mean)])
+    else:
+        down, up = 0, 0
     middle = first.mean - factor * second.mean
     return middle - np.hypot(first.mean - a_low, up), middle + np.hypot(a_high - first.mean, down)
 
 
 def slope_weights(sizes: Sequence[float]) -> Any:
-    """With them, the least-squares slope of a logarithm over log n is a weighted sum."""
+    """Return the weights that give the least-squares slope over log n as a weighted sum."""
     centered = np.log(sizes) - np.log(sizes).mean()
     return centered / (centered**2).sum()
 
@@ -100,18 +119,17 @@ def slope_weights(sizes: Sequence[float]) -> Any:
 def of_logarithms(
     weights: Any, estimates: Sequence[Estimate], level: float
 ) -> tuple[float, float, float]:
-    """A weighted sum of the logarithms of the means, and its bounds.
+    """Return a weighted sum of the logarithms of the means, and its bounds.
 
-    A censored mean leaves them open on the side that it pulls to.
+    A censored mean leaves the bounds open on the side that it pulls to.
     """
     runs = min(estimate.runs for estimate in estimates)
     if runs < FEWEST_RUNS or not all(estimate.mean > 0 for estimate in estimates):
         return np.nan, -np.inf, np.inf
     means, errors = np.array([(estimate.mean, estimate.error) for estimate in estimates]).T
-    total, half = (
-        weights @ np.log(means),
-        quantile(level, runs) * np.linalg.norm(weights * errors / means),
-    )
-    pulls = weights[[estimate.is_censored for estimate in estimates]]
-    low = -np.inf if (pulls < -1e-9).any() else total - half
-    return total, low, np.inf if (pulls > 1e-9).any() else total + half
+    total = weights @ np.log(means)
+    half = quantile(level, runs) * np.linalg.norm(weights * errors / means)
+    censored_weights = weights[[estimate.is_censored for estimate in estimates]]
+    low = -np.inf if (censored_weights < -1e-9).any() else total - half
+    high = np.inf if (censored_weights > 1e-9).any() else total + half
+    return total, low, high

@@ -1,4 +1,4 @@
-"""What a test says of a claim."""
+"""The result of testing a claim, and the helpers that put it into words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -20,6 +20,8 @@ LONGER_RUNS = (
 
 @dataclass(frozen=True)
 class Finding:
+    """The verdict on one claim, with what it rests on."""
+
     verdict: str
     measurement: str  # What was seen, and what error that rules out.
     evidence: list[tuple[Any, ...]] = field(default_factory=list)
@@ -27,41 +29,50 @@ class Finding:
 
 
 def shown(value: float, measure: str = "", digits: int = 3) -> str:
+    """Return a value of the measure as text. A success rate is a percentage."""
     if measure == "success_rate":
         return f"{100 * value:.{digits}g}%".replace("-", "−")
     return ("−" if value < 0 else "") + readable(float(abs(value)), digits)
 
 
 def digits_for(values: Sequence[float], measure: str = "") -> int:
-    """Enough digits that different values read differently, and a rate below 100% as such."""
-    distinct = {*values, 1.0} if measure == "success_rate" else {*values}
+    """Return enough digits to tell the values apart, and a success rate from 100%."""
+    distinct = {*values, 1.0} if measure == "success_rate" else set(values)
     return digits_apart(distinct, lambda value, digits: shown(value, measure, digits), 7)
 
 
 def spread(values: Sequence[float], measure: str = "") -> str:
+    """Return the range of the values in words, such as "3 to 5", or just "3"."""
     ends = [np.min(values), np.max(values)]
     digits = digits_for(ends, measure) if measure == "success_rate" else 3
     return " to ".join(dict.fromkeys(shown(end, measure, digits) for end in ends))
 
 
 def curves(data: Data, cells: Sequence[str], x: str | None) -> dict[str, list[int]]:
-    """Positions in `cells`, under names that tell them apart. Without `x`, each is alone."""
+    """Return the positions in `cells` of each curve along `x`, under names that tell them apart.
+
+    Without `x`, each cell is a curve.
+    """
     runs = [data.cells[name] for name in cells]
-    points = list({point.cell: point for point in reversed(points_of(runs))}.values())[::-1]
-    found, position = curves_of(points, x), {cell: i for i, cell in enumerate(runs)}
+    by_cell = {point.cell: point for point in reversed(points_of(runs))}
+    points = list(reversed(by_cell.values()))  # The first spelling of each cell.
+    found = curves_of(points, x)
+    position = {cell: i for i, cell in enumerate(runs)}
     titles = PLAIN.names(map(full_name, found))
     return {
-        title: [position[p.cell] for p in c.points] for title, c in zip(titles, found, strict=True)
+        title: [position[point.cell] for point in curve.points]
+        for title, curve in zip(titles, found, strict=True)
     }
 
 
 def names(data: Data, cells: Sequence[str]) -> list[str]:
+    """Return a name for each cell that tells it from the others."""
     by_place = {i: name for name, places in curves(data, cells, None).items() for i in places}
     return [by_place.get(i, "") for i in range(len(cells))]
 
 
-def telling(outcomes: Sequence[Outcome], badness: Sequence[float]) -> int:
-    """The outcome that says most against the claim."""
+def worst_index(outcomes: Sequence[Outcome], badness: Sequence[float]) -> int:
+    """Return the index of the outcome that says most against the claim. `badness` breaks ties."""
     keys = [
         (o.refutes, o.leans and not o.supports, not o.supports, np.nan_to_num(bad))
         for o, bad in zip(outcomes, badness, strict=True)
@@ -70,7 +81,7 @@ def telling(outcomes: Sequence[Outcome], badness: Sequence[float]) -> int:
 
 
 def interval(low: float, high: float, measure: str = "", beside: Sequence[float] = ()) -> str:
-    """It can be told from the values `beside` it that decide."""
+    """Return an interval as text, with digits that tell its ends from the values `beside` it."""
     digits = digits_for([low, high, *beside], measure)
     return f"{shown(low, measure, digits)} to {shown(high, measure, digits)}"
 
@@ -84,11 +95,13 @@ def conclude(
     *,
     if_refuted: str = rules.CONTRADICTED,
 ) -> Finding:
-    """`error` is the one that "consistent" must rule out, and `unit` what each outcome is of."""
-    verdict, open_ones = (
-        rules.verdict(outcomes, if_refuted),
-        [o for o in outcomes if not o.supports],
-    )
+    """Return the finding for these outcomes: their verdict, and `text` with a closing sentence.
+
+    `error` is the one that "consistent" must rule out. `unit` is what each outcome is about, such
+    as "cell" or "pair".
+    """
+    verdict = rules.verdict(outcomes, if_refuted)
+    unsupporting = [outcome for outcome in outcomes if not outcome.supports]
 
     def where(count: int) -> str:
         return f" in {count} of {len(outcomes)} {unit}s" if len(outcomes) > 1 else ""
@@ -98,8 +111,8 @@ def conclude(
     elif verdict != rules.INCONCLUSIVE:
         scope = " at these sizes" if verdict == rules.NOT_AT_THESE_SIZES else ""
         ending = f"That is at odds with the claim{scope}{where(sum(o.refutes for o in outcomes))}."
-    elif any(outcome.leans for outcome in open_ones):
+    elif any(outcome.leans for outcome in unsupporting):
         ending = "That speaks against the claim, but not at the level that its tests share."
     else:
-        ending = f"{error} is not ruled out{where(len(open_ones))}."
+        ending = f"{error} is not ruled out{where(len(unsupporting))}."
     return Finding(verdict, f"{text} {ending}", evidence)

@@ -38,16 +38,20 @@ _MOST_RUNS = 10**6
 
 
 def _cells(claim: Claim) -> list[str]:
+    """Return the names of the claim's cells, with their rivals."""
     return [name for item in claim.items for name in (item.cell, item.rival) if name]
 
 
 def _what_would_decide(claim: Claim, data: Data, finding: Finding) -> str:
+    """Return a sentence on what would decide an inconclusive claim."""
     if claim.test in ("identical_to", "equals"):
         return finding.remedy
     runs = min(len(data.cells[name].runs) for name in _cells(claim))
     if runs < FEWEST_RUNS and claim.measure not in ("success_rate", ""):
         return f"A mean takes {FEWEST_RUNS} runs at least."
-    for factor in (factor for factor in _MORE_RUNS if factor * runs <= _MOST_RUNS):
+    for factor in _MORE_RUNS:
+        if factor * runs > _MOST_RUNS:
+            break
         if TESTS[claim.test](claim, replace(data, repeats=factor)).verdict != rules.INCONCLUSIVE:
             return (
                 f"About {factor:,} times the runs ({factor * runs:,} in place of {runs:,}) would "
@@ -64,7 +68,10 @@ def _what_would_decide(claim: Claim, data: Data, finding: Finding) -> str:
 
 
 def _caveat(claim: Claim, data: Data, verdict: str) -> str:
-    """A mean time may be far greater than any sample shows, so a verdict that denies it says so."""
+    """Return a sentence on rare long runs if the verdict bounds a mean time from above, else "".
+
+    A mean time may be far greater than any sample shows.
+    """
     needs_no_upper_bound = {
         "at_least": rules.CONSISTENT,
         "at_most": rules.CONTRADICTED,
@@ -82,22 +89,25 @@ def _caveat(claim: Claim, data: Data, verdict: str) -> str:
     )
 
 
-def _inequality(claim: Claim, data: Data) -> str:
+def _note_on_unequal_settings(claim: Claim, data: Data) -> str:
     pairs = ((data.cells[item.cell], data.cells[item.rival]) for item in claim.items if item.rival)
-    found = [one for own, rival in pairs for one in fairness.between(own, rival)]
-    return f"{UNEQUAL}: {fairness.in_words(found)}." if found else ""
+    inequalities = [one for own, rival in pairs for one in fairness.between(own, rival)]
+    return f"{UNEQUAL}: {fairness.in_words(inequalities)}." if inequalities else ""
 
 
 def judge(claim: Claim, data: Data, references: References) -> Finding:
+    """Return the finding on one claim, with any caveat, or with what would decide it."""
     claim = claim.among(data.cells)
     if not claim.items:
         text = (
             "No cell has the settings that the claim is about; only runs of those would decide it."
         )
         return Finding(rules.INCONCLUSIVE, text)
-    for name in _cells(claim) if claim.measure == "hypervolume" else ():
-        if cause := misplaced_reference(data.cells[name], references):
-            return Finding(rules.INCONCLUSIVE, f"No verdict can rest on these volumes. {cause}.")
+    if claim.measure == "hypervolume":
+        for name in _cells(claim):
+            if cause := misplaced_reference(data.cells[name], references):
+                text = f"No verdict can rest on these volumes. {cause}."
+                return Finding(rules.INCONCLUSIVE, text)
     is_exact = claim.test in ("identical_to", "equals")
     if not is_exact and any(data.cells[name].is_one_run for name in _cells(claim)):
         text = "A seed call in the code has made all runs of a cell one run; remove that call."
@@ -110,7 +120,7 @@ def judge(claim: Claim, data: Data, references: References) -> Finding:
         more = _what_would_decide(claim, data, finding)
     else:
         more = _caveat(claim, data, finding.verdict)
-    sentences = finding.measurement, more, _inequality(claim, data)
+    sentences = finding.measurement, more, _note_on_unequal_settings(claim, data)
     return replace(finding, measurement=" ".join(filter(None, sentences)))
 
 
@@ -124,8 +134,10 @@ def judge_all(
     references: References,
     reference: str | None,
 ) -> list[dict[str, Any]]:
-    """For each claim, the `COLUMNS`, its `test` and `evidence`, and what the report says of it:
-    whether it `is_shipped`, whether it `is_whole` (all its cells were run), their `runs`, and the
+    """Return a record of the verdict on each claim.
+
+    It has the `COLUMNS`, the claim's `test` and `evidence`, and what the report says of it: whether
+    it `is_shipped`, whether it `is_whole` (all its cells were run), their `runs`, and the
     `least_rate` of success among them.
     """
     traced = {
@@ -135,22 +147,18 @@ def judge_all(
         for name in ("generation", claim.measure)
     }
     if any(claim.measure in (*COUNTS, WAIT) for claim in claims):
-        traced |= {*COUNTS}
+        traced.update(COUNTS)
     runs = read_table(runs_file, fronts=needs_fronts(references), traced=sorted(traced)).by_identity
     cells = {name: runs[identity] for name, identity in identities.items() if identity in runs}
-    data, verdicts = Data(cells, {name: names[identities[name]] for name in cells}, reference), []
+    data = Data(cells, {name: names[identities[name]] for name in cells}, reference)
+    verdicts = []
     for claim in claims:
         finding = judge(claim, data, references)
         judged = claim.among(cells)
         counts = sorted({len(cells[name].runs) for name in _cells(judged)})
-        said = (experiment, claim.name, claim.kind, claim.source, claim.says)
-        row: dict[str, Any] = dict(
-            zip(
-                COLUMNS,
-                (*said, finding.verdict, finding.measurement, rule_text(claim)),
-                strict=True,
-            )
-        )
+        claim_fields = (experiment, claim.name, claim.kind, claim.source, claim.says)
+        finding_fields = (finding.verdict, finding.measurement, rule_text(claim))
+        row: dict[str, Any] = dict(zip(COLUMNS, (*claim_fields, *finding_fields), strict=True))
         row |= {"test": claim.test, "evidence": finding.evidence, "runs": counts}
         rates = [cells[item.cell].column("success").mean() for item in judged.items]
         row["least_rate"] = min(rates, default=0)

@@ -1,7 +1,8 @@
 """The rules that turn estimates into verdicts. tests/calibration.py measures how often they err.
 
 A claim is contradicted if one of its cells is, at level `ALPHA` shared among them. It is consistent
-only if every one of its cells, each at level `ALPHA`, rules out a stated error.
+only if every one of its cells, each at level `ALPHA`, rules out a stated error. The argument
+`family` is the number of tests that share the level.
 """
 
 from collections.abc import Sequence
@@ -21,7 +22,9 @@ from spea2plus.analysis.claims.estimate import (
 from spea2plus.analysis.statistics import rank_test
 
 ALPHA = 0.01
-CONSISTENT, CONTRADICTED, INCONCLUSIVE = "consistent", "contradicted", "inconclusive"
+CONSISTENT = "consistent"
+CONTRADICTED = "contradicted"
+INCONCLUSIVE = "inconclusive"
 NOT_AT_THESE_SIZES = "not at these sizes"  # In place of "contradicted", for claims on growth.
 POINTS = 0.05  # The error that a success rate must rule out: 100 of 100 runs show no more.
 FACTOR = 1.5  # Likewise for a published mean, which often rests on 30 runs.
@@ -29,7 +32,7 @@ CHANCE = 0.2  # Likewise for the chance that one cell's run is shorter than anot
 
 
 class Outcome(NamedTuple):
-    """Of one cell, pair or curve: an estimate with its bounds at `ALPHA`, and what they say."""
+    """The result for one cell, pair or curve: an estimate, its bounds at `ALPHA`, and judgment."""
 
     estimate: float
     low: float
@@ -40,28 +43,29 @@ class Outcome(NamedTuple):
 
 
 def verdict(outcomes: Sequence[Outcome], if_refuted: str = CONTRADICTED) -> str:
+    """Return the verdict on a claim, from the outcomes of all its cells, pairs or curves."""
     if any(outcome.refutes for outcome in outcomes):
         return if_refuted
     return CONSISTENT if outcomes and all(o.supports for o in outcomes) else INCONCLUSIVE
 
 
 def unseen_share(runs: int) -> float:
-    """The greatest share that a kind of run can have, and yet be missed by all of these."""
+    """Return the greatest share that a kind of run can have, and yet be missed by so many runs."""
     return float(1 - ALPHA ** (1 / runs))
 
 
 def slack(bound: float, sign: int) -> float:
-    """How far beyond its bound a success rate may lie unnoticed."""
+    """Return how far beyond its bound a success rate may lie unnoticed."""
     return min(POINTS, (1 - bound if sign > 0 else bound) / 2)
 
 
 def bounded(
     estimate: Estimate, bound: float, sign: int, family: int, *, strictly: bool = False
 ) -> Outcome:
-    """At most `bound` if `sign` is 1, and at least if it is -1."""
+    """Test that the truth is at most `bound` if `sign` is 1, or at least `bound` if it is -1."""
 
     def excess(level: float) -> list[float]:
-        """The least and the greatest amount by which the truth may be beyond the bound."""
+        """Return the least and the greatest amount by which the truth may exceed the bound."""
         return sorted(sign * (end - bound) for end in estimate.bounds(level))
 
     least, greatest = excess(ALPHA)
@@ -75,6 +79,7 @@ def bounded(
 
 
 def below(first: Estimate, second: Estimate, family: int) -> Outcome:
+    """Test that the first mean is less than the second."""
     low, high = difference(first, second, ALPHA)
     refutes = difference(first, second, ALPHA / family)[0] > 0
     return Outcome(first.mean - second.mean, low, high, refutes, high < 0, low > 0)
@@ -83,43 +88,47 @@ def below(first: Estimate, second: Estimate, family: int) -> Outcome:
 def same(
     first: Estimate, second: Estimate, margin: float, family: int, *, relative: bool
 ) -> Outcome:
-    share, amount = (margin * np.sign(second.mean), 0) if relative else (0, margin)
+    """Test that two means differ by less than `margin`, a share of the second if `relative`."""
+    share = margin * np.sign(second.mean) if relative else 0
+    amount = 0 if relative else margin
 
     def beyond(level: float) -> tuple[Any, Any]:
-        """Bounds on how far the first lies above the upper limit, and above the lower one."""
+        """Return bounds on how far the first lies above the upper limit, and above the lower."""
         over = np.array(difference(first, second, level, 1 + share)) - amount
         under = np.array(difference(first, second, level, 1 - share)) + amount
         rounding = 1e-14 * max(abs(first.mean), abs(second.mean))  # 0.8 is just 0.1 above 0.7.
+        # Multiplying by the masks sets whatever is within rounding to zero.
         return over * (abs(over) > rounding), under * (abs(under) > rounding)
 
-    (over, under), (surely_over, surely_under) = beyond(ALPHA), beyond(ALPHA / family)
-    refutes, supports = surely_over[0] > 0 or surely_under[1] < 0, over[1] < 0 < under[0]
+    over, under = beyond(ALPHA)
+    surely_over, surely_under = beyond(ALPHA / family)
+    refutes = surely_over[0] > 0 or surely_under[1] < 0
+    supports = over[1] < 0 < under[0]
     low, high = difference(first, second, ALPHA)
     leans = over[0] > 0 or under[1] < 0
     return Outcome(first.mean - second.mean, low, high, refutes, supports, leans)
 
 
 def agrees(here: Estimate, there: Estimate, family: int) -> Outcome:
-    """With a published mean, as a ratio."""
+    """Test that the mean `here` agrees with the published one `there`, by their ratio."""
     if here.runs < FEWEST_RUNS or here.mean <= 0:
         return Outcome(here.mean / there.mean, 0, np.inf, False, False)
-    middle, error = (
-        np.log(here.mean / there.mean),
-        np.hypot(here.error / here.mean, there.error / there.mean),
-    )
+    middle = np.log(here.mean / there.mean)
+    error = np.hypot(here.error / here.mean, there.error / there.mean)
 
     def bounds(level: float) -> tuple[float, float]:
         half = quantile(level, min(here.runs, there.runs)) * error
         return np.exp(middle - half), np.inf if here.is_censored else np.exp(middle + half)
 
-    (low, high), (surely_low, surely_high) = bounds(ALPHA), bounds(ALPHA / 2 / family)
+    low, high = bounds(ALPHA)
+    surely_low, surely_high = bounds(ALPHA / 2 / family)
     supports = 1 / FACTOR < low <= 1 <= high < FACTOR
     refutes = not surely_low <= 1 <= surely_high
     return Outcome(np.exp(middle), low, high, refutes, supports, not low <= 1 <= high)
 
 
 def unlikeness(first: Any, second: Any) -> tuple[float, float, float]:
-    """Of two samples of times: the chance that the first is less, their distance, and a p-value.
+    """Return the chance that the first sample's time is less, the samples' distance, and a p.
 
     The distance is the greatest difference between the shares of runs finished by some time. A rank
     test misses distributions that cross, so that distance and the final shares are tested too.
@@ -132,14 +141,22 @@ def unlikeness(first: Any, second: Any) -> tuple[float, float, float]:
 
 
 def alike(chance: float, p: float, runs: tuple[int, int], family: int) -> Outcome:
-    """Two distributions, by their `unlikeness`. The spread is that of equal ones without ties."""
+    """Test that two distributions are alike, from the chance and the p of their `unlikeness`.
+
+    The interval has the spread of equal distributions without ties.
+    """
     half = quantile(ALPHA, max(min(runs), 2)) * np.sqrt((sum(runs) + 1) / (12 * runs[0] * runs[1]))
     supports = abs(chance - 0.5) + half < CHANCE
     return Outcome(chance, chance - half, chance + half, p < ALPHA / family, supports, p < ALPHA)
 
 
-def moved(first: Estimate, last: Estimate, allowed: float, sign: int, family: int) -> Outcome:
-    """The factor between two ratios. With `sign` 1 it may rise by `allowed`, with -1 fall."""
+def ratio_change(
+    first: Estimate, last: Estimate, allowed: float, sign: int, family: int
+) -> Outcome:
+    """Test that a ratio rises (`sign` 1) or falls (-1) by no more than the factor `allowed`.
+
+    The outcome's estimate is the factor from `first` to `last`.
+    """
 
     def logarithm(level: float) -> Any:
         return np.array(of_logarithms(np.array([-1, 1]), [first, last], level))
@@ -153,7 +170,7 @@ def moved(first: Estimate, last: Estimate, allowed: float, sign: int, family: in
 
 
 class Step(NamedTuple):
-    """What was seen from one size to another."""
+    """The outcome of a test of growth between two sizes."""
 
     start: float
     end: float
@@ -162,7 +179,7 @@ class Step(NamedTuple):
 
 
 def growth(sizes: Sequence[float], ratios: Sequence[Estimate], sign: int, family: int) -> Step:
-    """Whether the ratio stays level over the larger half of three or more ascending sizes.
+    """Test that the ratio stays level over the larger half of three or more ascending sizes.
 
     Terms of lower order move it at any size, so it may move by the square root of the factor by
     which ln n grows. A ratio that falls and then rises must not pass, so the last step counts too.
@@ -170,10 +187,11 @@ def growth(sizes: Sequence[float], ratios: Sequence[Estimate], sign: int, family
 
     def step(start: int) -> Step:
         allowed = np.sqrt(np.log(sizes[-1]) / np.log(max(sizes[start], 2)))
-        outcome = moved(ratios[start], ratios[-1], allowed, sign, 2 * family)
+        outcome = ratio_change(ratios[start], ratios[-1], allowed, sign, 2 * family)
         return Step(sizes[start], sizes[-1], allowed, outcome)
 
-    whole, last = step(-max((len(sizes) + 1) // 2, 3)), step(-2)
+    whole = step(-max((len(sizes) + 1) // 2, 3))
+    last = step(-2)
     return last if last.outcome.refutes and not whole.outcome.refutes else whole
 
 
@@ -184,24 +202,30 @@ def dependence(
     sign: int,
     family: int,
 ) -> Step:
-    """Whether the ratio stays level as another variable of the formula grows, at one n.
+    """Test that the ratio stays level as another variable of the formula grows, at one n.
 
     It may move by half the formula's own change, on a logarithmic scale, and always by 2.
     """
     allowed = max(np.exp(abs(np.log(formula[-1] / formula[0])) / 2), 2)
-    return Step(values[0], values[-1], allowed, moved(ratios[0], ratios[-1], allowed, sign, family))
+    return Step(
+        values[0], values[-1], allowed, ratio_change(ratios[0], ratios[-1], allowed, sign, family)
+    )
 
 
 def rise_weights(sizes: Sequence[float]) -> Any:
-    """For the exponent of n on the larger half of the sizes, less that on the smaller half."""
-    half, weights = (len(sizes) + 1) // 2, np.zeros(len(sizes))
+    """Return weights that give the exponent of n on the larger sizes less that on the smaller.
+
+    Each of the two groups is half of the sizes.
+    """
+    half = (len(sizes) + 1) // 2
+    weights = np.zeros(len(sizes))
     weights[-half:] += slope_weights(sizes[-half:])
     weights[:half] -= slope_weights(sizes[:half])
     return weights
 
 
 def steepening(sizes: Sequence[float], means: Sequence[Estimate], formula: Sequence[float]) -> Step:
-    """Whether the mean's exponent of n rises by at least half as much as an exponential formula's.
+    """Test that the mean's exponent of n rises at least half as much as an exponential formula's.
 
     A steep polynomial outgrows an exponential at first, but keeps its exponent. One that starts
     from a floor, such as a large first population, steepens early; so the last three sizes must.
@@ -214,5 +238,6 @@ def steepening(sizes: Sequence[float], means: Sequence[Estimate], formula: Seque
         outcome = Outcome(estimate, low, high, False, low > needed, high < needed)
         return Step(sizes[start], sizes[-1], needed, outcome)
 
-    whole, last = rise(0), rise(-3)
+    whole = rise(0)
+    last = rise(-3)
     return last if last.outcome.leans else whole

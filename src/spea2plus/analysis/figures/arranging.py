@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from spea2plus.analysis.curves import Curve, Panel, Point, arrange, differing, grouped, values_of
 from spea2plus.analysis.figures import style
-from spea2plus.analysis.naming import present
+from spea2plus.analysis.naming import current_naming
 from spea2plus.analysis.wording import Name
 from spea2plus.config.measures import OF_TIMES
 from spea2plus.declaration.spelling import fold
@@ -20,7 +20,7 @@ _Item = TypeVar("_Item")
 
 
 def without_chance_defaults(points: list[Point]) -> list[Point]:
-    """Write a default as its number if it has just one, which other cells state.
+    """Return the points with a default as its number, if it has just one and others state that.
 
     A table gives `rate: 0.1` at n = 10 as the default 1/n, which would take it off its curve.
     """
@@ -31,7 +31,10 @@ def without_chance_defaults(points: list[Point]) -> list[Point]:
 
     for name, values in differing(points).items():
         meant = {point.cell.row.get(name) for point in points if is_default(point, name)}
-        if len(meant) == 1 and isinstance(number := meant.pop(), int | float) and number in values:
+        if len(meant) != 1:
+            continue
+        number = meant.pop()
+        if isinstance(number, int | float) and number in values:
             points = [
                 Point(p.cell, p.written | {name: number}) if is_default(p, name) else p
                 for p in points
@@ -44,13 +47,14 @@ def _problems(*curves: Curve) -> list[str]:
 
 
 def _with_problem(name: Name, problem: str) -> Name:
+    """Return the name with the problem added, unless its label spells the problem out."""
     label = fold(name.get("label", [""])[0])
-    is_said = any(fold(word) in label for word in (problem, present().title(problem)))
-    return name if is_said else {**name, "problem": [problem]}
+    is_in_label = any(fold(word) in label for word in (problem, current_naming().title(problem)))
+    return name if is_in_label else {**name, "problem": [problem]}
 
 
-def _titled(name: Name, problem: str) -> Name:
-    """A panel's name with its problem, which comes before its sizes."""
+def _title_with_problem(name: Name, problem: str) -> Name:
+    """Return a panel's name with its problem, which comes before its sizes."""
     named = _with_problem(name, problem)
     return dict(
         sorted(named.items(), key=lambda part: part[0] not in ("label", "algorithm", "problem"))
@@ -58,7 +62,7 @@ def _titled(name: Name, problem: str) -> Name:
 
 
 def naming_problems(curves: Sequence[Curve]) -> list[Curve]:
-    """Add to each name its problem, for which a label stands only if it spells it out."""
+    """Return the curves with their problems in their names, unless a label spells that out."""
     return [replace(c, name=_with_problem(c.name, _problems(c)[0])) for c in curves]
 
 
@@ -71,8 +75,8 @@ def _rival(point: Point) -> tuple[Any, Any]:
 
 
 def rival_name(point: Point) -> str:
-    """Its label, or else its algorithm as that is shown."""
-    return point.cell.settings["label"] or present().title(point.written["algorithm"])
+    """Return the point's label, or else its algorithm's display name."""
+    return point.cell.settings["label"] or current_naming().title(point.written["algorithm"])
 
 
 def _without_defaults(panels: list[Panel]) -> list[Panel]:
@@ -80,20 +84,25 @@ def _without_defaults(panels: list[Panel]) -> list[Panel]:
     cells = {_rival(own[0]): [p.cell for p in own] for own in grouped(_points(panels), _rival)}
 
     @cache
-    def goes(setting: str, rival: tuple[Any, Any]) -> bool:
+    def is_only_default(setting: str, rival: tuple[Any, Any]) -> bool:
         return only_defaults(setting, cells[rival])
 
     def brief(curve: Curve) -> Curve:
         if curve.name.keys().isdisjoint(["algorithm", "label"]):
             return curve
         rival = _rival(curve.points[0])
-        return replace(curve, name={n: v for n, v in curve.name.items() if not goes(n, rival)})
+        return replace(
+            curve, name={n: v for n, v in curve.name.items() if not is_only_default(n, rival)}
+        )
 
     return [replace(panel, curves=list(map(brief, panel.curves))) for panel in panels]
 
 
 def _with_brief_titles(panels: list[Panel]) -> list[Panel]:
-    """Off bits, a problem or an instance stands for its space and its n, if it has just one."""
+    """Leave sense, space and n out of the titles, if a problem or an instance implies them.
+
+    Panels whose cells are all on bits keep their titles.
+    """
     if all(point.cell.is_on_bits for point in _points(panels)):
         return panels
     for setting in ("sense", "space", "n"):
@@ -105,7 +114,7 @@ def _with_brief_titles(panels: list[Panel]) -> list[Panel]:
 
 
 def task_axes(points: Sequence[Point], x: str | None = None) -> list[str]:
-    """The settings that give each task a panel, short of those that only follow x."""
+    """Return the settings that give each task a panel, except those that only follow x."""
     of_tasks = {name for point in points for name, _ in task_of(point.cell)}
     axes = [name for name in differing(points) if name in of_tasks and name != x]
     if x not in of_tasks:
@@ -135,7 +144,10 @@ def parted_by(points: list[Point], axes: Sequence[str]) -> list[Point]:
 
 
 def share_a_scale(panels: Sequence[Panel], measure: str) -> bool:
-    """Rates always do, times on one problem, and other measures on one task."""
+    """Return whether the panels can have one vertical scale.
+
+    Rates always can, times on one problem, and other measures on one task.
+    """
     if measure == "success_rate":
         return True
     cells = [point.cell for point in _points(panels)]
@@ -145,14 +157,17 @@ def share_a_scale(panels: Sequence[Panel], measure: str) -> bool:
 
 
 def curves_to_draw(points: list[Point], x: str | None, runs: Runs | None = None) -> list[Curve]:
-    """Those of an untitled panel. They name their problems if they or the `runs` have several."""
+    """Return the curves of a single panel without a title.
+
+    They name their problems if the `runs`, or else the points, have several.
+    """
     curves = _without_defaults(arrange(points, x))[0].curves
     cells = runs.cells if runs else [point.cell for point in points]
     return naming_problems(curves) if len({c.row["problem"] for c in cells}) > 1 else curves
 
 
-def _shared_out(items: list[_Item], key: Callable[[_Item], Hashable], most: int) -> list[_Item]:
-    """The items, reordered so that each key has its share of the first `most`."""
+def _interleaved(items: list[_Item], key: Callable[[_Item], Hashable], most: int) -> list[_Item]:
+    """Return the items, reordered so that each key has its share of the first `most`."""
     groups = grouped(range(len(items)), lambda i: key(items[i]))
     in_turn = [i for i in chain(*zip_longest(*groups)) if i is not None]
     return [items[i] for i in (*sorted(in_turn[:most]), *in_turn[most:])]
@@ -165,7 +180,7 @@ def panels_to_draw(
     axes: Sequence[str],
     most: int = style.MOST_PANELS,
 ) -> list[Panel]:
-    """A panel for each combination of `axes`.
+    """Return a panel for each combination of `axes`.
 
     If the runs have several problems, titles or curves name them, and the first `most` show each.
     """
@@ -175,6 +190,8 @@ def panels_to_draw(
     if any(len(_problems(*panel.curves)) > 1 for panel in panels):
         panels = [replace(panel, curves=naming_problems(panel.curves)) for panel in panels]
     else:
-        panels = [replace(p, name=_titled(p.name, *_problems(*p.curves))) for p in panels]
+        panels = [
+            replace(p, name=_title_with_problem(p.name, *_problems(*p.curves))) for p in panels
+        ]
     panels = _with_brief_titles(panels)
-    return _shared_out(panels, lambda panel: tuple(_problems(*panel.curves)), most)
+    return _interleaved(panels, lambda panel: tuple(_problems(*panel.curves)), most)

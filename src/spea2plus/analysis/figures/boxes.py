@@ -52,12 +52,12 @@ def _draw_box(ax: Any, place: int, values: Any, look: dict[str, Any]) -> None:
 
 
 def _name_the_boxes(figure: Figure, labels: dict[Any, list[str]]) -> None:
-    """If all panels have the same rivals, only the lowest ones name them."""
+    """Write each box's rival beneath it; only in the lowest panels if all have the same rivals."""
     are_alike = len({tuple(own) for own in labels.values()}) == 1
     named = lowest_panels(figure) if are_alike else list(labels)
     for ax, own in labels.items():
-        room = (figure.get_figwidth() / ax.get_gridspec().ncols - 0.6) / len(own)
-        is_crowded = max(map(style.width_of, own)) > 0.95 * room
+        box_width = (figure.get_figwidth() / ax.get_gridspec().ncols - 0.6) / len(own)
+        is_crowded = max(map(style.width_of, own)) > 0.95 * box_width
         tilt: Any = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
         shown = [style.wrapped(label, 1.2) if ax in named else "" for label in own]
         ax.set_xticks(range(len(own)), shown, **tilt)
@@ -65,25 +65,31 @@ def _name_the_boxes(figure: Figure, labels: dict[Any, list[str]]) -> None:
 
 
 def draw_boxes(runs: Runs, request: Request) -> Figure:
-    points, frame = without_chance_defaults(points_of(runs.cells)), request.frame or Frame()
+    """Draw a panel for each task, with a box for each rival."""
+    points = without_chance_defaults(points_of(runs.cells))
+    frame = request.frame or Frame()
     axes = [*task_axes(points), *(name for name in differing(points) if name in CONDITIONS)]
     if request.panels is not None:
-        points, axes = parted_by(points, request.panels), list(request.panels)
+        points = parted_by(points, request.panels)
+        axes = list(request.panels)
     panels = panels_to_draw(runs, points, None, axes)
     is_shared = share_a_scale(panels, request.y)
     figure, drawn, looks = make_panels(panels, None, frame, sharey=is_shared)
-    heights, has_bounds = {}, False
+    heights = {}
+    has_bounds = False
     for ax, panel, names in drawn:
         heights[ax] = np.empty(0)
         for place, (curve, name) in enumerate(zip(panel.curves, names, strict=True)):
             values, is_bound = values_at_the_end(curve.points[0].cell, request.y)
-            if len(values := values[~np.isnan(values)]):
+            values = values[~np.isnan(values)]
+            if len(values):
                 _draw_box(ax, place, values, looks[name])
             if is_bound:
                 ax.plot(
                     place, values.max(), color=looks[name]["color"], clip_on=False, **LOWER_BOUND
                 )
-            heights[ax], has_bounds = np.r_[heights[ax], values], has_bounds or is_bound
+            heights[ax] = np.r_[heights[ax], values]
+            has_bounds = has_bounds or is_bound
     everything = np.concatenate(list(heights.values()))
     if request.log and not (everything > 0).all():
         raise InputError(f"log: {request.y} is not positive in every run")
@@ -92,8 +98,9 @@ def draw_boxes(runs: Runs, request: Request) -> Figure:
             ax, "y", everything if is_shared else own, logarithmic=bool(request.log), strictly=True
         )
     _name_the_boxes(figure, {ax: [looks[n]["label"] for n in names] for ax, _, names in drawn})
-    for ax in lowest_panels(figure) if frame.xlabel else ():
-        ax.set_xlabel(frame.xlabel)
+    if frame.xlabel:
+        for ax in lowest_panels(figure):
+            ax.set_xlabel(frame.xlabel)
     handles = handles_of(looks) if frame.legend else []
     if has_bounds:
         handles.append(Line2D([], [], color="0.35", label="Some runs unfinished", **LOWER_BOUND))
@@ -102,6 +109,7 @@ def draw_boxes(runs: Runs, request: Request) -> Figure:
 
 
 def numbers_of_boxes(cell: CellRuns, request: Request) -> Iterator[dict[str, Any]]:
+    """Yield each run's seed and value."""
     values = values_at_the_end(cell, request.y)[0]
     for seed, value in zip(cell.runs["seed"].tolist(), values, strict=True):
         yield {"seed": int(seed), request.y: value}

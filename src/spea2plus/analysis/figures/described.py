@@ -1,4 +1,4 @@
-"""A figure that a user describes, and its numbers."""
+"""Figures that a user describes by `x` and `y`, their numbers, and the public function `plot`."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -42,11 +42,13 @@ from spea2plus.settings.tasks import by_task
 from spea2plus.support.errors import InputError
 
 _DASHES = ("-", (0, (1, 1)), (0, (6, 2, 1, 2)), (0, (6, 2)), (0, (3, 3)), (0, (9, 2, 1, 2, 1, 2)))
-_SIZES = ["estimate", "low", "high"]
+_VALUE_COLUMNS = ["estimate", "low", "high"]
 
 
 class Described:
-    """A figure's keys applied to runs. `tables` has each panel's points and formulas.
+    """A user's description of a figure, applied to runs.
+
+    `tables` has the points and the formulas' values of each panel.
 
     With `as_written`, curves are parted and named by the cells' spelling and labels alone, as the
     columns that a user's LaTeX refers to are.
@@ -65,7 +67,8 @@ class Described:
             return find(runs.cells[number])
 
         self._runs = runs
-        self.plot = plot = read_plot(keys, [cell.row for cell in runs.cells], measures)
+        plot = read_plot(keys, [cell.row for cell in runs.cells], measures)
+        self.plot = plot
         cells = [cell for cell, is_shown in zip(runs.cells, plot.shown, strict=True) if is_shown]
         if plot.x != TIME:
             refuse_mixed_pools(cells, plot.y)
@@ -82,7 +85,7 @@ class Described:
                 self._panels = [Panel({}, curves_to_draw(points, along))]
         shown = self._panels[: style.MOST_PANELS]
         names, self._looks = looks_of([curve for panel in shown for curve in panel.curves])
-        places = sorted({place for c in cells if (place := c.row.get(plot.x)) is not None})
+        places = sorted({cell.row.get(plot.x) for cell in cells} - {None})
         remaining = iter(names)
         self.tables = [
             self._table(panel.curves, list(islice(remaining, len(panel.curves))), places)
@@ -90,13 +93,14 @@ class Described:
         ]
 
     def _table(self, curves: list[Curve], names: list[str], places: list[Any]) -> pd.DataFrame:
+        """Return one panel's points and the formulas' values there, all divided by `divide_by`."""
         plot = self.plot
         table = points_table(curves, names, plot.x, plot.y, places)
         rows = [
             cell.row | {plot.x: x} for cell, x in zip(table.cell, table.x.tolist(), strict=True)
         ]
         divisor = np.array([calculate(plot.divide_by or "1", row) for row in rows])
-        table[_SIZES] = table[_SIZES].div(divisor, axis=0)
+        table[_VALUE_COLUMNS] = table[_VALUE_COLUMNS].div(divisor, axis=0)
         for i, (_, formula) in enumerate(plot.curves, 1):
             values = np.full(len(rows), np.nan)
             for j, row in enumerate(rows):
@@ -106,24 +110,27 @@ class Described:
         return table
 
     def _formulas(self, points: pd.DataFrame) -> dict[tuple[int, str], pd.Series]:
-        """Each formula's values by its number and its series, or "" where all series share them."""
-        found = {}
+        """Return each formula's values, by its number and a series, or "" if all share them."""
+        formulas = {}
         for i in range(len(self.plot.curves)):
-            table = points.dropna(subset=(column := f"curve_{i + 1}"))
-            if ((values := table.groupby("x")[column]).nunique() == 1).all():
-                found[i, ""] = values.first()
+            column = f"curve_{i + 1}"
+            table = points.dropna(subset=column)
+            values = table.groupby("x")[column]
+            if (values.nunique() == 1).all():
+                formulas[i, ""] = values.first()
             else:
                 for name, part in table.groupby("series", sort=False):
-                    found[i, name] = part.set_index("x")[column]
-        return found
+                    formulas[i, name] = part.set_index("x")[column]
+        return formulas
 
     def for_pgfplots(self) -> pd.DataFrame:
-        """A column for each line, under a name that needs no quoting."""
+        """Return the numbers with a column for each line, under a name that needs no quoting."""
         (table,) = self.tables
         words = as_words(table.series.unique(), [self.plot.x])
         columns: dict[str, Any] = {}
         for name, part in table.groupby("series", sort=False):
-            part, word = part.set_index("x"), words[name]
+            part = part.set_index("x")
+            word = words[name]
             columns |= {word: part.estimate, f"{word}_low": part.low, f"{word}_high": part.high}
             if table.censored.any():
                 columns[f"{word}_censored"] = part.censored.astype(int)
@@ -132,6 +139,7 @@ class Described:
         return pd.DataFrame(columns).sort_index().rename_axis(self.plot.x).reset_index()
 
     def _draw_formulas(self, panel: Any, table: pd.DataFrame) -> dict[int, Any]:
+        """Draw the formulas into a panel, and return their handles for the legend by number."""
         handles = {}
         for (i, series), values in self._formulas(table).items():
             name, formula = self.plot.curves[i]
@@ -143,14 +151,19 @@ class Described:
         return handles
 
     def _draw_axes(self, panel: Any, table: pd.DataFrame, on_scale: pd.DataFrame) -> None:
-        """`on_scale` has the points of all panels that share its vertical axis."""
+        """Set a panel's scales and its horizontal label.
+
+        `on_scale` has the points of all panels that share its vertical axis.
+        """
         plot = self.plot
         style.set_scale(panel, "x", table.x, logarithmic="x" in plot.log, strictly=True)
         heights = on_scale.filter(regex=r"^(estimate|curve_\d+)$").to_numpy(float)
         style.set_scale(panel, "y", heights, logarithmic="y" in plot.log, strictly=True)
         if plot.divide_by and "y" not in plot.log and (on_scale.estimate >= 0).all():
-            if panel.get_ylim()[0] != 0:  # It is, if a panel on the same scale has been here.
-                panel.set_ylim(0, 1.1 * panel.get_ylim()[1])  # Or a level ratio would look steep.
+            # Start at 0, or a level ratio would look steep. A panel on the same scale may have
+            # done so already.
+            if panel.get_ylim()[0] != 0:
+                panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
         elif plot.y == "success_rate" and not plot.divide_by:
             panel.yaxis.set_major_formatter(PercentFormatter(1))
         usual = style.axis_name(plot.x, self._runs.parameters)
@@ -158,7 +171,8 @@ class Described:
 
     def draw(self, panels: Sequence[Any], *, is_shared: bool = False) -> list[Any]:
         """Draw into the panels, and return the legend's handles."""
-        plot, everything = self.plot, pd.concat(self.tables)
+        plot = self.plot
+        everything = pd.concat(self.tables)
         formulas: dict[int, Any] = {}
         if "y" in plot.log and not (everything.estimate > 0).any():
             raise InputError(f"log: {plot.y} is positive in no cell")
@@ -177,13 +191,17 @@ class Described:
         return handles
 
     def _size_of_one_panel(self) -> tuple[float, float]:
-        (width, height), frame = matplotlib.rcParams["figure.figsize"], self.plot.frame
+        width, height = matplotlib.rcParams["figure.figsize"]
+        frame = self.plot.frame
         if frame.width:
-            width, height = frame.width, min(frame.width * height / width, 1.6 + 0.25 * frame.width)
+            height = min(frame.width * height / width, 1.6 + 0.25 * frame.width)
+            width = frame.width
         return width, frame.height or height
 
     def figure(self) -> Figure:
-        frame, is_shared = self.plot.frame, share_a_scale(self._panels, self.plot.y)
+        """Draw and return the whole figure."""
+        frame = self.plot.frame
+        is_shared = share_a_scale(self._panels, self.plot.y)
         if len(self._panels) == 1:
             figure: Figure = style.StyledFigure(self._size_of_one_panel(), layout="constrained")
             panels = [figure.subplots()]
@@ -226,19 +244,22 @@ def plot(
     table = Runs(runs)
     with presenting(naming_in(table, names)):
         if ax is not None:
-            return _draw_into(ax, _described(table, keys, in_one_panel=True))
+            return _draw_into(ax, _read_described(table, keys, in_one_panel=True))
         with style.applied():
             if kind is not None:
-                return _of_kind(table, keys)
-            figure = _described(table, keys).figure()
+                return _draw_kind(table, keys)
+            figure = _read_described(table, keys).figure()
     from matplotlib import pyplot  # It chooses a backend, which the workflow does without.
 
-    # Then pyplot.show() and a notebook show it.
+    # Hand the figure to pyplot, so that pyplot.show() and a notebook show it.
     return pyplot.figure(FigureClass=lambda **ignored: figure)  # type: ignore[arg-type]
 
 
-def _of_kind(runs: Runs, keys: Mapping[str, Any]) -> Figure:
-    """Without a config, only the fronts of built-in problems are known."""
+def _draw_kind(runs: Runs, keys: Mapping[str, Any]) -> Figure:
+    """Draw a figure of the `kind` in `keys`.
+
+    Without a config, only the Pareto fronts of built-in problems are known.
+    """
     shown, request = read_request(runs, keys)
     _warn_of_absent(runs, keys, shown.cells)
     known: dict[Identity, Any] = {}
@@ -250,14 +271,17 @@ def _of_kind(runs: Runs, keys: Mapping[str, Any]) -> Figure:
     return draw_of_kind(shown, replace(request, known_fronts=known))
 
 
-def _described(runs: Runs, keys: Mapping[str, Any], *, in_one_panel: bool = False) -> Described:
+def _read_described(
+    runs: Runs, keys: Mapping[str, Any], *, in_one_panel: bool = False
+) -> Described:
+    """Return the `Described` figure, and warn of algorithms that it leaves out."""
     described = Described(runs, keys, in_one_panel=in_one_panel)
     _warn_of_absent(runs, keys, runs.only(described.plot.shown).cells)
     return described
 
 
 def _warn_of_absent(runs: Runs, keys: Mapping[str, Any], drawn: Sequence[CellRuns]) -> None:
-    """Name the algorithms that `where` lets in, and that have nothing to show."""
+    """Warn of the algorithms that `where` lets in, but that have nothing to show."""
     wanted = runs
     if keys["where"] is not None:
         wanted = runs.only(chosen(keys["where"], [cell.row for cell in runs.cells]))
@@ -272,9 +296,13 @@ def _warn_of_absent(runs: Runs, keys: Mapping[str, Any], drawn: Sequence[CellRun
 
 
 def _draw_into(ax: Any, described: Described) -> Figure:
-    handles, place = described.draw([ax]), described.plot.frame.legend
+    """Draw the curves and the legend into the user's axes, and return their figure."""
+    handles = described.draw([ax])
+    place = described.plot.frame.legend
     if handles and place != "none":
-        beneath = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
+        placement: dict[str, Any] = {"loc": place}
+        if place == "below":
+            placement = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
         labels = [handle.get_label() for handle in handles]
-        ax.legend(handles, labels, **beneath if place == "below" else {"loc": place})
+        ax.legend(handles, labels, **placement)
     return ax.figure

@@ -1,4 +1,4 @@
-"""What the verdicts of an experiment rest on, against the value that decides them."""
+"""The automatic figure `evidence`: what verdicts rest on, against the value that decides them."""
 
 import json
 from math import ceil
@@ -22,6 +22,7 @@ _MOST_LISTED = 30
 
 
 def _draw_over_n(panel: Any, title: str, group: pd.DataFrame) -> None:
+    """Draw one claim's ratios over n, with a line at the value that decides, if any."""
     looks = style.looks(list(group.series.unique()))
     draw_curves(panel, group.assign(censored=False), looks)
     style.set_scale(
@@ -29,7 +30,8 @@ def _draw_over_n(panel: Any, title: str, group: pd.DataFrame) -> None:
     )
     is_wide = bool(group.estimate.max() > 30 * group.estimate.min() > 0)
     style.set_scale(panel, "y", group.estimate, logarithmic=is_wide)
-    if np.isfinite(target := group.target.iloc[0]):
+    target = group.target.iloc[0]
+    if np.isfinite(target):
         panel.axhline(target, color="black", linewidth=1)
     if not is_wide:
         panel.set_ylim(0, (1.5 if len(looks) > 5 else 1.1) * panel.get_ylim()[1])
@@ -38,6 +40,7 @@ def _draw_over_n(panel: Any, title: str, group: pd.DataFrame) -> None:
 
 
 def _shortened(title: str, group: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    """Return the title and the rows, cut to those farthest from the target if there are many."""
     if len(group) <= _MOST_LISTED:
         return title, group
     largest = (group.estimate - group.target).abs().nlargest(_MOST_LISTED // 2).index
@@ -45,7 +48,7 @@ def _shortened(title: str, group: pd.DataFrame) -> tuple[str, pd.DataFrame]:
 
 
 def draw_evidence(runs: Runs, request: Request) -> Figure:
-    """Ratios over n come first, a panel for each claim, then lists, then the `published` claims."""
+    """Draw a panel of ratios over n for each claim, then lists, then the `published` claims."""
     verdicts = json.loads(request.files["verdicts"].read_bytes())
     evidence = pd.DataFrame(
         [
@@ -57,16 +60,19 @@ def draw_evidence(runs: Runs, request: Request) -> Figure:
     if evidence.empty:
         return style.panels(["There is nothing to draw for these claims"])[0]
     evidence["series"] = evidence.series.map(with_names)
-    repeated = evidence[is_published := evidence.test == "published"]
+    is_published = evidence.test == "published"
+    published = evidence[is_published]
     groups = list(evidence[~is_published].groupby("measure", sort=False))[: style.MOST_PANELS]
     ratios = [(title, group) for title, group in groups if group.x.notna().all()]
     lists = [_shortened(title, group) for title, group in groups if group.x.isna().any()]
     columns = min(len(ratios), 3)
     rows = ceil(len(ratios) / 3)
-    sizes = [(0.3 + 3.2 * columns, _ROW_HEIGHT * rows)] * bool(ratios) + [
-        list_size(g) for _, g in lists
-    ]
-    sizes += [ratios_size(repeated)] if len(repeated) else []
+    sizes: list[tuple[float, float]] = []
+    if ratios:
+        sizes.append((0.3 + 3.2 * columns, _ROW_HEIGHT * rows))
+    sizes += [list_size(group) for _, group in lists]
+    if len(published):
+        sizes.append(ratios_size(published))
     widths, heights = zip(*sizes, strict=True)
     figure = Figure((max(widths), sum(heights)), layout="constrained")
     parts = list(figure.subfigures(len(sizes), 1, squeeze=False, height_ratios=heights).ravel())
@@ -74,10 +80,11 @@ def draw_evidence(runs: Runs, request: Request) -> Figure:
         part = parts.pop(0)
         for place, (title, group) in enumerate(ratios, 1):
             _draw_over_n(part.add_subplot(rows, columns, place), title, group)
-    if len(repeated):
-        draw_ratios(parts.pop(), repeated)
+    if len(published):
+        draw_ratios(parts.pop(), published)
     for part, (title, group) in zip(parts, lists, strict=True):
         labeled = group.assign(series=group.series.map(style.text))
-        list_rows(panel := part.subplots(), labeled, style.text(title))
+        panel = part.subplots()
+        list_rows(panel, labeled, style.text(title))
         panel.axvline(group.target.iloc[0], color="black", linewidth=1)
     return figure

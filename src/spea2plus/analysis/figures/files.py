@@ -23,6 +23,7 @@ from spea2plus.support.files import replacing, write_text
 
 
 def _read_for(kind: Kind, runs_file: Path) -> Runs:
+    """Read the runs, with the fronts or the traces if this kind of figure needs them."""
     traced = (TIME, "covered") if kind.reads == "traces" else ()
     return read_table(
         runs_file, fronts=kind.reads == "fronts", traced=traced, measures=bool(traced)
@@ -35,6 +36,7 @@ def draw_automatic(
     known_fronts: Mapping[Identity, Any],
     naming: Naming | None = None,
 ) -> Figure:
+    """Draw the automatic figure of that name from the files in `inputs`."""
     runs = _read_for(KINDS[name], inputs["runs"])
     with presenting(naming or naming_in(runs)):
         return draw_of_kind(runs, Request(name, known_fronts=known_fronts, files=inputs))
@@ -47,6 +49,7 @@ def _draw_described(
     known_fronts: Mapping[Identity, Any],
     naming: Naming | None,
 ) -> Figure:
+    """Draw the figure that `keys` describe, and write its CSV file to `numbers` if given."""
     if kind := kind_of(keys):
         runs = _read_for(kind, runs_file)
         shown, request = read_request(runs, keys)
@@ -83,7 +86,9 @@ def write_figure(
                 )
             else:
                 figure = draw_automatic(name, inputs, known_fronts, naming)
-            for path in (path for kind, path in outputs.items() if kind != "csv"):
+            for kind, path in outputs.items():
+                if kind == "csv":
+                    continue
                 undated = {"metadata": {"CreationDate": None}} if path.suffix == ".pdf" else {}
                 with replacing(path) as partial:
                     figure.savefig(partial, format=path.suffix[1:], **undated)  # type: ignore[arg-type]

@@ -34,7 +34,7 @@ _DENSE = 500  # So many known vectors would hide the runs, and are drawn faintly
 
 
 def attainment_surfaces(cell: CellRuns) -> list[Any]:
-    """The corners of what the best run, half the runs and all runs dominate, in order.
+    """Return the sorted corners of what the best run, half the runs and all runs dominate.
 
     A run that ends with an empty population dominates nothing, so a surface may have no corner.
     """
@@ -51,22 +51,21 @@ def attainment_surfaces(cell: CellRuns) -> list[Any]:
     return surfaces
 
 
-def _look_of(known: Any) -> Any:
+def _look_of_known(known: Any) -> Any:
     return _KNOWN if len(known) < _DENSE else _FAINT
 
 
 def _staircase(corners: Any, floor: Any) -> Any:
-    """The boundary of the region that the corners dominate, as far as the worst point `floor`."""
+    """Return the boundary of what the corners dominate, as far as the worst point `floor`."""
     if not len(corners):
         return np.array([floor])
-    x, y = (
-        np.r_[floor[0], np.repeat(corners[:, 0], 2)],
-        np.r_[np.repeat(corners[:, 1], 2), floor[1]],
-    )
+    x = np.r_[floor[0], np.repeat(corners[:, 0], 2)]
+    y = np.r_[np.repeat(corners[:, 1], 2), floor[1]]
     return np.c_[x, y]
 
 
 def _note_absent(figure: Figure, runs: Runs, points: list[Point]) -> None:
+    """Add a note above the figure on the problems that have no front to draw."""
     shown = {point.cell.row["problem"] for point in points}
     problems = dict.fromkeys(cell.row["problem"] for cell in runs.cells)
     if absent := [problem for problem in problems if problem not in shown]:
@@ -76,6 +75,7 @@ def _note_absent(figure: Figure, runs: Runs, points: list[Point]) -> None:
 
 
 def _draw_surfaces(ax: Any, cells: list[CellRuns], looks: list[Any], known: Any) -> None:
+    """Draw each cell's attainment surfaces, and the `known` Pareto front, into one panel."""
     surfaces = list(map(attainment_surfaces, cells))
     everything = np.concatenate([*(corners for three in surfaces for corners in three), known])
     if not any(len(best) for best, *_ in surfaces):
@@ -83,7 +83,8 @@ def _draw_surfaces(ax: Any, cells: list[CellRuns], looks: list[Any], known: Any)
     if not len(everything):
         ax.set(xlabel="First objective", xticks=[], yticks=[])
         return
-    margin = 0.05 * np.ptp(everything, axis=0) + (np.ptp(everything, axis=0) == 0)
+    extent = np.ptp(everything, axis=0)
+    margin = np.where(extent == 0, 1.0, 0.05 * extent)
     low, high = everything.min(axis=0) - margin, everything.max(axis=0) + margin
     for i, (cell, look, three) in enumerate(zip(cells, looks, surfaces, strict=True)):
         best, median, worst = (_staircase(c, low if cell.sign > 0 else high) for c in three)
@@ -94,13 +95,14 @@ def _draw_surfaces(ax: Any, cells: list[CellRuns], looks: list[Any], known: Any)
         if len(median) > 1:
             ax.plot(*median.T, markevery=(0.04 * i, 0.15), **look)
     if len(known):
-        ax.plot(*known.T, **_look_of(known))
+        ax.plot(*known.T, **_look_of_known(known))
     for j, side in enumerate("xy"):
         style.set_scale(ax, side, everything[:, j], logarithmic=False)
     ax.set(xlabel="First objective", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
 
 
 def _known_front(cells: list[CellRuns], request: Request) -> Any:
+    """Return the distinct vectors of the cells' Pareto fronts, as far as they are known."""
     vectors = [v for cell in cells for v in request.known_fronts.get(identity(cell.row), ())]
     return np.unique(np.reshape(vectors, (-1, cells[0].row["m"])), axis=0)
 
@@ -110,11 +112,15 @@ def _cells(panel: Panel) -> list[CellRuns]:
 
 
 def _is_flat(panel: Panel) -> bool:
+    """Return whether the panel's task has two objectives."""
     return _cells(panel)[0].row["m"] == 2
 
 
 def _titles(panels: list[Panel]) -> tuple[list[str | None], int | None]:
-    """The title of each place of the grid, and its columns. A task's rivals share their rows."""
+    """Return the title of each place in the grid, and the number of columns.
+
+    The rivals on a task with more than two objectives have rows to themselves.
+    """
     titles = style.writer().names(panel.name for panel in panels)
     flat: list[str | None] = [t for t, p in zip(titles, panels, strict=True) if _is_flat(p)]
     if len(flat) == len(panels):
@@ -126,12 +132,13 @@ def _titles(panels: list[Panel]) -> tuple[list[str | None], int | None]:
         rivals = style.writer().names(map(full_name, panel.curves))
         groups.append([f"{title}: {rival}" if title else rival for rival in rivals])
     if most > 1:
-        groups = [[*group, *[None] * (-len(group) % columns)] for group in groups]
+        for group in groups:
+            group.extend([None] * (-len(group) % columns))  # Gaps fill the group's last row.
     return [title for group in groups for title in group], columns
 
 
-def _that_fit(panels: list[Panel]) -> list[Panel]:
-    """The first panels for which there is room, in the order in which they are drawn."""
+def _panels_that_fit(panels: list[Panel]) -> list[Panel]:
+    """Return the first panels for which there is room, in the order in which they are drawn."""
 
     def ordered(some: list[Panel]) -> list[Panel]:
         return sorted(some, key=lambda panel: not _is_flat(panel))
@@ -145,52 +152,58 @@ def _that_fit(panels: list[Panel]) -> list[Panel]:
 
 
 def draw_fronts(runs: Runs, request: Request) -> Figure:
-    """With two objectives, attainment surfaces. With more, each rival's median run in a panel."""
+    """Draw attainment surfaces for two objectives, and for more, each rival's median run."""
     points = parted_by(points_with(runs, lambda c: c.has_fronts, "a front"), request.panels or ())
     apart = task_axes(points)
     axes = axes_of_panels(points, apart) if request.panels is None else [*request.panels, *apart]
-    every = panels_to_draw(runs, points, None, list(dict.fromkeys(axes)))
-    panels, frame = _that_fit(every), request.frame or Frame()
+    all_panels = panels_to_draw(runs, points, None, list(dict.fromkeys(axes)))
+    panels = _panels_that_fit(all_panels)
+    frame = request.frame or Frame()
     figure, places = style.panels(*_titles(panels), frame.width)
-    if len(panels) < len(every):
+    if len(panels) < len(all_panels):
         figure.suptitle(
-            f"{len(panels)} of {len(every)} tasks; `where` chooses others", size="medium"
+            f"{len(panels)} of {len(all_panels)} tasks; `where` chooses others", size="medium"
         )
     _note_absent(figure, runs, points)
     names, looks = looks_of([curve for panel in panels for curve in panel.curves])
     for look in looks.values():
         look["linestyle"] = "-"  # Dashes get lost on a staircase.
-    keys: dict[str, Any] = {}
-    in_legend: dict[str, Any] = {}
+    legend_keys: dict[str, Any] = {}
+    rivals_in_legend: dict[str, Any] = {}
     for panel in panels:
         if not places:
             break
-        cells, count = _cells(panel), 1 if _is_flat(panel) else len(panel.curves)
+        cells = _cells(panel)
+        count = 1 if _is_flat(panel) else len(panel.curves)
         own_names, names = names[: len(cells)], names[len(cells) :]
         own_places, places = places[:count], places[count:]
-        own_looks, known = [looks[name] for name in own_names], _known_front(cells, request)
+        own_looks = [looks[name] for name in own_names]
+        known = _known_front(cells, request)
         if _is_flat(panel):
             _draw_surfaces(own_places[0], cells, own_looks, known)
             if own_places[0].get_subplotspec().is_first_col():
                 own_places[0].set_ylabel("Second objective")
-            keys["Attained in half the runs"] = {"color": "0.3"}
-            keys["In any run, and in all"] = _OUTER | {"color": "0.3"}
-            in_legend |= dict(zip(own_names, own_looks, strict=True))
+            legend_keys["Attained in half the runs"] = {"color": "0.3"}
+            legend_keys["In any run, and in all"] = _OUTER | {"color": "0.3"}
+            rivals_in_legend |= dict(zip(own_names, own_looks, strict=True))
         else:
             fronts = [median_run(cell, known)[1] for cell in cells]
             if cells[0].row["m"] > 3:
                 draw_in_parallel(own_places, fronts, own_looks, known)
-                keys |= {"Range of the Pareto front": RANGE_OF_KNOWN} if len(known) else {}
+                if len(known):
+                    legend_keys["Range of the Pareto front"] = RANGE_OF_KNOWN
                 continue
-            draw_in_space(own_places, fronts, own_looks, known, _look_of(known))
-        keys |= {"Pareto front": _look_of(known) | {"markersize": 3}} if len(known) else {}
+            draw_in_space(own_places, fronts, own_looks, known, _look_of_known(known))
+        if len(known):
+            legend_keys["Pareto front"] = _look_of_known(known) | {"markersize": 3}
     if not all(map(_is_flat, panels)):  # Such axes have no free corner.
         frame = replace(frame, legend=frame.legend or "below")
-    handles = [Line2D([], [], label=label, **keys[label]) for label in sorted(keys)]
-    return finish(figure, in_legend, None, handles, frame)
+    handles = [Line2D([], [], label=label, **legend_keys[label]) for label in sorted(legend_keys)]
+    return finish(figure, rivals_in_legend, None, handles, frame)
 
 
 def numbers_of_fronts(cell: CellRuns, request: Request) -> Iterator[dict[str, Any]]:
+    """Yield a row for each corner of the cell's surfaces, or each vector of its median run."""
     if not cell.has_fronts:
         return
     if cell.row["m"] == 2:

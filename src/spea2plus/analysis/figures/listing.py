@@ -1,4 +1,4 @@
-"""Estimates that form no curves, listed row by row."""
+"""Drawing estimates that form no curves as a list, one in each row."""
 
 from typing import Any
 
@@ -12,12 +12,13 @@ _COLOR = "#0072B2"
 
 
 def list_rows(panel: Any, table: pd.DataFrame, measure: str) -> None:
-    """A row for each `series`, which is a finished label: its estimate and its interval.
+    """Draw each estimate and its interval in a row, with its `series` as the finished label.
 
     The table may have a `color` and a `marker` for each.
     """
     shown = table.head(_MOST_ROWS).replace([np.inf, -np.inf], np.nan)
-    rows, edges = np.arange(len(shown)), panel.get_yaxis_transform()
+    rows = np.arange(len(shown))
+    edges = panel.get_yaxis_transform()
     if "color" not in shown:
         shown = shown.assign(color=_COLOR, marker="o")
     low, high = shown.low.fillna(shown.estimate), shown.high.fillna(shown.estimate)
@@ -36,6 +37,7 @@ def list_rows(panel: Any, table: pd.DataFrame, measure: str) -> None:
 
 
 def list_size(table: pd.DataFrame) -> tuple[float, float]:
+    """Return the width and the height, in inches, that `list_rows` needs for the table."""
     shown = table.head(_MOST_ROWS)
     longest = shown.series.str.replace(r"\\[a-z]+|[${}]", "", regex=True).str.len().max()
     return max(2.2 + 0.06 * longest, style.COLUMN), 0.7 + 0.17 * len(shown)

@@ -1,4 +1,4 @@
-"""One typical final front of each rival, in space or in parallel coordinates."""
+"""Drawing one typical final front of each rival, in three dimensions or in parallel coordinates."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -17,21 +17,25 @@ RANGE_OF_KNOWN: Any = {"color": "0.3", "linewidth": 0.7, "linestyle": (0, (3, 2)
 
 
 def _scores(cell: CellRuns, known: Any) -> Iterator[Any]:
-    """The runs' scores by each measure that may serve, and last by one that is worked out here."""
+    """Yield the runs' scores by each recorded measure that can rank them; greater is better.
+
+    The last scores are by the normalized IGD, which is computed here.
+    """
     for name in dict.fromkeys([*VOLUMES, *INDICATORS]):
         if cell.has(name) and name not in cell.own_measures:
             yield cell.column(name) if name in VOLUMES else -cell.column(name)
     fronts = cell.fronts()
-    if len(wanted := known if len(known) else pooled_front(fronts, cell.sign)):
-        yardstick = Yardstick(cell.sign, reference_set=wanted)
-        found = [
+    reference_set = known if len(known) else pooled_front(fronts, cell.sign)
+    if len(reference_set):
+        yardstick = Yardstick(cell.sign, reference_set=reference_set)
+        distances = [
             measure(["normalized_igd"], front, yardstick)["normalized_igd"] for front in fronts
         ]
-        yield -np.nan_to_num(np.array(found, float), nan=np.inf)
+        yield -np.nan_to_num(np.array(distances, float), nan=np.inf)
 
 
 def median_run(cell: CellRuns, known: Any) -> tuple[int, Any]:
-    """The seed and the front of the median run, by the first measure in which that has no equal."""
+    """Return the seed and the front of the median run, by the first measure without a tie there."""
     place = 0
     for scores in _scores(cell, known):
         place = np.argsort(scores, kind="stable")[(len(scores) - 1) // 2]
@@ -40,18 +44,18 @@ def median_run(cell: CellRuns, known: Any) -> tuple[int, Any]:
     return int(cell.runs["seed"].iloc[place]), cell.fronts()[place]
 
 
-def _nearness(points: Any, known: Any) -> Callable[[Any], Any]:
-    """A test for the vectors that lie so near the bulk that they do not shrink it to a dot."""
-    if not len(points):
-        return lambda front: np.zeros(0, bool)
-    bulk = np.r_[np.quantile(points, [0.05, 0.95], axis=0, method="nearest"), known]
+def _is_near(front: Any, known: Any) -> Any:
+    """Return a mask of the vectors so near the bulk that they do not shrink it to a dot."""
+    if not len(front):
+        return np.zeros(0, bool)
+    bulk = np.r_[np.quantile(front, [0.05, 0.95], axis=0, method="nearest"), known]
     low, high, span = bulk.min(axis=0), bulk.max(axis=0), np.ptp(bulk, axis=0)
-    return lambda front: ((front >= low - span) & (front <= high + span)).all(axis=1)
+    return ((front >= low - span) & (front <= high + span)).all(axis=1)
 
 
 def _near_the_bulk(fronts: Sequence[Any], known: Any) -> tuple[list[Any], Any, Any]:
-    """The fronts without far outliers, and the least and greatest values of their panels."""
-    near = [front[_nearness(front, known)(front)] for front in fronts]
+    """Return the fronts without far outliers, and the lower and upper limits of their panels."""
+    near = [front[_is_near(front, known)] for front in fronts]
     shown = np.concatenate([*near, known])
     if not len(shown):
         return near, np.zeros(known.shape[1]), np.ones(known.shape[1])
@@ -93,17 +97,22 @@ def draw_in_space(
 def draw_in_parallel(
     places: Sequence[Any], fronts: Sequence[Any], looks: Sequence[Any], known: Any
 ) -> None:
-    """A line for each vector. Objectives of very unequal ranges each go from 0 to 1."""
+    """Draw each front in parallel coordinates, with a line for each vector.
+
+    Objectives of very unequal ranges each go from 0 to 1.
+    """
     near, low, high = _near_the_bulk(fronts, known)
-    spans, objectives = high - low, np.arange(1, known.shape[1] + 1)
+    spans = high - low
+    objectives = np.arange(1, known.shape[1] + 1)
     is_scaled = high.max() - low.min() > 10 * spans.min()
     origin, unit = (low, spans) if is_scaled else (0, 1)
     limits = np.array([((low - origin) / unit).min(), ((high - origin) / unit).max()])
     for ax, front, shown, look in zip(places, fronts, near, looks, strict=False):
         lines = [np.c_[objectives, (vector - origin) / unit] for vector in shown]
         ax.add_collection(LineCollection(lines, color=look["color"], linewidth=0.4, alpha=0.6))
-        for end in (known.min(axis=0), known.max(axis=0)) if len(known) else ():
-            ax.plot(objectives, (end - origin) / unit, **RANGE_OF_KNOWN)
+        if len(known):
+            for end in (known.min(axis=0), known.max(axis=0)):
+                ax.plot(objectives, (end - origin) / unit, **RANGE_OF_KNOWN)
         _note_outliers(ax.text, ax, len(front) - len(shown))
         style.set_scale(ax, "y", [*limits, limits.mean() + 1e-9], logarithmic=False)
         ax.xaxis.set_major_locator(MaxNLocator(min(len(objectives), 6), integer=True))

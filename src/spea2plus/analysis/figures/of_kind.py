@@ -14,13 +14,14 @@ from spea2plus.runs.pools import refuse_mixed_pools
 from spea2plus.runs.table import Runs
 
 
-def _function(prefix: str, request: Request) -> Any:
+def _kind_function(prefix: str, request: Request) -> Any:
+    """Return the function `PREFIX_KIND` from the module of the request's kind of figure."""
     module = import_module(KINDS[request.kind].module_name)
     return getattr(module, f"{prefix}_{request.kind}")
 
 
 def read_request(runs: Runs, keys: Mapping[str, Any]) -> tuple[Runs, Request]:
-    """The cells that a figure with these keys shows, and what it is to show of them."""
+    """Return the cells that a figure with these keys shows, and what it is to show of them."""
     request = read_kind(keys, [cell.row for cell in runs.cells], runs.cells, measures_at_the_end)
     runs = runs.only(request.shown)
     if request.y:
@@ -29,12 +30,12 @@ def read_request(runs: Runs, keys: Mapping[str, Any]) -> tuple[Runs, Request]:
 
 
 def draw_of_kind(runs: Runs, request: Request) -> Figure:
-    return _function("draw", request)(runs, request)
+    return _kind_function("draw", request)(runs, request)
 
 
 def numbers_of_kind(runs: Runs, request: Request) -> pd.DataFrame:
-    """A row for each point that the figure shows."""
-    numbers = _function("numbers_of", request)
+    """Return a table with a row for each point that the figure shows."""
+    numbers = _kind_function("numbers_of", request)
     rows = [
         {"cell": cell.describe()} | row for cell in runs.cells for row in numbers(cell, request)
     ]

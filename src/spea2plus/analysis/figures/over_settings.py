@@ -33,6 +33,10 @@ _FEW_PANELS = 6  # So many have room for a label each on their horizontal axes.
 
 
 def points_with(runs: Runs, has_it: Any, what: str) -> list[Point]:
+    """Return the points of the cells that pass `has_it`.
+
+    Raise `InputError` if there are none, with `what` as the thing that they lack.
+    """
     if points := [point for point in points_of(runs.cells) if has_it(point.cell)]:
         return without_chance_defaults(points)
     raise InputError(f"no cell of these runs has {what}")
@@ -41,21 +45,23 @@ def points_with(runs: Runs, has_it: Any, what: str) -> list[Point]:
 def make_panels(
     panels: Sequence[Panel], columns: int | None = None, frame: Frame | None = None, **sharing: Any
 ) -> tuple[Figure, list[tuple[Any, Panel, list[str]]], dict[str, Any]]:
-    """The figure; its axes, each with its panel and its curves' names; and the looks by name."""
+    """Make a figure with empty axes for the panels.
+
+    Return the figure; its axes, each with its panel and its curves' names; and the looks by name.
+    """
     titles = style.writer().names(panel.name for panel in panels)
     figure, axes = style.panels(titles, columns, frame.width if frame else None, **sharing)
     shown = panels[: len(axes)]
     names, looks = looks_of([curve for panel in shown for curve in panel.curves])
     remaining = iter(names)
-    return (
-        figure,
-        [(ax, p, [next(remaining) for _ in p.curves]) for ax, p in zip(axes, shown, strict=True)],
-        looks,
-    )
+    drawn = []
+    for ax, panel in zip(axes, shown, strict=True):
+        drawn.append((ax, panel, [next(remaining) for _ in panel.curves]))
+    return figure, drawn, looks
 
 
 def lowest_panels(figure: Figure) -> list[Any]:
-    """The last panel of each column."""
+    """Return the last panel of each column."""
     panels: list[Any] = figure.axes
     ordered = sorted(panels, key=lambda panel: panel.get_subplotspec().num1)
     return list({panel.get_subplotspec().colspan.start: panel for panel in ordered}.values())
@@ -97,24 +103,31 @@ def finish(
     for panel in figure.axes:
         if ylabel and panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             panel.set_ylabel(ylabel)
-    handles = [*(handles_of(looks) if len(looks) > 1 else ()), *more]
+    handles = handles_of(looks) if len(looks) > 1 else []
+    handles.extend(more)
     return apply_frame(figure, handles, frame or Frame())
 
 
-def _scale(
+def _set_measure_scale(
     panel: Any, side: str, values: pd.Series, measure: str, *, strictly: bool = False
 ) -> None:
+    """Give the axis on `side`, "x" or "y", the scale and the limits that suit the measure."""
     if measure == "success_rate":
         panel.set(**{f"{side}lim": (-0.04, 1.05)})
         getattr(panel, f"{side}axis").set_major_formatter(PercentFormatter(1))
         return
     style.set_scale(panel, side, values, logarithmic=measure == "ert", strictly=strictly)
-    if measure == "ert" and len(finite := values[np.isfinite(values)]):
-        low, high = getattr(panel, f"get_{side}lim")()  # One lucky run must not flatten all else.
+    if measure != "ert":
+        return
+    finite = values[np.isfinite(values)]
+    if len(finite):
+        # Limit the axis, since one lucky run must not flatten all else.
+        low, high = getattr(panel, f"get_{side}lim")()
         panel.set(**{f"{side}lim": (max(low, finite.min() / 5), min(high, finite.max() * 5))})
 
 
-def _rows(curves: Sequence[Curve], measure: str) -> pd.DataFrame:
+def _listed_estimates(curves: Sequence[Curve], measure: str) -> pd.DataFrame:
+    """Return the table for `list_rows`: each cell's estimate, name, color and marker."""
     table = pd.DataFrame([estimates.at_the_end(curve.points[0].cell, measure) for curve in curves])
     rivals = [rival_name(curve.points[0]) for curve in curves]
     looks = style.looks(rivals)
@@ -126,20 +139,21 @@ def _rows(curves: Sequence[Curve], measure: str) -> pd.DataFrame:
 
 
 def _draw_list(runs: Runs, points: list[Point], measure: str) -> Figure:
-    table = _rows(curves_to_draw(points, None, runs), measure)
+    table = _listed_estimates(curves_to_draw(points, None, runs), measure)
     figure = Figure(list_size(table), layout="constrained")
-    list_rows(panel := figure.subplots(), table, style.writer().measure(measure))
-    _scale(panel, "x", table.estimate, measure)
+    panel = figure.subplots()
+    list_rows(panel, table, style.writer().measure(measure))
+    _set_measure_scale(panel, "x", table.estimate, measure)
     return figure
 
 
 def _draw_list_of_each_task(runs: Runs, points: list[Point], measure: str) -> Figure:
     panels = panels_to_draw(runs, points, None, task_axes(points))
     figure, axes = style.panels(style.writer().names(panel.name for panel in panels), columns=2)
-    tables = [_rows(panel.curves, measure) for panel in panels[: len(axes)]]
+    tables = [_listed_estimates(panel.curves, measure) for panel in panels[: len(axes)]]
     for ax, table in zip(axes, tables, strict=True):
         list_rows(ax, table, style.writer().measure(measure))
-        _scale(ax, "x", table.estimate, measure)
+        _set_measure_scale(ax, "x", table.estimate, measure)
         ax.locator_params(axis="x", nbins=4)  # Close values need many digits.
     width, height = np.max([list_size(table) for table in tables], axis=0)
     figure.set_size_inches(2 * width, height * ceil(len(axes) / 2))
@@ -147,23 +161,25 @@ def _draw_list_of_each_task(runs: Runs, points: list[Point], measure: str) -> Fi
 
 
 def draw_measure(runs: Runs, measure: str) -> Figure:
+    """Draw a measure over the setting that suits best, or as a list if the cells form no curves."""
     points = points_with(runs, lambda cell: measure in estimates.measures_at_the_end(cell), measure)
     layout = make_layout(points)
     is_volume = measure in VOLUMES  # Those of different tasks have no common scale.
     if layout.x is None:
-        is_parted = is_volume and task_axes(points)
-        return (_draw_list_of_each_task if is_parted else _draw_list)(runs, points, measure)
+        if is_volume and task_axes(points):
+            return _draw_list_of_each_task(runs, points, measure)
+        return _draw_list(runs, points, measure)
     axes = dict.fromkeys([*layout.panels, *(task_axes(points, layout.x) if is_volume else ())])
     panels = panels_to_draw(runs, points, layout.x, list(axes))
-    apart = len(panels) > 1 and not share_a_scale(panels, measure)
-    figure, drawn, looks = make_panels(panels, sharey=not apart)
-    log_log, tables = measure == "ert" and layout.x == "n", []
-    places = sorted({x for point in points if (x := point.cell.row.get(layout.x)) is not None})
+    has_own_scales = len(panels) > 1 and not share_a_scale(panels, measure)
+    figure, drawn, looks = make_panels(panels, sharey=not has_own_scales)
+    log_log = measure == "ert" and layout.x == "n"
+    places = sorted({point.cell.row.get(layout.x) for point in points} - {None})
+    tables = []
     for ax, panel, names in drawn:
         table = points_table(panel.curves, names, layout.x, measure, places)
-        if (
-            measure == "success_rate"
-        ):  # Many curves lie at 100%, where their intervals would pile up.
+        if measure == "success_rate":
+            # Many curves lie at 100%, where their intervals would pile up.
             table.loc[table.estimate.isin([0, 1]), ["low", "high"]] = np.nan
         draw_curves(ax, table, looks)
         style.set_scale(ax, "x", table.x, logarithmic=log_log or None, strictly=log_log)
@@ -171,8 +187,9 @@ def draw_measure(runs: Runs, measure: str) -> Figure:
         if np.isinf(table.estimate).all():
             ax.text(0.5, 0.5, "No run succeeded", ha="center", transform=ax.transAxes)
         tables.append(table)
-    for ax, table in zip(figure.axes, tables if apart else [pd.concat(tables)], strict=False):
-        _scale(ax, "y", table.estimate, measure, strictly=log_log)
+    on_each_scale = tables if has_own_scales else [pd.concat(tables)]
+    for ax, table in zip(figure.axes, on_each_scale, strict=False):
+        _set_measure_scale(ax, "y", table.estimate, measure, strictly=log_log)
     return finish(figure, looks, style.writer().measure(measure))
 
 

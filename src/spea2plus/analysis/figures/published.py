@@ -1,4 +1,4 @@
-"""Every mean here over the published one, with its interval, under the name of its source."""
+"""The part of the figure `evidence` that shows each mean here divided by the published one."""
 
 import textwrap
 from typing import Any
@@ -25,24 +25,32 @@ _TICKS: dict[float, list[float]] = {  # By the factor that the axis reaches at l
 
 
 def _columns(rows: pd.DataFrame) -> list[list[Any]]:
-    """The lines of each: a source, or a row. A source stays in one column."""
+    """Return the lines of each column: a source's name, then its rows. No source is split."""
     columns: list[list[Any]] = [[]]
     for source, own in rows.groupby(rows.source.fillna(""), sort=False):
-        lines = [*[source] * bool(source), *own.itertuples()]
-        roomy = (c for c in columns if not c or len(c) + len(lines) <= _ROWS_IN_A_COLUMN)
-        if (column := next(roomy, None)) is None:
-            columns.append(column := [])
-        column += lines
+        lines = list(own.itertuples())
+        if source:
+            lines.insert(0, source)
+        for column in columns:
+            if not column or len(column) + len(lines) <= _ROWS_IN_A_COLUMN:
+                column.extend(lines)
+                break
+        else:
+            columns.append(lines)
     return columns
 
 
 def ratios_size(rows: pd.DataFrame) -> tuple[float, float]:
+    """Return the width and the height, in inches, that `draw_ratios` needs for the rows."""
     columns = _columns(rows)
     return 8.5 * len(columns), 1.3 + 0.17 * max(map(len, columns))
 
 
 def draw_ratios(part: Any, rows: pd.DataFrame) -> None:
-    """`rows` is the evidence, with each claim's `source` and `verdict`."""
+    """Draw each ratio with its interval, under the name of its source.
+
+    `rows` is the evidence, with each claim's `source` and `verdict`.
+    """
     columns = _columns(rows)
     ends = np.clip([*rows.low, *rows.high, *rows.estimate], 1 / _WIDEST, _WIDEST)
     reach = 1.03 * np.exp(np.nanmax([*abs(np.log(ends)), 0.01]))
@@ -50,6 +58,7 @@ def draw_ratios(part: Any, rows: pd.DataFrame) -> None:
         names = []
         for y, line in enumerate(lines):
             if isinstance(line, str):
+                names.append("")
                 panel.axhspan(y - 0.5, y + 0.5, color="0.92", zorder=3)
                 heading = {"va": "center", "ha": "right", "weight": "bold", "size": 8, "zorder": 4}
                 panel.text(
@@ -60,9 +69,7 @@ def draw_ratios(part: Any, rows: pd.DataFrame) -> None:
                 span = np.clip([line.low, line.high], 1 / reach, reach)
                 panel.plot(span, [y, y], color=look["color"])
                 panel.plot(np.clip(line.estimate, 1 / reach, reach), y, **look)
-            names.append(
-                "" if isinstance(line, str) else style.text(textwrap.shorten(line.series, 90))
-            )
+                names.append(style.text(textwrap.shorten(line.series, 90)))
         panel.axvline(1, color="black", linewidth=1)
         panel.set(xscale="log", xlim=(1 / reach, reach), xlabel=rows.measure.iloc[0])
         panel.set_ylim(max(map(len, columns)) - 0.5, -0.5)

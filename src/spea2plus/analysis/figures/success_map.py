@@ -1,4 +1,4 @@
-"""The success rate over n and mu."""
+"""The figure `map`: the success rate over n and mu."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,6 +19,7 @@ from spea2plus.runs.table import CellRuns, Runs
 
 
 def draw_map(runs: Runs, request: Request) -> Figure:
+    """Draw a heat map of the success rate, and mark the least reliable mu for each n."""
     import seaborn as sns  # It takes a second, and no other figure needs it.
 
     points = points_with(runs, lambda cell: cell.has_success and cell.row["mu"], "a μ")
@@ -43,8 +44,8 @@ def draw_map(runs: Runs, request: Request) -> Figure:
             xticklabels=1 + len(rates.columns) // 10,
             yticklabels=1 + len(rates) // 12,
         )
-        found = [reliable_from(list(rates[n].dropna().items())) for n in rates]
-        least = np.array([np.nan if mu is None else rates.index.get_loc(mu) for mu in found])
+        least_mus = [reliable_from(list(rates[n].dropna().items())) for n in rates]
+        least = np.array([np.nan if mu is None else rates.index.get_loc(mu) for mu in least_mus])
         ax.plot(np.arange(len(least)) + 0.5, least + 0.5, **mark)
         ax.invert_yaxis()
         ax.tick_params(labelrotation=0)

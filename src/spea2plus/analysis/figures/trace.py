@@ -1,5 +1,6 @@
-"""Where the population is, over the time of one run."""
+"""The automatic figure `trace`: where the population is, over the time of one run."""
 
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pyarrow.parquet as pq
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from spea2plus.analysis.curves import full_name, grouped
+from spea2plus.analysis.curves import Curve, full_name, grouped
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.figures.arranging import curves_to_draw
 from spea2plus.analysis.figures.over_settings import finish, points_with
@@ -27,7 +28,10 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def _history(file: Any, row: int) -> pd.DataFrame:
-    """One run's snapshots. All of them, with every individual, might not fit into memory."""
+    """Read the snapshots of the run in one row of a Parquet file.
+
+    Those of all runs, with every individual, might not fit into memory.
+    """
     for batch in pq.ParquetFile(file).iter_batches(64, columns=["history"], use_threads=False):
         if row < len(batch):
             break
@@ -36,14 +40,17 @@ def _history(file: Any, row: int) -> pd.DataFrame:
 
 
 def draw_trace(runs: Runs, request: Request) -> Figure:
-    """The first seed of up to six traced cells, spread over the grid, side by side."""
+    """Draw the first seed of up to six traced cells, spread over the grid, side by side."""
     traced = {c for c in runs.cells if (c.row.get("trace") or 0) > 2 and c.is_on_bits}
-    points = points_with(runs, traced.__contains__, "a trace")
+    points = points_with(runs, lambda cell: cell in traced, "a trace")
     by_problem = grouped(
         curves_to_draw(points, None, runs), lambda curve: curve.points[0].cell.row["problem"]
     )
-    each = max(_MOST_CELLS // len(by_problem), 1)
-    curves = [curve for own in by_problem for curve in own[:: -(-len(own) // each)]][:_MOST_CELLS]
+    per_problem = max(_MOST_CELLS // len(by_problem), 1)
+    curves: list[Curve] = []
+    for own in by_problem:
+        curves += own[:: ceil(len(own) / per_problem)]
+    curves = curves[:_MOST_CELLS]
     cells = [curve.points[0].cell for curve in curves]
     histories = [_history(request.files["runs"], cell.runs.index[0]) for cell in cells]
     headings = []
@@ -51,16 +58,23 @@ def draw_trace(runs: Runs, request: Request) -> Figure:
         style.writer().names(map(full_name, curves)), cells, histories, strict=True
     ):
         end = history.iloc[-1]
-        outcome = "unfinished" if cell.settings["stop"] == "front" else "ended"
-        outcome = "goal reached" if cell.is_timed and cell.column("success")[0] else outcome
-        outcome = "front covered" if end.covered == cell.settings["front_size"] else outcome
+        if end.covered == cell.settings["front_size"]:
+            outcome = "front covered"
+        elif cell.is_timed and cell.column("success")[0]:
+            outcome = "goal reached"
+        elif cell.settings["stop"] == "front":
+            outcome = "unfinished"
+        else:
+            outcome = "ended"
         headings.append(f"{name}: {outcome} at {end.evaluations:,}")
     alike = len({(cell.row["n"], cell.row["budget"]) for cell in cells}) == 1
     figure, panels = style.panels(headings, sharex=alike, sharey=alike)
     drawn = {"Individuals", "Most ones", "Fewest ones"}
     for panel, cell, history in zip(panels, cells, histories, strict=True):
-        n, time = cell.row["n"], history.evaluations
-        x, y = time.repeat(history.ones.map(len)), np.concatenate(history.ones)
+        n = cell.row["n"]
+        time = history.evaluations
+        x = time.repeat(history.ones.map(len))
+        y = np.concatenate(history.ones)
         step = 1 + len(y) // _MOST_DOTS
         panel.plot(
             x.iloc[::step], y[::step], markersize=0.8, rasterized=True, **_LOOKS["Individuals"]
@@ -73,8 +87,9 @@ def draw_trace(runs: Runs, request: Request) -> Figure:
             drawn.add("First optimum")
         wiped = time[history.wipeouts.diff() > 0]
         panel.plot(wiped, np.full(len(wiped), n / 2), markersize=5, **_LOOKS["Wipeout"])
-        drawn |= {"Wipeout"} if len(wiped) else set()
+        if len(wiped):
+            drawn.add("Wipeout")
         style.set_scale(panel, "x", time, logarithmic=False)
         panel.set(xlabel="Evaluations", ylim=(-0.03 * n, 1.03 * n))
-    keys = [Line2D([], [], label=name, **look) for name, look in _LOOKS.items() if name in drawn]
-    return finish(figure, {}, "Number of ones", keys)
+    handles = [Line2D([], [], label=name, **look) for name, look in _LOOKS.items() if name in drawn]
+    return finish(figure, {}, "Number of ones", handles)

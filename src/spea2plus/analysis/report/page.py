@@ -1,4 +1,4 @@
-"""One self-contained page, and the table of all verdicts."""
+"""Writing the report, which is one self-contained HTML page, and the table of all verdicts."""
 
 import json
 import sys
@@ -41,29 +41,41 @@ _MOST_ROWS = 400
 _COLORS = 128  # A palette makes a figure a third of the size.
 _USUAL_WIDTH = 400  # Pixels.
 _LEADING = ("success", "quality", "fronts")  # The automatic figures that may open the report.
-_OF_MILESTONE = "The share of runs that have reached the milestone by each time."
-_DESCRIBED = "As described in the config, with 95% intervals. Its numbers are in the CSV file."
+_MILESTONE_CAPTION = "The share of runs that have reached the milestone by each time."
+_DESCRIBED_CAPTION = (
+    "As described in the config, with 95% intervals. Its numbers are in the CSV file."
+)
 
 
 def _table(table: pd.DataFrame) -> dict[str, Any]:
+    """Return what the template needs to show a table, which is cut to `_MOST_ROWS` rows."""
     rows = table.head(_MOST_ROWS).to_numpy().tolist()
     return {"columns": list(table.columns), "rows": rows, "total": len(table)}
 
 
+def _paper_table(table: PaperTable) -> dict[str, Any]:
+    """Return what the template needs to show a paper's table with its caption."""
+    return _table(table.for_reading()) | {"caption": table.caption("starred")}
+
+
 def _caption(name: str, keys: Mapping[str, Any] | None, runs: Runs) -> str:
-    """That of an automatic figure, or of one with these `keys`."""
+    """Return the caption of the figure with these `keys`, or else of the automatic one `name`."""
     kind = kind_of(keys) if keys else KINDS[name]
     if kind and kind.shows_times and keys and keys.get("x") not in (None, TIME):
-        return _OF_MILESTONE
+        return _MILESTONE_CAPTION
     shown = [n for n in runs.numeric if fold(n) == fold(keys.get("y"))] if keys else []
     if name == "quality":
         shown = [quality_measure(runs) or ""]
-    return f"{kind.caption if kind else _DESCRIBED} {remarks_on(runs.cells, shown)}".strip()
+    return f"{kind.caption if kind else _DESCRIBED_CAPTION} {remarks_on(runs.cells, shown)}".strip()
 
 
 def _picture(path: Path, caption: str) -> dict[str, Any]:
-    """A figure for the page. It is shown smaller than its pixels, which keeps it sharp."""
-    packed, width = BytesIO(), _USUAL_WIDTH
+    """Return what the template needs to embed an image.
+
+    The image is shown smaller than its pixels, which keeps it sharp.
+    """
+    packed = BytesIO()
+    width = _USUAL_WIDTH
     try:
         with Image.open(path) as image:
             image.convert("RGB").quantize(_COLORS).save(packed, "png")
@@ -78,62 +90,69 @@ def _picture(path: Path, caption: str) -> dict[str, Any]:
 
 
 def _lead_part(parts: list[dict[str, Any]], claims: list[Verdict]) -> tuple[dict[str, Any], str]:
-    """The experiment that opens the report, and the title of its figure if that is Figure 2."""
+    """Return the experiment that opens the report, and its figure's title if that is Figure 2."""
     name, title = opening.figure_2(claims)
     return next((part for part in parts if part["name"] == name), parts[0]), title
 
 
 def _take_lead(part: dict[str, Any], title: str) -> dict[str, Any] | None:
-    """Take out the figure that opens the report."""
+    """Remove the figure that opens the report from the experiment's figures, and return it."""
     wanted = [name for name in part["figures"] if name not in AUTOMATIC]
-    wanted += ["runtime"] * part["always_succeeds"]
-    wanted += ["fronts"] * part["has_unlike_volumes"]
-    for name in ["success"] if title else (*wanted, *_LEADING):
+    if part["always_succeeds"]:
+        wanted.append("runtime")
+    if part["has_unlike_volumes"]:
+        wanted.append("fronts")
+    candidates = ["success"] if title else [*wanted, *_LEADING]
+    for name in candidates:
         if name in part["figures"]:
             return {**part["figures"].pop(name), "title": title or f"{part['name']}/{name}.pdf"}
     return None
 
 
-def _experiment(told: dict[str, Any], runs_file: str, images: Sequence[str]) -> dict[str, Any]:
-    runs = read_table(runs_file, fronts=needs_fronts(told["references"]))
-    with presenting(naming := told["naming"] or naming_in(runs)):
-        return _part(told | {"naming": naming}, runs, runs_file, images)
-
-
-def _part(
-    told: Mapping[str, Any], runs: Runs, runs_file: str, images: Sequence[str]
+def _read_experiment(
+    params: dict[str, Any], runs_file: str, images: Sequence[str]
 ) -> dict[str, Any]:
-    of_scores = reference_warnings(runs, told["references"])
-    of_times = cutoff_warnings(runs) if told["times_matter"] else []
-    doubts = [*of_scores, *of_times]
-    for warning in (*of_scores, *of_times[:1]):
-        print(f"Warning: experiment {told['name']!r}: {warning}", file=sys.stderr)
-    failures = scope.failures(runs) if told["is_follow_up"] else {}
+    """Read an experiment's runs, and return its part of the page."""
+    runs = read_table(runs_file, fronts=needs_fronts(params["references"]))
+    naming = params["naming"] or naming_in(runs)
+    with presenting(naming):
+        return _experiment_fields(params | {"naming": naming}, runs, runs_file, images)
+
+
+def _experiment_fields(
+    params: Mapping[str, Any], runs: Runs, runs_file: str, images: Sequence[str]
+) -> dict[str, Any]:
+    """Return what the template shows of one experiment, and print the warnings on its results."""
+    score_warnings = reference_warnings(runs, params["references"])
+    time_warnings = cutoff_warnings(runs) if params["times_matter"] else []
+    result_warnings = [*score_warnings, *time_warnings]
+    for warning in (*score_warnings, *time_warnings[:1]):
+        print(f"Warning: experiment {params['name']!r}: {warning}", file=sys.stderr)
+    failures = scope.failures(runs) if params["is_follow_up"] else {}
     return {
-        "name": told["name"],
+        "name": params["name"],
         "cells": counted(len(runs.cells), "cell"),
         "runs": counted(sum(len(cell.runs) for cell in runs.cells), "run"),
-        "in_brief": scope.in_brief(runs, shares_runs=told["is_follow_up"]),
+        "in_brief": scope.in_brief(runs, shares_runs=params["is_follow_up"]),
         "scope": scope.what_was_run(runs),
         "failures": {heading: _table(table) for heading, table in failures.items()},
-        "doubts": doubts,
+        "result_warnings": result_warnings,
         "remarks": remarks_on(runs.cells, runs.numeric),
-        "naming": told["naming"],
+        "naming": params["naming"],
         "code": (pq.read_schema(runs_file).metadata or {}).get(b"spea2plus.code", b"").decode(),
         "duplicates": readable.duplicate_rule(runs),
         "unequal": fairness_warnings(runs),
-        "warnings": [*told["warnings"], *doubts],
+        "warnings": [*params["warnings"], *result_warnings],
         "figures": {
-            path.stem: _picture(path, _caption(path.stem, told["described"].get(path.stem), runs))
+            path.stem: _picture(path, _caption(path.stem, params["described"].get(path.stem), runs))
             for path in map(Path, images)
         },
         "always_succeeds": all(cell.column("success").all() for cell in runs.cells),
         "has_unlike_volumes": len({cell.row["problem"] for cell in runs.cells}) > 1
         and not any(cell.has_success for cell in runs.cells),
         "for_papers": {
-            name: _table(made.for_reading()) | {"caption": made.caption("starred")}
-            for name, table in told["tables"].items()
-            for made in [PaperTable(table, runs, told["identities"], told["naming"])]
+            name: _paper_table(PaperTable(table, runs, params["identities"], params["naming"]))
+            for name, table in params["tables"].items()
         },
         "settings": _table(readable.settings_table(runs)),
         "tables": {
@@ -148,8 +167,10 @@ def _part(
     }
 
 
-def _named(claim: Verdict, parts: list[dict[str, Any]]) -> Verdict:
-    with presenting(next(part["naming"] for part in parts if part["name"] == claim["experiment"])):
+def _with_display_names(claim: Verdict, parts: list[dict[str, Any]]) -> Verdict:
+    """Return the verdict with its experiment's display names in the measurement."""
+    naming = next(part["naming"] for part in parts if part["name"] == claim["experiment"])
+    with presenting(naming):
         return {**claim, "measurement": with_names(claim["measurement"])}
 
 
@@ -162,7 +183,10 @@ def write_report(
     *,
     left_out: Sequence[str] = (),
 ) -> None:
-    """Write the `page` and the table of all `claims`. The config also has those `left_out`."""
+    """Write the report and the table of all verdicts, to the `paths` "page" and "claims".
+
+    `left_out` are the config's experiments that the call did not ask for.
+    """
     claims = [verdict for file in verdict_files for verdict in json.loads(Path(file).read_bytes())]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -171,18 +195,16 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    parts = [
-        _experiment(
-            told, file, [image for image in images if Path(image).parent.name == told["name"]]
-        )
-        for told, file in zip(experiments, runs_files, strict=True)
-    ]
+    parts = []
+    for params, file in zip(experiments, runs_files, strict=True):
+        own_images = [image for image in images if Path(image).parent.name == params["name"]]
+        parts.append(_read_experiment(params, file, own_images))
     environment.filters |= {"tally": tally, "inequality": inequality_in}
     environment.filters["runs_a_cell"] = scope.runs_a_cell
     environment.tests["on_special_values"] = is_on_special_values
     main, title = _lead_part(parts, claims)
     page = environment.get_template("page.html").render(
-        claims=[_named(claim, parts) for claim in claims],
+        claims=[_with_display_names(claim, parts) for claim in claims],
         duplicates={part["name"]: part["duplicates"] for part in parts},
         experiments=parts,
         main=main,

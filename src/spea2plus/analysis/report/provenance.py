@@ -1,4 +1,4 @@
-"""What a report was made with."""
+"""The versions, the commit and the machine that a report was made with."""
 
 import json
 import platform
@@ -15,7 +15,7 @@ _LIBRARIES = ("snakemake", "numpy", "numba", "pandas", "pyarrow", "scipy", "seab
 
 
 def _commit_at(folder: Path) -> str:
-    """That of the checkout which has this folder at its top, if there is one."""
+    """Return the commit of the git checkout that has this folder at its top, or ""."""
     command = ["git", "describe", "--always", "--exclude=*", "--dirty=, with changes"]
     with suppress(OSError, subprocess.SubprocessError):
         if (folder / ".git").exists():
@@ -24,19 +24,20 @@ def _commit_at(folder: Path) -> str:
 
 
 def _installed_commit() -> str:
-    """pip records it when it installs from a repository's address."""
+    """Return the commit that pip records when it installs from a repository's address, or ""."""
     origin = json.loads(distribution("spea2plus").read_text("direct_url.json") or "{}")
     return str(origin.get("vcs_info", {}).get("commit_id", ""))[:7]
 
 
 def _processor() -> str:
     with suppress(OSError):
-        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text("utf-8")):
-            return found[1]
+        if match := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text("utf-8")):
+            return match[1]
     return platform.processor() or platform.machine()
 
 
 def provenance() -> dict[str, str]:
+    """Return descriptions of the package, the system, the processor and the libraries."""
     package = f"spea2plus {__version__}"
     if commit := _commit_at(BUNDLE) or _installed_commit():
         package += f" (commit {commit})"

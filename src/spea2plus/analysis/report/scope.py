@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Collection
+from typing import Any
 
 import pandas as pd
 
@@ -23,17 +24,27 @@ _WORDS = {
 
 
 def runs_a_cell(counts: Collection[int], ending: str = " a cell") -> str:
-    """Such as "100 to 300 runs a cell"."""
-    least = f"{min(counts):,} to " * (min(counts) < max(counts))
+    """Return the range of the counts in words, such as "100 to 300 runs a cell"."""
+    least = f"{min(counts):,} to " if min(counts) < max(counts) else ""
     return f"{least}{counted(max(counts), 'run')}{ending}"
 
 
+def _usual_values(name: str, runs: Runs) -> list[Any]:
+    """Return the values of a setting or a parameter that need no mention."""
+    if name in ("budget", "duplicates"):
+        return []
+    usual: list[Any] = [] if name in runs.parameters else [SETTINGS[name].default, "default"]
+    if name in ("m", "k"):
+        usual.append(2)
+    return usual
+
+
 def what_was_run(runs: Runs) -> str:
-    """The runs of each cell, the main settings, and all others that leave their default."""
-    points, parts = stated_points(runs), []
+    """Return a text with the runs per cell, the main settings, and all others off their default."""
+    points = stated_points(runs)
+    parts = []
     for name in runs.columns:
-        default = [] if name in runs.parameters else [SETTINGS[name].default, "default"]
-        usual = [] if name in ("budget", "duplicates") else [*default, *[2] * (name in ("m", "k"))]
+        usual = _usual_values(name, runs)
         if name != "label" and any(value not in usual for value in values_of(points, name)):
             concerned = [p for p in points if name in p.written or is_passed_by(name, p)]
             words = values_in_words(name, concerned, PLAIN)
@@ -45,7 +56,10 @@ def what_was_run(runs: Runs) -> str:
 
 
 def in_brief(runs: Runs, *, shares_runs: bool) -> str:
-    """Its cells and runs. If it `shares_runs` with the figure, only later seeds are new."""
+    """Return the numbers of an experiment's cells and runs in words.
+
+    If it `shares_runs` with the figure, only cells that start at a later seed count as new.
+    """
     new = [len(c.runs) for c in runs.cells if c.runs["seed"].iloc[0] or not shares_runs]
     if len(new) == len(runs.cells):
         return f"{counted(len(new), 'cell')}, {runs_a_cell(new)}"
@@ -54,17 +68,21 @@ def in_brief(runs: Runs, *, shares_runs: bool) -> str:
 
 
 def failures(runs: Runs) -> dict[str, pd.DataFrame]:
-    """Tables of the failed runs by μ, for the cells on fresh seeds, which have equally many."""
+    """Return tables of the number of failed runs by μ, under their headings.
+
+    They cover the cells on fresh seeds. The cells of one table have equally many runs.
+    """
     fresh = (cell for cell in runs.cells if cell.runs["seed"].iloc[0] and cell.row["mu"])
     tables = {}
-    for cells in grouped(
-        fresh, lambda c: (c.row["algorithm"], len(c.runs), c.runs["seed"].iloc[0])
-    ):
-        rows = [
-            {"crossover": PLAIN.values("crossover", [same[0].row["crossover"]])[0]}
-            | {f"μ = {cell.row['mu']}": str(int((~cell.column("success")).sum())) for cell in same}
-            for same in grouped(cells, lambda cell: cell.row["crossover"])
-        ]
+    groups = grouped(fresh, lambda c: (c.row["algorithm"], len(c.runs), c.runs["seed"].iloc[0]))
+    for cells in groups:
+        rows = []
+        for same in grouped(cells, lambda cell: cell.row["crossover"]):
+            row = {"crossover": PLAIN.values("crossover", [same[0].row["crossover"]])[0]}
+            for cell in same:
+                failed = int((~cell.column("success")).sum())
+                row[f"μ = {cell.row['mu']}"] = str(failed)
+            rows.append(row)
         (algorithm,) = PLAIN.values("algorithm", [cells[0].row["algorithm"]])
         heading = f"The failures of {algorithm} in {counted(len(cells[0].runs), 'run')}"
         sizes = [cell.row["mu"] for cell in cells]

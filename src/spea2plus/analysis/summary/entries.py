@@ -3,9 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import reduce
 from math import floor, log10
-from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -22,15 +20,18 @@ _MOST_DIGITS = 6  # Before or after the point. Beyond them, an entry has a power
 
 
 class Entry(NamedTuple):
+    """One rival's result on one task, and how it fares against the rival that all are tested on."""
+
     center: float  # The mean or the median.
     spread: float  # The sd or the interquartile range.
-    is_bound: bool
+    is_bound: bool  # Unfinished runs make the center only a lower bound.
     is_best: bool = False
     outcome: str | None = None  # One of `SIGNS`.
     p: float = np.nan
 
 
 def entry_of(cell: CellRuns, measure: str, statistic: str) -> Entry:
+    """Return the cell's entry for the `statistic` "mean" or "median", not yet marked or tested."""
     values, has_bounds = values_at_the_end(cell, measure)
     if statistic == "mean":
         return Entry(*mean_and_sd(values), has_bounds)
@@ -40,46 +41,66 @@ def entry_of(cell: CellRuns, measure: str, statistic: str) -> Entry:
         censored(*cell.times(measure)) if is_time(cell, measure) else values
     )
     spread = high - low if len(values) > 1 else np.nan
-    return Entry(float(np.median(values)), spread, bool(median != np.median(values)) and has_bounds)
+    is_bound = bool(median != np.median(values)) and has_bounds
+    return Entry(float(np.median(values)), spread, is_bound)
 
 
 def rounded(mean: float, sd: float) -> tuple[str, str, int]:
-    """Both to the second digit of the sd, and the power of ten that they are to be taken by."""
+    """Return the mean and the sd as text, and the power of ten that both are to be multiplied by.
+
+    Both are rounded to the second digit of the sd.
+    """
     scale = max(abs(mean), np.nan_to_num(sd))
     if sd > 0:
         decimals = 1 - int(f"{sd:.1e}".partition("e")[2])
     else:
         decimals = len(np.format_float_positional(mean, 6, fractional=False).partition(".")[2])
     power = floor(log10(scale)) if scale else 0
-    power *= not -_MOST_DIGITS + 2 <= power <= _MOST_DIGITS
+    if -_MOST_DIGITS + 2 <= power <= _MOST_DIGITS:
+        power = 0
     shown = max(decimals + power, 0)
-    texts = (f"{round(value, decimals) / 10**power:z,.{shown}f}" for value in (mean, sd))
-    return next(texts), "–" if np.isnan(sd) else next(texts) if sd else "0", power
+
+    def write(value: float) -> str:
+        return f"{round(value, decimals) / 10**power:z,.{shown}f}"
+
+    if np.isnan(sd):
+        return write(mean), "–", power
+    return write(mean), write(sd) if sd else "0", power
 
 
 def as_text(entry: Entry | None) -> str:
+    """Return an entry as plain text, such as "12.3 (1.5) * +"."""
     if entry is None or np.isnan(entry.center):
         return MISSING
     _, spread, power = rounded(entry.center, entry.spread)
-    parts = [_number(entry), f"({spread})"]
-    parts += [f"e{power}" if power else "", "*" if entry.is_best else ""]
-    return " ".join(filter(None, [*parts, SIGNS.get(entry.outcome or "", "")]))
+    parts = [_center_text(entry), f"({spread})"]
+    if power:
+        parts.append(f"e{power}")
+    if entry.is_best:
+        parts.append("*")
+    if entry.outcome in SIGNS:
+        parts.append(SIGNS[entry.outcome])
+    return " ".join(parts)
 
 
-def _number(entry: Entry) -> str:
+def _center_text(entry: Entry) -> str:
+    """Return the rounded mean or median, after "≥" if it is only a bound."""
     center = rounded(entry.center, entry.spread)[0].replace("-", "−")
     return f"≥{center}" if entry.is_bound else center
 
 
 def _padding(whole: str, widest: str) -> str:
-    """Room for the signs, digits and commas that the widest number has more before its point."""
+    """Return LaTeX for a blank as wide as the signs, digits and commas that only `widest` has.
+
+    Both arguments are the part of a number before its point.
+    """
     missing = Counter(widest) - Counter(whole)
     return rf"\phantom{{{LATEX.text(''.join(missing.elements()))}}}" if missing else ""
 
 
 def _in_latex(entry: Entry) -> str:
     _, spread, power = rounded(entry.center, entry.spread)
-    text = LATEX.text(_number(entry))
+    text = LATEX.text(_center_text(entry))
     if entry.is_best:
         text = rf"{{\bfseries\boldmath {text}}}"
     text += rf"\,{{\scriptsize({LATEX.text(spread)})}}"
@@ -89,10 +110,18 @@ def _in_latex(entry: Entry) -> str:
 
 
 def as_latex_column(entries: Sequence[Entry | None]) -> list[str]:
-    """A column that is set flush left. Padding puts its decimal points beneath one another."""
+    """Return the entries as LaTeX, for a column that is set flush left.
+
+    Padding puts their decimal points beneath one another.
+    """
     shown = {i: e for i, e in enumerate(entries) if e is not None and not np.isnan(e.center)}
-    wholes = {i: re.sub(r"\d", "0", _number(entry).partition(".")[0]) for i, entry in shown.items()}
-    widest = "".join(reduce(or_, map(Counter, wholes.values()), Counter[str]()).elements())
+    wholes = {
+        i: re.sub(r"\d", "0", _center_text(entry).partition(".")[0]) for i, entry in shown.items()
+    }
+    most: Counter[str] = Counter()
+    for whole in wholes.values():
+        most |= Counter(whole)
+    widest = "".join(most.elements())
     return [
         _padding(wholes[i], widest) + _in_latex(shown[i]) if i in shown else MISSING
         for i in range(len(entries))

@@ -22,19 +22,27 @@ from spea2plus.runs.table import Identity, Runs
 from spea2plus.support.files import write_text
 
 FILES = (
-    *("summary", "summary_tex", "settings_tex", "comparisons", "comparisons_tex", "least_mu"),
+    "summary",
+    "summary_tex",
+    "settings_tex",
+    "comparisons",
+    "comparisons_tex",
+    "least_mu",
     "digests",
 )
 
 
 def _with_whole_numbers(summary: pd.DataFrame, runs: Runs) -> pd.DataFrame:
-    """pandas would write the counts in a column with gaps as 5.0."""
+    """Return the summary with integer columns for its counts.
+
+    pandas would write a count in a column with gaps as 5.0.
+    """
     counts = [
-        n
-        for n in (*runs.columns, "front_size")
-        if all(type(c.row.get(n)) in (int, type(None)) for c in runs.cells)
+        name
+        for name in (*runs.columns, "front_size")
+        if name not in FRACTIONAL
+        and all(type(cell.row.get(name)) in (int, type(None)) for cell in runs.cells)
     ]
-    counts = [name for name in counts if name not in FRACTIONAL]
     return summary.astype(dict.fromkeys([*counts, "successes"], "Int64"))
 
 
@@ -52,7 +60,7 @@ def write_tables(
     paths: Mapping[str, Path],
     naming: Naming | None = None,
 ) -> None:
-    """Write those of `FILES` that have a path. `names` are those of the cells' stored runs."""
+    """Write each table of `FILES` that has a path. `names` are those of the cells' stored runs."""
     runs = without_mixed_pools(runs)
     summary = cache(lambda: summary_of(runs))
     comparisons = cache(lambda: comparisons_of(runs))
@@ -76,6 +84,7 @@ def write_tables(
     }
     for name, path in paths.items():
         if name == "comparisons_tex":
-            comparisons()  # It serves the CSV file too, which has no names.
-        with presenting(naming or naming_in(runs)) if name.endswith("_tex") else nullcontext():
+            comparisons()  # Cache it outside `presenting`: the CSV file has no display names.
+        is_latex = name.endswith("_tex")
+        with presenting(naming or naming_in(runs)) if is_latex else nullcontext():
             write_text(path, texts[name]())

@@ -32,12 +32,15 @@ _CORRECTIONS = {"holm": "with Holm's correction over the table", "none": "withou
 _COMPACT_FROM = 4  # Rivals. So many need smaller type to fit the width of a page.
 
 
-def _in_words(headings: tuple[Heading, ...], writer: Writer) -> list[str]:
+def _heading_texts(headings: tuple[Heading, ...], writer: Writer) -> list[str]:
     return writer.names({setting: [value] for setting, value in own} for own in headings)
 
 
 class PaperTable:
-    """`identities` are those of the cells that the table names."""
+    """A table of one measure, in which each rival is tested against the last one.
+
+    `identities` maps the names by which `table` refers to cells to the identities of their runs.
+    """
 
     def __init__(
         self,
@@ -49,32 +52,43 @@ class PaperTable:
         def cell_of(name: Hashable | None) -> CellRuns | None:
             return runs.by_identity.get(identities[name]) if name else None
 
-        self._table, self._naming = table, naming or naming_in(runs)
+        self._table = table
+        self._naming = naming or naming_in(runs)
         self._cells = [list(map(cell_of, row)) for row in table.cells]
-        self._all = [cell for row in self._cells for cell in row if cell]
-        refuse_mixed_pools(self._all, table.measure)
-        self._is_lower = any(cell.better(table.measure) == "lower" for cell in self._all)
-        self.entries = [self._row(cells) for cells in self._cells]
-        self._test()
+        self._all_cells = [cell for row in self._cells for cell in row if cell]
+        refuse_mixed_pools(self._all_cells, table.measure)
+        self._lower_is_better = any(
+            cell.better(table.measure) == "lower" for cell in self._all_cells
+        )
+        self.entries = [self._row_entries(cells) for cells in self._cells]
+        self._test_against_last()
 
     def _is_empty(self, cells: list[CellRuns | None]) -> bool:
-        """Whether the row has hypervolumes that are all 0, and so say nothing."""
+        """Return whether the row has hypervolumes that are all 0, and so say nothing."""
         name = self._table.measure
         own = [cell for cell in cells if cell and name not in cell.own_measures]
         return name in VOLUMES and bool(own) and not any(cell.column(name).any() for cell in own)
 
-    def _row(self, cells: list[CellRuns | None]) -> list[Entry | None]:
-        """A bound that looks best may not be, so then none is."""
+    def _row_entries(self, cells: list[CellRuns | None]) -> list[Entry | None]:
+        """Return the entries of one row, with the best marked.
+
+        A bound that looks best may not be the best, so then no entry is marked.
+        """
         row = [
             entry_of(c, self._table.measure, self._table.statistic) if c else None for c in cells
         ]
         centers = [entry.center for entry in row if entry and not np.isnan(entry.center)]
-        best = (min if self._is_lower else max)(centers, default=np.nan)
+        choose = min if self._lower_is_better else max
+        best = choose(centers, default=np.nan)
         if self._is_empty(cells):
             return row
-        return [e and e._replace(is_best=bool(e.center == best) and not e.is_bound) for e in row]
+        for j, entry in enumerate(row):
+            if entry is not None:
+                row[j] = entry._replace(is_best=bool(entry.center == best) and not entry.is_bound)
+        return row
 
-    def _test(self) -> None:
+    def _test_against_last(self) -> None:
+        """Test each entry against the last of its row, and give it the outcome and the p-value."""
         tests = {
             (i, j): contest(cell, row[-1], self._table.measure)
             for i, row in enumerate(self._cells)
@@ -85,32 +99,36 @@ class PaperTable:
         if self._table.correction == "holm":
             ps = holm(ps)
         for (i, j), chance, p in zip(tests, chances, ps, strict=True):
-            outcome = ("better" if chance > 0.5 else "worse") if p < LEVEL else "undecided"
+            outcome = "undecided"
+            if p < LEVEL:
+                outcome = "better" if chance > 0.5 else "worse"
             self.entries[i][j] = self.entries[i][j]._replace(outcome=outcome, p=p)  # type: ignore[union-attr]
 
     def _ranked_rows(self) -> Any:
-        """The rows that have a value for every rival, each so that less is better."""
+        """Return the rows that have a value for every rival, signed so that less is better."""
         centers = np.array([[e.center if e else np.nan for e in row] for row in self.entries])
-        return (1 if self._is_lower else -1) * centers[~np.isnan(centers).any(axis=1)]
+        return (1 if self._lower_is_better else -1) * centers[~np.isnan(centers).any(axis=1)]
 
     def _ranks(self) -> tuple[Any, float]:
-        """Each rival's mean rank, and Friedman's p."""
-        if not len(rows := self._ranked_rows()):
+        """Return each rival's mean rank, and Friedman's p."""
+        rows = self._ranked_rows()
+        if not len(rows):
             return np.full(len(self._table.columns), np.nan), np.nan
         return mean_ranks(rows)
 
     def _tasks(self) -> dict[str, list[Any]]:
-        """The problem and its size, and whatever else tells the rows apart."""
+        """Return the first columns: the problem, its size, and whatever else tells rows apart."""
         rows = [dict(row) for row in self._table.rows]
-        found = {name: [row.get(name) for row in rows] for row in rows for name in row}
-        return {
-            name: values
-            for name, values in found.items()
-            if name == "problem" or len({*values} - {None}) > (0 if name == "n" else 1)
-        }
+        tasks = {}
+        for name in dict.fromkeys(name for row in rows for name in row):
+            values = [row.get(name) for row in rows]
+            distinct = set(values) - {None}
+            if name == "problem" or len(distinct) > (0 if name == "n" else 1):
+                tasks[name] = values
+        return tasks
 
     def _totals(self, writer: Writer) -> dict[str, list[str]]:
-        """The last rows, by their headings."""
+        """Return the last rows by their headings: the counts of the signs, and any mean ranks."""
         counts = []
         for entries in zip(*self.entries, strict=True):
             outcomes = Counter(entry.outcome for entry in entries if entry and entry.outcome)
@@ -121,10 +139,10 @@ class PaperTable:
         return totals
 
     def for_reading(self, writer: Writer = PLAIN) -> pd.DataFrame:
-        """All fields are text. The last rows count the signs, and have the mean ranks."""
+        """Return the table as text. The last rows count the signs, and have the mean ranks."""
         with presenting(self._naming):
             tasks = {writer.symbol(n): writer.values(n, own) for n, own in self._tasks().items()}
-            rivals = _in_words(self._table.headers, writer)
+            rivals = _heading_texts(self._table.headers, writer)
         columns = [
             as_latex_column(entries) if writer.sets_math else list(map(as_text, entries))
             for entries in zip(*self.entries, strict=True)
@@ -134,64 +152,73 @@ class PaperTable:
         rows += [[heading, *gap, *fields] for heading, fields in self._totals(writer).items()]
         return pd.DataFrame(rows, columns=[*tasks, *rivals])
 
-    def _of_ranks(self) -> str:
-        count, p = len(self._ranked_rows()), self._ranks()[1]
+    def _note_on_ranks(self) -> str:
+        count = len(self._ranked_rows())
+        _, p = self._ranks()
         which = (
             "the rows" if count == len(self.entries) else f"the {count} rows that have all rivals"
         )
         return f"Ranks are over {which}; Friedman's test gives p = {p:.2g}."
 
-    def _of_empty_rows(self) -> str:
+    def _note_on_empty_rows(self) -> str:
         if not any(map(self._is_empty, self._cells)):
             return ""
         return "In a row of zeros, no run has a vector that is better than the reference point."
 
-    def _of_fewer_runs(self) -> str:
-        """Which rivals never have as many runs as another has, where the numbers differ."""
-        most = max(len(cell.runs) for cell in self._all)
+    def _note_on_fewer_runs(self) -> str:
+        """Return a sentence on each rival that never has as many runs as the largest cell."""
+        most = max(len(cell.runs) for cell in self._all_cells)
         fewer = []
         columns = zip(*self._cells, strict=True)
-        for rival, cells in zip(_in_words(self._table.headers, PLAIN), columns, strict=True):
+        for rival, cells in zip(_heading_texts(self._table.headers, PLAIN), columns, strict=True):
             counts = [len(cell.runs) for cell in cells if cell]
             if counts and max(counts) < most:
                 fewer.append(f"{rival} has {span(counts)} runs.")
         return " ".join(fewer)
 
-    def _of_unequal_budgets(self) -> str:
-        """Unless a header says so, or times are compared, which count up to the smaller budget."""
-        is_said = any("budget" in dict(header) for header in self._table.headers)
-        if is_said or any(is_time(cell, self._table.measure) for cell in self._all):
+    def _note_on_unequal_budgets(self) -> str:
+        """Return a sentence if the rivals' budgets differ, and else "".
+
+        None is needed if a header says so, or if times are compared, which count only up to the
+        smaller budget.
+        """
+        is_in_header = any("budget" in dict(header) for header in self._table.headers)
+        if is_in_header or any(is_time(cell, self._table.measure) for cell in self._all_cells):
             return ""
         budgets = ({cell.row["budget"] for cell in row if cell} - {None} for row in self._cells)
         return "The rivals' budgets differ." if any(len(own) > 1 for own in budgets) else ""
 
     def caption(self, best: str) -> str:
-        """`best` says how that is marked."""
+        """Return the caption. `best` says how the best entries are marked, such as "bold"."""
         table = self._table
         pairs = ((cell, row[-1]) for row in self._cells for cell in row[:-1] if cell and row[-1])
-        unequal = [found for one, other in pairs for found in fairness.between(one, other)]
+        unequal = [
+            inequality for one, other in pairs for inequality in fairness.between(one, other)
+        ]
         has_bounds = any(entry and entry.is_bound for row in self.entries for entry in row)
-        runs = span([len(cell.runs) for cell in self._all])
+        runs = span([len(cell.runs) for cell in self._all_cells])
+        better = "lower" if self._lower_is_better else "higher"
         with presenting(self._naming):
             sentences = [
                 f"{_HEADS[table.statistic]} of {measure_words(table.measure)} in {runs} runs; "
-                f"{'lower' if self._is_lower else 'higher'} is better, and the best is {best}.",
+                f"{better} is better, and the best is {best}.",
                 "+, − and ≈ are better, worse and undecided against "
-                f"{_in_words(table.headers, PLAIN)[-1]}, by the two-sided Wilcoxon rank-sum test "
-                f"at {LEVEL:.0%} {_CORRECTIONS[table.correction]}.",
-                self._of_fewer_runs(),
+                f"{_heading_texts(table.headers, PLAIN)[-1]}, by the two-sided Wilcoxon "
+                f"rank-sum test at {LEVEL:.0%} {_CORRECTIONS[table.correction]}.",
+                self._note_on_fewer_runs(),
                 f"≥ marks a {table.statistic} with unfinished runs." if has_bounds else "",
-                self._of_ranks() if table.has_ranks else "",
-                remarks_on(self._all, [table.measure]),
-                self._of_empty_rows(),
-                self._of_unequal_budgets(),
+                self._note_on_ranks() if table.has_ranks else "",
+                remarks_on(self._all_cells, [table.measure]),
+                self._note_on_empty_rows(),
+                self._note_on_unequal_budgets(),
                 with_names(f"Unequal settings: {fairness.in_words(unequal)}.") if unequal else "",
             ]
         return " ".join(filter(None, sentences))
 
     def as_latex(self) -> str:
-        """The comments have a caption, which is LaTeX too."""
-        table, rivals = self.for_reading(LATEX), len(self._table.columns)
+        """Return the table as LaTeX. A comment in it has the caption, which is LaTeX too."""
+        table = self.for_reading(LATEX)
+        rivals = len(self._table.columns)
         tasks = self._tasks().values()
         sides = ["r" if any(isinstance(v, int | float) for v in own) else "l" for own in tasks]
         text = as_latex(
@@ -207,18 +234,25 @@ class PaperTable:
         return rf"{comments}{{{size}\setlength{{\tabcolsep}}{{4pt}}%" + f"\n{start}{tabulars}}}\n"
 
     def as_numbers(self) -> pd.DataFrame:
-        """For each rival the fields of `Entry`, unrounded. `names` changes no column's name."""
+        """Return the unrounded table, with a column for each rival and field of `Entry`.
+
+        Display names change no column's name.
+        """
         table = self._table
         columns: dict[str, Any] = {n: pd.Series(v, dtype=object) for n, v in self._tasks().items()}
-        rivals = _in_words(table.columns, PLAIN)
-        # Runs from elsewhere may be called what a built-in algorithm is shown as.
+        rivals = _heading_texts(table.columns, PLAIN)
+        # Runs from elsewhere may have a built-in algorithm's title. Spaces keep such names apart.
         words = as_words(name + " " * rivals[:i].count(name) for i, name in enumerate(rivals))
         p = "p_holm" if table.correction == "holm" else "p"
         fields = (table.statistic, _SPREADS[table.statistic], *Entry._fields[2:-1], p)
         ranks, friedman = self._ranks()
         for j, word in enumerate(words.values()):
-            for place, field in enumerate(fields[:4] if j == len(words) - 1 else fields):
-                columns[f"{word}_{field}"] = [row[j] and row[j][place] for row in self.entries]  # type: ignore[index]
+            is_last = (
+                j == len(words) - 1
+            )  # The last rival is not tested, so it has no outcome or p.
+            entries = [row[j] for row in self.entries]
+            for place, field in enumerate(fields[:4] if is_last else fields):
+                columns[f"{word}_{field}"] = [None if e is None else e[place] for e in entries]
             if table.has_ranks:
                 columns[f"{word}_mean_rank"] = ranks[j]
         if table.has_ranks:
@@ -229,5 +263,6 @@ class PaperTable:
         return as_csv(self.as_numbers())
 
     def write(self, paths: Mapping[str, Path]) -> None:
+        """Write the table as LaTeX to the path named "tex", and as CSV to any other."""
         for kind, path in paths.items():
             write_text(path, self.as_latex() if kind == "tex" else self.as_csv())

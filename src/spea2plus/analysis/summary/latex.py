@@ -11,6 +11,7 @@ _LONG_LINE = 40  # Characters, beyond which a column wraps.
 
 
 def _alignment(column: pd.Series, *, wraps: bool) -> str:
+    """Return a column's type: a paragraph for long text, flush right for numbers, else left."""
     if wraps and column.str.len().max() > _LONG_LINE:
         return r"p{0.5\linewidth}"
     return "r" if all(re.match(r"\d|--|\$(\d|\\infty)", text) for text in column) else "l"
@@ -24,7 +25,9 @@ def as_latex(
     alignment: str = "",
     totals: int = 0,
 ) -> str:
-    """The fields are LaTeX already, and the last `totals` rows sum the others up.
+    """Return the table as one or more `tabular` environments.
+
+    The fields are LaTeX already, and the last `totals` rows sum up the others.
 
     The `remark` becomes a comment, for the caption's author. A long table comes in parts, between
     which a page can break; `longtable` would stop a paper of two columns.
@@ -35,11 +38,12 @@ def as_latex(
 
     alignment = alignment or "".join(_alignment(column, wraps=wraps) for _, column in table.items())
     rows = list(map(row, table.itertuples(index=False)))
-    body, last = rows[: len(rows) - totals], rows[len(rows) - totals :]
+    body = rows[: len(rows) - totals]
+    total_rows = rows[len(rows) - totals :]
     size = ceil(len(body) / ceil(len(body) / _ONE_PAGE)) if body else 1
     parts = [body[start : start + size] for start in range(0, len(body), size)] or [[]]
-    if last:
-        parts[-1] += [r"\midrule", *last]
+    if total_rows:
+        parts[-1] += [r"\midrule", *total_rows]
     head = [
         rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
         r"\toprule",

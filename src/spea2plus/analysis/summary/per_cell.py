@@ -1,4 +1,4 @@
-"""The summary: a row for each cell."""
+"""The summary table, which has a row for each cell, and the table of the least reliable mu."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,14 +19,21 @@ from spea2plus.settings.catalog import SETTINGS
 
 _SUCCESS = ("successes", "success_rate", "success_low", "success_high")
 _TIMES = (
-    *("ert", "ert_low", "ert_high", "q1_evaluations", "median_evaluations", "q3_evaluations"),
-    *("mean_successful_evaluations", "sd_successful_evaluations"),
+    "ert",
+    "ert_low",
+    "ert_high",
+    "q1_evaluations",
+    "median_evaluations",
+    "q3_evaluations",
+    "mean_successful_evaluations",
+    "sd_successful_evaluations",
 )
 FRACTIONAL = [name for name, setting in SETTINGS.items() if setting.kind.column == "float64"]
 KNOWN_FRONT = (*_SUCCESS, *_TIMES, "mean_covered")
 
 
 def columns_of(measure: str) -> list[str]:
+    """Return the summary's columns for a measure: its mean, and any ends of an interval."""
     has_interval = measure not in MEASURES or MEASURES[measure].has_interval
     bounds = [f"{measure}_low", f"{measure}_high"] if has_interval else []
     return [f"mean_{measure}", *bounds]
@@ -36,8 +43,11 @@ def columns_of_milestone(name: str) -> list[str]:
     return [f"reached_{name}", *columns_of(name), f"median_{name}"]
 
 
-def _of_milestone(cell: CellRuns, name: str) -> list[float]:
-    """The mean and the median are left out if they depend on a run that lacks the milestone."""
+def _milestone_statistics(cell: CellRuns, name: str) -> list[float]:
+    """Return the cell's values for `columns_of_milestone`.
+
+    The mean and the median are NaN if they depend on a run that lacks the milestone.
+    """
     times, is_reached = cell.times(name)
     mean = at_the_end(cell, name)[:3] if is_reached.all() else [np.nan] * 3
     median = np.median(statistics.censored(times, is_reached))
@@ -45,6 +55,7 @@ def _of_milestone(cell: CellRuns, name: str) -> list[float]:
 
 
 def _results(cell: CellRuns, measured: list[str]) -> dict[str, Any]:
+    """Return the cell's statistics by the summary's columns."""
     success, evaluations = cell.column("success"), cell.column("evaluations")
     row: dict[str, Any] = {"runs": len(success)}
     if cell.settings["front_size"] and cell.has("covered"):
@@ -63,11 +74,12 @@ def _results(cell: CellRuns, measured: list[str]) -> dict[str, Any]:
     for name in filter(cell.has, measured):
         row |= zip(columns_of(name), at_the_end(cell, name), strict=False)
     for name in cell.milestones:
-        row |= zip(columns_of_milestone(name), _of_milestone(cell, name), strict=True)
+        row |= zip(columns_of_milestone(name), _milestone_statistics(cell, name), strict=True)
     return row
 
 
 def summary_of(runs: Runs) -> pd.DataFrame:
+    """Return the summary: each cell's settings and statistics."""
     columns = [*runs.columns, "front_size", "runs", *KNOWN_FRONT]
     columns += [column for name in runs.numeric for column in columns_of(name)]
     columns += [column for name in runs.milestones for column in columns_of_milestone(name)]
@@ -81,7 +93,7 @@ def summary_of(runs: Runs) -> pd.DataFrame:
 
 
 def summarize(runs: pd.DataFrame, measures: Mapping[str, str] | None = None) -> pd.DataFrame:
-    """A row for each cell of `runs`, in the order of their first runs: the table of summary.csv.
+    """Return the table of summary.csv: a row for each cell, in the order of their first runs.
 
     `runs` is what `run` returns or runs.parquet holds, or any selection or concatenation of those.
     `measures` adds columns of your own, each with its better side, as in {"spacing": "lower"}.
@@ -90,7 +102,7 @@ def summarize(runs: pd.DataFrame, measures: Mapping[str, str] | None = None) -> 
 
 
 def least_mu(runs: Runs) -> pd.DataFrame:
-    """For each combination of the other settings, the least mu from which on all are reliable."""
+    """Return the least mu from which on all are reliable, for each choice of the other settings."""
     points = points_of(runs.cells)
     axes = varied(points)
     in_mu = {
@@ -98,14 +110,14 @@ def least_mu(runs: Runs) -> pd.DataFrame:
     }
 
     def only_sets_mu(name: str) -> bool:
-        """Whether it is a parameter like the c of `mu: c*n`."""
+        """Return whether a parameter serves only to set mu, like the c of `mu: c*n`."""
         uses = {cell.uses.get(name) for cell in runs.cells} - {None}
         return uses == {"formula"} and name.casefold() in in_mu
 
     others = [name for name in axes if name != "mu" and not only_sets_mu(name)]
-    groups = grouped(
-        points if len(others) < len(axes) else [], lambda p: tuple(map(p.written.get, others))
-    )
+    groups = []
+    if len(others) < len(axes):  # Otherwise mu does not vary.
+        groups = grouped(points, lambda point: tuple(map(point.written.get, others)))
     followers = [name for name in differing(points) if name not in (*axes, "mu")]
     others += [n for n in followers if all(len({p.written.get(n) for p in g}) == 1 for g in groups)]
     rows = []

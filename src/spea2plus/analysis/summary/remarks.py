@@ -1,4 +1,4 @@
-"""What a caption must say of how its scores came about."""
+"""Sentences for captions that say how the scores came about."""
 
 from collections.abc import Collection, Iterable
 
@@ -9,11 +9,11 @@ from spea2plus.settings.tasks import by_task
 
 
 def span(counts: Collection[int]) -> str:
-    """Such as "30" or "20 to 30"."""
+    """Return the range of the counts in words, such as "30" or "20 to 30"."""
     return " to ".join(dict.fromkeys(f"{count:,}" for count in (min(counts), max(counts))))
 
 
-def _of_pools(cells: Collection[CellRuns], measures: Iterable[str]) -> str:
+def _remark_on_pools(cells: Collection[CellRuns], measures: Iterable[str]) -> str:
     pools = {name: pools_of(cells, name) for name in measures}
     pooled = {name: own for name, own in pools.items() if any(own)}
     if not pooled:
@@ -28,7 +28,7 @@ def _of_pools(cells: Collection[CellRuns], measures: Iterable[str]) -> str:
     )
 
 
-def _of_normalizing(cells: Collection[CellRuns], measures: Collection[str]) -> str:
+def _remark_on_normalizing(cells: Collection[CellRuns], measures: Collection[str]) -> str:
     name = "normalized_hypervolume"
     if name not in measures or all(name in cell.own_measures for cell in cells):
         return ""
@@ -38,18 +38,18 @@ def _of_normalizing(cells: Collection[CellRuns], measures: Collection[str]) -> s
     )
 
 
-def _of_estimates(cells: Collection[CellRuns], measures: Collection[str]) -> str:
+def _remark_on_estimates(cells: Collection[CellRuns], measures: Collection[str]) -> str:
     name = "normalized_hypervolume"
-    estimated = [
-        c for c in cells if name in measures and any(n.estimated for n in c.score_notes(name))
-    ]
+    if name not in measures:
+        return ""
+    estimated = [cell for cell in cells if any(note.estimated for note in cell.score_notes(name))]
     if not estimated:
         return ""
     sizes = PLAIN.listing("m", sorted({cell.row["m"] for cell in estimated}))
     return f"With {sizes} objectives, the normalized hypervolume is an estimate."
 
 
-def _of_budgets(cells: Collection[CellRuns]) -> str:
+def _remark_on_budgets(cells: Collection[CellRuns]) -> str:
     assumed = [cell for cell in cells if cell.has_assumed_budget]
     if not assumed:
         return ""
@@ -59,11 +59,11 @@ def _of_budgets(cells: Collection[CellRuns]) -> str:
 
 
 def remarks_on(cells: Collection[CellRuns], measures: Collection[str]) -> str:
-    """Sentences on scaling, pooled fronts, estimates and assumed budgets; "" if there are none."""
-    found = (
-        _of_normalizing(cells, measures),
-        _of_pools(cells, measures),
-        _of_estimates(cells, measures),
-        _of_budgets(cells),
+    """Return a text on scaling, pooled fronts, estimates and assumed budgets, or ""."""
+    sentences = (
+        _remark_on_normalizing(cells, measures),
+        _remark_on_pools(cells, measures),
+        _remark_on_estimates(cells, measures),
+        _remark_on_budgets(cells),
     )
-    return " ".join(filter(None, found))
+    return " ".join(filter(None, sentences))

@@ -1,4 +1,4 @@
-"""`table`: a paper's table from a table of runs, without a config."""
+"""The public function `table`, which makes a paper's table from runs, without a config."""
 
 import warnings
 from collections.abc import Mapping
@@ -24,42 +24,48 @@ from spea2plus.support.files import write_text
 class ShownTable:
     """A table with a row for each task and a column for each rival. A notebook shows it."""
 
-    def __init__(self, made: PaperTable) -> None:
-        self._made = made
+    def __init__(self, paper_table: PaperTable) -> None:
+        self._paper_table = paper_table
 
     def to_latex(self, path: str | PathLike[str] | None = None) -> str:
-        """The LaTeX, which is also written to `path` if one is given. A comment has a caption."""
-        text = self._made.as_latex()
+        """Return the table as LaTeX, and write it to `path` if given. A comment has the caption."""
+        text = self._paper_table.as_latex()
         if path is not None:
             write_text(Path(path), text)
         return text
 
     def to_frame(self) -> pd.DataFrame:
-        """The unrounded numbers, as in the CSV file of a config's table."""
-        return self._made.as_numbers().infer_objects()
+        """Return the unrounded numbers, as in the CSV file of a config's table."""
+        return self._paper_table.as_numbers().infer_objects()
 
     def __repr__(self) -> str:
-        return f"{self._made.for_reading().to_string(index=False)}\n{self._made.caption('starred')}"
+        caption = self._paper_table.caption("starred")
+        return f"{self._paper_table.for_reading().to_string(index=False)}\n{caption}"
 
     def _repr_html_(self) -> str:
-        caption = escape(self._made.caption("starred"))
-        return f"{self._made.for_reading().to_html(index=False)}<p>{caption}</p>"
+        caption = escape(self._paper_table.caption("starred"))
+        return f"{self._paper_table.for_reading().to_html(index=False)}<p>{caption}</p>"
 
 
 def _measures(cell: CellRuns) -> set[str]:
+    """Return the measures of the cell that a table can show."""
     return measures_at_the_end(cell).difference(OF_TIMES)
 
 
-def _check_direction(read: Table, cells: list[CellRuns], better: str | None) -> None:
-    known = next(filter(None, (cell.better(read.measure) for cell in cells)), None)
+def _check_direction(layout: Table, cells: list[CellRuns], better: str | None) -> None:
+    """Raise `SettingError` if the measure's better side is unknown, or is not `better`."""
+    known = next(filter(None, (cell.better(layout.measure) for cell in cells)), None)
     if known is None:
-        raise SettingError("better", f"say whether {read.measure} is better if 'lower' or 'higher'")
+        raise SettingError(
+            "better", f"say whether {layout.measure} is better if 'lower' or 'higher'"
+        )
     if better not in (None, known):
-        raise SettingError("better", f"{read.measure} is better if it is {known}")
+        raise SettingError("better", f"{layout.measure} is better if it is {known}")
 
 
-def _warn_of_lone_runs(read: Table, runs: Runs) -> None:
-    for row in read.cells:
+def _warn_of_lone_runs(layout: Table, runs: Runs) -> None:
+    """Warn of runs from elsewhere that have a row to themselves."""
+    for row in layout.cells:
         cells = [runs.by_identity[name] for name in row if name]  # type: ignore[index]
         if len(cells) == 1 and cells[0].is_foreign:
             cause = "are compared with no others, since none has the same task"
@@ -78,7 +84,7 @@ def table(
     names: Mapping[str, str] | None = None,
     better: str | None = None,
 ) -> ShownTable:
-    """A paper's table of the `measure`, in which each rival is tested `against` one.
+    """Return a paper's table of the `measure`, in which each rival is tested `against` one.
 
     That is an algorithm, or settings such as {"algorithm": "nsga2", "mu": 100}. The keywords are
     the keys of a table in a config, and its `names`. For a column of your own, say whether "lower"
@@ -96,8 +102,8 @@ def table(
         for name, cell in parsed.by_identity.items()
         for written in cell.spellings
     ]
-    read = read_table(keys, spellings, _measures)
-    _check_direction(read, parsed.cells, better)
-    _warn_of_lone_runs(read, parsed)
+    layout = read_table(keys, spellings, _measures)
+    _check_direction(layout, parsed.cells, better)
+    _warn_of_lone_runs(layout, parsed)
     identities = {name: name for name in parsed.by_identity}
-    return ShownTable(PaperTable(read, parsed, identities, naming_in(parsed, names)))
+    return ShownTable(PaperTable(layout, parsed, identities, naming_in(parsed, names)))
