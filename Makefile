@@ -56,6 +56,7 @@ install: $(READY)
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.12 ...")'
+	@$(PYTHON) -c 'import os, shutil, sys, sysconfig; cc = os.environ.get("CC") or sysconfig.get_config_var("CC"); sys.exit(sys.version_info >= (3, 14) and not shutil.which(cc.split()[0]) and "With Python 3.14, the package immutables needs a C compiler. Install one, or take an older Python (make PYTHON=python3.13 ...), or use conda: see README.md")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .

@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python>=3.11,<3.15
   - pip
+  - immutables==0.21  # Snakemake needs it, and for Python 3.14 pip would have to compile it.
   - pip:
       - --requirement requirements.txt
       - --editable .

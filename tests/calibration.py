@@ -1,22 +1,27 @@
 """How often each rule errs, on simulated data of the sizes that the studies have.
 
-`python tests/calibration.py` prints the table of docs/claims.md. Each true claim is true by the
+`python tests/calibration.py` prints what docs/claims.md sums up. Each true claim is true by the
 narrowest margin, and times are exponential or, where a study's are, concentrated.
 """
 
 import numpy as np
 
 from spea2plus.analysis.claims import rules
-from spea2plus.analysis.claims.estimate import Estimate, of_mean, of_rate, of_ratio
+from spea2plus.analysis.claims.estimate import (
+    Estimate,
+    estimate_mean,
+    estimate_rate,
+    estimate_ratio,
+)
 
 
 def times(rng, mean, runs, cv=1.0):
-    return of_mean(rng.gamma(cv**-2, mean * cv**2, runs))
+    return estimate_mean(rng.gamma(cv**-2, mean * cv**2, runs))
 
 
 def rates(bound, sign, truth):
     def simulate(rng):
-        cells = [of_rate(int(k), 100) for k in rng.binomial(100, truth)]
+        cells = [estimate_rate(int(k), 100) for k in rng.binomial(100, truth)]
         return [rules.bounded(cell, bound, sign, len(cells)) for cell in cells]
 
     return simulate
@@ -45,7 +50,7 @@ def waits(wait):
     def simulate(rng):
         wipeouts = rng.random((len(sizes), 800)) < 0.9
         cells = [
-            of_ratio(some * rng.geometric(1 / wait(n), 800), some.astype(int))
+            estimate_ratio(some * rng.geometric(1 / wait(n), 800), some.astype(int))
             for n, some in zip(sizes, wipeouts, strict=True)
         ]
         return [rules.growth(sizes, cells, 1, 1).outcome]
@@ -56,7 +61,10 @@ def waits(wait):
 def rate_pairs(rule, first, second, runs=100):
     def simulate(rng):
         pairs = zip(rng.binomial(runs, first), rng.binomial(runs, second), strict=True)
-        return [rule(of_rate(int(a), runs), of_rate(int(b), runs), len(first)) for a, b in pairs]
+        return [
+            rule(estimate_rate(int(a), runs), estimate_rate(int(b), runs), len(first))
+            for a, b in pairs
+        ]
 
     return simulate
 
@@ -88,7 +96,7 @@ def distributions(*ratios, finishing=1):
     def simulate(rng):
         pairs = [[rng.exponential(ratio, 100), rng.exponential(1, 100)] for ratio in ratios]
         pairs[0][0][rng.random(100) > finishing] = np.inf
-        found = [rules.unlikeness(*pair) for pair in pairs]
+        found = [rules.compare_distributions(*pair) for pair in pairs]
         return [rules.alike(chance, p, (100, 100), len(pairs)) for chance, _, p in found]
 
     return simulate

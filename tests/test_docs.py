@@ -20,7 +20,11 @@ from spea2plus.runs import rows
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.support.bundle import study_files
 
-PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+PAGES = [
+    REPOSITORY / "README.md",
+    REPOSITORY / "examples/README.md",
+    *sorted((REPOSITORY / "docs").rglob("*.md")),
+]
 
 
 def blocks(page):
@@ -49,7 +53,8 @@ def follow(page):
 
 @pytest.mark.workflow
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/own-code.md", "docs/spaces.md"]
+    "page",
+    ["README.md", "docs/guides/pymoo.md", "docs/python.md", "docs/own-code.md", "docs/spaces.md"],
 )
 @pytest.mark.slow
 def test_examples_run(here, page):
@@ -64,9 +69,9 @@ def test_example_of_a_search(here):
 
 @pytest.mark.workflow
 @pytest.mark.slow
-def test_tutorial(here):
-    follow("docs/tutorial.md")
-    assert (here / "my-study/results/wide/success.png").stat().st_size > 10_000
+def test_guide_to_a_runtime_analysis(here):
+    follow("docs/guides/runtime-analysis.md")
+    assert (here / "my-study/results/sizes/scaling.png").stat().st_size > 10_000
     verdicts = (here / "my-study/results/claims.csv").read_text()
     assert [verdicts.count(f",{verdict},") for verdict in ("consistent", "contradicted")] == [2, 0]
 
@@ -74,7 +79,7 @@ def test_tutorial(here):
 @pytest.mark.workflow
 @pytest.mark.slow
 def test_guide_to_an_empirical_comparison(here):
-    follow("docs/empirical.md")
+    follow("docs/guides/empirical.md")
     assert "Ours" in Path("results/suite/main.tex").read_text()
     assert "RVEA" in Path("with-rvea.tex").read_text()
 
@@ -121,7 +126,7 @@ def test_the_reference_of_commands_and_targets_is_whole():
 def test_the_files_that_evaluators_are_pointed_to_are_made():
     config, text = (
         Config(REPOSITORY / "config.yaml"),
-        (REPOSITORY / "docs/evaluators.md").read_text(),
+        (REPOSITORY / "docs/guides/evaluating.md").read_text(),
     )
     files = re.findall(r"`([\w-]+)/(\w+)\.(?:pdf|tex|csv)`", text)
     assert len(files) > 8
@@ -134,7 +139,7 @@ def test_the_files_that_evaluators_are_pointed_to_are_made():
         )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(REPOSITORY)))
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page

@@ -32,8 +32,30 @@ def test_pins_are_versions_alone_and_satisfy_the_package():
 
 def test_conda_installs_the_same_pins():
     *conda, pip = YAML(typ="safe").load(REPOSITORY / "environment.yml")["dependencies"]
-    assert [Requirement(package).name for package in conda] == ["python", "pip"]
+    assert [Requirement(package).name for package in conda] == ["python", "pip", "immutables"]
+    assert conda[-1] in REQUIREMENTS.read_text().splitlines()
     assert pip == {"pip": [f"--requirement {REQUIREMENTS.name}", "--editable ."]}
+
+
+@pytest.mark.parametrize(
+    ("version", "has_compiler", "message"),
+    [
+        ((3, 10), True, "Python 3.11 or newer"),
+        ((3, 13), False, None),
+        ((3, 14), True, None),
+        ((3, 14), False, "a C compiler"),
+    ],
+)
+def test_make_says_what_it_needs_before_it_installs(monkeypatch, version, has_compiler, message):
+    checks = re.findall(r"@\$\(PYTHON\) -c '(.*)'", (REPOSITORY / "Makefile").read_text())
+    monkeypatch.setattr(sys, "version_info", version)
+    monkeypatch.setattr(shutil, "which", lambda name: name if has_compiler else None)
+    said = []
+    monkeypatch.setattr(sys, "exit", said.append)
+    for check in checks:
+        exec(check, {})
+    monkeypatch.undo()
+    assert [message in text for text in said if text] == ([True] if message else [])
 
 
 def test_citation_has_the_version():

@@ -174,7 +174,7 @@ def plan(
     """Check a config and your code, and count cells, runs, and what is left to do here."""
     from spea2plus.config.loading import Config
     from spea2plus.runs.repeating import OwnCodeCheck
-    from spea2plus.runs.trying import look_at_own_code, one_core_warnings
+    from spea2plus.runs.trying import add_own_code_warnings, one_core_warnings
     from spea2plus.store import folder
     from spea2plus.store.inventory import tally
     from spea2plus.support.bundle import study_files
@@ -185,7 +185,7 @@ def plan(
     parsed = Config(config or Path("config.yaml"), declared=declared, shared=folder.is_extended())
     check = OwnCodeCheck(spares_slow_problems=True)
     for design in parsed.experiments.values():
-        look_at_own_code(design)
+        add_own_code_warnings(design)
         design.warnings += one_core_warnings(design.cells.values())
         check(design.cells.values())
     rows = {name: [design] for name, design in parsed.experiments.items()}

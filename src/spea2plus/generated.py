@@ -15,7 +15,7 @@ from spea2plus.config import claims, figures, tables
 from spea2plus.config.loading import BLOCK_SIZE
 from spea2plus.declaration.kinds import Choice, Flag, Whole
 from spea2plus.declaration.setting import Setting
-from spea2plus.settings.catalog import OF_SELECTION, SETTINGS
+from spea2plus.settings.catalog import SELECTION_SETTINGS, SETTINGS
 from spea2plus.settings.grid import REQUIRED, Grid, field_of
 from spea2plus.support.bundle import BUNDLE, PACKAGE, SCHEMA
 
@@ -103,7 +103,7 @@ def renewed() -> dict[Path, str]:
         ),
         PACKAGE / "selection/selecting.py": "".join(
             _keyword_line(setting, _annotation(setting), setting.default)
-            for setting in OF_SELECTION
+            for setting in SELECTION_SETTINGS
         ),
         BUNDLE / "docs/settings.md": _settings_table(),
     }

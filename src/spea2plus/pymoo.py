@@ -25,7 +25,7 @@ from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 from pymoo.util.display.multi import MultiObjectiveOutput
 
-from spea2plus.algorithms import SELECTING
+from spea2plus.algorithms import FIXED_SIZE_RULES
 from spea2plus.algorithms.base import Setup
 from spea2plus.algorithms.density.distances import distance_scale
 from spea2plus.algorithms.settings import NEIGHBOR, TIES
@@ -138,7 +138,7 @@ class SPEA2Survival(Survival):
             random_state = np.random.default_rng(zlib.crc32(values.tobytes()))
         size, m = values.shape
         selection = apply_rule(
-            SELECTING[self._algorithm],
+            FIXED_SIZE_RULES[self._algorithm],
             Setup(size, m, ((NEIGHBOR.name, self.neighbor or isqrt(size)),)),
             without_infinity(normalized(values)) if self.normalize else finite,
             size if n_survive is None else min(n_survive, size),

@@ -6,7 +6,12 @@ import pytest
 from scipy import stats
 
 from spea2plus.analysis.claims import rules
-from spea2plus.analysis.claims.estimate import Estimate, of_logarithms, of_mean, slope_weights
+from spea2plus.analysis.claims.estimate import (
+    Estimate,
+    estimate_from_logarithms,
+    estimate_mean,
+    slope_weights,
+)
 
 TRIALS = 400
 
@@ -32,7 +37,7 @@ def test_a_clear_case_is_mostly_consistent(name):
 def test_an_exponent_has_its_sampling_error():
     means = [Estimate(n * n, 0.1 * n * n, 100) for n in (1, np.e, np.e**2)]
     half = stats.t.isf(0.005, 99) * 0.1 / 2**0.5
-    found = of_logarithms(slope_weights([1, np.e, np.e**2]), means, 0.01)
+    found = estimate_from_logarithms(slope_weights([1, np.e, np.e**2]), means, 0.01)
     assert found == pytest.approx((2, 2 - half, 2 + half))
 
 
@@ -45,7 +50,7 @@ def test_unfinished_runs_leave_growth_open_on_one_side(cut_off, sign, supports):
 
 
 def test_unfinished_runs_can_refute_an_upper_bound_but_not_support_it():
-    cut_off = of_mean(np.arange(100.0, 200), censored=True)
+    cut_off = estimate_mean(np.arange(100.0, 200), censored=True)
     assert rules.bounded(cut_off, 10**6, 1, 1)[3:5] == (False, False)
     assert rules.bounded(cut_off, 100, 1, 1).refutes
     assert rules.bounded(cut_off, 100, -1, 1).supports
@@ -53,4 +58,4 @@ def test_unfinished_runs_can_refute_an_upper_bound_but_not_support_it():
 
 
 def test_few_runs_say_nothing_of_a_mean():
-    assert rules.bounded(of_mean([5.0] * 9), 6, 1, 1)[3:5] == (False, False)
+    assert rules.bounded(estimate_mean([5.0] * 9), 6, 1, 1)[3:5] == (False, False)

@@ -12,7 +12,7 @@ from spea2plus import compare, run, summarize
 from spea2plus.analysis import estimates, statistics
 from spea2plus.analysis.claims import estimate, rules
 from spea2plus.analysis.claims.data import Data
-from spea2plus.analysis.claims.estimate import Estimate, of_mean, of_rate
+from spea2plus.analysis.claims.estimate import Estimate, estimate_mean, estimate_rate
 from spea2plus.analysis.statistics import holm, rank_test, wilson
 from spea2plus.runs.table import Runs
 
@@ -89,7 +89,7 @@ def test_what_figures_and_claims_take_from_a_cell(seed):
         assert (found.mean, found.error) == approx((fmean(values), stats.sem(values)))
         assert (found.runs, found.is_censored) == (len(values), is_cut)
     assert not data.estimate("c", "hypervolume").is_censored
-    assert data.estimate("c", "success_rate") == of_rate(success.sum(), len(success))
+    assert data.estimate("c", "success_rate") == estimate_rate(success.sum(), len(success))
     more = Data({"c": cell}, {}, None, 4).estimate("c", "evaluations")
     assert (more.runs, more.error) == (4 * len(times), approx(stats.sem(times) / 2))
 
@@ -123,7 +123,7 @@ def test_counts_of_a_trace_and_what_a_cell_has():
     table = run(problem="otzt", n=12, algorithm="spea2", mu=3, runs=20, trace=4)
     ends, (cell,) = pd.DataFrame([history[-1] for history in table.history]), Runs(table).cells
     data = Data({"c": cell}, {}, None)
-    assert data.estimate("c", "wipeouts") == of_mean(ends.wipeouts)
+    assert data.estimate("c", "wipeouts") == estimate_mean(ends.wipeouts)
     assert (
         data.estimate("c", "exposed_per_wipeout").mean == ends.exposed.sum() / ends.wipeouts.sum()
     )
@@ -165,7 +165,7 @@ def test_rank_test_and_its_table(seed):
     of_gap = stats.kstwo.sf(gap, round(pairs / total))
     counts = [[(own < inf).sum(), (own == inf).sum()] for own in (first, second)]
     least = min(p, of_gap, stats.fisher_exact(counts).pvalue)
-    assert rules.unlikeness(first, second) == approx(
+    assert rules.compare_distributions(first, second) == approx(
         (wins / pairs, gap, min(3 * least, 1)), abs=1e-300
     )
 
@@ -182,30 +182,32 @@ def test_holm(seed):
 def test_bounds(seed, level):
     times, success = sample(seed)
     runs, wins = len(times), success.sum()
-    low, high = of_rate(wins, runs).bounds(level)
+    low, high = estimate_rate(wins, runs).bounds(level)
     assert stats.binom.sf(wins - 1, runs, low) == approx(level, rel=1e-6)
     assert (
         high == 1 if wins == runs else stats.binom.cdf(wins, runs, high) == approx(level, rel=1e-6)
     )
-    assert of_rate(wins, runs).error == approx(stats.sem(success, ddof=0))
+    assert estimate_rate(wins, runs).error == approx(stats.sem(success, ddof=0))
 
     signed = times - 2.0 * times.min()
-    assert of_mean(signed).bounds(level) == approx(tuple(student(signed, 1 - level)))
+    assert estimate_mean(signed).bounds(level) == approx(tuple(student(signed, 1 - level)))
     share = student(times, 1 - level).high / fmean(times) - 1
     positive = fmean(times) / np.exp(share), fmean(times) / (1 - share) if share < 1 else inf
-    assert of_mean(times).bounds(level) == approx(positive)
-    assert of_mean(times, censored=True).bounds(level) == approx((positive[0], inf))
+    assert estimate_mean(times).bounds(level) == approx(positive)
+    assert estimate_mean(times, censored=True).bounds(level) == approx((positive[0], inf))
 
 
 def test_bounds_at_the_edges():
-    assert of_mean([1.0, 2] * 5).bounds(0.01)[1] < inf
-    assert of_mean([1.0, 2, 3] * 3).bounds(0.01) == (-inf, inf)
-    assert of_mean([0.0] * 10).bounds(0.01) == (0, 0)
-    assert of_mean([0.0, 0.5] * 9).bounds(0.001)[0] > 0
-    assert of_mean([0.0] * 8 + [1, 1]).bounds(0.01)[1] == inf
-    assert of_mean([0.0] * 6 + [1] * 4).bounds(0.01)[1] == inf
-    assert of_mean([1.0, 3]).error == approx(1)
-    assert of_rate(16, 20).divided_by(2) == Estimate(0.4, approx(sqrt(0.002)), 20, is_positive=True)
+    assert estimate_mean([1.0, 2] * 5).bounds(0.01)[1] < inf
+    assert estimate_mean([1.0, 2, 3] * 3).bounds(0.01) == (-inf, inf)
+    assert estimate_mean([0.0] * 10).bounds(0.01) == (0, 0)
+    assert estimate_mean([0.0, 0.5] * 9).bounds(0.001)[0] > 0
+    assert estimate_mean([0.0] * 8 + [1, 1]).bounds(0.01)[1] == inf
+    assert estimate_mean([0.0] * 6 + [1] * 4).bounds(0.01)[1] == inf
+    assert estimate_mean([1.0, 3]).error == approx(1)
+    assert estimate_rate(16, 20).divided_by(2) == Estimate(
+        0.4, approx(sqrt(0.002)), 20, is_positive=True
+    )
 
 
 @pytest.mark.parametrize(
@@ -220,7 +222,7 @@ def test_bounds_at_the_edges():
 )
 def test_what_leaves_a_factor_open(first, last, is_open):
     means = [Estimate(**{"mean": 5, "error": 1, "runs": 10} | own) for own in (first, last)]
-    _, low, high = estimate.of_logarithms(np.array([-0.5, 0.5]), means, 0.01)
+    _, low, high = estimate.estimate_from_logarithms(np.array([-0.5, 0.5]), means, 0.01)
     assert [low == -inf, high == inf] == is_open
 
 
@@ -228,14 +230,14 @@ def test_what_leaves_a_factor_open(first, last, is_open):
 def test_ratios_differences_and_slopes(seed):
     above, rng = sample(seed)[0], np.random.default_rng(seed)
     beneath = rng.poisson(2, len(above))
-    ratio, found = above.sum() / beneath.sum(), estimate.of_ratio(above, beneath)
+    ratio, found = above.sum() / beneath.sum(), estimate.estimate_ratio(above, beneath)
     gradient = np.array([1, -ratio]) / beneath.mean()
     error = sqrt(gradient @ np.cov(above, beneath, ddof=0) @ gradient / len(above))
     assert found == Estimate(approx(ratio), approx(error), len(above), is_positive=True)
-    never = estimate.of_ratio(above, 0 * beneath)
+    never = estimate.estimate_ratio(above, 0 * beneath)
     assert (never.mean, never.error, never.is_censored) == (above.sum(), above.sum(), True)
 
-    one, other = of_mean(above), of_rate(3 + seed, 20)
+    one, other = estimate_mean(above), estimate_rate(3 + seed, 20)
     (a_low, a_high), (b_low, b_high) = one.bounds(0.01), other.bounds(0.01)
     for factor in (1, 30):
         middle = one.mean - factor * other.mean
@@ -313,12 +315,12 @@ def test_limits_of_rates(bound, unnoticed):
         supports = (
             wins <= bound * runs + 1e-9 and stats.binom.cdf(wins, runs, bound + unnoticed) < 0.01
         )
-        assert rules.bounded(of_rate(wins, runs), bound, 1, 5)[3:5] == (refutes, supports)
+        assert rules.bounded(estimate_rate(wins, runs), bound, 1, 5)[3:5] == (refutes, supports)
         if wins != round(bound * runs):  # There, 1 - bound is rounded.
-            mirrored = rules.bounded(of_rate(runs - wins, runs), 1 - bound, -1, 5)
+            mirrored = rules.bounded(estimate_rate(runs - wins, runs), 1 - bound, -1, 5)
             assert mirrored[3:5] == (refutes, supports)
     assert stats.binom.pmf(0, 30, rules.unseen_share(30)) == approx(0.01)
-    never_fails = rules.bounded(of_rate(999, 999), 1, 1, 1, strictly=True)
+    never_fails = rules.bounded(estimate_rate(999, 999), 1, 1, 1, strictly=True)
     assert (never_fails.estimate, state(never_fails)) == (1, "open")
 
 

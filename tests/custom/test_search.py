@@ -14,7 +14,7 @@ from sampling import assert_frequencies, assert_same_distribution
 from studies import REPOSITORY
 
 from spea2plus import InputError, reference, run, select, summarize
-from spea2plus.algorithms import SELECTING
+from spea2plus.algorithms import FIXED_SIZE_RULES
 from spea2plus.custom.roles.search import SearchCall
 from spea2plus.runs import simulation
 
@@ -110,7 +110,7 @@ def test_a_run_is_the_same_however_often_its_population_is_read(seed, monkeypatc
     columns = [*OUTCOME, "solutions"]
     traced = run(**cell, runs=6, trace=3)[columns]
     pd.testing.assert_frame_equal(run(**cell, runs=6, cores=2)[columns], traced)
-    monkeypatch.setattr(simulation, "first_room", lambda cell: 2)
+    monkeypatch.setattr(simulation, "initial_capacity", lambda cell: 2)
     last = run(**cell, runs=2, first_seed=4)[columns]
     pd.testing.assert_frame_equal(last, traced.tail(2).reset_index(drop=True))
 
@@ -240,7 +240,7 @@ def tables():
         yield rng, rng.integers(0, 3 + seed % 9, (rng.integers(1, 90), 2 + seed % 3)).astype(float)
 
 
-@pytest.mark.parametrize("rule", SELECTING)
+@pytest.mark.parametrize("rule", FIXED_SIZE_RULES)
 @pytest.mark.parametrize("options", [{}, {"crowding": "current", "neighbor": 2, "divisions": 3}])
 @pytest.mark.filterwarnings("ignore:crowding does not apply")
 def test_survivors_are_those_of_select(rule, options):

@@ -12,7 +12,7 @@ from numba import njit
 
 from spea2plus import compare, run, summarize
 from spea2plus.config.loading import Config
-from spea2plus.runs.trying import look_at_own_code
+from spea2plus.runs.trying import add_own_code_warnings
 
 WALK = """
 import random
@@ -81,7 +81,7 @@ def test_the_report_has_the_warning_and_no_verdict_rests_on_one_run(here):
     claim = {"says": "It is quick.", "measure": "evaluations", "at_most": 10**4}
     Path("config.yaml").write_text(str({"experiments": {"e": grid}, "claims": {"quick": claim}}))
     designs = Config(Path("config.yaml")).experiments
-    look_at_own_code(designs["e"])
+    add_own_code_warnings(designs["e"])
     do_jobs(designs)
     assert Path("results/report.html").read_text().count(f"line 8: it {SEEDING}") == 1
     assert pd.read_csv("results/claims.csv").verdict.tolist() == ["inconclusive"]

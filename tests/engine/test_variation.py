@@ -18,7 +18,7 @@ from spea2plus.engine.spaces import BITS
 from spea2plus.engine.spaces.domain import Domain
 from spea2plus.engine.spaces.moves import make_moves
 from spea2plus.engine.union import make_union
-from spea2plus.engine.variation import breed, draw_first, make_variation
+from spea2plus.engine.variation import breed, draw_first_population, make_variation
 from spea2plus.jit.compiling import compiled
 from spea2plus.jit.rng import Rng, random_word, reseed
 
@@ -88,7 +88,7 @@ def test_crossover(n, rate):
 @pytest.mark.parametrize("n", LENGTHS)
 def test_first_population_is_uniform(n):
     breeder = Breeder([[0] * n])
-    compiled(draw_first)(breeder.variation, breeder.population, breeder.union, DRAWS)
+    compiled(draw_first_population)(breeder.variation, breeder.population, breeder.union, DRAWS)
     bits = breeder.bits(0, DRAWS)
     chances = stats.binom.pmf(np.arange(n + 1), n, 0.5)
     assert_frequencies(Counter(bits.sum(axis=1)), dict(enumerate(chances)))

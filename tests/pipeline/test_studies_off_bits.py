@@ -48,9 +48,10 @@ def test_an_edit_to_the_bounds_redoes_just_those_runs(study, here):
     assert max(front[-1][0] for front in table.final_front[table.m == 2]) <= 0.5
 
 
-def test_the_study_of_the_benchmarks_makes_its_tables(study):
+def test_the_study_of_the_benchmarks_makes_its_tables_and_its_figure(study):
     study.extend("rule tabulate:\n    output: touch('mine')\n")
     study.run("benchmarks", "--config", "runs=2", "budget=200")
     for table, shape in (("benchmarks/igd-usual", (21, 6)), ("benchmarks-small/igd-small", (9, 4))):
         rows = pd.read_csv(study.folder / f"results/{table}.csv")
         assert (len(rows), len(rows.filter(like="_mean").columns)) == shape
+    assert (study.folder / "results/benchmarks-dominated/dominated.png").stat().st_size > 10_000

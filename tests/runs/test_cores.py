@@ -33,7 +33,7 @@ def with_a_worker(monkeypatch):
             time.sleep(0.01)
         work_here(self, queue)
 
-    monkeypatch.setattr(dispatch, "_WORTH_WORKERS", 0)
+    monkeypatch.setattr(dispatch, "_SECONDS_WORTH_A_WORKER", 0)
     monkeypatch.setattr(dispatch._Dispatcher, "_work_here", wait_first)
 
 
@@ -251,7 +251,7 @@ def test_what_answers_differently_takes_one_core(with_a_worker):
 
 
 def test_short_work_starts_no_worker(monkeypatch):
-    monkeypatch.setattr(dispatch, "_WORTH_WORKERS", 600)
+    monkeypatch.setattr(dispatch, "_SECONDS_WORTH_A_WORKER", 600)
     monkeypatch.setattr(dispatch, "Worker", lambda variables: pytest.fail("started"))
     assert compare_cores(problem=lambda x: (x.sum(), 1)) == 1
 

@@ -65,7 +65,7 @@ def check(cell, monkeypatch):
     same(last(runs=4), OUTCOME)
     same(last(runs=2, first_seed=2, cores=2, record="solutions"), whole)
     same(last(runs=4, trace=3, record="solutions"), whole)
-    monkeypatch.setattr(simulation, "first_room", lambda cell: 2)
+    monkeypatch.setattr(simulation, "initial_capacity", lambda cell: 2)
     same(last(runs=2, first_seed=2, record="solutions"), whole)
 
 

@@ -15,7 +15,7 @@ from spea2plus.engine.population import make_population
 from spea2plus.engine.standalone import Selection, select_once
 from spea2plus.engine.union import make_union
 from spea2plus.jit.compiling import compiled
-from spea2plus.selection.selecting import SELECTING, select
+from spea2plus.selection.selecting import FIXED_SIZE_RULES, select
 from spea2plus.support.limits import FAILED
 
 DIVIDING = """
@@ -94,7 +94,7 @@ def test_each_failure_is_counted_and_none_is_seen(more):
 
 @pytest.mark.parametrize("name", ["nsga2", "nsga3", "spea2", "spea2plus", "sms-emoa"])
 def test_the_rule_chooses_as_if_the_failed_were_not_there(name):
-    rng, rule = np.random.default_rng(0), SELECTING[name]
+    rng, rule = np.random.default_rng(0), FIXED_SIZE_RULES[name]
     options = {"ties": "oldest", "crowding": "classic", "neighbor": 3}
     options |= {"divisions": 3, "normalization": "range"}
     setup = Setup(20, 3, (*options.items(), ("parents", "uniform"), ("reevaluate", "never")))
@@ -102,7 +102,7 @@ def test_the_rule_chooses_as_if_the_failed_were_not_there(name):
         points, has_failed = rng.random((20, 3)), rng.random(20) < rng.random()
         union = make_union(20, 3, oldest=True, scored=False)
         population = make_population(1, 1, 20, distinct=False, noisy_objectives=0)
-        part = failures.among_the_sound(lambda *_: build_survival(rule, setup), population, union)
+        part = failures.skipping_failures(lambda *_: build_survival(rule, setup), population, union)
         vectors = np.where(has_failed[:, None], -FAILED, points)
         selection = Selection(union=union, survival=part, objectives=vectors, survives=[0] * 20)
         compiled(select_once)(selection, 20, 8, 0)

@@ -66,3 +66,27 @@ def test_the_documented_new_setting_is_declared_once(study):
     study.run("results/tiny/summary.csv")
     assert set(study.runs().guesses) == {0, 8}
     assert "Guesses of SMS-EMOA & 0, 8" in (study.folder / "results/tiny/settings.tex").read_text()
+
+
+@pytest.mark.workflow
+@pytest.mark.slow
+def test_the_documented_new_measure_gives_way_to_a_users(study):
+    (study.folder / "cardinality.py").write_text("def measure(objectives): return -1")
+    grid = {"problem": "zdt1", "algorithm": "nsga2", "mu": 8, "budget": 200, "runs": 3}
+    study.configure(tiny=grid | {"record": "cardinality.py"})
+    before, blocks = study.collect(), study.blocks()
+    package = study.use_copy()
+    shutil.copytree(REPOSITORY / "docs", package.parents[1] / "docs")
+    (example,) = re.findall(
+        r"```python\n(Measure.*?)\n```", (REPOSITORY / "docs/development.md").read_text(), re.S
+    )
+    code, entry = (package / "measures.py").read_text(), '        Measure("largest_gap"'
+    assert code.count(entry) == 1
+    (package / "measures.py").write_text(code.replace(entry, f"        {example},\n{entry}"))
+    study.run(module="spea2plus.generated")
+    study.run(module="spea2plus.store.revisions")
+    assert study.collect().equals(before)
+    assert study.blocks() == blocks
+    study.configure(tiny=grid | {"record": "cardinality"})
+    study.run("results/tiny/summary.csv")
+    assert study.runs().cardinality.tolist() == study.runs().final_front.map(len).tolist()

@@ -168,12 +168,12 @@ def test_a_percentage_is_its_decimal():
 @pytest.mark.parametrize("runs", [10, 30, 100, 1000])
 def test_equal_numbers_are_equal(runs):
     for value in (0.7, 0.1, -1 / 3, 1e15 / 7, *np.random.default_rng(runs).random(20)):
-        constant, other = (estimate.of_mean(np.full(count, value)) for count in (runs, 17))
+        constant, other = (estimate.estimate_mean(np.full(count, value)) for count in (runs, 17))
         for sign in (1, -1):
             assert rules.bounded(constant, value, sign, 1)[3:5] == (False, True)
             assert rules.bounded(constant, value, sign, 1, strictly=True)[3:5] == (False, False)
             assert rules.bounded(constant, np.nextafter(value, -sign * np.inf), sign, 1).refutes
         assert rules.below(constant, other, 1)[3:5] == (False, False)
-    high, low = (estimate.of_mean(np.full(runs, value)) for value in (0.8, 0.7))
+    high, low = (estimate.estimate_mean(np.full(runs, value)) for value in (0.8, 0.7))
     margins = [rules.same(high, low, margin, 1, relative=False) for margin in (0.0999, 0.1, 0.1001)]
     assert [outcome[3:5] for outcome in margins] == [(True, False), (False, False), (False, True)]

@@ -9,6 +9,19 @@ through `exempt` than the general one.
 
 The file of an algorithm that owns its loop has a `search`, as a user would write it, and
 `prepare(settings, instance)`, which returns its `data`.
+
+Few vectors change in a generation, so rules keep what they know under a vector's id in the
+vocabulary. An id is reused once its vector is gone, so what is kept is valid only with the id's
+present `learned` stamp. None of this may change a result, or the random numbers drawn:
+tests/algorithms/test_incremental.py compares with definitions that start afresh in each step.
+
+- `ranking/dominance.py` keeps which vectors were non-dominated, for every rule and the archive.
+- `gsemo.py` keeps whether a vector is held, or dominated for ever.
+- `ranking/incremental_fronts.py` keeps SMS-EMOA's groups and their fronts.
+- `hypervolume/bounds.py` keeps lower bounds on SMS-EMOA's contributions.
+- `density/neighbor_cache.py` keeps sorted lists of near neighbors for SPEA2 and SPEA2+. Where most
+  vectors are new, `density/distance_table.py` serves instead.
+- `nsga3.py` keeps each vector's niche.
 """
 
 from collections.abc import Callable
@@ -37,7 +50,7 @@ from spea2plus.algorithms.settings import (
 from spea2plus.declaration.setting import Setting, Values
 
 # The settings of the built-in loop that mean nothing to an algorithm with a loop of its own.
-OF_THE_LOOP = frozenset({"duplicates", "exempt", "reevaluate"})
+LOOP_ONLY_SETTINGS = frozenset({"duplicates", "exempt", "reevaluate"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +103,7 @@ _BUILT_IN = (
         "moead",
         "MOEA/D",
         (MU, DIVISIONS, INNER_DIVISIONS, NEIGHBORHOOD, RADIUS, DECOMPOSITION, IDEAL),
-        ignores=OF_THE_LOOP | {"offspring"},
+        ignores=LOOP_ONLY_SETTINGS | {"offspring"},
         owns_loop=True,
         steady_state=True,
         aliases=("moea/d",),
@@ -102,4 +115,4 @@ ALGORITHMS = {algorithm.name: algorithm for algorithm in _BUILT_IN}
 # The survival rules, which run in the built-in loop.
 RULES = {name: algorithm for name, algorithm in ALGORITHMS.items() if not algorithm.owns_loop}
 # The survival rules that select a fixed number μ of survivors.
-SELECTING = {name: rule for name, rule in RULES.items() if MU in rule.settings}
+FIXED_SIZE_RULES = {name: rule for name, rule in RULES.items() if MU in rule.settings}

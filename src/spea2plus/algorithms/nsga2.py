@@ -9,7 +9,7 @@ from spea2plus.algorithms.crowding.current import make_current
 from spea2plus.algorithms.ranking.fronts import list_front, sort_into_fronts
 from spea2plus.algorithms.settings import CROWDING
 from spea2plus.engine.part import Part, make_part
-from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
+from spea2plus.engine.union import Union, add_loser_or_tied, drop_tied, fill_tie_order, group_at
 from spea2plus.jit.compiling import call, kernel
 from spea2plus.jit.order_statistics import kth_smallest
 from spea2plus.jit.rng import shuffle_tail
@@ -92,7 +92,7 @@ def survive(state: Nsga2, union: Union) -> int:
     """Keep whole fronts, and of the one that does not fit the greatest crowding distances."""
     crowding = state.crowding
     sort_into_fronts(crowding.fronts, union, False)
-    line_up(union)
+    fill_tie_order(union)
     note_turns(crowding, union)
     crowd(crowding, union)
     threshold = 0.0 if state.current else _threshold(crowding, union)
@@ -101,7 +101,7 @@ def survive(state: Nsga2, union: Union) -> int:
         rank, distance = crowding.rank[turn], crowding.distance[turn]
         loses = (rank > last) | ((rank == last) & (distance < threshold))
         ties = (rank == last) & (distance == threshold)
-        tied = sort_out(union, union.queue[turn], loses, ties, tied)
+        tied = add_loser_or_tied(union, union.queue[turn], loses, ties, tied)
     if state.finish.code:
         call(state.finish.code, (state.finish.state, union, tied))
     else:

@@ -18,7 +18,7 @@ from spea2plus.algorithms.niching.hyperplane import make_nadir_finder
 from spea2plus.algorithms.ranking.fronts import Fronts, make_fronts, sort_into_fronts
 from spea2plus.algorithms.settings import DIVISIONS, INNER_DIVISIONS, NORMALIZATION
 from spea2plus.engine.part import Part, apply
-from spea2plus.engine.union import Union, drop_tied, group_at, line_up, sort_out
+from spea2plus.engine.union import Union, add_loser_or_tied, drop_tied, fill_tie_order, group_at
 from spea2plus.engine.vocabulary import capacity_for, tick
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.rng import below
@@ -196,7 +196,7 @@ def survive(state: Niches, union: Union) -> int:
     _normalize(state, union)
     _associate(state, union)
     _open_niches(state, union)
-    line_up(union)
+    fill_tie_order(union)
     _assign_levels(state, union)
     top, kept = 0, state.at_level[0]
     while kept < union.keep:
@@ -205,6 +205,6 @@ def survive(state: Niches, union: Union) -> int:
     tied = 0
     for turn in range(union.size):
         level = state.level[turn]
-        tied = sort_out(union, union.queue[turn], level > top, level == top, tied)
+        tied = add_loser_or_tied(union, union.queue[turn], level > top, level == top, tied)
     drop_tied(union, tied, not union.oldest)
     return 0

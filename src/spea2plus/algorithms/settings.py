@@ -65,7 +65,7 @@ DIVISIONS = Setting(
 )
 
 
-def _suited_inner_divisions(values: Values) -> int | None:
+def _default_inner_divisions(values: Values) -> int | None:
     """Return the default of `inner_divisions`, or None for no second layer of directions.
 
     A `radius` counts steps on one lattice, so with it MOEA/D has no second layer.
@@ -83,7 +83,7 @@ INNER_DIVISIONS = Setting(
     Whole(1, limits.DIRECTIONS, formula=True),
     "Divisions of the inner layer",
     "the same for a second layer of directions, halfway to the center",
-    suited=_suited_inner_divisions,
+    contextual_default=_default_inner_divisions,
     default_text="none; on reals as many as fit, if `divisions` is not set and is less than m",
     applies=lambda values: values["inner_divisions"] is not None,
 )
@@ -94,10 +94,10 @@ NORMALIZE = Setting(
     "Normalized objectives",
     "whether SPEA2, SPEA2+ and SMS-EMOA measure each objective in units of its range",
     default=False,
-    suited=lambda values: False,  # So that a warning can tell whether it was stated.
+    contextual_default=lambda values: False,  # So that a warning can tell whether it was stated.
     default_text="`false`",
 )
-REACH_OF_NORMALIZE = "; it is for spea2, spea2plus and sms-emoa, also in `run.survivors`"
+NORMALIZE_SCOPE_HINT = "; it is for spea2, spea2plus and sms-emoa, also in `run.survivors`"
 
 NORMALIZATION = Setting(
     "normalization",
@@ -105,7 +105,7 @@ NORMALIZATION = Setting(
     "Normalization of NSGA-III",
     "how NSGA-III scales the objectives",
     default="range",
-    suited=lambda values: "hyperplane" if values["space"] == "reals" else "range",
+    contextual_default=lambda values: "hyperplane" if values["space"] == "reals" else "range",
     default_text="`range`; on reals `hyperplane`",
 )
 
@@ -138,7 +138,7 @@ def _has_empirical_defaults(values: Values) -> bool:
     return is_moead and values["space"] == "reals" and "radius" not in values["stated"]
 
 
-def _suited_neighborhood(values: Values) -> int | None:
+def _default_neighborhood(values: Values) -> int | None:
     """Return the default of `neighborhood`, or None if MOEA/D is to use `radius`."""
     if not _has_empirical_defaults(values):
         return None
@@ -153,7 +153,7 @@ NEIGHBORHOOD = Setting(
     Whole(2, limits.DIRECTIONS, formula=True),
     "Neighbors in MOEA/D",
     "how many of the nearest weights are a subproblem's neighbors in MOEA/D, in place of `radius`",
-    suited=_suited_neighborhood,
+    contextual_default=_default_neighborhood,
     default_text="none; on reals without `radius`, a tenth of the weights, and at least 2",
     applies=lambda values: values["neighborhood"] is not None,
 )
@@ -163,7 +163,7 @@ DECOMPOSITION = Setting(
     "Decomposition of MOEA/D",
     "what a subproblem of MOEA/D minimizes",
     default="tchebycheff",
-    suited=lambda values: (
+    contextual_default=lambda values: (
         "pbi" if _has_empirical_defaults(values) and values["m"] > 2 else "tchebycheff"
     ),
     default_text="`tchebycheff`; on reals without `radius`, `pbi` from three objectives on",
@@ -174,7 +174,7 @@ RADIUS = Setting(
     "Radius of MOEA/D",
     "how many steps apart the weights of neighbors in MOEA/D may be",
     default=1,
-    suited=lambda values: 1,  # So that a check can tell whether it was stated.
+    contextual_default=lambda values: 1,  # So that a check can tell whether it was stated.
     default_text="1, unless there is a `neighborhood`",
     applies=lambda values: values["neighborhood"] is None or "radius" in values["stated"],
 )

@@ -9,7 +9,7 @@ from math import inf
 from spea2plus.algorithms.density.fitness import Strength, cut_by_raw_fitness, make_strength
 from spea2plus.algorithms.density.kth_neighbor import measure_spacing
 from spea2plus.algorithms.density.truncation import truncate
-from spea2plus.engine.union import Union, drop_over_quota, drop_tied, group_at, sort_out
+from spea2plus.engine.union import Union, add_loser_or_tied, drop_over_quota, drop_tied, group_at
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.order_statistics import kth_smallest
 
@@ -29,7 +29,7 @@ def _drop_most_crowded(state: Strength, union: Union) -> None:
     tied = 0
     for place in range(union.size):
         spacing = spacings[group_at(union, place)]
-        tied = sort_out(union, place, spacing < threshold, spacing == threshold, tied)
+        tied = add_loser_or_tied(union, place, spacing < threshold, spacing == threshold, tied)
     drop_tied(union, tied, not union.oldest)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from spea2plus.analysis import statistics
-from spea2plus.config.measures import OF_TIMES
+from spea2plus.config.measures import TIME_ESTIMATES
 from spea2plus.measures import VOLUMES
 from spea2plus.runs.table import CellRuns, Runs
 from spea2plus.support.errors import InputError
@@ -38,7 +38,7 @@ def measures_at_the_end(cell: CellRuns) -> set[str]:
     if cell.has_success:
         names.add("success_rate")
     if cell.is_timed:
-        names.update(OF_TIMES)
+        names.update(TIME_ESTIMATES)
     return names
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from spea2plus.config.kinds import AUTOMATIC, DESCRIBED, KINDS, TIME
-from spea2plus.config.measures import OF_TIMES, find_measure
+from spea2plus.config.measures import TIME_ESTIMATES, find_measure
 from spea2plus.config.where import Row, calculate, chosen, column_name
 from spea2plus.declaration.kinds import Kind
 from spea2plus.declaration.setting import SettingError, reading
@@ -39,7 +39,7 @@ _LEGENDS = (
     *("center left", "center right"),
 )
 _TABLES = ("runs", "summary", "settings", "comparisons", "least_mu", "digests", "claims")
-_PER_CELL_MEASURES = ("success_rate", *OF_TIMES)
+_PER_CELL_MEASURES = ("success_rate", *TIME_ESTIMATES)
 _INCHES = {"in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 
 

@@ -199,10 +199,14 @@ def _shipped_claims() -> dict[str, Statement]:
 
 
 @cache
-def shipped_tables() -> list[str]:
-    """Return the names of the named studies' tables. Only a study that has some is parsed."""
-    paths = [path for path in study_files().values() if b"\ntables:" in path.read_bytes()]
-    return [name for path in paths for name in read_yaml(path)["tables"]]
+def shipped_names(part: str) -> list[str]:
+    """Return the names of the named studies' "tables" or "figures".
+
+    Only a study that has some is parsed.
+    """
+    heading = f"\n{part}:".encode()
+    paths = [path for path in study_files().values() if heading in path.read_bytes()]
+    return [name for path in paths for name in read_yaml(path)[part]]
 
 
 @cache
@@ -453,10 +457,13 @@ class Config:
             for statement in _statements(top, "claims", path.parent).values():
                 own = attaching.experiment_of(statement, list(designs), designs.get)
                 attaching.add_claim(statement, designs[own], unchanged[own], is_shipped=True)
-            for statement in _statements(top, "tables", path.parent).values():
-                own = attaching.experiment_of(statement, list(designs), designs.get)
-                with suppress(InputError):  # Overrides may have left it no rivals.
-                    attaching.add_table(statement, designs[own])
+            for part, add in (("figures", attaching.add_figure), ("tables", attaching.add_table)):
+                for statement in _statements(top, part, path.parent).values():
+                    own = attaching.experiment_of(statement, list(designs), designs.get)
+                    try:
+                        add(statement, designs[own])
+                    except InputError as error:  # Overrides may have removed what it shows.
+                        designs[own].warnings.append(f"{statement.name!r} is left out: {error}")
             self._assign_naming(designs.values())
         return self._studies[name]
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from spea2plus.settings.cells import Cell
 
 COUNTS = ("extreme_losses", "exposed", "wipeouts")  # A trace's counts over the whole run.
-OF_TIMES = ("ert", "median_evaluations")  # Estimates that are not the mean of a column.
+TIME_ESTIMATES = ("ert", "median_evaluations")  # Estimates that are not the mean of a column.
 WAIT = "exposed_per_wipeout"
 
 
@@ -33,7 +33,7 @@ def drawable(cell: Cell) -> set[str]:
     """Return the measures that a figure can show against a setting."""
     names = columns_of(cell)
     if cell.is_timed:
-        names.update(OF_TIMES)
+        names.update(TIME_ESTIMATES)
     return names
 
 
@@ -72,7 +72,9 @@ def find_measure(name: str, known: Collection[str]) -> str:
         )
     if name in (*COUNTS, WAIT):
         raise InputError(f"{name} was not recorded; on bits, add `trace: 2`")
-    if name in ("success_rate", "covered") or (name in OF_TIMES and "success_rate" not in known):
+    if name in ("success_rate", "covered") or (
+        name in TIME_ESTIMATES and "success_rate" not in known
+    ):
         other = "" if name == "covered" else ", or a goal of your own as `stop`"
         raise InputError(f"{name} needs a problem with a known front{other}")
     return canonical("measure", name, sorted(known))

@@ -21,7 +21,7 @@ from spea2plus.custom.prepared import Prepared
 from spea2plus.custom.signatures import (
     ANSWERS,
     BOUNDS,
-    FURTHER,
+    EXTRA_SETTINGS,
     SIZES,
     Request,
     defaults,
@@ -140,7 +140,7 @@ class OwnCode:
         for name, _ in asked.get(self.role, ()):
             if name in declared and self.role in ANSWERS:
                 values["parameters"].require_number(name)
-        wanted = (name for name in names if name in (*SIZES, *FURTHER, *declared))
+        wanted = (name for name in names if name in (*SIZES, *EXTRA_SETTINGS, *declared))
         used = {name: _value(values, name) for name in wanted}
         for name, value in used.items():
             if value is None:

@@ -100,6 +100,6 @@ class Prepared:
         return data
 
     @cached_property
-    def following_python(self) -> Any:
+    def view_of_python_data(self) -> Any:
         """A read-only view of `for_python`, through which compiled code sees what Python writes."""
         return _copy(self.for_python, writeable=False, shares_memory=True)

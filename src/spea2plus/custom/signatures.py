@@ -11,7 +11,7 @@ _COMMON = (*SIZES, "data")
 BOUNDS = ("lower", "upper")  # The bounds of the variables, as arrays. Bits have none.
 _IN_RUNS = (*_COMMON, *BOUNDS, "rng")
 # Further settings that some functions can ask for. A function's default is then the setting's.
-FURTHER = ("mu", "offspring", "noise_level")
+EXTRA_SETTINGS = ("mu", "offspring", "noise_level")
 
 
 class _Role(NamedTuple):
@@ -109,8 +109,8 @@ def requests(source: Source, name: str, parameters: Collection[str]) -> list[Req
 
 
 def defaults_of_settings(source: Source, name: str) -> dict[str, object]:
-    """Return the function's defaults for the `FURTHER` settings that its role can ask for."""
-    return defaults(source, name, set(FURTHER) & set(_ROLES[name].offered))
+    """Return the function's defaults for those `EXTRA_SETTINGS` that its role can ask for."""
+    return defaults(source, name, set(EXTRA_SETTINGS) & set(_ROLES[name].offered))
 
 
 def defaults(source: Source, name: str, among: Collection[str] = _COMMON) -> dict[str, object]:

@@ -50,12 +50,12 @@ class Setting:
     derive: Callable[[Values], Any] | None = None  # A default that no formula expresses.
     # A default that the problem or its space decides, as a user would write it. `default` is then
     # the default on bits, and what a table without the column means.
-    suited: Callable[[Values], Any] | None = None
+    contextual_default: Callable[[Values], Any] | None = None
     default_text: str | None = None  # In words, where `default` does not say it.
     required: bool = False  # Whether it must be given wherever it applies.
     applies: Callable[[Values], bool] | None = None  # A further condition for it to apply.
     needs: tuple[str, str] | None = None  # Another setting that must apply, and its value.
-    idle_hint: str = ""  # Appended to the warning that it applies to no cell.
+    unused_hint: str = ""  # Appended to the warning that it applies to no cell.
     check: Callable[[Values], None] | None = None  # Refuses what other settings rule out.
     symbol: str | None = None
     aliases: tuple[str, ...] = ()
@@ -65,7 +65,7 @@ class Setting:
     @property
     def unset(self) -> Any:
         """The value that stands for the setting in a grid that does not set it."""
-        return None if self.suited else self.default
+        return None if self.contextual_default else self.default
 
     def read(self, value: Any) -> Any:
         try:

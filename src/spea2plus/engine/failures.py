@@ -77,7 +77,7 @@ def survive(state: Failures, union: Union) -> int:
     return 0
 
 
-def among_the_sound(
+def skipping_failures(
     build: Callable[[Population, Union], Part], population: Population, union: Union
 ) -> Part:
     """Return a survival rule that removes failed individuals first, and wraps a rule for the rest.

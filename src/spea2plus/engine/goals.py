@@ -10,19 +10,19 @@ from spea2plus.jit.hash_chains import mix
 from spea2plus.jit.structs import Floats, Struct
 
 
-class Covering(Struct):
+class CoverageGoal(Struct):
     """The goal of holding at least `vectors` vectors of the front."""
 
     vectors: int
 
 
 @kernel
-def covers(state: Covering, referee: Referee) -> int:
+def covers(state: CoverageGoal, referee: Referee) -> int:
     """Return whether enough vectors of the front are held."""
     return int(referee.held.vocabulary.covered >= state.vectors)
 
 
-class Noting(Struct):
+class NoteGoal(Struct):
     """The goal that a value which a `search` notes by `run.record` is at least `least`."""
 
     note: int  # The value's index in the trace's `notes`.
@@ -30,7 +30,7 @@ class Noting(Struct):
 
 
 @kernel
-def has_noted(state: Noting, referee: Referee) -> int:
+def has_noted(state: NoteGoal, referee: Referee) -> int:
     """Return whether the noted value has reached its target."""
     return int(referee.trace.notes[state.note] >= state.least)
 
@@ -69,7 +69,7 @@ def holds_extremes(state: Extremes, referee: Referee) -> int:
     return 1
 
 
-class Measuring(Struct):
+class MeasureGoal(Struct):
     """The goal that a measure of the population meets a target.
 
     Python computes the measure, so it is only asked about a population that has changed.
@@ -82,7 +82,7 @@ class Measuring(Struct):
 
 
 @inlined
-def _digest(state: Measuring, referee: Referee) -> np.uint64:
+def _digest(state: MeasureGoal, referee: Referee) -> np.uint64:
     """Return a digest of what the measure sees of the population, whatever its order."""
     held, vocabulary, total = referee.held, referee.held.vocabulary, np.uint64(1)
     for place in range(held.union.size * state.counts_copies):
@@ -99,7 +99,7 @@ def _digest(state: Measuring, referee: Referee) -> np.uint64:
 
 
 @kernel
-def meets_target(state: Measuring, referee: Referee) -> int:
+def meets_target(state: MeasureGoal, referee: Referee) -> int:
     """Return whether the measure meets its target, asking Python only after a change."""
     digest = _digest(state, referee)
     if digest == state.last:

@@ -5,7 +5,7 @@ from spea2plus.engine.population import Population, empty, evict, note_vectors
 from spea2plus.engine.referee import (
     DONE,
     GOES_ON,
-    OUT_OF_ROOM,
+    OUT_OF_CAPACITY,
     Referee,
     count_newcomers,
     end_generation,
@@ -16,7 +16,7 @@ from spea2plus.engine.referee import (
     start_run,
 )
 from spea2plus.engine.union import Union
-from spea2plus.engine.variation import Variation, breed, draw_first
+from spea2plus.engine.variation import Variation, breed, draw_first_population
 from spea2plus.engine.vocabulary import add_copy, remove_copy
 from spea2plus.jit.compiling import call, inlined, kernel
 from spea2plus.jit.rng import reseed
@@ -118,12 +118,12 @@ def _lacks_capacity(run: Loop) -> bool:
 
 @inlined
 def _one_run(run: Loop, seed: int, is_noisy: bool) -> int:
-    """Do the run of one seed, and return its status: DONE, STOPPED or OUT_OF_ROOM."""
+    """Do the run of one seed, and return its status: DONE, STOPPED or OUT_OF_CAPACITY."""
     union, population, referee = run.union, run.population, run.referee
     reseed(union.rng, seed)
     empty(population, union)
     start_run(referee, seed)
-    draw_first(run.variation, population, union, run.mu)
+    draw_first_population(run.variation, population, union, run.mu)
     run.variation.turn = idle_generations = 0
     newcomers = run.mu
     while True:
@@ -138,7 +138,7 @@ def _one_run(run: Loop, seed: int, is_noisy: bool) -> int:
         if idle_generations == run.patience:
             return DONE
         if run.may_grow and _lacks_capacity(run):
-            return OUT_OF_ROOM
+            return OUT_OF_CAPACITY
         union.generation += 1
         max_born = evaluations_left(referee)
         newcomers = breed(run.variation, population, union, run.offspring, max_born)

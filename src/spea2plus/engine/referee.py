@@ -16,7 +16,7 @@ from spea2plus.jit.compiling import call, inlined, kernel
 from spea2plus.jit.rng import Rng, reseed
 from spea2plus.jit.structs import FloatRows, Floats, IntRows, Ints, Struct, Words
 
-DONE, STOPPED, OUT_OF_ROOM, GOES_ON = range(4)
+DONE, STOPPED, OUT_OF_CAPACITY, GOES_ON = range(4)
 # The columns of a milestone's row. CODE and STATE are its goal's part. VECTORS and EXTREMES say
 # what a `search` must have evaluated before the goal can hold: how many vectors of the front, and
 # whether its extremes. TIME is the number of evaluations when the goal first held, or -1.

@@ -20,7 +20,7 @@ from spea2plus.engine.referee import (
     DONE,
     EXTREMES,
     GOES_ON,
-    OUT_OF_ROOM,
+    OUT_OF_CAPACITY,
     STOPPED,
     VECTORS,
     Referee,
@@ -136,10 +136,10 @@ def _may_succeed(search: Search) -> bool:
 
 @inlined
 def _keep_for_archive(search: Search, genes: Words, true: Floats, optimal: int) -> None:
-    """Add an evaluated individual to `newcomers`, or set OUT_OF_ROOM if they are at capacity."""
+    """Add an evaluated individual to `newcomers`, or set OUT_OF_CAPACITY if they are full."""
     population, union = search.newcomers.population, search.newcomers.union
     if union.size == population.capacity:
-        search.status = OUT_OF_ROOM
+        search.status = OUT_OF_CAPACITY
         return
     for w in range(population.words):
         population.genes[union.size][w] = genes[w]
@@ -281,7 +281,7 @@ def _end_generation(search: Search, count: int, given: int) -> int:
         return _end_with(search, DONE)
     free = held.population.capacity - held.union.size
     if count > shown.population.capacity or search.newcomers.union.size > free:
-        return _end_with(search, OUT_OF_ROOM)
+        return _end_with(search, OUT_OF_CAPACITY)
     has_rows = given == NEEDS_ROWS
     needed = 0 if has_rows else _rows_needed(search, count, given)
     if needed:
@@ -308,7 +308,7 @@ def _end_generation(search: Search, count: int, given: int) -> int:
 def finish(search: Search) -> int:
     """Write the outcome of a search that has returned, or say why that cannot be done yet."""
     referee, shown = search.referee, search.shown
-    if search.status in (STOPPED, OUT_OF_ROOM):
+    if search.status in (STOPPED, OUT_OF_CAPACITY):
         return search.status
     if not search.was_read and not referee.archive.code:
         search.must_read = search.generations - 1

@@ -23,7 +23,7 @@ PARENTS = Setting(
     "Parent selection",
     "parent selection",
     default="uniform",
-    suited=lambda values: (
+    contextual_default=lambda values: (
         "tournament" if _takes_defaults_of_reals(values, "gsemo", "moead") else "uniform"
     ),
     default_text="`uniform`; on reals `tournament`, but not for `gsemo` and `moead`",
@@ -35,7 +35,7 @@ CROSSOVER = Setting(
     "Probability of crossover",
     "the probability of recombination",
     default=0.0,
-    suited=lambda values: 1.0 if _takes_defaults_of_reals(values, "gsemo") else 0.0,
+    contextual_default=lambda values: 1.0 if _takes_defaults_of_reals(values, "gsemo") else 0.0,
     default_text="0; on reals 1, but not for `gsemo`",
     aliases=("p_c",),
 )
@@ -45,11 +45,11 @@ RECOMBINATION = Setting(
     "Recombination",
     "the operator of crossover",
     default="uniform",
-    suited=lambda values: space_of(values).defaults["recombination"],
+    contextual_default=lambda values: space_of(values).defaults["recombination"],
     default_text="`uniform`; `order` on permutations, `sbx` on reals",
     # A `search` decides for itself when it recombines.
     applies=lambda values: "crossover" in values["algorithm"].ignores or values["crossover"] > 0,
-    idle_hint="; it needs a `crossover` above 0",
+    unused_hint="; it needs a `crossover` above 0",
 )
 
 MUTATION = Setting(
@@ -75,7 +75,7 @@ DUPLICATES = Setting(
     "Duplicates",
     "what becomes of a duplicate genotype",
     default="resample",
-    suited=lambda values: "allow" if _takes_defaults_of_reals(values) else "resample",
+    contextual_default=lambda values: "allow" if _takes_defaults_of_reals(values) else "resample",
     default_text="`resample`; on reals `allow`",
 )
 
@@ -127,7 +127,7 @@ NOISE_LEVEL = Setting(
     "the noise's probability, or the standard deviation of `gaussian` noise",
     default_text="required by the built-in kinds",
     applies=lambda values: values["noise"] in _NOISES,
-    idle_hint="; it needs a `noise`",
+    unused_hint="; it needs a `noise`",
     check=_check_noise_level,
 )
 REEVALUATE = Setting(
@@ -137,7 +137,7 @@ REEVALUATE = Setting(
     "whether the parents are observed anew in each generation",
     default="never",
     applies=lambda values: values["noise"] != "none",
-    idle_hint="; `moead` and a `search` never take it, and the others only with a `noise`",
+    unused_hint="; `moead` and a `search` never take it, and the others only with a `noise`",
 )
 
 
@@ -161,7 +161,7 @@ BUDGET = Setting(
     "Budget of evaluations",
     "the most evaluations of a run",
     default="n^3",
-    suited=_default_budget,
+    contextual_default=_default_budget,
     default_text="`n^3`; required on reals",
     check=_check_budget,
 )

@@ -144,7 +144,7 @@ def sort_groups(union: Union, groups: Ints, count: int, j: int) -> None:
 
 
 @kernel
-def line_up(union: Union) -> None:
+def fill_tie_order(union: Union) -> None:
     """Fill `queue` with all places in the order in which they win ties."""
     for place in range(union.size):
         union.queue[place] = place
@@ -164,7 +164,7 @@ def drop_tied(union: Union, tied: int, at_random: bool) -> None:
 
 
 @inlined
-def sort_out(union: Union, place: int, loses: bool, ties: bool, tied: int) -> int:
+def add_loser_or_tied(union: Union, place: int, loses: bool, ties: bool, tied: int) -> int:
     """Add the place to the losers or the tied, without a branch. Returns the number tied."""
     union.losers[union.lost] = place
     union.lost += loses

@@ -39,7 +39,7 @@ class Variation(Struct):
     breed_generally: int  # The address of that kernel, which is compiled only if it is needed.
 
 
-def attempts_under(duplicates: str) -> int:
+def max_attempts(duplicates: str) -> int:
     """Return how often an offspring is made before it is given up, under that duplicate rule."""
     return RESAMPLE_ATTEMPTS if duplicates == "resample" else 1
 
@@ -72,7 +72,7 @@ def make_variation(
     is_general = has_parts or moves.one_point or is_paired or reused is not None
     return Variation(
         parents=scheme_of(parents),
-        attempts=attempts_under(duplicates),
+        attempts=max_attempts(duplicates),
         crossover=crossover,
         flips_alone=tables.some_flips if skips_idle else tables.any_flips,
         mutation=tables,
@@ -85,7 +85,9 @@ def make_variation(
 
 
 @kernel
-def draw_first(variation: Variation, population: Population, union: Union, count: int) -> None:
+def draw_first_population(
+    variation: Variation, population: Population, union: Union, count: int
+) -> None:
     """Fill the first `count` places, as the setting `start` says."""
     place, moves = 0, variation.moves
     while place < count:

@@ -9,7 +9,7 @@ from platformdirs import user_config_path
 
 from spea2plus.config.configured import ConfiguredDesign
 from spea2plus.config.kinds import KINDS, TIME, automatic_figures, kind_of
-from spea2plus.config.measures import OF_TIMES
+from spea2plus.config.measures import TIME_ESTIMATES
 from spea2plus.pipeline.jobs import JobParams
 from spea2plus.problems.drawn import front_to_draw
 from spea2plus.runs.keys import key_of
@@ -126,7 +126,7 @@ def _times_matter(design: ConfiguredDesign) -> bool:
         kind = kind_of(keys)
         asked.add(TIME if kind and kind.shows_times else str(keys.get("y")).lower())
     asked |= {table.measure for table in design.tables.values()}
-    time_measures = {"evaluations", "generations", "distributed_as", *OF_TIMES}
+    time_measures = {"evaluations", "generations", "distributed_as", *TIME_ESTIMATES}
     return not asked or bool(asked & time_measures)
 
 

@@ -41,12 +41,12 @@ def witness(host: Host, job: Path, state: Callable[[], object]) -> list[str]:
         if not has_state(job, now):
             # The random part is needed since Snakemake ignores a newer file with known content.
             write_text(path, f"{digest(now)} {secrets.token_hex(8)}\n")
-        out_of_the_future([path])
+        reset_future_times([path])
     # The flag keeps a module's prefix off the path.
     return [flag(path.as_posix(), "local")] if path.exists() else []
 
 
-def out_of_the_future(paths: Iterable[Path]) -> None:
+def reset_future_times(paths: Iterable[Path]) -> None:
     """Set the time of each file that is dated in the future to now.
 
     Snakemake fails a job whose input is newer than the clock, as unzipping can leave it.

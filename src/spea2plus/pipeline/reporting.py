@@ -23,7 +23,7 @@ class Reporter:
         with suppress(OSError), self._file.open("a", encoding="utf-8") as file:
             file.write(json.dumps([block.as_posix(), runs, seconds]) + "\n")
 
-    def now_and_then(self, block: Path, runs: int, seconds: float) -> None:
+    def report_if_due(self, block: Path, runs: int, seconds: float) -> None:
         """Report only if more runs are done and some time has passed since the last report."""
         runs_then, seconds_then = self._last.get(block, (0, 0))
         if runs > runs_then and seconds > seconds_then + _REPORT_SECONDS:

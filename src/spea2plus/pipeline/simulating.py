@@ -80,7 +80,7 @@ def simulate(batch_file: Path, threads: int) -> None:
             raise InputError("Snakemake has gone, so this job ends too")
         for path, task in tasks.items():
             if task.meter.is_running:
-                report.now_and_then(path, task.meter.finished, task.meter.seconds)
+                report.report_if_due(path, task.meter.finished, task.meter.seconds)
 
     dispatch(list(tasks.values()), threads, watch, keeps_going=True, variables=_WORKER_VARIABLES)
     if batch.variables:  # Only a batch with a user's code has them.

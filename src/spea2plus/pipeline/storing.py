@@ -15,7 +15,7 @@ from spea2plus.custom.identity.reads import Reads
 from spea2plus.custom.identity.watching import observing
 from spea2plus.pipeline.batches import Batch, load_batch
 from spea2plus.pipeline.reporting import Reporter
-from spea2plus.runs.calls import OWN_CODE
+from spea2plus.runs.calls import OWN_CODE_LOCK
 from spea2plus.runs.describing import in_words
 from spea2plus.runs.repeating import OwnCodeCheck
 from spea2plus.runs.simulation import Simulation
@@ -102,7 +102,7 @@ class _BlockWork:
     def __init__(self, state: _ProcessState, path: Path, meter: Meter) -> None:
         self._batch = state.batch
         self._meter = meter
-        with OWN_CODE:
+        with OWN_CODE_LOCK:
             self._instance = state.instance_of(path)
             with self._alone_after_an_error():
                 cell, self._agreement = self._instance.cell_in(path.parent)
@@ -200,7 +200,9 @@ class _BlockWork:
             if checking.comes_out_again(path, table):
                 checking.note_passed(path, manifest)
                 return True
-        with OWN_CODE:  # Warnings are off for all threads while one of them tries a user's code.
+        with (
+            OWN_CODE_LOCK
+        ):  # Warnings are off for all threads while one of them tries a user's code.
             warnings.warn(
                 f"the stored runs of the cell {cell.describe()} do not come out again, so they are "
                 f"computed again; the old ones stay in {set_aside(path)}",
@@ -214,7 +216,7 @@ def store_block(batch_file: Path, job: str, path: Path, meter: Meter) -> None:
 
     `job` tells one attempt at the batch from another.
     """
-    with OWN_CODE:
+    with OWN_CODE_LOCK:
         state = _process_state(batch_file, job)
     work = _BlockWork(state, path, meter)
     report = Reporter(batch_file)

@@ -17,7 +17,7 @@ from snakemake.logging import logger
 
 from spea2plus.config.configured import ConfiguredDesign
 from spea2plus.config.kinds import AUTOMATIC, KINDS, automatic_figures
-from spea2plus.config.loading import Config, shipped_tables
+from spea2plus.config.loading import Config, shipped_names
 from spea2plus.pipeline import batches, leftovers, records
 from spea2plus.pipeline.batches import Batch, batch_file, load_batch
 from spea2plus.pipeline.configuration import Configuration
@@ -27,7 +27,7 @@ from spea2plus.pipeline.host import Host
 from spea2plus.pipeline.jobs import JobParams
 from spea2plus.pipeline.launcher import make_executable_safe_for_shells
 from spea2plus.pipeline.planner import Plan, Planner
-from spea2plus.runs.trying import look_at_own_code
+from spea2plus.runs.trying import add_own_code_warnings
 from spea2plus.store import folder
 from spea2plus.support.bundle import BUNDLE, SCRIPTS, study_files
 from spea2plus.support.errors import InputError, unknown
@@ -90,8 +90,9 @@ class Study:
         self._experiments: dict[str, Experiment] = {}
         self._plans: dict[str, Plan] = {}
         self._asked: list[str] = []
-        names, self.described_figures, tables = self._read_names()
-        self.tables = [*tables, *shipped_tables()]
+        names, figures, tables = self._read_names()
+        self.described_figures = [*figures, *shipped_names("figures")]
+        self.tables = [*tables, *shipped_names("tables")]
         # Without tables in the config, a rule or an experiment of the user's may have this name.
         self.table_rule = "tabulate" if tables else "_tabulate"
         own_rules = folder.declared_rules(self._host.snakefile)
@@ -157,7 +158,7 @@ class Study:
             with _planning(), warnings.catch_warnings():
                 design = self._config.find(name) or ConfiguredDesign()
                 warnings.simplefilter("ignore")  # Compiling may warn, and a job does that again.
-                look_at_own_code(design)
+                add_own_code_warnings(design)
                 self._experiments[name] = Experiment(design)
         return self._experiments[name]
 
@@ -197,7 +198,7 @@ class Study:
             self._remove_leftovers(name)
             old = [*(self._results / name).glob("*"), *(self._results / mark for mark in marks)]
             made = [f".work/drawn/{name}.zip", f".work/scores/{name}.json"]
-            records.out_of_the_future([*old, *(self._results / file for file in made)])
+            records.reset_future_times([*old, *(self._results / file for file in made)])
         return [f"results/{mark}" for mark in marks]
 
     def marks(self, job: str) -> Callable[[Any], list[str]]:

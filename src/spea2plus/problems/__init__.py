@@ -43,7 +43,7 @@ M = Setting(
 )
 
 
-def _suited_k(values: Values) -> int:
+def _default_k(values: Values) -> int:
     """Return the default of k: m - 1 for WFG but at least 1, and 2 for the other problems."""
     is_wfg = getattr(values["problem"], "family", None) == "wfg"
     return max((values["m"] or 2) - 1, 1) if is_wfg else 2
@@ -55,7 +55,7 @@ K = Setting(
     "Gap k",
     "the gap of `ojzj`, and the number of position variables of WFG",
     default=2,
-    suited=_suited_k,
+    contextual_default=_default_k,
     default_text="2; for WFG, m − 1",
 )
 

@@ -29,11 +29,11 @@ from spea2plus.engine.search import Search, make_search
 from spea2plus.engine.settings import PARENTS, REEVALUATE, TOURNAMENTS
 from spea2plus.engine.spaces.moves import Moves, make_moves
 from spea2plus.engine.union import Union, make_union
-from spea2plus.engine.variation import attempts_under, make_variation
+from spea2plus.engine.variation import make_variation, max_attempts
 from spea2plus.jit.rng import Rng
 from spea2plus.jit.structs import floats, zeros
 from spea2plus.runs.goals import Goals
-from spea2plus.settings.catalog import OF_ALGORITHMS
+from spea2plus.settings.catalog import ALGORITHM_SETTINGS
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.goals import needs
 from spea2plus.support import limits
@@ -57,7 +57,7 @@ def patience(cell: Cell, attempts: int) -> int:
     return int(min(usual / min(cell.n * min(cell.rate, 1 - cell.rate), 1), limits.BUDGET))
 
 
-def first_room(cell: Cell) -> int:
+def initial_capacity(cell: Cell) -> int:
     """Return the initial capacity of an archive, or of a population of no fixed size.
 
     The capacity doubles whenever a run outgrows it.
@@ -81,7 +81,9 @@ def _build_survival_part(
     cell: Cell, rule: Call | None, population: Population, union: Union
 ) -> Part:
     """Build the survival rule, a user's `rule` or a built-in one, with the cell's exemption."""
-    settings = tuple((s.name, cell.values[s.name]) for s in (*OF_ALGORITHMS, PARENTS, REEVALUATE))
+    settings = tuple(
+        (s.name, cell.values[s.name]) for s in (*ALGORITHM_SETTINGS, PARENTS, REEVALUATE)
+    )
     setup = Setup(population.capacity, cell.m, settings)
 
     def build(seen: Population) -> Part:
@@ -224,7 +226,7 @@ def make_run(
     is_pure = "problem" not in calls or calls["problem"].is_pure
     make_rule = partial(_build_survival_part, cell, calls.get("algorithm"))
     if with_failures and cell.mu:  # GSEMO goes by dominance alone.
-        survival = failures.among_the_sound(make_rule, population, union)
+        survival = failures.skipping_failures(make_rule, population, union)
     else:
         survival = make_rule(population, union)
     return loop.Loop(
@@ -256,7 +258,7 @@ def make_pymoo_run(cell: Cell, outcomes: Outcomes, calls: dict[str, Call]) -> Py
     """Build a run for pymoo's loop, which needs only the problem and the goal compiled."""
     members = _build_population(cell, cell.mu + cell.offspring, is_noisy=False)
     referee = _build_referee(cell, calls, _build_problem(cell, calls), members, None, outcomes)
-    return PymooRun(referee, patience(cell, attempts_under(cell.duplicates)))
+    return PymooRun(referee, patience(cell, max_attempts(cell.duplicates)))
 
 
 def make_search_run(

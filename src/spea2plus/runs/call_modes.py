@@ -9,8 +9,14 @@ from spea2plus.custom.calling.call import CallMode
 from spea2plus.custom.calling.trials import trying
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.sharing import changed_names
-from spea2plus.custom.identity.source import NotCompilableError, slowness
-from spea2plus.runs.calls import Calls, callable_parts, in_reach_of_python, make_call, make_calls
+from spea2plus.custom.identity.source import NotCompilableError, runs_as_python_warning
+from spea2plus.runs.calls import (
+    Calls,
+    callable_parts,
+    frozen_values_python_can_change,
+    make_call,
+    make_calls,
+)
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
 from spea2plus.support.errors import InputError
@@ -42,7 +48,7 @@ def _refusal_warning(cell: Cell, name: str, in_python: dict[str, str]) -> str:
                     earlier[other] = make_call(cell, other, _call_mode(other, in_python), earlier)
             make_call(cell, name, CallMode.COMPILED, earlier)
         except NotCompilableError as refusal:
-            known[sizes] = slowness(refusal)
+            known[sizes] = runs_as_python_warning(refusal)
         except InputError:
             return ""
     return known.setdefault(sizes, "")
@@ -66,7 +72,9 @@ def _shared_state_warning(reader: Bound, writer: Bound) -> str:
             cause = (
                 f"`{reader.role}` cannot be compiled while `{writer.role}` changes `{min(shared)}`"
             )
-            return slowness(reader.source.refusal(cause, reader.source.place_of(reader.role)))
+            return runs_as_python_warning(
+                reader.source.refusal(cause, reader.source.place_of(reader.role))
+            )
     return ""
 
 
@@ -78,7 +86,7 @@ def _frozen_search_warning(cell: Cell, in_python: dict[str, str]) -> str:
     search = cell.own.get("algorithm")
     if search is None or search.role != "search":
         return ""
-    frozen = in_reach_of_python(cell, "algorithm", in_python)
+    frozen = frozen_values_python_can_change(cell, "algorithm", in_python)
     if not frozen:
         return ""
     for name in in_python:
@@ -87,7 +95,9 @@ def _frozen_search_warning(cell: Cell, in_python: dict[str, str]) -> str:
             call.try_input(0)
         if changed := frozen.changed():
             cause = f"`search` cannot be compiled while `{call.bound.role}` changes `{changed}`"
-            return slowness(search.source.refusal(cause, search.source.place_of("search")))
+            return runs_as_python_warning(
+                search.source.refusal(cause, search.source.place_of("search"))
+            )
     return ""
 
 
@@ -127,7 +137,7 @@ def python_parts(cell: Cell) -> dict[str, str]:
     return _python_parts_by_cell.get(cell, {})
 
 
-def fix_python_parts(cell: Cell, names: Iterable[str]) -> Cell:
+def set_python_parts(cell: Cell, names: Iterable[str]) -> Cell:
     """Set which of the cell's functions run as Python, and return the cell.
 
     This takes over an earlier decision, perhaps of another process.

@@ -14,7 +14,7 @@ from spea2plus.custom.binding import Bound, without_breakpoints
 from spea2plus.custom.calling.call import Call, CallMode
 from spea2plus.custom.calling.frozen import FrozenValues
 from spea2plus.custom.calling.seeding import seeds_compiled_numpy
-from spea2plus.custom.compiling.randomness import borrowed_python, seed_generators, seed_run
+from spea2plus.custom.compiling.randomness import restoring_generators, seed_generators, seed_run
 from spea2plus.custom.identity.source import from_object
 from spea2plus.custom.roles.goal import goal_call
 from spea2plus.custom.roles.noise import noise_call
@@ -27,13 +27,13 @@ from spea2plus.custom.searching.trial_run import made_up_objectives
 from spea2plus.custom.signatures import Request
 from spea2plus.engine.search import Search
 from spea2plus.jit.structs import zeros
-from spea2plus.runs.assembly import first_room, make_search_run
+from spea2plus.runs.assembly import initial_capacity, make_search_run
 from spea2plus.settings.cells import Cell
 
 Calls = dict[str, Call]  # By the names that `Cell.own` has.
 # Held while a user's code is loaded or compiled. Both read globals, which `prepare` may set anew
 # for each cell.
-OWN_CODE = threading.RLock()
+OWN_CODE_LOCK = threading.RLock()
 
 
 def callable_parts(cell: Cell) -> list[str]:
@@ -52,7 +52,7 @@ def running_python(cell: Cell, calls: Calls, *, debug: bool = False) -> Iterator
     bounds = [*(cell.own[name] for name in in_python), *cell.own_measures.values()]
     with ExitStack() as stack:
         if bounds:
-            stack.enter_context(borrowed_python())
+            stack.enter_context(restoring_generators())
             for bound in bounds:
                 bound.restore_globals()
             # Setting up a measure's imports here spares each of its calls that work. But if the
@@ -101,7 +101,7 @@ def with_made_up_problem(cell: Cell) -> Cell:
 
 def _make_trial_run(cell: Cell, calls: Calls) -> Search:
     """Build a short run of the cell's search: a few generations, if their size can be guessed."""
-    search = make_search_run(cell.without_milestones(), first_room(cell), zeros(1, 4), calls)
+    search = make_search_run(cell.without_milestones(), initial_capacity(cell), zeros(1, 4), calls)
     search.referee.budget = min(cell.budget, 200 + (cell.mu or 0) * 3 + (cell.offspring or 0) * 2)
     return search
 
@@ -141,7 +141,9 @@ def make_call(cell: Cell, name: str, mode: CallMode, earlier: Calls) -> Call:
     return _search_call(cell, mode, earlier)
 
 
-def in_reach_of_python(cell: Cell, name: str, in_python: Collection[str]) -> FrozenValues:
+def frozen_values_python_can_change(
+    cell: Cell, name: str, in_python: Collection[str]
+) -> FrozenValues:
     """Return the values that compiling freezes into a function and `in_python` could change."""
     others = [cell.own[other] for other in in_python]
     starts = [part for bound in others for part in (bound.source.function(bound.role), bound.data)]
@@ -157,9 +159,11 @@ def _follow_python(cell: Cell, calls: Calls) -> None:
         return
     data = [cell.own[name].prepared for name in in_python if cell.own[name].asks_for("data")]
     for name, call in calls.items():
-        if call.way is CallMode.COMPILED and call.bound.role != "search":
+        if call.mode is CallMode.COMPILED and call.bound.role != "search":
             shares_data = call.bound.asks_for("data") and call.bound.prepared in data
-            call.follow(in_reach_of_python(cell, name, in_python), shares_data=shares_data)
+            call.follow(
+                frozen_values_python_can_change(cell, name, in_python), shares_data=shares_data
+            )
 
 
 def parts_that_seed_moead(cell: Cell, in_python: Collection[str]) -> list[str]:
@@ -180,13 +184,13 @@ def parts_that_seed_moead(cell: Cell, in_python: Collection[str]) -> list[str]:
 def make_calls(cell: Cell, modes: Mapping[str, CallMode]) -> Calls:
     """Return the calls of all the cell's functions, each in the mode that `modes` gives it."""
     calls: Calls = {}
-    with OWN_CODE:
+    with OWN_CODE_LOCK:
         for name in callable_parts(cell):
             calls[name] = make_call(cell, name, modes[name], calls)
         _follow_python(cell, calls)
     in_python = [name for name in calls if modes[name] is CallMode.PYTHON]
     for name in parts_that_seed_moead(cell, in_python):
-        calls[name].draw_apart()
+        calls[name].use_own_numpy_state()
     if cell.algorithm.owns_loop and cell.algorithm.is_built_in:
         bound = bind_built_in(cell.algorithm, cell.values, cell.instance)
         calls["algorithm"] = SearchCall(bound, CallMode.COMPILED, cell.domain)

@@ -6,7 +6,7 @@ from typing import Any
 
 from spea2plus.custom.binding import Text, text
 from spea2plus.custom.identity.source import Source
-from spea2plus.runs.call_modes import fix_python_parts, python_parts
+from spea2plus.runs.call_modes import python_parts, set_python_parts
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.cells import MEASURE, MILESTONE, Cell, make_cell
 from spea2plus.settings.goals import Target
@@ -63,7 +63,7 @@ def described_cell(described: dict[str, Any], finder: Finder) -> Cell:
     given["parameters"] = parameters
     if described.get("has_size"):
         given["n"] = None
-    return fix_python_parts(make_cell(given), described.get("python", ()))
+    return set_python_parts(make_cell(given), described.get("python", ()))
 
 
 def instance_name(cell: Cell) -> str:

@@ -20,7 +20,7 @@ from spea2plus.runs.workers import DiedError, Worker, start_trackers
 from spea2plus.support.errors import OUT_OF_MEMORY, InputError
 
 _TICK = 0.2  # Seconds.
-_WORTH_WORKERS = 1.0  # Seconds of work. A worker takes longer than that to start.
+_SECONDS_WORTH_A_WORKER = 1.0  # Seconds of work. A worker takes longer than that to start.
 
 
 class _Dispatcher:
@@ -165,9 +165,9 @@ class _Dispatcher:
             if first_progress and done > first_progress[1]:
                 first_time, first_done = first_progress
                 seconds_left = (total - done) * (now - first_time) / (done - first_done)
-                if seconds_left > _WORTH_WORKERS:
+                if seconds_left > _SECONDS_WORTH_A_WORKER:
                     break
-            elif now - started > _WORTH_WORKERS:
+            elif now - started > _SECONDS_WORTH_A_WORKER:
                 break
         self._work_elsewhere(self._in_python)
 

@@ -55,14 +55,16 @@ class Goals:
             state = goals.Extremes(greatest=cell.instance.greatest, clears_flag=name == "stop")
             return make_part(goals.holds_extremes, state)
         if goal == "front" or goal.measure == "covered":
-            return make_part(goals.covers, goals.Covering(vectors=needs(goal, cell.front_size)[0]))
+            return make_part(
+                goals.covers, goals.CoverageGoal(vectors=needs(goal, cell.front_size)[0])
+            )
         if goal.measure in cell.notes:
-            noting = goals.Noting(note=cell.notes.index(goal.measure), least=goal.value)
+            noting = goals.NoteGoal(note=cell.notes.index(goal.measure), least=goal.value)
             return make_part(goals.has_noted, noting)
         own_measure = cell.own_measures.get(goal.measure)
         callback = Callback(self._target_test(goal, own_measure))
         self._callbacks.append(callback)
-        measuring = goals.Measuring(
+        measuring = goals.MeasureGoal(
             ask=callback.address,
             counts_copies=bool(own_measure),
             words=self._held.population.words

@@ -1,4 +1,25 @@
-"""A cell's runs on pymoo's own loop and operators, which is how the paper's authors worked."""
+"""A cell's runs on pymoo's own loop and operators, which is how the paper's authors worked.
+
+It refuses GSEMO, MOEA/D, a user's algorithm or operators, noise, a trace, milestones, targets, an
+archive, `exempt`, `one-point`, and any `crowding` but `classic`. These differences are by design:
+
+                            compiled                    pymoo
+    uniform parents, and    with replacement            from permutations, so `tournament`
+      tournament entrants                                 is `paired-tournament`
+    a `fair` parent's mate  uniform                     its neighbor in the turn
+    `drop` with an odd λ    λ attempts                  one more, since children come in pairs
+    crossover               one child for each pair     two complementary children
+    NSGA-II's ties          one shuffle                 population order in the sorts, then random
+    NSGA-II's tournament    front, then crowding        dominance, then crowding
+    NSGA-III's scale        `range` by default          always `hyperplane`
+    a plane through         falls back to the front's   can be rounding noise
+      coinciding extremes     worst values
+    NSGA-III's tournament   front                       random
+    SMS-EMOA's ties         random                      the oldest is dropped
+    SMS-EMOA's reference    the worst value less 1      far out, on normalized values
+    SMS-EMOA's tournament   front                       dominance
+    random stream           SFC64                       numpy's, so equal seeds give different runs
+"""
 
 from collections.abc import Callable
 from typing import Any

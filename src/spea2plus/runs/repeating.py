@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from weakref import WeakSet
 
-from spea2plus.runs.call_modes import fix_python_parts, own_calls, python_parts
+from spea2plus.runs.call_modes import own_calls, python_parts, set_python_parts
 from spea2plus.runs.calls import with_made_up_problem
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.trying import has_slow_problem, trials_of
@@ -55,7 +55,7 @@ class OwnCodeCheck:
                 if parts == {"problem"}:
                     return None
                 short = with_made_up_problem(short)
-        return fix_python_parts(short, parts)
+        return set_python_parts(short, parts)
 
     def _check_repeatable(self, cell: Cell) -> None:
         """Raise `InputError` if the cell's Python code answers differently when it is repeated.

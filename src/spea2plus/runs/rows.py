@@ -14,7 +14,7 @@ from spea2plus.measures import INDICATORS, MEASURES, NUMERIC
 from spea2plus.runs.score_notes import HOW_SCORED, ScoreNote
 from spea2plus.runs.scoring import Columns, Scoring
 from spea2plus.settings.catalog import AXES, ORIGINAL, SETTINGS
-from spea2plus.settings.defaults import FOLLOWING, is_default
+from spea2plus.settings.defaults import DERIVED_SETTINGS, is_default
 from spea2plus.settings.tasks import task_of
 from spea2plus.support.errors import counted
 
@@ -188,7 +188,7 @@ def table_of(design: Design) -> tuple[pa.Schema, dict[str, dict[str, Any]]]:
     for name, written in design.written:
         spellings[name].append(written)
         settings = design.cells[name].settings
-        for setting in FOLLOWING:
+        for setting in DERIVED_SETTINGS:
             is_stated = written.get(setting, "default") not in (
                 "default",
                 SETTINGS[setting].default,

@@ -23,7 +23,7 @@ from spea2plus.runs.scoring import fronts_in, score_parts, scorer
 from spea2plus.runs.sending import Sender
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.table import Runs
-from spea2plus.runs.trying import has_written, look_at_own_code, runs_python
+from spea2plus.runs.trying import add_own_code_warnings, has_written, runs_python
 from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.cells import Cell
@@ -48,7 +48,7 @@ def make_design(settings: Mapping[str, Any], *, debug: bool = False) -> Design:
             raise error.__cause__ from None
         raise
     finish(design)
-    look_at_own_code(design)
+    add_own_code_warnings(design)
     return design
 
 

@@ -10,11 +10,11 @@ import pyarrow as pa
 from spea2plus.custom.roles.evaluation import Evaluation, FailedError, evaluation_of
 from spea2plus.custom.roles.search import SearchCall
 from spea2plus.engine import loop
-from spea2plus.engine.referee import DONE, GOES_ON, OUT_OF_ROOM, STOPPED
+from spea2plus.engine.referee import DONE, GOES_ON, OUT_OF_CAPACITY, STOPPED
 from spea2plus.engine.search import Search
 from spea2plus.jit.compiling import compiled
 from spea2plus.jit.structs import zeros
-from spea2plus.runs.assembly import first_room, make_pymoo_run, make_run, make_search_run
+from spea2plus.runs.assembly import initial_capacity, make_pymoo_run, make_run, make_search_run
 from spea2plus.runs.call_modes import own_calls
 from spea2plus.runs.calls import running_python, start_calls
 from spea2plus.runs.recording import Recorder
@@ -41,7 +41,7 @@ class Simulation:
         self._outcomes = zeros(len(seeds), 4)
         self._recorder = Recorder(cell)
         self._calls = own_calls(cell, debug=debug)
-        self._capacity = first_room(cell)
+        self._capacity = initial_capacity(cell)
         self._seed = seeds.start
         self._run = self._make_run()
 
@@ -194,7 +194,7 @@ class Simulation:
             return False
         if problem.spares_zero_division:
             return False
-        problem.spare_zero_division()
+        problem.retry_zero_division_in_python()
         return True
 
     def _advance(self, stop: int) -> None:
@@ -213,7 +213,7 @@ class Simulation:
                 return
             if status == STOPPED or self.is_stopped:
                 raise StoppedError
-            if status == OUT_OF_ROOM:
+            if status == OUT_OF_CAPACITY:
                 self._capacity *= 2
                 self._replace_run(with_failures=self._with_failures)
             self._start_own_code()

@@ -177,7 +177,7 @@ def _seedings(cell: Cell) -> dict[str, tuple[Place | None, bool]]:
     return {name: _cached(cell, name, _find_seeding) for name in acting}
 
 
-def look_at_own_code(design: Design) -> None:
+def add_own_code_warnings(design: Design) -> None:
     """Add the warnings that compiling and trial calls give, and mark the self-seeded cells."""
     warn_of_python(design)
     warnings = []

@@ -12,17 +12,17 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spea2plus.algorithms import SELECTING, Algorithm
+from spea2plus.algorithms import FIXED_SIZE_RULES, Algorithm
 from spea2plus.algorithms.base import Setup, build_survival
-from spea2plus.algorithms.settings import MU, NORMALIZE, REACH_OF_NORMALIZE
+from spea2plus.algorithms.settings import MU, NORMALIZE, NORMALIZE_SCOPE_HINT
 from spea2plus.custom.calling.call import CallMode
 from spea2plus.custom.compiling.randomness import (
-    borrowed_python,
+    restoring_generators,
     rewound,
     seed_generators,
     seed_run,
 )
-from spea2plus.custom.identity.source import NotCompilableError, slowness
+from spea2plus.custom.identity.source import NotCompilableError, runs_as_python_warning
 from spea2plus.custom.roles.survival import CustomRule, build_rule, rule_call
 from spea2plus.declaration.kinds import Whole
 from spea2plus.declaration.setting import Setting, SettingError
@@ -32,7 +32,7 @@ from spea2plus.engine.spaces.domain import Domain
 from spea2plus.engine.standalone import Selection, make_selection, select_once
 from spea2plus.jit.compiling import compiled
 from spea2plus.selection.objectives import as_floats, without_infinity
-from spea2plus.settings.catalog import ADDED, ALGORITHM, OF_SELECTION
+from spea2plus.settings.catalog import ADDED, ALGORITHM, SELECTION_SETTINGS
 from spea2plus.settings.names import Finder
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
@@ -125,7 +125,7 @@ def _apply_own_rule(
     try:
         call = rule_call(bound, setup, keep, _NO_DOMAIN, CallMode.COMPILED)
     except NotCompilableError as refusal:
-        warnings.warn(slowness(refusal), stacklevel=3)
+        warnings.warn(runs_as_python_warning(refusal), stacklevel=3)
         call = rule_call(bound, setup, keep, _NO_DOMAIN, CallMode.PYTHON)
     selection = _make_selection(build_rule(call, setup), setup, oldest, False)
     selection.objectives[:] = maximized
@@ -133,7 +133,7 @@ def _apply_own_rule(
 
     def attempt() -> None:
         # The caller's own code may draw from these generators.
-        with rewound() if call.compiled else borrowed_python():
+        with rewound() if call.compiled else restoring_generators():
             if call.compiled:
                 seed_generators(seed % 2**32, both=len(rule.compiled_generators) > 1)
             else:
@@ -159,13 +159,13 @@ def _rule_settings(
 ) -> dict[str, Any]:
     """Return the values of the rule's settings, with `keep` as mu and other rows as offspring."""
     values: dict[str, Any] = {"mu": keep, "offspring": size - keep, "m": m}
-    for setting in OF_SELECTION:
+    for setting in SELECTION_SETTINGS:
         if given[setting.name] is not None or setting.default is not None:
             values[setting.name] = setting.read(given[setting.name])
         elif not setting.derive:
             values[setting.name] = None
         if setting is NORMALIZE and values[setting.name] and setting not in rule.settings:
-            raise SettingError(setting.name, f"it does not reach {rule.name}{REACH_OF_NORMALIZE}")
+            raise SettingError(setting.name, f"it does not reach {rule.name}{NORMALIZE_SCOPE_HINT}")
         # Only the settings in `ADDED` get a warning; the older ones are ignored silently.
         is_ignored = setting.name in ADDED and setting not in rule.settings
         if is_ignored and values.get(setting.name, setting.default) != setting.default:
@@ -208,6 +208,10 @@ def select(
     `divisions` and `normalization` are NSGA-III's, and `normalize` is for SPEA2, SPEA2+ and
     SMS-EMOA. Raises `InputError` for unusable arguments.
 
+    The arithmetic is in 64-bit floats, which sets three limits. SPEA2's distances miss differences
+    below 1e-300 of the largest value. The thresholds of `hyperplane` are absolute, as in pymoo.
+    Integers above 2**53 are shifted so that they stay exact; if no shift does that, it warns.
+
     >>> select([[0, 9], [1, 8], [5, 4], [9, 0]], 3, "spea2", maximize=True)
     array([0, 2, 3])
     """
@@ -220,8 +224,8 @@ def select(
     if keep > size:
         raise InputError(f"keep: {keep} is more than the {size} points")
     seed = secrets.randbits(63) if seed is None else _SEED.read(seed)
-    if type(algorithm) is str and algorithm in SELECTING:
-        built_in_or_custom: Any = SELECTING[algorithm]
+    if type(algorithm) is str and algorithm in FIXED_SIZE_RULES:
+        built_in_or_custom: Any = FIXED_SIZE_RULES[algorithm]
     else:
         built_in_or_custom = Finder().find(ALGORITHM, algorithm)
     rule = (
@@ -235,7 +239,7 @@ def select(
         )
     if MU not in rule.settings:
         raise InputError(f"{rule.name} keeps no fixed number of points, so it cannot select")
-    if has_infinity and rule not in (SELECTING["spea2"], SELECTING["spea2plus"]):
+    if has_infinity and rule not in (FIXED_SIZE_RULES["spea2"], FIXED_SIZE_RULES["spea2plus"]):
         # Any stand-in would distort the ranges and volumes that the other rules measure.
         row = np.isinf(given).any(axis=1).argmax()
         raise InputError(f"objectives: row {row} has an infinity, which {rule.name} cannot measure")

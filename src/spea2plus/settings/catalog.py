@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from spea2plus.algorithms import ALGORITHMS, SELECTING
+from spea2plus.algorithms import ALGORITHMS, FIXED_SIZE_RULES
 from spea2plus.algorithms.settings import EXEMPT, MU, OFFSPRING
 from spea2plus.declaration.kinds import Choice, Kind, Whole
 from spea2plus.declaration.setting import Setting
@@ -39,7 +39,7 @@ COMPILE = Setting(
     "whether your functions are compiled, or run as Python",
     default="auto",
     applies=lambda values: False,  # Only a user's code brings it into a cell, and no row tells.
-    idle_hint="; it is for functions of your own",
+    unused_hint="; it is for functions of your own",
     on_pymoo=True,
 )
 PARAMETERS = Setting(
@@ -74,21 +74,34 @@ FIRST_SEED = Setting(
     axis=False,
 )
 
-OF_PROBLEMS = tuple(dict.fromkeys(s for problem in PROBLEMS.values() for s in problem.settings))
-OF_ALGORITHMS = tuple(
+PROBLEM_SETTINGS = tuple(
+    dict.fromkeys(s for problem in PROBLEMS.values() for s in problem.settings)
+)
+ALGORITHM_SETTINGS = tuple(
     dict.fromkeys(s for a in ALGORITHMS.values() for s in (*a.settings, *a.tournament_settings))
 )
 # The settings that `select` takes: those of the survival rules that keep a fixed number.
-OF_SELECTION = tuple(
-    s for s in OF_ALGORITHMS if s is not MU and any(s in a.settings for a in SELECTING.values())
+SELECTION_SETTINGS = tuple(
+    s
+    for s in ALGORITHM_SETTINGS
+    if s is not MU and any(s in a.settings for a in FIXED_SIZE_RULES.values())
 )
 SETTINGS = {
     setting.name: setting
     for setting in (
-        *(PROBLEM, N, *OF_PROBLEMS, *spaces.OF_THE_TASK, ALGORITHM, MU, OFFSPRING, spaces.START),
+        *(
+            PROBLEM,
+            N,
+            *PROBLEM_SETTINGS,
+            *spaces.TASK_SETTINGS,
+            ALGORITHM,
+            MU,
+            OFFSPRING,
+            spaces.START,
+        ),
         *(engine.PARENTS, engine.CROSSOVER, engine.RECOMBINATION, spaces.CROSSOVER_ETA),
         *(engine.MUTATION, engine.RATE, spaces.STEP, spaces.MUTATION_ETA),
-        *(engine.DUPLICATES, *OF_ALGORITHMS),
+        *(engine.DUPLICATES, *ALGORITHM_SETTINGS),
         *(EXEMPT, engine.ARCHIVE, engine.NOISE, engine.NOISE_LEVEL, engine.REEVALUATE),
         *(ENGINE, COMPILE, engine.BUDGET, engine.STOP, engine.MILESTONES, PARAMETERS),
         *(engine.TRACE, RECORD, LABEL, RUNS, FIRST_SEED),

@@ -22,7 +22,14 @@ from spea2plus.measures import (
     check_objectives,
     volume_seconds,
 )
-from spea2plus.settings.catalog import ADDED, AXES, OF_ALGORITHMS, OF_PROBLEMS, ORIGINAL, SETTINGS
+from spea2plus.settings.catalog import (
+    ADDED,
+    ALGORITHM_SETTINGS,
+    AXES,
+    ORIGINAL,
+    PROBLEM_SETTINGS,
+    SETTINGS,
+)
 from spea2plus.settings.goals import Target, settle
 from spea2plus.settings.measure_names import check_column_names, column_names
 from spea2plus.settings.scope import Scope
@@ -32,7 +39,7 @@ from spea2plus.support.errors import InputError
 
 MEASURE = "record/"  # In `Cell.own`, this and its name stand for a user's measure.
 MILESTONE = "milestones/"  # Likewise for a milestone's goal.
-_SETTINGS_OF_PARTS = {setting.name for setting in (*OF_PROBLEMS, *OF_ALGORITHMS)}
+_SETTINGS_OF_PARTS = {setting.name for setting in (*PROBLEM_SETTINGS, *ALGORITHM_SETTINGS)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,20 +4,22 @@ from collections.abc import Iterable, Mapping
 from math import isclose
 from typing import Any
 
-from spea2plus.algorithms import ALGORITHMS, OF_THE_LOOP, Algorithm
+from spea2plus.algorithms import ALGORITHMS, LOOP_ONLY_SETTINGS, Algorithm
 from spea2plus.declaration import arithmetic
-from spea2plus.settings.catalog import ADDED, AXES, OF_ALGORITHMS, SETTINGS
+from spea2plus.settings.catalog import ADDED, ALGORITHM_SETTINGS, AXES, SETTINGS
 from spea2plus.settings.tasks import TASK
 
 # The settings whose default follows from other settings, as `n^3` does.
-FOLLOWING = tuple(name for name, s in SETTINGS.items() if s.derive or s.kind.is_formula(s.default))
+DERIVED_SETTINGS = tuple(
+    name for name, s in SETTINGS.items() if s.derive or s.kind.is_formula(s.default)
+)
 _OWN_RULE = Algorithm("", "", is_built_in=False)
 # A row does not tell which settings a user's `search` has used, so none is filled in.
 _OWN_SEARCH = Algorithm(
     "",
     "",
     (),
-    ignores=OF_THE_LOOP | {"rate", "recombination", "start"},
+    ignores=LOOP_ONLY_SETTINGS | {"rate", "recombination", "start"},
     is_built_in=False,
     owns_loop=True,
 )
@@ -48,11 +50,11 @@ def default_of(name: str, row: Mapping[str, Any]) -> Any:
 
 
 def is_default(name: str, row: Mapping[str, Any]) -> bool:
-    """Return whether the setting is one of `FOLLOWING`, and has its default in the row.
+    """Return whether the setting is one of `DERIVED_SETTINGS`, and has its default in the row.
 
     The comparison is not exact, since a CSV file may have rounded the last digit.
     """
-    if name not in FOLLOWING or row[name] is None:
+    if name not in DERIVED_SETTINGS or row[name] is None:
         return False
     if SETTINGS[name].derive and has_own_loop(row):
         is_derived = name == "offspring" or row["parents"] is not None
@@ -64,10 +66,10 @@ def is_default(name: str, row: Mapping[str, Any]) -> bool:
 def is_usual(name: str, row: Mapping[str, Any]) -> bool:
     """Return whether the setting has the default that suits the row's algorithm and space."""
     setting = SETTINGS[name]
-    if name in FOLLOWING:
+    if name in DERIVED_SETTINGS:
         return is_default(name, row)
-    if setting.suited:
-        return row[name] == setting.suited(_with_algorithm(row))
+    if setting.contextual_default:
+        return row[name] == setting.contextual_default(_with_algorithm(row))
     return row[name] == setting.default
 
 
@@ -88,7 +90,9 @@ def with_defaults(row: Mapping[str, Any]) -> dict[str, Any]:
         setting = SETTINGS[name]
         values = _with_algorithm(complete) | {"front": row["front_size"]}
         algorithm = values["algorithm"]
-        is_for_other_algorithms = setting in OF_ALGORITHMS and setting not in algorithm.settings
+        is_for_other_algorithms = (
+            setting in ALGORITHM_SETTINGS and setting not in algorithm.settings
+        )
         lacks_needed_setting = setting.needs and complete[setting.needs[0]] != setting.needs[1]
         if is_for_other_algorithms or name in algorithm.ignores or lacks_needed_setting:
             continue

@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from spea2plus.algorithms.settings import REACH_OF_NORMALIZE, exact_share
+from spea2plus.algorithms.settings import NORMALIZE_SCOPE_HINT, exact_share
 from spea2plus.custom.signatures import BOUNDS
 from spea2plus.declaration.setting import SettingError
 from spea2plus.measures import INDICATORS
@@ -144,7 +144,7 @@ def add_grid(design: Design, grid: Any) -> None:
     for name in sorted(set(AXES) - used):
         if getattr(grid, name) not in ([None], [SETTINGS[name].default], _TRUE_ANYWAY.get(name)):
             design.warnings.append(
-                f"{name} applies to no cell and is ignored{SETTINGS[name].idle_hint}"
+                f"{name} applies to no cell and is ignored{SETTINGS[name].unused_hint}"
             )
     if warning := _listed_bounds_warning(grid):
         design.warnings.append(warning)
@@ -315,7 +315,7 @@ def finish(design: Design, excused: Collection[str] = ()) -> None:
     """
     refuse_unused(design.declared.difference(design.parameters, excused))
     if design.wants_normalize and not any(cell.normalize for cell in design.cells.values()):
-        raise SettingError("normalize", f"it reaches no algorithm here{REACH_OF_NORMALIZE}")
+        raise SettingError("normalize", f"it reaches no algorithm here{NORMALIZE_SCOPE_HINT}")
     _check_columns(design)
     for warn in (
         _small_mu_warnings,

@@ -41,7 +41,7 @@ class Inequality(NamedTuple):
     is_others_own: bool = False  # Whether the other is a user's search, which may do so by itself.
 
 
-def out_of_reach(settings: Mapping[str, Any]) -> dict[str, Any]:
+def inapplicable_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that cannot affect the cell, each with the value that would match it."""
     if has_own_loop(settings):
         usual = SHARED | space_in_table(settings["space"]).defaults
@@ -54,7 +54,7 @@ def out_of_reach(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value or SETTINGS[name].default for name, value in algorithm.on_pymoo.items()}
 
 
-def is_left_to(name: str, settings: Mapping[str, Any]) -> bool:
+def is_handled_by_search(name: str, settings: Mapping[str, Any]) -> bool:
     """Return whether the cell is a user's search, which does this setting's job in its own way."""
     is_search = has_own_loop(settings) and settings["parents"] is None
     return is_search and name in _EQUAL_AT_DEFAULT
@@ -65,7 +65,7 @@ def _favoring(holder: Mapping[str, Any], other: Mapping[str, Any]) -> Iterator[I
     names = [str(cell["algorithm"]) for cell in (holder, other)]
     if holder["engine"] != other["engine"]:
         names = [f"{cell['algorithm']} ({cell['engine']})" for cell in (holder, other)]
-    for name, equal_at in out_of_reach(other).items():
+    for name, equal_at in inapplicable_settings(other).items():
         value = holder[name]
         if value in (None, equal_at):
             continue
@@ -76,7 +76,9 @@ def _favoring(holder: Mapping[str, Any], other: Mapping[str, Any]) -> Iterator[I
             or other["mutation"] not in (None, holder["mutation"])  # That one has no rate.
         ):
             continue
-        yield Inequality(name, value, equal_at, names[0], names[1], is_left_to(name, other))
+        yield Inequality(
+            name, value, equal_at, names[0], names[1], is_handled_by_search(name, other)
+        )
 
 
 def between(first: Any, second: Any) -> list[Inequality]:
@@ -93,7 +95,7 @@ def between(first: Any, second: Any) -> list[Inequality]:
 def among(cells: Iterable[Any]) -> Iterator[tuple[list[Any], list[Any], Inequality]]:
     """Yield (holders, others, inequality) for each inequality among cells on the same task."""
     cells = [cell for cell in cells if not cell.is_foreign]
-    if not any(out_of_reach(cell.settings) for cell in cells):
+    if not any(inapplicable_settings(cell.settings) for cell in cells):
         return
     tasks: Any = defaultdict(lambda: defaultdict(list))
     for cell in cells:

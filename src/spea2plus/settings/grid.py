@@ -17,7 +17,13 @@ from pydantic import (
 from spea2plus.declaration import arithmetic
 from spea2plus.declaration.setting import Setting, SettingError
 from spea2plus.engine.settings import MILESTONES, STOP
-from spea2plus.settings.catalog import OF_ALGORITHMS, OF_PROBLEMS, PARAMETERS, RECORD, SETTINGS
+from spea2plus.settings.catalog import (
+    ALGORITHM_SETTINGS,
+    PARAMETERS,
+    PROBLEM_SETTINGS,
+    RECORD,
+    SETTINGS,
+)
 from spea2plus.settings.goals import as_target, parse_milestones
 from spea2plus.settings.listing import listed
 from spea2plus.settings.names import Finder, tell_apart
@@ -25,7 +31,9 @@ from spea2plus.settings.parameters import parse_parameters
 from spea2plus.support.errors import InputError
 
 REQUIRED = [
-    n for n, s in SETTINGS.items() if s.required and s not in (*OF_PROBLEMS, *OF_ALGORITHMS)
+    n
+    for n, s in SETTINGS.items()
+    if s.required and s not in (*PROBLEM_SETTINGS, *ALGORITHM_SETTINGS)
 ]
 _RANGE = {
     "type": "object",

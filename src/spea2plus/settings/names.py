@@ -10,7 +10,7 @@ from typing import Any
 
 from spea2plus.custom.binding import OwnCode
 from spea2plus.custom.identity import reading
-from spea2plus.custom.identity.importing import unimported
+from spea2plus.custom.identity.importing import hiding_modules_from
 from spea2plus.custom.identity.source import Source, from_object, is_callable_itself, load_file
 from spea2plus.custom.roles.goal import CustomGoal
 from spea2plus.custom.roles.measure import CustomMeasure
@@ -73,7 +73,7 @@ class Finder:
         """Load a user's file, which is looked for beside the config and then as written."""
         for path in ((self.folder or Path()) / name, name):
             if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name too long)
-                with unimported(path.resolve().parent) if self.folder else nullcontext():
+                with hiding_modules_from(path.resolve().parent) if self.folder else nullcontext():
                     return load_file(name.as_posix(), path.resolve(), is_stored=bool(self.folder))
         raise InputError(f"there is no file {(self.folder or Path()) / name}")
 

@@ -148,8 +148,8 @@ class Scope(dict[str, Any]):
     def written(self, name: str) -> Any:
         """Return the setting as written, or else the default that suits the problem, or None."""
         value = self.given.get(name)
-        suited = SETTINGS[name].suited
-        return suited(self) if value is None and suited else value
+        contextual_default = SETTINGS[name].contextual_default
+        return contextual_default(self) if value is None and contextual_default else value
 
     def _read(self, setting: Setting, value: Any) -> Any:
         """Return a value of the setting, worked out if it is a formula."""

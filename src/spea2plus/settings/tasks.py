@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, TypeVar
 
-from spea2plus.engine.spaces.settings import OF_THE_TASK
+from spea2plus.engine.spaces.settings import TASK_SETTINGS
 
 Task = tuple[tuple[str, Any], ...]  # Settings and parameters with their values.
-TASK = ("problem", "n", "m", "k", *(setting.name for setting in OF_THE_TASK))
+TASK = ("problem", "n", "m", "k", *(setting.name for setting in TASK_SETTINGS))
 # These leave the task as it is, but a table or a box plot compares only runs with equal ones.
 CONDITIONS = ("noise", "noise_level", "stop")
 

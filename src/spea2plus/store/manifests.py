@@ -2,6 +2,10 @@
 
 A manifest lies next to a block. It lists what the block's runs have read, and what the code was
 like apart from its text. The runs are current for as long as all of that is unchanged.
+
+It lists the files by their paths from the study's folder. It also has digests of environment
+variables, of the code's globals and of what `prepare` returned, and the answers to the trial
+inputs, which are compared up to rounding.
 """
 
 import json
@@ -19,7 +23,7 @@ from spea2plus.custom.identity.own_files import MISSING, content_of, stamp_of
 from spea2plus.custom.identity.reads import Reads, inputs_of
 from spea2plus.custom.identity.values import Value
 from spea2plus.runs.call_modes import compiled_parts, python_parts
-from spea2plus.runs.calls import in_reach_of_python
+from spea2plus.runs.calls import frozen_values_python_can_change
 from spea2plus.runs.trying import frozen_into, reads_of, trials_of
 from spea2plus.settings.cells import Cell
 from spea2plus.support.digests import digest
@@ -133,7 +137,9 @@ def values_of(cell: Cell) -> dict[str, Value]:
         for part, value in bound.values.items()
     }
     for name, bound in cell.own.items():
-        if bound in compiled_parts(cell) and not in_reach_of_python(cell, name, python_parts(cell)):
+        if bound in compiled_parts(cell) and not frozen_values_python_can_change(
+            cell, name, python_parts(cell)
+        ):
             values[f"{name}: {FROZEN}"] = Value(None, frozen_into(cell, name), False)
     return values
 

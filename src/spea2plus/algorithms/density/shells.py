@@ -45,6 +45,7 @@ from spea2plus.jit.lanes import (
 from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
 
 UNREAD = -1
+_FEW = 16  # Fewer points on a chain are quicker to visit singly than as a word of 64.
 _NEW_SHARE = 4  # With more than one point in four new, the table is quicker than the cache.
 
 
@@ -163,10 +164,11 @@ def _read_from_list(state: Shells, point: int, radius: float) -> bool:
 @inlined
 def read(state: Shells, union: Union, point: int, radius: float, shape: int) -> None:
     """Bring the point's first shell beyond the radius up to date."""
-    if state.loss[point] <= state.shell[point]:
-        state.left[point], state.right[point] = point - 1, point + 1
-    elif state.crowd[point] != UNREAD:
+    is_stale = state.loss[point] <= state.shell[point]
+    if not (is_stale | (state.crowd[point] == UNREAD)):
         return
+    state.left[point] += is_stale * (point - 1 - state.left[point])
+    state.right[point] += is_stale * (point + 1 - state.right[point])
     if shape != SCATTERED:
         _read_on_chain(state, point, radius, shape == EXACT_CHAIN)
     elif state.tabled:
@@ -224,6 +226,10 @@ def remove_one(state: Shells, point: int) -> None:
             store(state.loss, start, lesser(lanes(state.loss, start), distances))
         if near.weight[point] == 0:
             strike_out(state.table, near, point)
+        return
+    if near.shape != SCATTERED and near.count < _FEW:
+        for other in range(1, near.count + 1):
+            state.loss[other] = min(state.loss[other], in_plane(near, other, point))
         return
     if state.listed:
         state.cache.weight[state.cache.slot[point]] -= 1

@@ -306,7 +306,7 @@ def _update(state: Bounds, union: Union) -> None:
 def _measure(state: Bounds, i: int, best: int, least: float) -> tuple[int, float]:
     """Measure point i's bound, and return the index and value of the least bound so far.
 
-    Measuring stops early once the bound is far above the least.
+    MeasureGoal stops early once the bound is far above the least.
     """
     entry, enough = state.ids[i], 2 * least
     _set_corner(state, i, i)

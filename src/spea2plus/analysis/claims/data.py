@@ -35,15 +35,15 @@ class Data:
     def _estimate(self, cell: str, measure: str) -> Estimate:
         runs = self.cells[cell]
         if measure == "success_rate":
-            return estimate.of_rate(int(runs.column("success").sum()), len(runs.runs))
+            return estimate.estimate_rate(int(runs.column("success").sum()), len(runs.runs))
         if measure == WAIT:
-            return estimate.of_ratio(
+            return estimate.estimate_ratio(
                 self._final_counts(cell, "exposed"), self._final_counts(cell, "wipeouts")
             )
         if measure in COUNTS:
-            return estimate.of_mean(self._final_counts(cell, measure))
+            return estimate.estimate_mean(self._final_counts(cell, measure))
         values, is_censored = values_at_the_end(runs, measure)
-        return estimate.of_mean(values, censored=is_censored)
+        return estimate.estimate_mean(values, censored=is_censored)
 
     def over_generations(self, cell: str, field: str, first: int, last: int) -> Estimate:
         """Return the estimate of a traced field's mean from generation `first` to `last`.
@@ -60,4 +60,4 @@ class Data:
             .groupby(run[inside])
             .agg(lambda v: mean_and_sd(v.to_numpy())[0])
         )
-        return estimate.of_mean(means).with_more_runs(self.repeats)
+        return estimate.estimate_mean(means).with_more_runs(self.repeats)

@@ -63,7 +63,7 @@ class Estimate:
         return replace(self, mean=self.mean / divisor, error=self.error / divisor, is_rate=False)
 
 
-def of_rate(successes: int, runs: int) -> Estimate:
+def estimate_rate(successes: int, runs: int) -> Estimate:
     """Return the estimate of a success rate."""
     rate = successes / runs
     return Estimate(
@@ -71,7 +71,7 @@ def of_rate(successes: int, runs: int) -> Estimate:
     )
 
 
-def of_mean(values: Any, *, censored: bool = False) -> Estimate:
+def estimate_mean(values: Any, *, censored: bool = False) -> Estimate:
     """Return the estimate of the mean of the runs' values."""
     runs = len(values)
     values = np.asarray(values, float)
@@ -81,7 +81,7 @@ def of_mean(values: Any, *, censored: bool = False) -> Estimate:
     return Estimate(mean, error, runs, is_positive=positive, is_censored=censored)
 
 
-def of_ratio(numerators: Any, denominators: Any) -> Estimate:
+def estimate_ratio(numerators: Any, denominators: Any) -> Estimate:
     """Return the estimate of a ratio of two sums over the runs, by the delta method.
 
     A divisor of 0 gives a lower bound.
@@ -116,7 +116,7 @@ def slope_weights(sizes: Sequence[float]) -> Any:
     return centered / (centered**2).sum()
 
 
-def of_logarithms(
+def estimate_from_logarithms(
     weights: Any, estimates: Sequence[Estimate], level: float
 ) -> tuple[float, float, float]:
     """Return a weighted sum of the logarithms of the means, and its bounds.

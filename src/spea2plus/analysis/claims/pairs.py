@@ -80,7 +80,9 @@ def _times(data: Data, pair: tuple[str, str]) -> list[Any]:
 def distributed_alike(claim: Claim, data: Data) -> Finding:
     """Judge a claim that the times of each pair have the same distribution."""
     samples = [_times(data, pair) for pair in _pairs(claim)]
-    chances, distances, ps = zip(*(rules.unlikeness(*both) for both in samples), strict=True)
+    chances, distances, ps = zip(
+        *(rules.compare_distributions(*both) for both in samples), strict=True
+    )
     outcomes = [
         rules.alike(chance, p, (len(first), len(second)), len(samples))
         for chance, p, (first, second) in zip(chances, ps, samples, strict=True)

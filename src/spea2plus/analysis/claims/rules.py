@@ -15,7 +15,7 @@ from spea2plus.analysis.claims.estimate import (
     FEWEST_RUNS,
     Estimate,
     difference,
-    of_logarithms,
+    estimate_from_logarithms,
     quantile,
     slope_weights,
 )
@@ -127,7 +127,7 @@ def agrees(here: Estimate, there: Estimate, family: int) -> Outcome:
     return Outcome(np.exp(middle), low, high, refutes, supports, not low <= 1 <= high)
 
 
-def unlikeness(first: Any, second: Any) -> tuple[float, float, float]:
+def compare_distributions(first: Any, second: Any) -> tuple[float, float, float]:
     """Return the chance that the first sample's time is less, the samples' distance, and a p.
 
     The distance is the greatest difference between the shares of runs finished by some time. A rank
@@ -141,7 +141,7 @@ def unlikeness(first: Any, second: Any) -> tuple[float, float, float]:
 
 
 def alike(chance: float, p: float, runs: tuple[int, int], family: int) -> Outcome:
-    """Test that two distributions are alike, from the chance and the p of their `unlikeness`.
+    """Test that two distributions are alike, from the result of `compare_distributions`.
 
     The interval has the spread of equal distributions without ties.
     """
@@ -159,7 +159,7 @@ def ratio_change(
     """
 
     def logarithm(level: float) -> Any:
-        return np.array(of_logarithms(np.array([-1, 1]), [first, last], level))
+        return np.array(estimate_from_logarithms(np.array([-1, 1]), [first, last], level))
 
     def excess(level: float) -> Any:
         return np.sort(sign * logarithm(level)[1:]) - np.log(allowed)
@@ -234,7 +234,7 @@ def steepening(sizes: Sequence[float], means: Sequence[Estimate], formula: Seque
     def rise(start: int) -> Step:
         weights = rise_weights(sizes[start:])
         needed = float(weights @ np.log(formula[start:])) / 2
-        estimate, low, high = of_logarithms(weights, means[start:], ALPHA)
+        estimate, low, high = estimate_from_logarithms(weights, means[start:], ALPHA)
         outcome = Outcome(estimate, low, high, False, low > needed, high < needed)
         return Step(sizes[start], sizes[-1], needed, outcome)
 

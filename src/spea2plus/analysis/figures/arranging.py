@@ -10,7 +10,7 @@ from spea2plus.analysis.curves import Curve, Panel, Point, arrange, differing, g
 from spea2plus.analysis.figures import style
 from spea2plus.analysis.naming import current_naming
 from spea2plus.analysis.wording import Name
-from spea2plus.config.measures import OF_TIMES
+from spea2plus.config.measures import TIME_ESTIMATES
 from spea2plus.declaration.spelling import fold
 from spea2plus.runs.table import Formula, Runs
 from spea2plus.settings.defaults import only_defaults
@@ -151,7 +151,7 @@ def share_a_scale(panels: Sequence[Panel], measure: str) -> bool:
     if measure == "success_rate":
         return True
     cells = [point.cell for point in _points(panels)]
-    if measure in (*OF_TIMES, "evaluations", "generations"):
+    if measure in (*TIME_ESTIMATES, "evaluations", "generations"):
         return len({(c.row["problem"], *c.problem_parameters.items()) for c in cells}) == 1
     return len(set(map(task_of, cells))) == 1
 

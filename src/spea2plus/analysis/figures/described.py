@@ -85,7 +85,8 @@ class Described:
                 self._panels = [Panel({}, curves_to_draw(points, along))]
         shown = self._panels[: style.MOST_PANELS]
         names, self._looks = looks_of([curve for panel in shown for curve in panel.curves])
-        places = sorted({cell.row.get(plot.x) for cell in cells} - {None})
+        xs = {cell.row.get(plot.x) for cell in cells}
+        places = sorted(x for x in xs if x is not None)
         remaining = iter(names)
         self.tables = [
             self._table(panel.curves, list(islice(remaining, len(panel.curves))), places)

@@ -174,7 +174,8 @@ def draw_measure(runs: Runs, measure: str) -> Figure:
     has_own_scales = len(panels) > 1 and not share_a_scale(panels, measure)
     figure, drawn, looks = make_panels(panels, sharey=not has_own_scales)
     log_log = measure == "ert" and layout.x == "n"
-    places = sorted({point.cell.row.get(layout.x) for point in points} - {None})
+    xs = {point.cell.row.get(layout.x) for point in points}
+    places = sorted(x for x in xs if x is not None)
     tables = []
     for ax, panel, names in drawn:
         table = points_table(panel.curves, names, layout.x, measure, places)

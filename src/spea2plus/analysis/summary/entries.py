@@ -17,6 +17,7 @@ SIGNS = {"better": "+", "worse": "−", "undecided": "≈"}
 MISSING = "n/a"  # A dash would look like the sign for worse.
 _TEX = {"+": "+", "−": "-", "≈": r"\approx"}
 _MOST_DIGITS = 6  # Before or after the point. Beyond them, an entry has a power of ten.
+_MOST_SIGNIFICANT = 6  # Further decimals of a mean would only make a table too wide for its page.
 
 
 class Entry(NamedTuple):
@@ -48,17 +49,22 @@ def entry_of(cell: CellRuns, measure: str, statistic: str) -> Entry:
 def rounded(mean: float, sd: float) -> tuple[str, str, int]:
     """Return the mean and the sd as text, and the power of ten that both are to be multiplied by.
 
-    Both are rounded to the second digit of the sd.
+    Both are rounded to the second digit of the sd. If that gives the mean too many digits, it gets
+    fewer decimals, and the sd is written like "2e−8".
     """
     scale = max(abs(mean), np.nan_to_num(sd))
     if sd > 0:
         decimals = 1 - int(f"{sd:.1e}".partition("e")[2])
     else:
         decimals = len(np.format_float_positional(mean, 6, fractional=False).partition(".")[2])
-    power = floor(log10(scale)) if scale else 0
-    if -_MOST_DIGITS + 2 <= power <= _MOST_DIGITS:
-        power = 0
+    magnitude = floor(log10(scale)) if scale else 0
+    power = 0 if -_MOST_DIGITS + 2 <= magnitude <= _MOST_DIGITS else magnitude
     shown = max(decimals + power, 0)
+    most_shown = max(_MOST_SIGNIFICANT - 1 - (magnitude - power), 0)
+    if sd > 0 and shown > most_shown:
+        digit, _, exponent = f"{sd / 10**power:.0e}".partition("e")
+        spread = f"{digit}e{int(exponent)}".replace("-", "−")
+        return f"{mean / 10**power:z,.{most_shown}f}", spread, power
 
     def write(value: float) -> str:
         return f"{round(value, decimals) / 10**power:z,.{shown}f}"

@@ -247,9 +247,8 @@ class PaperTable:
         fields = (table.statistic, _SPREADS[table.statistic], *Entry._fields[2:-1], p)
         ranks, friedman = self._ranks()
         for j, word in enumerate(words.values()):
-            is_last = (
-                j == len(words) - 1
-            )  # The last rival is not tested, so it has no outcome or p.
+            # The last rival is not tested, so it has no outcome or p.
+            is_last = j == len(words) - 1
             entries = [row[j] for row in self.entries]
             for place, field in enumerate(fields[:4] if is_last else fields):
                 columns[f"{word}_{field}"] = [None if e is None else e[place] for e in entries]

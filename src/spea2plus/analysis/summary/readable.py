@@ -166,12 +166,12 @@ def values_in_words(name: str, points: list[Point], writer: Writer) -> str:
     values = values_of(points, name)
     setting = SETTINGS.get(name)
     if not values:
-        is_own = all(fairness.is_left_to(name, point.cell.settings) for point in points)
+        is_own = all(fairness.is_handled_by_search(name, point.cell.settings) for point in points)
         return "its own" if is_own else "does not apply"
     if lacking := [point for point in points if name not in point.written]:
         others = values_in_words(name, [p for p in points if name in p.written], writer)
         whose = writer.listing("algorithm", values_of(lacking, "algorithm"))
-        if all(fairness.is_left_to(name, point.cell.settings) for point in lacking):
+        if all(fairness.is_handled_by_search(name, point.cell.settings) for point in lacking):
             return f"{others}, while {whose} has its own"
         return f"{others}, but not for {whose}"
     if name == "offspring" and values == ["default"]:
@@ -204,7 +204,7 @@ def is_passed_by(name: str, point: Point) -> bool:
     if point.cell.is_foreign:
         return False
     return name not in point.cell.hidden and (
-        lacks_offspring or name in fairness.out_of_reach(settings)
+        lacks_offspring or name in fairness.inapplicable_settings(settings)
     )
 
 

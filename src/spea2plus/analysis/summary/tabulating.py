@@ -12,7 +12,7 @@ import pandas as pd
 from spea2plus.analysis.estimates import measures_at_the_end
 from spea2plus.analysis.naming import naming_in
 from spea2plus.analysis.summary.for_papers import PaperTable
-from spea2plus.config.measures import OF_TIMES
+from spea2plus.config.measures import TIME_ESTIMATES
 from spea2plus.config.tables import Spelling, Table, read_table
 from spea2plus.declaration.setting import SettingError
 from spea2plus.measures import DIRECTIONS
@@ -49,7 +49,7 @@ class ShownTable:
 
 def _measures(cell: CellRuns) -> set[str]:
     """Return the measures of the cell that a table can show."""
-    return measures_at_the_end(cell).difference(OF_TIMES)
+    return measures_at_the_end(cell).difference(TIME_ESTIMATES)
 
 
 def _check_direction(layout: Table, cells: list[CellRuns], better: str | None) -> None:

@@ -15,14 +15,14 @@ from spea2plus.custom.calling.python_calls import NotInPlaceError
 from spea2plus.custom.compiling import arguments
 from spea2plus.custom.compiling.arguments import Length, View
 from spea2plus.custom.compiling.compiler import Compiled, compile_function
-from spea2plus.custom.compiling.hook import GO_ON, NEVER, Hook
+from spea2plus.custom.compiling.hook import NEVER, RUN_COMPILED, Hook
 from spea2plus.custom.compiling.integers import check_exact
 from spea2plus.custom.compiling.randomness import (
     compiled_numpy_state,
     make_bookmark,
     own_generator,
     rewound,
-    state_apart,
+    separate_numpy_state,
 )
 from spea2plus.custom.identity.source import Place, describe
 from spea2plus.custom.signatures import ANSWERS
@@ -64,7 +64,7 @@ class Call:
     ) -> None:
         self.bound = bound
         self.offered = offered
-        self.way = mode
+        self.mode = mode
         self.domain = domain
         self.in_place = ANSWERS[bound.role] == "in place"
         self.changes_x = self.in_place and "x" in offered
@@ -158,13 +158,13 @@ class Call:
     def follow(self, frozen: FrozenValues, *, shares_data: bool) -> None:
         """Let a compiled function see what Python does to these values, and to the data."""
         if shares_data and self.bound.prepared:
-            self._given = self._given | {"data": self.bound.prepared.following_python}
+            self._given = self._given | {"data": self.bound.prepared.view_of_python_data}
         self._frozen = frozen
         if frozen or shares_data:
             self.is_pure = False
         self.offer(self.offered)
 
-    def spare_zero_division(self) -> None:
+    def retry_zero_division_in_python(self) -> None:
         """From now on, ask Python where compiled code divides by 0: numpy makes an infinity."""
         self.spares_zero_division = True
         self.offer(self.offered)
@@ -173,7 +173,7 @@ class Call:
         """Make a kernel's call in Python if the compiled form would get it wrong.
 
         That is so while a frozen value is changed, and for a division by 0 that numpy makes an
-        infinity. Return the length of the answer, or `GO_ON` to leave the call to the kernel.
+        infinity. Return the answer's length, or `RUN_COMPILED` to leave the call to the kernel.
         """
         assert self.compiled
         changed = self._frozen.changed() if self._frozen else ""
@@ -185,7 +185,7 @@ class Call:
                 warnings.warn(f"{self.bound.source.name}: {cause} when compiled", stacklevel=1)
             return self._answer_in_python()
         if not self.spares_zero_division:
-            return GO_ON
+            return RUN_COMPILED
         x = self._values[0].buffer.copy()
         try:
             return self.compiled.adapter(self.hook)
@@ -197,7 +197,7 @@ class Call:
                 raise
             return length
 
-    def draw_apart(self) -> None:
+    def use_own_numpy_state(self) -> None:
         """Keep the function's draws and seeding away from other compiled code's `np.random`."""
         self.hook.state_length = len(self.hook.own_state)
 
@@ -209,7 +209,7 @@ class Call:
         if isinstance(self.raised, KeyboardInterrupt):
             raise self.raised
         if self.hook.state_length:
-            self.hook.own_state[:] = state_apart(seed)
+            self.hook.own_state[:] = separate_numpy_state(seed)
         if self.raised and not self.compiled:  # A trial raised it, so the run ignores it.
             self._raised = None
             self.offer(self.offered)
@@ -354,7 +354,7 @@ class Call:
                 f"{result} as Python and {other} compiled; the run goes on with the latter",
                 stacklevel=1,
             )
-        return GO_ON
+        return RUN_COMPILED
 
     def _compiled_result_if_different(self, result: Any) -> Any:
         """Return the compiled result, or None if it is close to `result` or the call fails."""

@@ -298,9 +298,9 @@ def probe(call: Call, fill: Fill) -> None:
     That it has passed is noted in the cache, so that a later process has nothing to do.
     """
     call.fill = fill
-    if call.way is CallMode.PYTHON:
+    if call.mode is CallMode.PYTHON:
         _warn_of_idle_python(call, fill)
-    if call.way is not CallMode.COMPILED:
+    if call.mode is not CallMode.COMPILED:
         return
     assert call.compiled
     bound = call.bound

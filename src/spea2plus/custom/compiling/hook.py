@@ -5,7 +5,9 @@ from spea2plus.jit.compiling import call, inlined, kernel
 from spea2plus.jit.structs import Floats, Ints, Struct, Words
 
 NEVER = 2**63 - 1  # As `watched_from`, it means that no call is watched.
-GO_ON = -1  # A watcher returns this to let the compiled function run, or else its result's length.
+RUN_COMPILED = (
+    -1
+)  # A watcher returns this to let the compiled function run, or else its result's length.
 
 
 class Hook(Struct):
@@ -43,8 +45,8 @@ def invoke(hook: Hook) -> int:
     hook.calls += 1
     if hook.state_length:
         _exchange_states(hook)
-    length = call_back(hook.watcher) if hook.calls >= hook.watched_from else GO_ON
-    if length == GO_ON:
+    length = call_back(hook.watcher) if hook.calls >= hook.watched_from else RUN_COMPILED
+    if length == RUN_COMPILED:
         length = call(hook.adapter, (hook,))
     if hook.state_length:
         _exchange_states(hook)

@@ -139,7 +139,7 @@ def make_bookmark(
 
 
 @contextmanager
-def borrowed_python() -> Iterator[None]:
+def restoring_generators() -> Iterator[None]:
     """Restore all four generators after the block. Meanwhile, other threads wait for Python's."""
     with _python_generators_lock, rewound():
         before = np.random.get_state(), random.getstate()
@@ -154,7 +154,7 @@ def borrowed_python() -> Iterator[None]:
 def seeded_python(seed: int) -> Iterator[None]:
     """Seed all generators for a while, for one call outside a run. It needs no kernel."""
     helper: Any = numba._helperlib
-    with borrowed_python():
+    with restoring_generators():
         helper.rnd_seed(helper.rnd_get_np_state_ptr(), _seed32(seed))
         helper.rnd_seed(helper.rnd_get_py_state_ptr(), _seed32(seed) ^ _SEED_MIX)
         np.random.seed(_seed32(seed))
@@ -167,7 +167,7 @@ def compiled_numpy_state() -> Any:
     return _numba_states()[0]
 
 
-def state_apart(seed: int) -> Any:
+def separate_numpy_state(seed: int) -> Any:
     """Return a second state of compiled `np.random` for a run, which draws other numbers."""
     with seeded_python(seed + _SEED_OFFSET):
         return compiled_numpy_state().copy()

@@ -105,7 +105,7 @@ def limit_loops(blocks: dict[int, Any]) -> None:
 class LineMarks:
     """A record of the line that compiled code has reached.
 
-    Noting each line is slow, so it is only done after an error.
+    NoteGoal each line is slow, so it is only done after an error.
     """
 
     def __init__(self) -> None:

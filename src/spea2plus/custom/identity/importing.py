@@ -52,7 +52,7 @@ def _hidden(names: Iterable[str]) -> Iterator[None]:
             sys.modules.update(hidden)
 
 
-def unimported(folder: Path) -> AbstractContextManager[None]:
+def hiding_modules_from(folder: Path) -> AbstractContextManager[None]:
     """Hide what a Snakefile has imported from the folder, so that every process finds one key."""
     local = _importable_names(folder)
     candidates = [name for name in sys.modules.copy() if name.split(".")[0] in local]

@@ -130,7 +130,7 @@ def method_calls(function: FunctionType) -> set[tuple[str, int | None]]:
     return mentions
 
 
-def first_texts(function: FunctionType, method: str) -> Iterator[str]:
+def first_string_arguments(function: FunctionType, method: str) -> Iterator[str]:
     """Yield the string literals with which the function's calls of that method begin."""
     for code in codes(function.__code__):
         steps = (

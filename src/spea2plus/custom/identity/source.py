@@ -61,7 +61,7 @@ class NotCompilableError(InputError):
     """
 
 
-def slowness(refusal: NotCompilableError) -> str:
+def runs_as_python_warning(refusal: NotCompilableError) -> str:
     """Return the warning for a function that runs as Python because it cannot be compiled."""
     return f"{refusal}. So it runs as Python, which is slower; `compile: never` asks for that"
 

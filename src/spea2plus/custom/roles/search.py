@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from spea2plus.algorithms import OF_THE_LOOP, SELECTING, Algorithm
+from spea2plus.algorithms import FIXED_SIZE_RULES, LOOP_ONLY_SETTINGS, Algorithm
 from spea2plus.algorithms.settings import MU
 from spea2plus.custom.binding import Bound, OwnCode
 from spea2plus.custom.calling.call import Call, CallMode
@@ -26,7 +26,7 @@ from spea2plus.custom.searching.python_run import make_python_run
 from spea2plus.custom.searching.trying_a_search import unreached_methods
 from spea2plus.custom.signatures import requests
 from spea2plus.declaration.setting import Setting, Values
-from spea2plus.engine.referee import OUT_OF_ROOM
+from spea2plus.engine.referee import OUT_OF_CAPACITY
 from spea2plus.engine.search import GRACE, Search, finish, start
 from spea2plus.engine.spaces.domain import Domain
 from spea2plus.jit.compiling import compiled
@@ -95,7 +95,7 @@ class CustomSearch(OwnCode):
         """The names under which the search may call `run.record`."""
         names: set[str] = set()
         for function in self._functions:
-            names.update(reading.first_texts(function, "record"))
+            names.update(reading.first_string_arguments(function, "record"))
         return tuple(sorted(names))
 
     @cached_property
@@ -114,7 +114,7 @@ class CustomSearch(OwnCode):
     def _settings(self) -> tuple[Setting, ...]:
         """The search's settings: μ if it asks for it, and those of the survival rules it names."""
         texts = {text for function in self._functions for text in reading.texts(function)}
-        rules = [rule for name, rule in SELECTING.items() if name in texts]
+        rules = [rule for name, rule in FIXED_SIZE_RULES.items() if name in texts]
         settings: list[Setting] = [MU] if self.asks_for("mu") else []
         if self.uses("survivors"):
             for rule in rules:
@@ -149,7 +149,7 @@ class CustomSearch(OwnCode):
         # A call of `run.mutate` with two arguments brings its own rate.
         is_used["rate"] = any(name == "mutate" and count != 2 for name, count in self._calls)
         unused = {name for name, used in is_used.items() if not used}
-        return OF_THE_LOOP | {"parents", "crossover"} | unused
+        return LOOP_ONLY_SETTINGS | {"parents", "crossover"} | unused
 
 
 @cache
@@ -241,7 +241,7 @@ class SearchCall(Call):
         expected = None
         if self._is_debugged and seed != self._debugged_seed:
             expected = self._interpret(seed, self._python)
-            if self._search.status == OUT_OF_ROOM:
+            if self._search.status == OUT_OF_CAPACITY:
                 return compiled(finish)(self._search)
             self._debugged_seed = seed
             start_over()

@@ -17,7 +17,7 @@ from spea2plus.custom.compiling.hook import Hook, invoke
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.population import Population, note_births
 from spea2plus.engine.spaces.domain import Domain
-from spea2plus.engine.union import Union, group_at, line_up, sort_groups
+from spea2plus.engine.union import Union, fill_tie_order, group_at, sort_groups
 from spea2plus.jit.bits import spell_out
 from spea2plus.jit.compiling import kernel
 from spea2plus.jit.structs import Floats, Ints, Struct, floats, zeros
@@ -76,7 +76,7 @@ def _fill_views(state: RuleViews, union: Union) -> None:
     population, fronts, size = state.population, state.distances.fronts, union.size
     state.hook.rows = size
     state.hook.length = state.hook.table[state.keep_at] = union.keep
-    line_up(union)
+    fill_tie_order(union)
     if state.wants_rank | state.wants_order | state.wants_crowding:
         sort_into_fronts(fronts, union, state.wants_rank | state.wants_crowding)
     for j in range(union.m * state.wants_order):

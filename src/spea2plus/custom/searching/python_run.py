@@ -14,7 +14,7 @@ from spea2plus.custom.searching.faults import NOT_BITS
 from spea2plus.custom.searching.interface import RunType
 from spea2plus.custom.searching.python_set import ParetoSet, as_array
 from spea2plus.custom.searching.selections import CROWDING, RANK, RULES
-from spea2plus.custom.signatures import FURTHER, SIZES
+from spea2plus.custom.signatures import EXTRA_SETTINGS, SIZES
 from spea2plus.engine.operators import Operators
 from spea2plus.engine.referee import GOES_ON
 from spea2plus.engine.search import NEEDS_PAIR, NEEDS_ROWS, Search
@@ -143,7 +143,7 @@ class Run:
 
     def __getattr__(self, name: str) -> Any:
         message = f"`run` has no `{name}`"
-        if name in SIZES + FURTHER:
+        if name in SIZES + EXTRA_SETTINGS:
             message += "; ask for a setting as an argument, as in `def search(run, n)`"
         raise AttributeError(message)
 

@@ -8,20 +8,20 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from spea2plus.algorithms import SELECTING
+from spea2plus.algorithms import FIXED_SIZE_RULES
 from spea2plus.algorithms.base import Setup, build_survival
 from spea2plus.algorithms.crowding.classic import Crowding, crowd_every_front, make_crowding
 from spea2plus.algorithms.ranking.fronts import sort_into_fronts
 from spea2plus.algorithms.settings import MU, TIES
 from spea2plus.engine.part import Part, make_part
 from spea2plus.engine.standalone import Selection, make_selection, select_once
-from spea2plus.engine.union import Union, line_up
+from spea2plus.engine.union import Union, fill_tie_order
 from spea2plus.jit.callback import Callback, call_back
 from spea2plus.jit.compiling import compiled, kernel
 from spea2plus.jit.rng import Rng, random_word
 from spea2plus.jit.structs import IntRows, Struct, zeros
 
-RULES = tuple(SELECTING)
+RULES = tuple(FIXED_SIZE_RULES)
 # The kind of a request is the index of a rule, or one of these two.
 RANK = len(RULES)
 CROWDING = len(RULES) + 1
@@ -68,7 +68,7 @@ def _rank(state: Crowding, union: Union) -> int:
 def _crowd(state: Crowding, union: Union) -> int:
     """Write each row's crowding distance into the union's `merit`, and remove nobody."""
     sort_into_fronts(state.fronts, union, True)
-    line_up(union)
+    fill_tie_order(union)
     crowd_every_front(state, union, union.merit)
     return 0
 
@@ -76,7 +76,7 @@ def _crowd(state: Crowding, union: Union) -> int:
 def _make(kind: int, setup: Setup) -> Selection:
     """Return a new selection for that kind of request."""
     if kind < RANK:
-        part = build_survival(SELECTING[RULES[kind]], setup)
+        part = build_survival(FIXED_SIZE_RULES[RULES[kind]], setup)
         oldest = setup.value(TIES) == "oldest"
     else:
         part = make_part(_rank if kind == RANK else _crowd, make_crowding(setup))
@@ -105,7 +105,7 @@ class Selections:
             return ()
         sizes = {"mu": keep, "offspring": rows - keep, "m": m}
         chosen: dict[str, Any] = {}
-        for setting in set(SELECTING[RULES[kind]].settings) - {MU}:
+        for setting in set(FIXED_SIZE_RULES[RULES[kind]].settings) - {MU}:
             default = setting.derive(sizes) if setting.derive else setting.default
             chosen[setting.name] = self._values[setting.name] or default
             if setting.check:

@@ -41,7 +41,7 @@ SPACE = Setting(
     "Search space",
     "what the variables are",
     default="bits",
-    suited=lambda values: values["domain"].space.name,
+    contextual_default=lambda values: values["domain"].space.name,
     default_text="`bits`, or a built-in or pymoo problem's",
 )
 
@@ -64,7 +64,7 @@ SENSE = Setting(
     "Sense",
     "whether the objectives are maximized or minimized",
     default="max",
-    suited=lambda values: values["problem"].sense,
+    contextual_default=lambda values: values["problem"].sense,
     default_text="`max`, or a built-in or pymoo problem's",
 )
 
@@ -86,7 +86,7 @@ START = Setting(
     "Start",
     "the individuals of the first population",
     default="uniform",
-    idle_hint="; a `search` takes it by `run.sample`",
+    unused_hint="; a `search` takes it by `run.sample`",
     check=_check_start,
 )
 
@@ -101,10 +101,10 @@ STEP = Setting(
     Choice(STEPS),
     "Step",
     "what mutation does at a position, off bits",
-    suited=lambda values: space_of(values).defaults["step"],
+    contextual_default=lambda values: space_of(values).defaults["step"],
     default_text="`unit` on integers, `swap` on permutations, `polynomial` on reals",
     applies=lambda values: isinstance(values["mutation"], str),
-    idle_hint="; it belongs to the built-in `mutation`",
+    unused_hint="; it belongs to the built-in `mutation`",
     check=_check_step,
 )
 
@@ -123,11 +123,11 @@ def _eta_setting(name: str, setting: str, operator: str) -> Setting:
         f"the distribution index η of `{operator}`",
         default=20.0,
         needs=(setting, operator),
-        idle_hint=f"; it belongs to `{setting}: {operator}`",
+        unused_hint=f"; it belongs to `{setting}: {operator}`",
         check=check,
     )
 
 
 MUTATION_ETA = _eta_setting("mutation", "step", "polynomial")
 CROSSOVER_ETA = _eta_setting("crossover", "recombination", "sbx")
-OF_THE_TASK = (SPACE, LOWER, UPPER, SENSE)  # With the problem, they say what is to be solved.
+TASK_SETTINGS = (SPACE, LOWER, UPPER, SENSE)  # With the problem, they say what is to be solved.

@@ -22,7 +22,7 @@ from spea2plus.custom.identity.reaching import (
 )
 from spea2plus.custom.identity.sharing import changed_names
 from spea2plus.runs.call_modes import python_parts
-from spea2plus.runs.calls import callable_parts, in_reach_of_python
+from spea2plus.runs.calls import callable_parts, frozen_values_python_can_change
 from spea2plus.settings.cells import Cell
 
 # These open no file unless the code names one of their functions that do.
@@ -88,7 +88,7 @@ def _could_change_under_compiled_code(cell: Cell) -> bool:
     in_python = python_parts(cell)
     data = [cell.own[name].prepared for name in in_python if cell.own[name].asks_for("data")]
     return any(
-        in_reach_of_python(cell, name, in_python)
+        frozen_values_python_can_change(cell, name, in_python)
         or (cell.own[name].asks_for("data") and cell.own[name].prepared in data)
         for name in callable_parts(cell)
         if in_python and name not in in_python
