@@ -148,8 +148,9 @@ class SPEA2Survival(Survival):
         )
         union = selection.union
         raw = union.tier[:size].copy()
+        scale = compiled(distance_scale)(union.vocabulary.magnitude)
         with np.errstate(over="ignore"):
-            distance = np.sqrt(union.merit[:size]) / compiled(distance_scale)(union)
+            distance = np.sqrt(union.merit[:size]) / scale
         density = 1 / (distance + 2)
         pop.set(SPEA_R=raw, SPEA_D=density, SPEA_F=raw + density)
         kept = selection.survives.nonzero()[0]

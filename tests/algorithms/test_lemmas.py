@@ -21,7 +21,7 @@ def test_lemma_4_on_kth_distances(counts, k):
     points = np.c_[ones + (N + 1) * (ones == 0), N - ones + (N + 1) * (ones == N)].astype(float)
     setup = Setup(len(ones), 2, (("neighbor", k),))
     union = apply_rule(ALGORITHMS["spea2"], setup, points, len(ones), 0, scored=True).union
-    squared = union.merit[: len(ones)] / compiled(distance_scale)(union) ** 2
+    squared = union.merit[: len(ones)] / compiled(distance_scale)(union.vocabulary.magnitude) ** 2
     for count, distance in zip(ones, squared, strict=True):
         if 0 < count < N and (abs(ones - count) <= 1).sum() == 1:
             assert distance >= 4

@@ -55,9 +55,12 @@ def make_neighbors(capacity: int, m: int, normalizes: bool) -> Neighbors:
 
 
 @inlined
-def distance_scale(near: Neighbors, union: Union) -> float:
-    """Return the power of two by which coordinates are multiplied before they are squared."""
-    return scale_to(near.magnitude if near.normalizes else union.vocabulary.magnitude, 500)
+def distance_scale(magnitude: float) -> float:
+    """Return the power of two by which coordinates are multiplied before they are squared.
+
+    `magnitude` is the largest of their absolute values.
+    """
+    return scale_to(magnitude, 500)
 
 
 @inlined
@@ -73,7 +76,8 @@ def gather(near: Neighbors, union: Union, key: Floats, least: float, most: float
     for g in range(union.groups):
         near.group[end], near.weight[end] = g, union.quota[g]
         end += (key[g] >= least) & (key[g] <= most)
-    near.count, near.scale = end - 1, distance_scale(near, union)
+    near.count = end - 1
+    near.scale = distance_scale(near.magnitude if near.normalizes else union.vocabulary.magnitude)
     near.weight[0] = near.weight[end] = 0
     for j in range(union.m):
         row, values = near.coordinates[j], points_of(near, union)[j]
