@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
-SNAKEFILES := Snakefile workflow/main.smk workflow/rules
+SNAKEFILES := Snakefile workflow/main.smk workflow/rules examples/own_rules.smk
 
 .PHONY: reproduce quick claims test lint benchmark reference verified generated dag install
 

@@ -200,7 +200,11 @@ def arrange(points: list[Point], x: str | None, panel_axes: Sequence[str] = ()) 
     in_legend = [name for name in settings if name not in in_titles]
     if "label" in in_legend:  # A label stands for what follows from it, in every panel.
         by_label = grouped(points, lambda point: point.written.get("label"))
-        in_titles = [n for n in in_titles if any(len(values_of(same, n)) > 1 for same in by_label)]
+        in_titles = [
+            name
+            for name in in_titles
+            if name in panel_axes or any(len(values_of(same, name)) > 1 for same in by_label)
+        ]
     splitting = [name for name in dict.fromkeys([*in_legend, "trace"]) if name != x]
     curves = [_split_into_curves(panel, x, splitting) for panel in panels]
     names = iter(_group_names([group for groups in curves for group in groups], in_legend))

@@ -79,7 +79,11 @@ def _axis_values(points: list[Point], name: str) -> set[Any]:
 
 
 def make_layout(points: list[Point]) -> Layout:
-    """Return the layout that suits the settings in which the points differ."""
+    """Return the layout that suits the settings in which the points differ.
+
+    The numeric setting with the most values goes on the horizontal axis. Those of mu and n count
+    double, since papers usually plot against them.
+    """
     axes = varied(points)
     names = dict.fromkeys(
         name for name in (*_PREFERRED_X, *axes) if name in axes and name != "trace"

@@ -1,4 +1,9 @@
-"""Reading from the names of a user's function's parameters which arguments it asks for."""
+"""Reading from the names of a user's function's parameters which arguments it asks for.
+
+A parameter with a default keeps it, unless its name is in `despite_default` of the function's entry
+in `_ROLES` below. For the `EXTRA_SETTINGS`, the function's default serves while the setting is not
+set.
+"""
 
 import inspect
 from collections.abc import Collection

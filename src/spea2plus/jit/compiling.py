@@ -1,4 +1,8 @@
-"""How kernels are compiled, cached on disk, and called through pointers."""
+"""How kernels are compiled, cached on disk, and called through pointers.
+
+Each version of the source and each kind of processor has its own files in the cache. Damaged ones
+are compiled again. The installation itself is never written to.
+"""
 
 import sys
 from collections.abc import Callable

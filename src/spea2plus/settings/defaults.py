@@ -83,7 +83,7 @@ def only_defaults(name: str, cells: Iterable[Any]) -> bool:
 
 def with_defaults(row: Mapping[str, Any]) -> dict[str, Any]:
     """Return the row with the newer settings, which have no column while at their default."""
-    complete = dict.fromkeys(ADDED) | dict(row)
+    complete = dict(row) | {name: row.get(name) for name in ADDED}
     for name in ADDED:
         if row.get(name) is not None:
             continue

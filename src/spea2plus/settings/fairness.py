@@ -11,6 +11,7 @@ from math import isclose
 from typing import Any, NamedTuple
 
 from spea2plus.algorithms import ALGORITHMS
+from spea2plus.algorithms.settings import NORMALIZATION
 from spea2plus.engine.spaces import space_in_table
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.defaults import has_own_loop, is_usual
@@ -25,7 +26,7 @@ _EQUAL_AT_DEFAULT = (
 )
 SHARED = {name: SETTINGS[name].default for name in _EQUAL_AT_DEFAULT} | {"duplicates": "allow"}
 # Only these say how rivals are counted or run. Any other is a strength, which no advice takes away.
-_CONTEST_SETTINGS = ("duplicates", "ties", "normalization")
+_CONTEST_SETTINGS = ("duplicates", "ties", NORMALIZATION.name)
 _FIXED_BY_PYMOO = {name for rule in ALGORITHMS.values() for name in rule.on_pymoo or ()}
 CONCERNED = (*SHARED, *sorted(_FIXED_BY_PYMOO))
 

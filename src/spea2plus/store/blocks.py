@@ -1,7 +1,13 @@
 """Blocks of stored runs, and the choice of those that an experiment uses or still needs.
 
 A block is the file results/store/CODE/CELL/FIRST-STOP.parquet. Its path says all that determines
-its runs, except what a user's code reads, which is in its manifest.
+its runs: CODE names the revision of the algorithms, and CELL is a digest of the settings and of the
+user's code. What that code reads is in FIRST-STOP.manifest.json, and each state of that data gets a
+folder of its own: CELL, CELL-2 and so on. The block's metadata has the versions of the libraries
+that the code imported, as `spea2plus.libraries`.
+
+Blocks are no outputs of a rule, because Snakemake deletes the outputs of a job that fails or is run
+again.
 """
 
 import json

@@ -80,7 +80,10 @@ def rival_name(point: Point) -> str:
 
 
 def _without_defaults(panels: list[Panel]) -> list[Panel]:
-    """Leave out of each curve's name the settings that are only its algorithm's defaults."""
+    """Leave out of names and titles the settings that are only the algorithms' defaults.
+
+    Titles keep them if they would otherwise look alike.
+    """
     cells = {_rival(own[0]): [p.cell for p in own] for own in grouped(_points(panels), _rival)}
 
     @cache
@@ -95,7 +98,20 @@ def _without_defaults(panels: list[Panel]) -> list[Panel]:
             curve, name={n: v for n, v in curve.name.items() if not is_only_default(n, rival)}
         )
 
-    return [replace(panel, curves=list(map(brief, panel.curves))) for panel in panels]
+    def brief_title(panel: Panel) -> Name:
+        return {
+            setting: values
+            for setting, values in panel.name.items()
+            if not all(is_only_default(setting, rival) for rival in cells)
+        }
+
+    titles = [brief_title(panel) for panel in panels]
+    if len(set(map(repr, titles))) < len(titles):
+        titles = [panel.name for panel in panels]
+    return [
+        Panel(title, [brief(curve) for curve in panel.curves])
+        for title, panel in zip(titles, panels, strict=True)
+    ]
 
 
 def _with_brief_titles(panels: list[Panel]) -> list[Panel]:
