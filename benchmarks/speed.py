@@ -1,4 +1,8 @@
-"""python benchmarks/speed.py [PART ...]: each ratio comes from one run, on an idle machine."""
+"""python benchmarks/speed.py [PART ...]: each ratio comes from one run, on an idle machine.
+
+All parts together take over an hour. Those that compare with other libraries install them, and
+`slowdown`, `small` and `idle` unpack the last release from git.
+"""
 
 import platform
 import sys

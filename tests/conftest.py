@@ -3,7 +3,6 @@ import os
 import shutil
 import signal
 import sys
-from collections import Counter
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,19 +12,11 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # The tests already use every core.
 
-pytest.register_assert_rewrite("sampling", "studies")
+pytest.register_assert_rewrite("own_functions", "sampling", "studies")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-_cases = Counter()
-
-
-def pytest_itemcollected(item):
-    if marker := item.get_closest_marker("quick_cases"):
-        if _cases[item.function] not in marker.args:
-            item.add_marker("slow")
-        _cases[item.function] += 1
 
 
 def pytest_collection_finish():

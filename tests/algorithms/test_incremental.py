@@ -6,6 +6,7 @@ import definitions
 import moocore
 import numpy as np
 import pytest
+from cases import slow
 from points import make_points
 from stepping import Stepper
 
@@ -26,7 +27,6 @@ def lost_by(rule, points, keep, **settings):
 
 @pytest.mark.parametrize("name", ["nsga2", "spea2", "spea2plus"])
 @pytest.mark.parametrize(("m", "width"), [(2, 90), (3, 9), (4, 4)])
-@pytest.mark.quick_cases(0, 4, 8)
 def test_generations(name, m, width):
     rng, mu, own = np.random.default_rng(m), 70, {"neighbor": 3} if name == "spea2" else {}
     stepper = Stepper(m, algorithm=name, mu=mu, offspring=3, ties="oldest", **own)
@@ -65,15 +65,14 @@ def test_niches_follow_the_ranges(m):
 @pytest.mark.parametrize(
     ("m", "mu", "width", "scale"),
     [
-        (2, 66, 30, 1),
+        slow(2, 66, 30, 1),
         (2, 16, 99, 1),
         (3, 14, 5, 1),
-        (3, 14, 99, 1),
+        slow(3, 14, 99, 1),
         (3, 14, 99, 0.25),
-        (4, 11, 9, 1),
+        slow(4, 11, 9, 1),
     ],
 )
-@pytest.mark.quick_cases(1, 2, 4)
 def test_steady_steps_remove_a_least_contributor_of_the_last_front(m, mu, width, scale):
     rng, stepper = np.random.default_rng(mu), Stepper(m, algorithm="sms-emoa", mu=mu)
 

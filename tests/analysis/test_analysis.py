@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow
 from jobs import do_jobs
 from studies import TINY
 
@@ -158,8 +159,7 @@ def test_attainment_surfaces_bound_what_enough_runs_dominate(runs):
         assert attained == [count > 0, 2 * count >= runs, count == runs]
 
 
-@pytest.mark.parametrize("label", ["1.0", "None", "007", "NA", "+archive"])
-@pytest.mark.quick_cases(0, 3)
+@pytest.mark.parametrize("label", ["1.0", slow("None"), slow("007"), "NA", slow("+archive")])
 def test_a_label_stays_text(here, label):
     analyse(label=label)
     assert f"<td>{label}</td>" in Path("results/report.html").read_text()

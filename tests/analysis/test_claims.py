@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow, slow_except
 from studies import REPOSITORY
 
 from spea2plus.analysis.claims.judging import judge_all
@@ -243,11 +244,10 @@ def test_published(tmp_path):
     assert "consistent" not in set(verdicts(tmp_path, "published", as_published(1.5)))
 
 
-@pytest.mark.parametrize("name", BENCHMARKS)
+@pytest.mark.parametrize("name", slow_except(BENCHMARKS, "benchmarks-small"))
 @pytest.mark.parametrize(
     ("factor", "verdict"), list(zip((1.03, 1.05, 1.07), VERDICTS, strict=True))
 )
-@pytest.mark.quick_cases(2, 6)
 def test_benchmarks(tmp_path, name, factor, verdict):
     """The hypervolumes, which may be off by 2% and not by 5%, are off by two fifths as much."""
     claims = [claim for claim in config().find(name).claims if claim.reported]
@@ -297,9 +297,14 @@ def test_one_cell_decides_and_100_percent_is_not_95(tmp_path, names):
 
 @pytest.mark.parametrize(
     "overrides",
-    [{"n": 40}, {"ties": "oldest"}, {"rate": 0.1}, {"mu": 25, "crossover": 0.5}, {"runs": 1}],
+    [
+        slow({"n": 40}),
+        {"ties": "oldest"},
+        slow({"rate": 0.1}),
+        {"mu": 25, "crossover": 0.5},
+        slow({"runs": 1}),
+    ],
 )
-@pytest.mark.quick_cases(1, 3)
 def test_overrides_cannot_pass_for_the_paper(tmp_path, overrides):
     found = verdicts(tmp_path, "paper", like_the_paper, **overrides)
     shown_by_one_failure = ["spea2-needs-over-100"] * ("runs" in overrides)
@@ -343,9 +348,8 @@ def test_the_questions_tell_special_values_from_ordinary_ones(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "edit", [("n: 80", "n: 20"), ("runs: 100 ", "ties: oldest "), ("n^3", "999")]
+    "edit", [slow(("n: 80", "n: 20")), ("runs: 100 ", "ties: oldest "), slow(("n^3", "999"))]
 )
-@pytest.mark.quick_cases(1)
 def test_an_edited_config_neither_bears_out_nor_contradicts_the_paper(tmp_path, edit):
     (tmp_path / "c.yaml").write_text(SHIPPED.read_text().replace(*edit))
     for design in Config(tmp_path / "c.yaml").experiments.values():

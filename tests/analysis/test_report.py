@@ -5,6 +5,7 @@ import re
 from html import unescape
 
 import pytest
+from cases import slow
 from studies import REPOSITORY
 from test_claims import as_found, config, judged_whole
 
@@ -77,12 +78,11 @@ def test_a_claim_that_fails_is_not_reported_as_seen(tmp_path):
     ("names", "overrides", "title", "gap"),
     [
         (["quick"], {}, "A part of the paper's Figure 2", "The rest of Figure 2"),
-        (["paper"], {}, "Figure 2 of the paper", "experiment “follow-up”"),
-        (BOTH, {"runs": 10}, "10 runs for each", "100 runs a cell: the figure has 10 runs"),
+        slow(["paper"], {}, "Figure 2 of the paper", "experiment “follow-up”"),
+        slow(BOTH, {"runs": 10}, "10 runs for each", "100 runs a cell: the figure has 10 runs"),
         (BOTH, {"ties": "oldest", "runs": 1}, "ties = oldest", "Figure 2 as the paper has it"),
     ],
 )
-@pytest.mark.quick_cases(0, 3)
 def test_less_than_the_paper_is_not_called_reproduced(tmp_path, names, overrides, title, gap):
     scope, answer, conditions, unchecked = first_screen(tmp_path, names, **overrides)
     assert title in scope

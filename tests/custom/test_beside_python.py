@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from cases import slow
 from storing import write
 
 from spea2plus import run
@@ -46,13 +47,12 @@ def search(run, data, wait):
     [
         "fill(W, value)",
         "fill(data, value)",
-        "fill(ROW, value)",
-        "np.copyto(W, value)",
-        "fill(TABLE, float(value))",
-        "globals()['FACTOR'] = value",
+        slow("fill(ROW, value)"),
+        slow("np.copyto(W, value)"),
+        slow("fill(TABLE, float(value))"),
+        slow("globals()['FACTOR'] = value"),
     ],
 )
-@pytest.mark.quick_cases(0, 1)
 def test_compiled_code_has_pythons_values(here, line):
     write({"own.py": FILES.format(line)})
     given = {"problem": "own.py", "algorithm": "own.py", "parameters": {"wait": [0, 2000]}}

@@ -153,27 +153,6 @@ def test_nsga2_with_a_growing_population():
     assert [len(snapshot["ones"]) for snapshot in history] == [4] * 10 + [8] * 5 + [16] * 7
 
 
-SMALL = {"problem": "lotz", "n": 8, "budget": 1500, "runs": 3, "record": "solutions"}
-ITEMS = {"problem": EXAMPLES / "knapsack/knapsack.py", "n": 100, "algorithm": "spea2", "mu": 9}
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "settings",
-    [
-        {"algorithm": EXAMPLES / "gsemo_with_tournaments.py"},
-        {"algorithm": EXAMPLES / "growing_nsga2.py", "mu": 16, "parameters": {"tau": 40}},
-        {"algorithm": EXAMPLES / "hamming.py", "mu": 12},
-        {"problem": EXAMPLES / "weighted.py", "algorithm": "nsga2", "mu": 12},
-        {"problem": STUDIES / "ojzj_ss.py", "algorithm": "gsemo", "k": 3, "parameters": {"a": 1}},
-        ITEMS | {"parameters": {"instance": EXAMPLES / "knapsack/items.txt"}},
-    ],
-)
-def test_an_example_gives_the_same_runs_as_python(settings):
-    table = run(**SMALL | settings, compile=["always", "never"]).drop(columns="compile")
-    pd.testing.assert_frame_equal(table[:3], table[3:].reset_index(drop=True))
-
-
 @pytest.mark.slow
 def test_two_rate_gsemo_as_python_and_its_rate_over_time():
     grid = {"problem": "omm", "n": 12, "offspring": 4, "budget": 10**6, "runs": 600, "trace": 9}

@@ -35,7 +35,6 @@ def mismatches(objectives, bits):
 @pytest.mark.parametrize(
     "more", [{}, {"archive": "keep", "noise": "gaussian", "noise_level": 0.3}], ids=["", "noisy"]
 )
-@pytest.mark.quick_cases(*range(7), 8, 10, 13, 14)
 def test_a_goal_ends_the_run_in_the_first_generation_that_reaches_it(algorithm, more):
     cell = LOTZ | more | {"algorithm": algorithm}
     ended = run(**cell, stop=has_optimum, record=best_sum)

@@ -6,7 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow
 from frozen import FOLDER
+from own_functions import both_ways
 from studies import REPOSITORY
 
 from spea2plus import InputError, compare, run, summarize
@@ -20,36 +22,16 @@ SPACES = ["reals", "integers", "permutations"]
 PYTHON = {"compile": "never"}
 
 
-def both_ways(**settings):
-    table = run(**settings, compile=["always", "never"]).drop(columns="compile")
-    pd.testing.assert_frame_equal(table[:3], table[3:].reset_index(drop=True))
-    return table[:3]
-
-
 @pytest.mark.parametrize("space", SPACES)
-@pytest.mark.quick_cases(0)
-def test_every_role_is_the_same_compiled_and_as_python(space):
+def test_solutions_have_the_vectors_of_the_front(space):
     roles = dict.fromkeys(["start", "recombination", "algorithm", "noise"], PARTS)
-    given = roles | {
-        "crossover": 0.5,
-        "milestones": {"there": PARTS},
-        "record": [PARTS, "solutions"],
-    }
-    table = both_ways(**OWN | given, space=space, trace=3)
+    table = run(**OWN | PYTHON | roles, space=space, crossover=0.5, record="solutions")
     parts = runpy.run_path(str(PARTS))
     bounds = (np.zeros(5), np.full(5, 4)) if space == "permutations" else parts["bounds"](5)
     for row in table.itertuples():
         values = [parts["objectives"](x, *bounds) for x in row.solutions]
         assert values == list(map(tuple, row.final_front))
         assert row.solutions[0].dtype == (float if space == "reals" else int)
-    both_ways(**OWN, space=space, mutation=PARTS)
-
-
-@pytest.mark.parametrize("space", SPACES)
-@pytest.mark.quick_cases(0)
-def test_a_search_is_the_same_compiled_and_as_python(space):
-    given = {"algorithm": FOLDER / "any_space.py", "mu": None, "record": "solutions"}
-    assert both_ways(**OWN | given, space=space).hypervolume.nunique() > 1  # The seeds matter.
 
 
 def test_minimizing_is_maximizing_the_negative():
@@ -94,7 +76,7 @@ def test_without_a_reference_there_is_only_a_normalized_hypervolume():
         run(**given | {"problem": lambda x: (x[0],)}, sense="min")
 
 
-@pytest.mark.parametrize("way", ["always", "never"])
+@pytest.mark.parametrize("way", [slow("always"), "never"])
 @pytest.mark.parametrize(
     ("space", "line", "fault"),
     [
@@ -107,7 +89,6 @@ def test_without_a_reference_there_is_only_a_normalized_hypervolume():
         ("permutations", "x[0] = x[1]", "a permutation .*: . stands more than once"),
     ],
 )
-@pytest.mark.quick_cases(0, 1, 3, 5)
 def test_an_operator_that_leaves_the_space(here, way, space, line, fault):
     (here / "own.py").write_text(f"import numpy as np\ndef mutate(x):\n    {line}\n")
     with pytest.raises(
@@ -116,8 +97,7 @@ def test_an_operator_that_leaves_the_space(here, way, space, line, fault):
         run(**OWN, space=space, mutation="own.py", compile=way)
 
 
-@pytest.mark.parametrize("way", ["always", "never"])
-@pytest.mark.quick_cases(1)
+@pytest.mark.parametrize("way", [slow("always"), "never"])
 def test_a_search_that_leaves_the_space(here, way):
     text = "def search(run):\n    x = run.sample()\n    while run.goes_on([x]):\n"
     (here / "own.py").write_text(text + "        x[0] += 0.1\n        run.evaluate(x)\n")

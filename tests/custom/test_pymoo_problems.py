@@ -3,6 +3,7 @@
 import moocore
 import numpy as np
 import pytest
+from cases import slow
 from pymoo.constraints.as_obj import ConstraintsAsObjective
 from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 from pymoo.core.evaluator import Evaluator
@@ -31,14 +32,13 @@ class Whole(ElementwiseProblem):
     ("problem", "space"),
     [
         (get_problem("zdt4"), "reals"),
-        (get_problem("wfg4", n_var=6, n_obj=3), "reals"),
+        slow(get_problem("wfg4", n_var=6, n_obj=3), "reals"),
         (Whole(), "integers"),
         (create_random_tsp_problem(7), "permutations"),
         (get_problem("zdt5"), "bits"),
         (Benchmark("lotz", 9), "bits"),
     ],
 )
-@pytest.mark.quick_cases(0, 2, 3, 4, 5)
 def test_it_brings_its_space_and_sizes(problem, space):
     for _, row in run(problem=problem, **SMALL).iterrows():
         assert (row.get("space", "bits"), row.sense) == (space, "min")

@@ -1,4 +1,4 @@
-"""Code that runs as Python: it means what Python does, and agrees with its compiled form."""
+"""Code that runs as Python: it means what Python does."""
 
 import functools
 import os
@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from own_functions import CELL, ROLES, mutate, observe, search
 from sampling import assert_same_distribution
 
 from spea2plus import InputError, run, select
@@ -22,77 +23,11 @@ from spea2plus.custom.compiling import compiler
 from spea2plus.runs.call_modes import python_parts
 from spea2plus.runs.running import make_design
 
-CELL = {"problem": "lotz", "n": 8, "algorithm": "nsga2", "mu": 12, "runs": 4, "budget": 600}
-SEARCH = {"problem": "omm", "n": 8, "runs": 4, "budget": 600}
 SHORT = {"n": 8, "algorithm": "gsemo", "budget": 50, "runs": 2}
 
 
 def results(**settings):
     return run(**settings).drop(columns=["compile", "as written"], errors="ignore")
-
-
-def objectives(x):
-    return x[:5].sum() + 0.5 * np.random.random(), len(x) - x.sum()
-
-
-def mutate(x):
-    x[np.random.randint(len(x))] ^= 1
-    if np.random.random() < 0.5:
-        x[np.random.randint(2, 5)] ^= 1
-
-
-def recombine(x, y):
-    cut = np.random.randint(len(x))
-    x[cut:] = y[cut:]
-
-
-def observe(f):
-    f[np.random.randint(2)] += np.random.random()
-
-
-def survivors(objectives, keep, rank, crowding, age, bits):
-    score = rank - 0.4 * np.minimum(crowding, 1) + 0.01 * age + 0.001 * bits[:, 0]
-    return np.argsort(score + 1e-4 * np.random.random(len(rank)), kind="mergesort")[:keep]
-
-
-def reached(objectives, bits):
-    np.random.random()
-    return objectives[:, 0].max() >= 7 and bits[:, 0].any()
-
-
-def search(run):
-    P, x = run.pareto_set(), run.sample()
-    P.offer(x, run.evaluate(x))
-    while run.goes_on(P):
-        y = P.x(np.random.randint(len(P)))
-        if np.random.random() < 0.3:
-            run.recombine(y, P.x(-1))
-        run.mutate(y)
-        run.record("entered", P.offer(y, run.evaluate(y)))
-
-
-ROLES = {
-    "objectives": CELL | {"problem": objectives},
-    "mutate": CELL | {"mutation": mutate},
-    "recombine": CELL | {"recombination": recombine, "crossover": 0.7},
-    "observe": CELL | {"noise": observe, "reevaluate": "always"},
-    "survivors": CELL | {"algorithm": survivors, "parents": "tournament", "exempt": 0.2},
-    "reached": CELL | {"stop": reached, "mutation": mutate},
-    "search": SEARCH | {"algorithm": search, "trace": 5},
-    "search with parts": SEARCH | {"algorithm": search, "problem": objectives, "noise": observe},
-    "on pymoo": CELL | {"problem": objectives, "engine": "pymoo", "budget": 100},
-}
-
-
-@pytest.mark.parametrize("role", ROLES)
-def test_both_ways_give_the_same_runs(role):
-    settings = ROLES[role] | {"record": "solutions"}
-    compiled, plain = (results(**settings, compile=way) for way in ("always", "never"))
-    pd.testing.assert_frame_equal(compiled, plain)
-    other_seeds = results(**settings, compile="never", first_seed=4)
-    assert list(map(list, other_seeds.solutions)) != list(map(list, plain.solutions)) or (
-        other_seeds.evaluations.tolist() != plain.evaluations.tolist()
-    )
 
 
 def test_other_draws_agree_in_distribution():

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import plain_run
 import pytest
+from cases import slow, slow_except
 from own_run import OMM, interface
 from sampling import assert_frequencies, assert_same_distribution
 from studies import REPOSITORY
@@ -92,8 +93,7 @@ def test_counting_and_judging(size, generations, settings, outcome, trace):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("seed", range(60))
-@pytest.mark.quick_cases(*range(15))
+@pytest.mark.parametrize("seed", slow_except(range(60), *range(15)))
 def test_a_run_is_the_same_however_often_its_population_is_read(seed, monkeypatch):
     rng = random.Random(seed)
     choices = {
@@ -168,8 +168,9 @@ def test_only_the_settings_that_it_uses_apply():
         select([[1, 2], [2, 1]], 1, one_plus_one, maximize=True)
 
 
-@pytest.mark.parametrize("dtype", [np.bool_, np.int8, np.uint16, np.int32, np.uint64])
-@pytest.mark.quick_cases(0, 4)
+@pytest.mark.parametrize(
+    "dtype", [np.bool_, slow(np.int8), slow(np.uint16), slow(np.int32), np.uint64]
+)
 def test_strings_of_any_type_and_length(dtype):
     rng = np.random.default_rng(0)
     for n in (1, 15, 16, 17, 63, 64, 65, 80, 129):

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow
 from numba import njit
 from own_run import OMM, interface
 from sampling import assert_frequencies, assert_same_distribution
@@ -130,7 +131,7 @@ def _searching(text):
     return names["search"]
 
 
-@WAYS
+@pytest.mark.parametrize("way", [slow("always"), "never"])
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -144,7 +145,6 @@ def _searching(text):
         ("P.offer(x + 2, (1, 2)); run.goes_on(P)", "other than 0 and 1"),
     ],
 )
-@pytest.mark.quick_cases(0, 1, 3, 5, 7, 9, 11, 13, 15)
 def test_wrong_calls(way, text, message):
     with pytest.raises(InputError, match=message):
         run(algorithm=_searching(text), compile=way, **OMM)

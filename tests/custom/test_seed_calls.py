@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow
 from jobs import do_jobs
 from numba import njit
 
@@ -110,9 +111,8 @@ def fixed(x):
     return WEIGHT * x.sum(), (1 - x).sum()
 
 
-@pytest.mark.parametrize("problem", [landscape, by_a_compiled_helper])
+@pytest.mark.parametrize("problem", [landscape, slow(by_a_compiled_helper)])
 @pytest.mark.parametrize("way", ["always", "never"])
-@pytest.mark.quick_cases(0, 3)
 def test_a_seed_call_does_not_reach_moead(problem, way):
     settings = {"n": 20, "algorithm": "moead", "mu": 9, "budget": 200, "runs": 3, "compile": way}
     table, found = with_warnings(problem=problem, **settings, record="solutions")

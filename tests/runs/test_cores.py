@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow_except
 from storing import Call, configure, write
 
 from spea2plus import InputError, run
@@ -105,8 +106,7 @@ def objectives(x):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.parametrize("name", SHARING)
-@pytest.mark.quick_cases(0, 3, 5)
+@pytest.mark.parametrize("name", slow_except(SHARING, "seeking", "processes", "own_folder"))
 def test_a_worker_has_its_own_files_pipes_and_pools(here, with_a_worker, name):
     Path("table.bin").write_bytes(bytes(range(1, 7)))
     write({"own.py": HEAD + SHARING[name]})

@@ -4,6 +4,7 @@ import random
 
 import pandas as pd
 import pytest
+from cases import slow_except
 from frozen import FOLDER
 
 from spea2plus import run
@@ -69,14 +70,12 @@ def check(cell, monkeypatch):
     same(last(runs=2, first_seed=2, record="solutions"), whole)
 
 
-@pytest.mark.parametrize("seed", range(150))
-@pytest.mark.quick_cases(*range(30))
+@pytest.mark.parametrize("seed", slow_except(range(150), *range(30)))
 def test_random_settings(seed, monkeypatch):
     check(random_settings(random.Random(seed)) | {"budget": 5000}, monkeypatch)
 
 
-@pytest.mark.parametrize("seed", range(40))
-@pytest.mark.quick_cases(*range(6))
+@pytest.mark.parametrize("seed", slow_except(range(40), *range(6)))
 def test_random_settings_off_bits(seed, monkeypatch):
     rng = random.Random(seed)
     task = rng.choice(OFF_BITS)

@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow
 from storing import Call, configure, write
 
 from spea2plus import InputError, run
@@ -36,8 +37,10 @@ def with_count(**settings):
     return table.drop(columns="compile", errors="ignore"), count
 
 
-@pytest.mark.parametrize("algorithm", ["nsga2", "nsga3", "spea2plus", "sms-emoa", "moead", "gsemo"])
-@pytest.mark.quick_cases(0, 4)
+@pytest.mark.parametrize(
+    "algorithm",
+    ["nsga2", slow("nsga3"), slow("spea2plus"), slow("sms-emoa"), "moead", slow("gsemo")],
+)
 def test_a_division_by_zero_on_a_bound(here, algorithm):
     write({"own.py": DIVIDING})
     settings = ON_REALS | {"problem": "own.py", "algorithm": algorithm, "runs": 3, "trace": 3}

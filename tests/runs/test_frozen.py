@@ -31,7 +31,6 @@ def test_run(case):
 
 
 @each("spaces")
-@pytest.mark.quick_cases(*range(0, 25, 4))
 def test_run_off_bits(case):
     assert frozen.of_run(case["settings"]) == case["digest"]
 

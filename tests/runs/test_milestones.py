@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow_except
 
 from spea2plus import InputError, compare, plot, run, summarize
 from spea2plus.algorithms import ALGORITHMS
@@ -55,9 +56,8 @@ def first_times(table, holds):
     return np.fromiter(times, float)
 
 
-@pytest.mark.parametrize("variant", VARIANTS, ids=str)
+@pytest.mark.parametrize("variant", slow_except(VARIANTS, {}), ids=str)
 @pytest.mark.parametrize("algorithm", [*ALGORITHMS, search])
-@pytest.mark.quick_cases(0, 7, 10, 13, 16, 23, 25, 28, 31)
 @pytest.mark.filterwarnings("ignore:.*applies to no cell")
 def test_a_milestone_is_the_first_generation_with_its_goal(algorithm, variant):
     given = TASK | variant | {"algorithm": algorithm, "record": [total, ends, "hypervolume"]}

@@ -7,6 +7,7 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow_except
 from plain_run import PlainRun
 from pymoo.problems import get_problem
 from sampling import assert_same_distribution
@@ -86,8 +87,7 @@ PLAIN = {
 
 
 @pytest.mark.parametrize("space", PLAIN)
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-@pytest.mark.quick_cases(2, 12)
+@pytest.mark.parametrize("algorithm", slow_except(ALGORITHMS, "spea2plus"))
 def test_runs_are_those_of_the_plain_loop(space, algorithm):
     settings, parts = PLAIN[space]
     table = run(**settings, algorithm=algorithm, mu=[None, 4][algorithm != "gsemo"], runs=1000)

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from cases import slow
 from plain_run import PlainRun
 from sampling import assert_same_distribution
 from scipy import stats
@@ -110,8 +111,8 @@ def name_of(cell):
 @pytest.mark.parametrize(
     "cell",
     [
-        {"problem": "otzt", "n": 6, "algorithm": "spea2", "mu": 4, "offspring": 4},
-        {"problem": "otzt", "n": 6, "algorithm": "spea2plus", "mu": 3, "crossover": 0.5},
+        slow({"problem": "otzt", "n": 6, "algorithm": "spea2", "mu": 4, "offspring": 4}),
+        slow({"problem": "otzt", "n": 6, "algorithm": "spea2plus", "mu": 3, "crossover": 0.5}),
         {"problem": "cocz", "n": 6, "algorithm": "nsga2", "mu": 5, "offspring": 5},
         {"problem": "ojzj", "n": 5, "algorithm": "nsga3", "mu": 5, "offspring": 5},
         {"problem": "lotz", "n": 5, "algorithm": "gsemo", "duplicates": "allow"},
@@ -119,7 +120,6 @@ def name_of(cell):
     ],
     ids=name_of,
 )
-@pytest.mark.quick_cases(2, 3, 4, 5)
 def test_runs_are_distributed_as_plain_ones(cell):
     assert compare(cell, visible=0.3) == []
 
@@ -166,8 +166,11 @@ DECOMPOSING = [
 DECOMPOSING = [cell | {"algorithm": "moead"} for cell in DECOMPOSING]
 
 
-@pytest.mark.parametrize("cell", NOISY[:3] + DECOMPOSING[:3], ids=name_of)
-@pytest.mark.quick_cases(0, 1, 4)
+@pytest.mark.parametrize(
+    "cell",
+    [*NOISY[:2], slow(NOISY[2]), slow(DECOMPOSING[0]), DECOMPOSING[1], slow(DECOMPOSING[2])],
+    ids=name_of,
+)
 def test_noise_and_moead_roughly(cell):
     assert compare(cell, visible=0.3) == []
 

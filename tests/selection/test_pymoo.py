@@ -8,6 +8,7 @@ import definitions
 import numpy as np
 import pandas as pd
 import pytest
+from cases import slow
 from definitions import flip_chances
 from pymoo.algorithms.moo.gde3 import GDE3
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -147,8 +148,7 @@ def test_normalization_keeps_dominance(m):
 
 
 @pytest.mark.parametrize("failure", [1e12, np.inf])
-@pytest.mark.parametrize("failing", [(0, 1), (1,)])
-@pytest.mark.quick_cases(0, 3)
+@pytest.mark.parametrize("failing", [(0, 1), slow((1,))])
 def test_a_run_with_failures_leaves_no_hole(failure, failing):
     problem = Altered("zdt1", [1, 1e4], failure, failing)
     found = minimize(problem, SPEA2Plus(50, normalize=True), ("n_gen", 200), seed=1).F
@@ -192,7 +192,7 @@ def test_survival_tells_large_integers_apart():
     assert SPEA2Survival(ties="oldest").do(Problem(), population, n_survive=1)[0] is population[1]
 
 
-@both
+@pytest.mark.parametrize("kind", [slow(SPEA2), SPEA2Plus])
 @pytest.mark.parametrize(
     ("problem", "options", "count"),
     [
@@ -208,7 +208,6 @@ def test_survival_tells_large_integers_apart():
         *((get_problem(name), {}, 0) for name in ("zdt1", "zdt2", "zdt3", "dtlz2")),
     ],
 )
-@pytest.mark.quick_cases(*range(0, 26, 3))
 def test_one_warning_of_unequal_ranges(kind, problem, options, count):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

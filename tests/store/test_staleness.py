@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from cases import slow
 from storing import Call, configure, write
 
 from spea2plus import InputError
@@ -272,8 +273,7 @@ UNSEEN = {
 }
 
 
-@pytest.mark.parametrize("way", ["never", "auto"])
-@pytest.mark.quick_cases(0)
+@pytest.mark.parametrize("way", ["never", slow("auto")])
 def test_values_and_answers_catch_what_no_file_tells(folder, way):
     write({"w.txt": "1 2 3 4"})
     problems(OWN | {"compile": way, "runs": 1}, **UNSEEN)
@@ -375,15 +375,14 @@ def test_nothing_is_stored_if_a_file_changes_while_the_job_waits(folder, way, co
 @pytest.mark.parametrize(
     ("way", "code"),
     [
-        ("never", "W = np.random.random()\ndef objectives(x): return W, 1"),
+        slow("never", "W = np.random.random()\ndef objectives(x): return W, 1"),
         (
             "never",
             "def prepare(): return np.random.random(4)\ndef objectives(x, data): return 1, 1",
         ),
-        ("always", "W = np.random.random()\ndef objectives(x): return W, 1"),
+        slow("always", "W = np.random.random()\ndef objectives(x): return W, 1"),
     ],
 )
-@pytest.mark.quick_cases(1)
 def test_data_that_is_drawn_at_random_is_refused(folder, way, code):
     problems(OWN | {"compile": way}, own=code)
     with pytest.raises(InputError, match="drawn at random needs a fixed seed"):

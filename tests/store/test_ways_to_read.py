@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from cases import slow
 from storing import Call, configure, write
 
 N = 6
@@ -108,9 +109,8 @@ def combinations(rng, count):
 @pytest.mark.workflow
 @pytest.mark.parametrize(
     ("seed", "count", "cores"),
-    [(0, 8, (2, 1)), (1, int(os.environ.get("COMBINATIONS", 30)), (1, 2))],
+    [(0, 8, (2, 1)), slow(1, int(os.environ.get("COMBINATIONS", 30)), (1, 2))],
 )
-@pytest.mark.quick_cases(0)
 def test_an_edited_folder_has_the_runs_of_a_fresh_one(tmp_path, monkeypatch, seed, count, cores):
     (tmp_path / "edited").mkdir()
     monkeypatch.chdir(tmp_path / "edited")

@@ -260,12 +260,13 @@ class CellRuns:
         return ", ".join(f"{name} = {self.row[name]}" for name in shown)
 
 
-def _group_numbers(runs: pd.DataFrame, columns: list[str]) -> Any:
+def _group_numbers(runs: pd.DataFrame, columns: list[str], within: Any = None) -> Any:
     """Return a number for each row, which is equal for rows that agree in these columns.
 
-    The numbers are given in the order of first appearance.
+    The numbers are given in the order of first appearance. `within` is an earlier result, whose
+    groups are to be split further.
     """
-    numbers = np.zeros(len(runs), np.int64)
+    numbers = np.zeros(len(runs), np.int64) if within is None else within
     for name in columns:
         codes, values = pd.factorize(runs[name])
         has_null = (codes < 0).any()
@@ -291,11 +292,14 @@ def _undeclared_parameters(runs: pd.DataFrame, known: list[str]) -> list[str]:
         and name != "index"
         and pd.api.types.is_scalar(runs[name].iloc[0])
     ]
+    if not others:
+        return []
     parameters: list[str] = []
+    by_known = _group_numbers(runs, known)
 
     def count(*columns: str) -> int:
         """Return the number of groups that the columns so far and these make of the rows."""
-        return _group_numbers(runs, [*known, *parameters, *columns]).max() + 1
+        return _group_numbers(runs, [*parameters, *columns], by_known).max() + 1
 
     for name in sorted(others, key=lambda name: runs[name].nunique()):
         leaves_single_runs = count(name) == count(name, "seed") and count() < count("seed")
