@@ -1,4 +1,9 @@
-"""Whole generations of other libraries, side by side. They are installed into .venv/peers."""
+"""Whole generations of other libraries, side by side. They are installed into .venv/peers.
+
+Their time leaves out their calls of the objective function, which ours includes. They hold a
+genotype as an array of numbers, and pygmo mutates it by its own operator for integers, so they do
+the same job but not the same runs.
+"""
 
 import subprocess
 import sys

@@ -1,4 +1,8 @@
-"""Whole runs on reals beside genoxide and pymoo, and runs with many variables."""
+"""Whole runs on reals beside genoxide and pymoo, and runs with many variables.
+
+All sides have the same operators and indices, keep duplicates, and give SMS-EMOA one offspring at a
+time. Times are CPU times.
+"""
 
 import time
 import tracemalloc

@@ -29,7 +29,7 @@ EXAMPLES = {
     "tournaments": {"algorithm": FILES / "gsemo_with_tournaments.py"},
     "growing": {"algorithm": FILES / "growing_nsga2.py", "mu": 16, "parameters": {"tau": 40}},
     "hamming": {"algorithm": FILES / "hamming.py", "mu": 12},
-    "weighted": {"problem": FILES / "weighted.py", "algorithm": "nsga2", "mu": 12},
+    "weighted": {"problem": FILES / "weighted.py", "n": 20, "algorithm": "nsga2", "mu": 12},
     "stones": {
         "problem": STUDIES / "ojzj_ss.py",
         "algorithm": "gsemo",

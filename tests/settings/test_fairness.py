@@ -155,7 +155,7 @@ def test_every_output_names_it(study):
         assert "resample (GSEMO); does not apply (own" in (results / file).read_text()
     first_screen = (results / "report.html").read_text().partition("<h2>")[0]
     assert warning in first_screen
-    assert f"duplicates = resample, but not for {OWN}" in first_screen
+    assert "duplicates = resample, but not for own_gsemo" in first_screen
 
 
 def test_a_percentage_is_its_decimal():

@@ -17,7 +17,7 @@ from spea2plus.jit.order_statistics import kth_smallest
 from spea2plus.jit.sorting import float_key, sort_by_keys
 from spea2plus.jit.structs import FloatRows, Floats, IntRows, Ints, Struct, floats, zeros
 
-_MOST_SLOTS = 2**15
+_MOST_SLOTS = 2**15  # Each takes 1.2 kB. Beyond half as many vectors, there is no cache.
 LENGTH = 71  # Rows of an odd number of cache lines spread over the cache's sets.
 _MISSES_BEFORE_LIST = 3
 
