@@ -96,6 +96,23 @@ def test_the_sd_decides_the_digits(mean, sd, expected):
     assert rounded(mean, sd) == expected
 
 
+@pytest.mark.parametrize(
+    ("runs", "correction", "is_hopeless"),
+    [(3, "none", True), (4, "none", False), (5, "holm", True), (6, "holm", False)],
+)
+def test_the_caption_says_when_no_sign_could_appear(here, runs, correction, is_hopeless):
+    """The least p is 2/C(2·runs, runs), and Holm multiplies it by the table's 8 tests."""
+    grid = GRID | {"runs": runs}
+    for change in (
+        lambda table: table.assign(evaluations=table.seed + 1),
+        lambda table: table.assign(evaluations=table.seed + 99 * (table.algorithm == "spea2plus")),
+    ):
+        made, _ = table_of(grid, change, correction=correction)
+        assert ("With so few runs" in made.caption("bold")) == is_hopeless
+    outcomes = [entry.outcome for row in made.entries for entry in row[:-1]]
+    assert outcomes == ["undecided" if is_hopeless else "better"] * 8
+
+
 def test_a_mean_of_unfinished_runs_is_a_bound_and_never_the_best(here):
     def cut_short(runs):
         return runs.assign(success=runs.success & (runs.algorithm != "gsemo"))

@@ -91,13 +91,13 @@ INNER_DIVISIONS = Setting(
 NORMALIZE = Setting(
     "normalize",
     Flag(),
-    "Normalized objectives",
+    "Normalizing in the SPEA2s and SMS-EMOA",
     "whether SPEA2, SPEA2+ and SMS-EMOA measure each objective in units of its range",
     default=False,
     contextual_default=lambda values: False,  # So that a warning can tell whether it was stated.
     default_text="`false`",
 )
-NORMALIZE_SCOPE_HINT = "; it is for spea2, spea2plus and sms-emoa, also in `run.survivors`"
+NORMALIZE_SCOPE_HINT = "; it is for spea2, spea2plus and sms-emoa"
 
 NORMALIZATION = Setting(
     "normalization",

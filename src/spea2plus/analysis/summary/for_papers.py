@@ -11,7 +11,7 @@ import pandas as pd
 from spea2plus.analysis.csv_files import as_csv
 from spea2plus.analysis.estimates import is_time
 from spea2plus.analysis.naming import naming_in, presenting, with_names
-from spea2plus.analysis.statistics import holm, mean_ranks
+from spea2plus.analysis.statistics import holm, mean_ranks, rank_test
 from spea2plus.analysis.summary.comparisons import contest
 from spea2plus.analysis.summary.entries import SIGNS, Entry, as_latex_column, as_text, entry_of
 from spea2plus.analysis.summary.latex import as_latex
@@ -176,6 +176,27 @@ class PaperTable:
                 fewer.append(f"{rival} has {span(counts)} runs.")
         return " ".join(fewer)
 
+    def _note_on_too_few_runs(self) -> str:
+        """Return a sentence if the runs are so few that no test of the table could decide."""
+        tested = [
+            (entry, len(cell.runs), len(cells[-1].runs))
+            for entries, cells in zip(self.entries, self._cells, strict=True)
+            for entry, cell in zip(entries, cells, strict=True)
+            if entry and cell and cells[-1] and not np.isnan(entry.p)
+        ]
+        if not tested or any(entry.p < LEVEL for entry, _, _ in tested):
+            return ""
+        sizes = {(first, second) for _, first, second in tested}
+        least_p = min(
+            rank_test(np.arange(float(first)), first + np.arange(float(second)))[1]
+            for first, second in sizes
+        )
+        if self._table.correction == "holm":
+            least_p *= len(tested)
+        if least_p < LEVEL:
+            return ""
+        return "With so few runs, even rivals whose values do not overlap are undecided."
+
     def _note_on_unequal_budgets(self) -> str:
         """Return a sentence if the rivals' budgets differ, and else "".
 
@@ -206,6 +227,7 @@ class PaperTable:
                 f"{_heading_texts(table.headers, PLAIN)[-1]}, by the two-sided Wilcoxon "
                 f"rank-sum test at {LEVEL:.0%} {_CORRECTIONS[table.correction]}.",
                 self._note_on_fewer_runs(),
+                self._note_on_too_few_runs(),
                 f"≥ marks a {table.statistic} with unfinished runs." if has_bounds else "",
                 self._note_on_ranks() if table.has_ranks else "",
                 remarks_on(self._all_cells, [table.measure]),

@@ -260,9 +260,8 @@ def settings_table(runs: Runs, writer: Writer = PLAIN) -> pd.DataFrame:
     ]
     not_worth_a_row = {"engine": ["compiled"], "first_seed": [0]}
     rows = {}
-    dependent = [
-        name for name, setting in SETTINGS.items() if setting.needs
-    ]  # Shown if default too.
+    # These are shown even at their default.
+    dependent = [name for name, setting in SETTINGS.items() if setting.needs]
     for name in (*runs.columns, *dependent, RUNS.name, FIRST_SEED.name):
         if values_of(points, name) not in ([], not_worth_a_row.get(name)):
             title = f"Parameter {name}" if name in runs.parameters else SETTINGS[name].title
