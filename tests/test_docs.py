@@ -101,6 +101,7 @@ def test_example_config(here):
     [
         ("outputs", [*rows.OUTCOME_COLUMNS, *MEASURES, *FIELDS, *kinds.AUTOMATIC]),
         ("own-claims", [*sorted(claims.TESTS.keys() - {"equals"}), *figures.KEYS, *tables.KEYS]),
+        ("own-claims", kinds.DESCRIBED),
         ("outputs", [*per_cell.KNOWN_FRONT, *per_cell.columns_of("hypervolume")]),
     ],
 )

@@ -221,7 +221,7 @@ NUMERIC = tuple(name for name, measure in MEASURES.items() if measure.column == 
 # The scores added after the first release. A user's measure or parameter of such a name wins.
 INDICATORS = tuple(name for name in NUMERIC if name not in ("hypervolume", "largest_gap"))
 # These add up the objectives in their own units.
-RAW_DISTANCES = ("igd", "igd_plus", "epsilon")
+RAW_DISTANCES = tuple(name for name in INDICATORS if f"normalized_{name}" in MEASURES)
 
 
 def check_objectives(measure: str, m: int) -> None:

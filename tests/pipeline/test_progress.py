@@ -9,7 +9,7 @@ from studies import REPOSITORY
 from spea2plus.config.loading import Config
 from spea2plus.pipeline import dealing, progress
 from spea2plus.pipeline.forecast import Forecast
-from spea2plus.pipeline.reporting import Reporter
+from spea2plus.pipeline.progress_reports import Reporter
 from spea2plus.runs.running import make_design
 from spea2plus.store.blocks import Block, Store
 

@@ -10,7 +10,7 @@ from plain_run import front_of, objectives
 from spea2plus.engine.spaces import BITS
 from spea2plus.engine.spaces.domain import Domain
 from spea2plus.engine.standalone import evaluate_bits
-from spea2plus.problems import PROBLEMS
+from spea2plus.problems import PROBLEMS, M
 from spea2plus.problems.instances import instance_of
 
 ON_BITS = [name for name, problem in PROBLEMS.items() if "bits" in problem.spaces]
@@ -45,7 +45,7 @@ def test_front_by_brute_force(name, n, m, k):
 @pytest.mark.parametrize("name", ON_BITS)
 @pytest.mark.parametrize(("n", "m"), [(62, 2), (64, 2), (66, 2), (128, 4), (260, 4), (1002, 6)])
 def test_across_word_boundaries(name, n, m):
-    m = 2 if name == "otzt" else m
+    m = m if M in PROBLEMS[name].settings else 2
     steps = np.tri(n + 1, n, -1, dtype=bool)
     noise = np.random.default_rng(0).random(steps.shape) < 1 / n
     bits = np.vstack([steps, ~steps, steps ^ noise])

@@ -3,9 +3,16 @@
 A new one needs an entry below, and a file of its name in this folder.
 
 The file of a survival rule has `prepare(setup)`, which allocates its state, and the kernel
-`survive(state, union)`, which lists the losers in the union. It may also have `survive_reobserved`,
-if `survive` relies on the parents keeping their vectors, and `build_exempting`, a quicker way
-through `exempt` than the general one.
+`survive(state, union)`, which lists the losers in the union and returns 0, since a `Part` must
+return an integer. It calls `group(union)` before it reads the groups. If `union.scored`, it must
+also set `tier` and `merit` for every place, or tournaments favor nobody.
+
+That file may also have `survive_reobserved`, if `survive` relies on the parents keeping their
+vectors, and `build_exempting`, a quicker way through `exempt` than the general one.
+
+To have a rule tested, write its plain version in reference.py, list it in `RULES` of
+tests/definitions.py, and give its tournament order in `PlainRun.score` and in
+`test_tournaments_follow_the_rules_own_order`.
 
 The file of an algorithm that owns its loop has a `search`, as a user would write it, and
 `prepare(settings, instance)`, which returns its `data`.

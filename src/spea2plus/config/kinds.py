@@ -1,4 +1,8 @@
-"""The kinds of figure. A new one is an entry below, and its functions in analysis/figures."""
+"""The kinds of figure. A new one is an entry below, and its functions in analysis/figures.
+
+A config can describe a kind that has `needs` and `fits`. A new kind must be of that sort, and have
+no `suits`: the name of an automatic figure is barred to users, whose configs must keep working.
+"""
 
 from __future__ import annotations
 
@@ -176,12 +180,12 @@ _KINDS = (
         "A box has the middle half of the runs, and its marker the median. Whiskers reach the runs "
         "within 1.5 times its height, and dots are the others.",
         needs="that measure",
-        fits=lambda cell, request: True,
+        fits=lambda cell, request: True,  # Reading `y` has checked the measure.
         keys=("y", "log", "panels"),
     ),
 )
 KINDS = {kind.name: kind for kind in _KINDS}
-# No figure of a user's can have one of these names, so a new kind must not be automatic.
+# No figure of a user's can have one of these names.
 AUTOMATIC = tuple(name for name, kind in KINDS.items() if kind.suits)
 DESCRIBED = tuple(sorted(name for name, kind in KINDS.items() if kind.needs))
 

@@ -66,6 +66,7 @@ def make_variation(
     resample = duplicates == "resample"
     skips_idle = resample and parents_are_members
     if skips_idle and crossover:
+        # This is the chance of crossover, given that the attempt has crossover or a flip.
         crossover /= crossover + (1 - crossover) * (1 - tables.any_flips[0])
     is_paired = scheme_of(parents) == PAIRED
     has_parts = any(part.code for part in (moves.step, moves.mutate, moves.recombine))
@@ -124,17 +125,14 @@ def _attempt(
     general: bool,
 ) -> bool:
     """Write one offspring into that place. Returns whether the duplicate rule lets it in."""
-    rng, mutation, moves, row = (
-        union.rng,
-        variation.mutation,
-        variation.moves,
-        population.row[place],
-    )
+    rng, mutation, moves = union.rng, variation.mutation, variation.moves
+    row = population.row[place]
     original, twin = _choose_parent(variation, population, union, True, general)
-    table, union.origin[place] = variation.flips_alone, max(twin, 0)
+    table = variation.flips_alone
+    union.origin[place] = max(twin, 0)
     if variation.crossover > 0 and uniform(rng) < variation.crossover:
         mate = _choose_parent(variation, population, union, False, general)[0]
-        mixed = population.genes[population.capacity + 1]
+        mixed = population.genes[population.capacity + 1]  # A spare row.
         if general and moves.recombine.code:
             call(moves.recombine.code, (moves.recombine.state, original, mate, mixed))
         elif general and moves.one_point:
@@ -150,6 +148,7 @@ def _attempt(
         for w in range(words):
             child[w] = original[w]
         flips = draw_flips(mutation, rng, table)
+        # This is -1 if a bit flips, and else `twin`, without a branch in the hot loop.
         union.twin[place] = twin | -(flips > 0)
         if general and moves.step.code:
             call(moves.step.code, (moves.step.state, child, flips))

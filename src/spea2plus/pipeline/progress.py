@@ -10,7 +10,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from spea2plus.pipeline.forecast import Forecast
-from spea2plus.pipeline.reporting import report_file
+from spea2plus.pipeline.progress_reports import report_file
 from spea2plus.store.blocks import Block
 
 # The times between updates of the bar, between lines in a log, and between forecasts.

@@ -14,7 +14,7 @@ from importlib import import_module
 from pathlib import Path
 
 from spea2plus.pipeline.batches import Batch, end_mark, load_batch
-from spea2plus.pipeline.reporting import Reporter
+from spea2plus.pipeline.progress_reports import Reporter
 from spea2plus.runs.dispatch import dispatch
 from spea2plus.runs.tasks import Meter, Task
 from spea2plus.runs.workers import flush_open_files

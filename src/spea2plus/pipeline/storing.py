@@ -14,7 +14,7 @@ from spea2plus.custom.identity.importing import forget_own_modules
 from spea2plus.custom.identity.reads import Reads
 from spea2plus.custom.identity.watching import observing
 from spea2plus.pipeline.batches import Batch, load_batch
-from spea2plus.pipeline.reporting import Reporter
+from spea2plus.pipeline.progress_reports import Reporter
 from spea2plus.runs.calls import OWN_CODE_LOCK
 from spea2plus.runs.describing import in_words
 from spea2plus.runs.repeating import OwnCodeCheck

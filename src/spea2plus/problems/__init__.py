@@ -1,6 +1,7 @@
 """The list of built-in problems, and their settings.
 
-A new problem needs an entry below, and code in this folder.
+A new problem needs an entry below, and code in this folder. Mention it in the texts of `N`, `M` and
+`K` if it gives them a meaning or a default of its own.
 
 A problem on bits or integers is maximized, and has a file of its own. That has the kernel
 `evaluate(shape, genes, objectives)`, which writes the vector and returns 1 if it is Pareto-optimal,

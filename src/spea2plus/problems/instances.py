@@ -105,8 +105,11 @@ class RealInstance:
     def build(self) -> Part:
         """Return the problem's kernel together with its struct."""
         kernel = self.code.KERNELS[self._name]
-        make_shape = getattr(self.code, "make_shape", get_type_hints(kernel.py_func)["shape"])
-        return make_part(kernel, make_shape(**self._shape))
+        if hasattr(self.code, "make_shape"):
+            shape = _call_by_name(self.code.make_shape, name=self._name, **self._shape)
+        else:
+            shape = get_type_hints(kernel.py_func)["shape"](**self._shape)
+        return make_part(kernel, shape)
 
 
 def _module_of(problem: BuiltInProblem, space: str) -> ModuleType:

@@ -18,7 +18,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from spea2plus.custom.calling.trials import Answer, agree
-from spea2plus.custom.identity.naming import texts_in
+from spea2plus.custom.identity.named_files import texts_in
 from spea2plus.custom.identity.own_files import MISSING, content_of, stamp_of
 from spea2plus.custom.identity.reads import Reads, inputs_of
 from spea2plus.custom.identity.values import Value

@@ -28,7 +28,7 @@ class Placed(Struct):
     normalizes: bool
     offset: Floats  # How far the reference lies beyond that: 1, or with `normalize` a range.
     origin: Floats  # What is subtracted from each objective: its worst value, or 0.
-    unit: Floats
+    unit: Floats  # The power of two by which each objective is multiplied.
     whole: bool  # Whether volumes are integers that a float holds.
     small: Floats  # Scratch space.
 
@@ -47,7 +47,7 @@ def make_placed(capacity: int, m: int, fronts: Fronts, normalizes: bool) -> Plac
 
 
 @kernel
-def _would_blur(state: Placed, union: Union, values: Floats, worst: float) -> bool:
+def _would_blur(state: Placed, values: Floats, worst: float) -> bool:
     """Return whether subtracting `worst` would spoil the difference between two of the values.
 
     That happens if `worst` is huge in size, as a penalty is.
@@ -87,10 +87,11 @@ def place_front(state: Placed, union: Union, exponent: int) -> None:
                 half = best_and_half_range(union, j, state.fronts.rank)[1]
             offset = min(2 * half, _LARGEST)
             whole &= offset == np.floor(offset)
-            # Ranges often hover around a power of two, and a new unit would void all bounds.
+            # Ranges often hover around a power of two, and a new unit would void all bounds. The
+            # factor 0.75 moves the point at which the unit changes away from there.
             unit = scale_to(0.75 * max(min(best - worst, _LARGEST), offset), exponent - 1)
         # Only a negative worst value can be far larger in size than the others.
-        origin = 0.0 if worst < 0 and _would_blur(state, union, values, worst) else worst
+        origin = 0.0 if worst < 0 and _would_blur(state, values, worst) else worst
         state.worst[j], state.origin[j], state.unit[j] = worst, origin, unit
         state.offset[j] = offset
         boxes.worst[j], boxes.unit[j] = (worst - origin) * unit, offset * unit

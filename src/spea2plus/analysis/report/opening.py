@@ -92,6 +92,7 @@ def unchecked(verdicts: Sequence[Verdict], left_out: Sequence[str]) -> list[str]
     if not any(verdict["is_shipped"] for verdict in verdicts):
         return [*items, "The SPEA2+ paper: none of its claims is judged here."]
     of_figure = _unchecked_of_figure(verdicts)
+    # Without `paper`, it is enough to say that Figure 2 is missing.
     items = of_figure if "paper" in left_out else of_figure + items
     if not any(map(is_on_theorems, verdicts)):
         items.append("The theorems and lemmas: the study “theorems” has measurements on them.")

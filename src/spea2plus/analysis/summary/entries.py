@@ -16,7 +16,7 @@ from spea2plus.runs.table import CellRuns
 SIGNS = {"better": "+", "worse": "−", "undecided": "≈"}
 MISSING = "n/a"  # A dash would look like the sign for worse.
 _TEX = {"+": "+", "−": "-", "≈": r"\approx"}
-_MOST_DIGITS = 6  # Before or after the point. Beyond them, an entry has a power of ten.
+_PLAIN_MAGNITUDES = range(-4, 7)  # An entry below 0.0001, or from 10**7 on, has a power of ten.
 _MOST_SIGNIFICANT = 6  # Further decimals of a mean would only make a table too wide for its page.
 
 
@@ -58,8 +58,8 @@ def rounded(mean: float, sd: float) -> tuple[str, str, int]:
     else:
         decimals = len(np.format_float_positional(mean, 6, fractional=False).partition(".")[2])
     magnitude = floor(log10(scale)) if scale else 0
-    power = 0 if -_MOST_DIGITS + 2 <= magnitude <= _MOST_DIGITS else magnitude
-    shown = max(decimals + power, 0)
+    power = 0 if magnitude in _PLAIN_MAGNITUDES else magnitude
+    shown = max(decimals + power, 0)  # The decimals that are left after dividing by 10**power.
     most_shown = max(_MOST_SIGNIFICANT - 1 - (magnitude - power), 0)
     if sd > 0 and shown > most_shown:
         digit, _, exponent = f"{sd / 10**power:.0e}".partition("e")

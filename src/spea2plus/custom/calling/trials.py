@@ -15,7 +15,7 @@ import numpy as np
 from spea2plus.custom.binding import Bound, without_breakpoints
 from spea2plus.custom.calling.interpreting import TooLongError
 from spea2plus.custom.compiling.randomness import seeded_python
-from spea2plus.custom.identity.naming import files_named_by, texts_in
+from spea2plus.custom.identity.named_files import files_named_by, texts_in
 from spea2plus.custom.identity.watching import note_named, observing, observing_briefly
 
 INPUTS = 4

@@ -25,7 +25,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from spea2plus.custom.identity import reading
 from spea2plus.custom.identity.importing import importing_from
-from spea2plus.custom.identity.naming import arguments_at_import
+from spea2plus.custom.identity.named_files import arguments_at_import
 from spea2plus.custom.identity.reaching import is_written_by_user, reachable, written_functions
 from spea2plus.custom.identity.reads import Reads
 from spea2plus.custom.identity.scoring_code import code_of_runs

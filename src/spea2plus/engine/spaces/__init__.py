@@ -8,6 +8,13 @@ file has `prepare(domain, values, rng)`, which makes the state of these kernels:
 - `STEPS`, by name: `step(state, x, count)` changes x at so many positions;
 - `RECOMBINATIONS`, by name: `recombine(state, first, second, child)`.
 
+Python and a user's code must know the space too:
+
+- In domain.py, add it to `FAULTS`, and give its range in `make_domain`. Unless every vector in that
+  range is an individual, also extend `size`, `holds` and `random`.
+- Add it to `CODINGS` in custom/searching/packing.py.
+- In settings.py, extend the `default_text` of `STEP`.
+
 Bits have no such file: their operators are compiled into the loop, for speed.
 """
 

@@ -11,8 +11,9 @@ Beside the cells that `revisions.CORRECTIONS` lists, these are computed again:
 - of 0.4.0: a pymoo problem whose bits or integers were taken for reals, or whose front pymoo had
   downloaded; `moead` on reals without `radius`; `nsga3` on reals that now has an inner layer.
 
-Where no setting tells, runs are repeated as a check. `suspects.py` picks the Python code of which
-all runs are. Of 0.3.0's `moead` and compiled own code, `checking.py` repeats the first runs: about
-five seconds' worth, and three at least. That version could run a part of another function's machine
-code, and got some rare operations on arrays wrong, such as `F -= F[0]` and `x.flat[-1]`.
+Where no setting tells, runs are repeated as a check. All runs are repeated if `suspects.py` doubts
+a cell's Python code. Of 0.3.0's `moead` and compiled own code, `checking.py` repeats the first
+runs: about five seconds' worth, and three at least. That version could run a part of another
+function's machine code, and got some rare operations on arrays wrong, such as `F -= F[0]` and
+`x.flat[-1]`.
 """

@@ -20,12 +20,17 @@ _MAX_NAME_LENGTH = 300
 _SEPARATORS = re.compile(r"[/\\\s]|\{[^}]*\}|%\d*[sd]")
 
 
+def _is_text_or_path(value: Any) -> bool:
+    # `isinstance` would ask the object for its `__class__`, which can run a user's code.
+    return issubclass(type(value), str | bytes | Path)
+
+
 def texts_in(values: Iterable[Any]) -> set[str]:
     """Return the short strings and paths that code can reach from these functions and data."""
     texts: set[str] = set()
     for start in values:
         for value in islice(all_reachable(start), _MAX_VALUES):
-            if issubclass(type(value), str | bytes | Path):
+            if _is_text_or_path(value):
                 texts.add(os.fsdecode(value))
     return {text for text in texts if len(text) <= _MAX_NAME_LENGTH}
 
@@ -47,7 +52,7 @@ def arguments_at_import(tree: ast.Module, namespace: dict[str, Any]) -> list[Any
                 nodes.extend(ast.walk(call))
     values = [node.value for node in nodes if isinstance(node, ast.Constant)]
     values += [namespace.get(node.id) for node in nodes if isinstance(node, ast.Name)]
-    return [value for value in values if issubclass(type(value), str | bytes | Path)]
+    return [value for value in values if _is_text_or_path(value)]
 
 
 def _is_made_of(name: str, pieces: set[str]) -> bool:
