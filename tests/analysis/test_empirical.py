@@ -132,6 +132,15 @@ def test_a_long_table_with_any_characters_compiles_in_two_columns(here):
     compiled(r"\begin{table*}\input{main}\end{table*}x")
 
 
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_seven_rivals_with_tiny_spreads_fit_a_page(here):
+    rows = made_up([f"problem {i}" for i in range(48)], list("abcdefg"), 9)
+    rows["value"] = 0.003 + rows.value / 10**6
+    table(rows, "value", "g", better="lower").to_latex("main.tex")
+    assert "Overfull" not in compiled(r"\onecolumn\hsize=7in\noindent\input{main}")
+
+
 def test_the_decimal_points_of_a_column_align():
     rows = made_up(list("pqr"), list("ab"), 3)
     rows["value"] *= rows.problem.map({"p": 1, "q": -30, "r": 100})

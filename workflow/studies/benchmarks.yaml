@@ -43,7 +43,7 @@ tables:
 figures:
   dominated:
     {experiment: benchmarks-dominated, x: evaluations, y: has_dominated, log: x,
-     ylabel: Share of runs}
+     ylabel: Has dominated}
 
 claims:
   platemo:

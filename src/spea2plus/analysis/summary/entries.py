@@ -104,18 +104,22 @@ def _padding(whole: str, widest: str) -> str:
     return rf"\phantom{{{LATEX.text(''.join(missing.elements()))}}}" if missing else ""
 
 
-def _in_latex(entry: Entry) -> str:
+def _in_latex(entry: Entry, padding: str, *, stacked: bool) -> str:
+    """Return an entry as LaTeX, with its spread beside it or, if `stacked`, beneath it."""
     _, spread, power = rounded(entry.center, entry.spread)
-    text = LATEX.text(_center_text(entry))
+    center = LATEX.text(_center_text(entry))
     if entry.is_best:
-        text = rf"{{\bfseries\boldmath {text}}}"
-    text += rf"\,{{\scriptsize({LATEX.text(spread)})}}"
-    if power:
-        text += rf"$\cdot 10^{{{power}}}$"
-    return text + (rf"\,${_TEX[SIGNS[entry.outcome]]}$" if entry.outcome else "")
+        center = rf"{{\bfseries\boldmath {center}}}"
+    spread = rf"{{\scriptsize({LATEX.text(spread)})}}"
+    factor = rf"$\cdot 10^{{{power}}}$" if power else ""
+    sign = rf"\,${_TEX[SIGNS[entry.outcome]]}$" if entry.outcome else ""
+    if stacked:
+        first_line = rf"\hbox{{{padding}{center}{factor}{sign}}}"
+        return rf"\vtop{{{first_line}\hbox{{\strut{spread}{factor}}}\kern2pt}}"
+    return rf"{padding}{center}\,{spread}{factor}{sign}"
 
 
-def as_latex_column(entries: Sequence[Entry | None]) -> list[str]:
+def as_latex_column(entries: Sequence[Entry | None], *, stacked: bool) -> list[str]:
     """Return the entries as LaTeX, for a column that is set flush left.
 
     Padding puts their decimal points beneath one another.
@@ -129,6 +133,6 @@ def as_latex_column(entries: Sequence[Entry | None]) -> list[str]:
         most |= Counter(whole)
     widest = "".join(most.elements())
     return [
-        _padding(wholes[i], widest) + _in_latex(shown[i]) if i in shown else MISSING
+        _in_latex(shown[i], _padding(wholes[i], widest), stacked=stacked) if i in shown else MISSING
         for i in range(len(entries))
     ]

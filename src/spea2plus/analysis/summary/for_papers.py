@@ -30,6 +30,7 @@ _SPREADS = {"mean": "sd", "median": "iqr"}
 _HEADS = {"mean": "Mean (sd)", "median": "Median (interquartile range)"}
 _CORRECTIONS = {"holm": "with Holm's correction over the table", "none": "without a correction"}
 _COMPACT_FROM = 4  # Rivals. So many need smaller type to fit the width of a page.
+_STACKED_FROM = 5  # Rivals. So many also need the spread on a second line.
 
 
 def _heading_texts(headings: tuple[Heading, ...], writer: Writer) -> list[str]:
@@ -144,7 +145,9 @@ class PaperTable:
             tasks = {writer.symbol(n): writer.values(n, own) for n, own in self._tasks().items()}
             rivals = _heading_texts(self._table.headers, writer)
         columns = [
-            as_latex_column(entries) if writer.sets_math else list(map(as_text, entries))
+            as_latex_column(entries, stacked=len(rivals) >= _STACKED_FROM)
+            if writer.sets_math
+            else list(map(as_text, entries))
             for entries in zip(*self.entries, strict=True)
         ]
         rows = [list(row) for row in zip(*tasks.values(), *columns, strict=True)]
@@ -248,11 +251,12 @@ class PaperTable:
             f"For the caption: {LATEX.text(self.caption('bold'))}",
             alignment="".join(sides) + "l" * rivals,
             totals=len(table) - len(self.entries),
+            has_tall_rows=rivals >= _STACKED_FROM,
         )
         if rivals < _COMPACT_FROM:
             return text
         comments, start, tabulars = text.partition(r"\begin{tabular}")
-        size = r"\small" if rivals < _COMPACT_FROM + 2 else r"\footnotesize"
+        size = r"\small" if rivals < _STACKED_FROM else r"\footnotesize"
         return rf"{comments}{{{size}\setlength{{\tabcolsep}}{{4pt}}%" + f"\n{start}{tabulars}}}\n"
 
     def as_numbers(self) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from math import ceil
 import pandas as pd
 
 _ONE_PAGE = 40  # Rows.
+_ONE_PAGE_OF_TALL_ROWS = 24
 _LONG_LINE = 40  # Characters, beyond which a column wraps.
 
 
@@ -24,6 +25,7 @@ def as_latex(
     wraps: bool = False,
     alignment: str = "",
     totals: int = 0,
+    has_tall_rows: bool = False,
 ) -> str:
     """Return the table as one or more `tabular` environments.
 
@@ -40,7 +42,8 @@ def as_latex(
     rows = list(map(row, table.itertuples(index=False)))
     body = rows[: len(rows) - totals]
     total_rows = rows[len(rows) - totals :]
-    size = ceil(len(body) / ceil(len(body) / _ONE_PAGE)) if body else 1
+    most_rows = _ONE_PAGE_OF_TALL_ROWS if has_tall_rows else _ONE_PAGE
+    size = ceil(len(body) / ceil(len(body) / most_rows)) if body else 1
     parts = [body[start : start + size] for start in range(0, len(body), size)] or [[]]
     if total_rows:
         parts[-1] += [r"\midrule", *total_rows]
