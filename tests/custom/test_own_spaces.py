@@ -34,6 +34,12 @@ def test_solutions_have_the_vectors_of_the_front(space):
         assert row.solutions[0].dtype == (float if space == "reals" else int)
 
 
+@pytest.mark.parametrize("space", SPACES)
+def test_the_seeds_matter_to_a_search(space):
+    given = {"algorithm": FOLDER / "any_space.py", "mu": None}
+    assert run(**OWN | PYTHON | given, space=space).hypervolume.nunique() > 1
+
+
 def test_minimizing_is_maximizing_the_negative():
     seen = {}
 

@@ -30,18 +30,23 @@ def test_an_algorithms_setting_is_named_only_where_it_is_declared(name, homes):
     assert naming == homes
 
 
+def start_recipe(study, first_word):
+    """Return a copy of the package for the study, and development.md's example that starts so."""
+    package = study.use_copy()
+    shutil.copytree(REPOSITORY / "docs", package.parents[1] / "docs")
+    text = (REPOSITORY / "docs/development.md").read_text()
+    (example,) = re.findall(rf"```python\n({first_word}.*?)\n```", text, re.S)
+    return package, example
+
+
 @pytest.mark.workflow
 @pytest.mark.slow
 def test_the_documented_new_setting_is_declared_once(study):
     study.configure(tiny=TINY | {"algorithm": "sms-emoa"})
     before, blocks = study.collect(), study.blocks()
-    package = study.use_copy()
-    shutil.copytree(REPOSITORY / "docs", package.parents[1] / "docs")
-    (example,) = re.findall(
-        r"```python\n(GUESSES.*?)```", (REPOSITORY / "docs/development.md").read_text(), re.S
-    )
+    package, example = start_recipe(study, "GUESSES")
     for file, old, new in (
-        ("settings.py", "EQUAL = ", f"{example}EQUAL = "),
+        ("settings.py", "EQUAL = ", f"{example}\nEQUAL = "),
         ("__init__.py", "    IDEAL,\n", "    GUESSES,\n    IDEAL,\n"),
         ("__init__.py", "NORMALIZE),\n        steady", "NORMALIZE, GUESSES),\n        steady"),
         ("sms_emoa.py", "_GUESSES = 8", "from spea2plus.algorithms.settings import GUESSES"),
@@ -75,11 +80,7 @@ def test_the_documented_new_measure_gives_way_to_a_users(study):
     grid = {"problem": "zdt1", "algorithm": "nsga2", "mu": 8, "budget": 200, "runs": 3}
     study.configure(tiny=grid | {"record": "cardinality.py"})
     before, blocks = study.collect(), study.blocks()
-    package = study.use_copy()
-    shutil.copytree(REPOSITORY / "docs", package.parents[1] / "docs")
-    (example,) = re.findall(
-        r"```python\n(Measure.*?)\n```", (REPOSITORY / "docs/development.md").read_text(), re.S
-    )
+    package, example = start_recipe(study, "Measure")
     code, entry = (package / "measures.py").read_text(), '        Measure("largest_gap"'
     assert code.count(entry) == 1
     (package / "measures.py").write_text(code.replace(entry, f"        {example},\n{entry}"))

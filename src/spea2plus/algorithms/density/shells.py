@@ -167,6 +167,7 @@ def read(state: Shells, union: Union, point: int, radius: float, shape: int) -> 
     is_stale = state.loss[point] <= state.shell[point]
     if not (is_stale | (state.crowd[point] == UNREAD)):
         return
+    # A stale shell is read again from the point's two sides. This form needs no branch.
     state.left[point] += is_stale * (point - 1 - state.left[point])
     state.right[point] += is_stale * (point + 1 - state.right[point])
     if shape != SCATTERED:
