@@ -13,6 +13,7 @@ import typer
 from spea2plus import __version__
 from spea2plus.support.bundle import SCHEMA
 from spea2plus.support.errors import OUT_OF_MEMORY, InputError, counted
+from spea2plus.support.garbage import skip_collections_at_exit
 
 app = typer.Typer(
     add_completion=False,
@@ -260,6 +261,7 @@ def prune(
 
 def main() -> None:
     warnings.formatwarning = lambda message, *place, **more: f"Warning: {message}\n"
+    skip_collections_at_exit()
     try:
         app()
     except BdbQuit:

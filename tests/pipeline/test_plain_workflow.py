@@ -94,6 +94,16 @@ def test_config_is_the_config(study):
     pd.testing.assert_frame_equal(study.collect(), spea2plus.run(**OTHER))
 
 
+def test_a_file_that_the_snakefile_leaves_open_is_written(study):
+    study.extend("""
+        held = [open("log.txt", "w")]
+        held.append(held)  # Only a search for garbage would close a file in a cycle.
+        held[0].write("whole")
+    """)
+    study.run("--list-rules")
+    assert (study.folder / "log.txt").read_text() == "whole"
+
+
 def test_forcing_computes_the_runs_again_once(study, finished):
     blocks = study.blocks()
     study.collect("--forcerun", "simulate")

@@ -17,8 +17,8 @@ from spea2plus.pipeline.batches import Batch, end_mark, load_batch
 from spea2plus.pipeline.progress_reports import Reporter
 from spea2plus.runs.dispatch import dispatch
 from spea2plus.runs.tasks import Meter, Task
-from spea2plus.runs.workers import flush_open_files
 from spea2plus.support.errors import InputError
+from spea2plus.support.garbage import flush_open_files
 
 # Snakemake sets these to the job's cores, of which each worker has one.
 _WORKER_VARIABLES = dict.fromkeys(

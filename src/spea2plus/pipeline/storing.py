@@ -21,7 +21,6 @@ from spea2plus.runs.repeating import OwnCodeCheck
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.tasks import Meter, NeedsOneCoreError, shared_files_cause
 from spea2plus.runs.trying import files_read_back, reads_of
-from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.names import Finder
 from spea2plus.store.agreement import Agreement
@@ -31,6 +30,7 @@ from spea2plus.store.manifests import Manifest, changed_files, name_of
 from spea2plus.store.parquet import DamagedError, seeds_of, set_aside
 from spea2plus.support import limits
 from spea2plus.support.errors import InputError
+from spea2plus.support.garbage import flush_open_files
 
 
 class _Instance:

@@ -31,6 +31,7 @@ from spea2plus.runs.trying import add_own_code_warnings
 from spea2plus.store import folder
 from spea2plus.support.bundle import BUNDLE, SCRIPTS, study_files
 from spea2plus.support.errors import InputError, unknown
+from spea2plus.support.garbage import skip_collections_at_exit
 
 _RULES = (
     "_draw_together",
@@ -84,6 +85,7 @@ class Study:
 
     def __init__(self, workflow: Any, config: dict[str, Any], rules: Any) -> None:
         make_executable_safe_for_shells()
+        skip_collections_at_exit()
         self._host = Host(workflow)
         self._rules = rules
         self._configuration = Configuration(self._host, config)

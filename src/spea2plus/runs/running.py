@@ -24,12 +24,12 @@ from spea2plus.runs.sending import Sender
 from spea2plus.runs.simulation import Simulation
 from spea2plus.runs.table import Runs
 from spea2plus.runs.trying import add_own_code_warnings, has_written, runs_python
-from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.catalog import SETTINGS
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design, add_grid, finish
 from spea2plus.settings.grid import Grid, parse_grid
 from spea2plus.support.errors import OUT_OF_MEMORY, InputError
+from spea2plus.support.garbage import flush_open_files
 
 _CORES = Setting("cores", Whole(1, 4096), "Cores", "threads, or processes for Python code")
 Block = tuple[Cell, range]

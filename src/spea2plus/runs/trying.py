@@ -21,10 +21,10 @@ from spea2plus.runs.call_modes import python_parts, warn_of_python
 from spea2plus.runs.calls import make_call
 from spea2plus.runs.describing import in_words
 from spea2plus.runs.tasks import one_core_warning, shared_files_cause
-from spea2plus.runs.workers import flush_open_files
 from spea2plus.settings.cells import Cell
 from spea2plus.settings.design import Design
 from spea2plus.support.digests import digest
+from spea2plus.support.garbage import flush_open_files
 
 _TRIAL_MU = 6
 _SLOW_SECONDS = 5e-4  # Seconds for a call of `objectives`. Beyond that, checks spare it.

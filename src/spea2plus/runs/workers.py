@@ -4,7 +4,6 @@ It is started anew, and not forked, so that it shares no open file, pipe, pool o
 """
 
 import gc
-import io
 import multiprocessing
 import os
 import signal
@@ -20,10 +19,9 @@ from pathlib import Path
 from typing import Any
 
 from spea2plus.runs.tasks import Board, Meter, Work
-from spea2plus.support.garbage import few_collections
+from spea2plus.support.garbage import few_collections, flush_open_files
 from spea2plus.support.replacing import replaced
 
-_WRITABLE_FILE_TYPES = (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom)
 _SECONDS_TO_END = 30
 _NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # loky takes a large instance for a leak.
 _SAFE_PATH = "PYTHONSAFEPATH"  # Without it, a user's copy.py would pass for Python's own.
@@ -31,14 +29,6 @@ _SAFE_PATH = "PYTHONSAFEPATH"  # Without it, a user's copy.py would pass for Pyt
 
 class DiedError(Exception):
     """A signal that the worker's process has ended in the middle of a task."""
-
-
-def flush_open_files() -> None:
-    """Write what a user's logs still hold. Python may drop that when it frees them in a cycle."""
-    for held in gc.get_objects():
-        if type(held) in _WRITABLE_FILE_TYPES:
-            with suppress(OSError, ValueError):
-                held.flush()
 
 
 def _initialize_worker(parent: int, start_method: str, had_safe_path: bool) -> None:
