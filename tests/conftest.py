@@ -25,6 +25,11 @@ def pytest_collection_finish():
     gc.set_threshold(100_000)
 
 
+def pytest_collection_modifyitems(items):
+    """The tests of the installation take minutes, so they must not be the last to start."""
+    items.sort(key=lambda item: item.path.name != "test_install.py")
+
+
 def _tiny_study(place):
     from studies import TINY, Study
 

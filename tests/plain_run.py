@@ -31,10 +31,25 @@ def objectives(problem, x, m=2, k=2):
     return tuple(k + c if c <= n - k or c == n else n - c for c in counts)
 
 
+_known_objectives = cache(objectives)  # Runs meet the same few strings again and again.
+
+
 @cache
 def front_of(problem, n, m=2, k=2):
     points = list({objectives(problem, x, m, k) for x in product((0, 1), repeat=n)})
     return {points[i] for i in next(reference.fronts(points))}
+
+
+@cache
+def _scaled_between(corners, point):
+    return reference.by_range([point, *corners])[0]
+
+
+def flipped(x, places):
+    bits = list(x)
+    for place in places:
+        bits[place] ^= 1
+    return tuple(bits)
 
 
 class PlainRun:
@@ -61,7 +76,7 @@ class PlainRun:
         return reference.pick_by_age(tied, loses) if by_age else self.rng.choice(tied)
 
     def evaluate(self, x):
-        return objectives(self.problem, x, self.m, self.k)
+        return _known_objectives(self.problem, x, self.m, self.k)
 
     def observe(self, x):
         """One evaluation, as the algorithm and its archive see it."""
@@ -70,11 +85,12 @@ class PlainRun:
             flips = [rng.randrange(self.n)]
         elif self.noise == "bitwise":
             flips = [i for i in range(self.n) if rng.random() < level]
-        vector = self.evaluate(tuple(bit ^ (i in flips) for i, bit in enumerate(x)))
+        vector = self.evaluate(flipped(x, flips))
         if self.noise == "gaussian":
             vector = tuple(value + rng.gauss(0, level) for value in vector)
         self.evaluations += 1
-        definitions.offer(self.archived, vector, x)
+        if self.archive != "none":
+            definitions.offer(self.archived, vector, x)
         return vector
 
     def parent(self, *, is_mate=False):
@@ -119,7 +135,7 @@ class PlainRun:
             x = definitions.one_point(x, mate, self.rng.choice)
         elif mate:
             x = map(self.rng.choice, zip(x, mate, strict=True))
-        return tuple(bit ^ (i in flips) for i, bit in enumerate(x))
+        return flipped(x, flips)
 
     def breed(self, room):
         children = []
@@ -138,7 +154,9 @@ class PlainRun:
     def nsga3(self, points, keep, pick):
         if self.normalization == "range":
             self.seen.update(points)
-            normalized = reference.by_range([*points, *self.seen])[: len(points)]
+            columns = list(zip(*self.seen, strict=True))
+            corners = tuple(map(min, columns)), tuple(map(max, columns))
+            normalized = [_scaled_between(corners, point) for point in points]
         else:
             minimized = -np.array(points, float)
             self.plane.update(minimized, nds=next(reference.fronts(points)))

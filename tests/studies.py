@@ -40,12 +40,15 @@ class Study:
 
     def use_copy(self):
         """Switch to a copy of the package, as a contributor's checkout, and return its folder."""
-        copy = self.folder.parent / "copy"
+        # numba's cache goes by a file's place and time, so all tests of a process use one place.
+        copy = self.folder.parents[1] / "copy"
+        shutil.rmtree(copy, ignore_errors=True)
         for part in ("src", "workflow"):
             shutil.copytree(REPOSITORY / part, copy / part)
         for file in ("Snakefile", "config.yaml"):
             shutil.copy(REPOSITORY / file, copy)
         self.environment["PYTHONPATH"] = str(copy / "src")
+        self.environment["NUMBA_CACHE_DIR"] = str(copy.with_name("cache of the copy"))
         return copy / "src/spea2plus"
 
     def start(self, *arguments, module="snakemake", **options):

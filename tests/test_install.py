@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
-from contextlib import chdir
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -79,26 +79,14 @@ def other_python(version):
     return None
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("way", "version"), [("wheel", "3.12"), ("git", "3.13")])
-def test_installed_read_only_outside_the_checkout(study, tmp_path, way, version):
-    """With another Python, where the machine has one, the data must still be the same."""
-    if way == "wheel":
-        call(
-            sys.executable,
-            "-m",
-            "hatchling",
-            "build",
-            "-t",
-            "wheel",
-            "-d",
-            tmp_path,
-            cwd=REPOSITORY,
-        )
-        (source,) = tmp_path.glob("*.whl")
-    else:
-        source = f"git+{REPOSITORY.as_uri()}"
-    environment = tmp_path / "an environment"
+GRID = TINY | {"algorithm": ["nsga2", "nsga3", "sms-emoa", "spea2", "spea2plus"]}
+GRID |= {"crossover": 0.3, "mutation": ["standard", "heavy-tailed"]}
+
+
+@contextmanager
+def installed_read_only(study, source, version):
+    """Give the study an installation of its own, on that Python if the machine has it."""
+    environment = study.folder.with_name("an environment")
     call(other_python(version) or sys.executable, "-m", "venv", environment)
     study.python = environment / "bin/python"
     call(study.python, "-m", "pip", "install", "-q", "--no-compile", "-c", REQUIREMENTS, source)
@@ -106,24 +94,42 @@ def test_installed_read_only_outside_the_checkout(study, tmp_path, way, version)
     assert (package / "py.typed").exists()
     call("chmod", "-R", "a-w", package)
     installed = {path for path in package.rglob("*") if "__pycache__" not in path.parts}
-
     study.run("init", "inner", module="spea2plus")
     study.folder /= "inner"
-    grid = TINY | {"algorithm": ["nsga2", "nsga3", "sms-emoa", "spea2", "spea2plus"]}
-    grid |= {"crossover": 0.3, "mutation": ["standard", "heavy-tailed"]}
-    spaces = IN_EACH_SPACE if way == "wheel" else {}
-    study.configure(tiny=grid, **spaces)
-    study.write_files_of_each_space()
-    study.run("all", "quick")
-    for name, settings in spaces.items():
-        with chdir(study.folder):
-            pd.testing.assert_frame_equal(study.runs(name), spea2plus.run(**settings))
-    pd.testing.assert_frame_equal(study.runs(), spea2plus.run(**grid))
-    verdicts = pd.read_csv(study.folder / "results/claims.csv").set_index("claim").verdict
-    assert verdicts["equals-reference"] == "consistent"
+
+    yield
+
     # Comments aside, an edit is told by a digest of the syntax tree, which Pythons must agree on.
     agrees = "from spea2plus.store.revisions import *; assert record() == json.load(RECORD.open())"
     call(study.python, "-c", agrees)
     written = {path for path in package.rglob("*") if path.suffix != ".pyc"} - installed
     assert {path.name for path in written} <= {"__pycache__"}
     call("chmod", "-R", "u+w", package)
+
+
+@pytest.mark.slow
+def test_a_wheel_makes_a_study_in_each_space_and_the_quick_one(study, tmp_path):
+    call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=REPOSITORY)
+    (wheel,) = tmp_path.glob("*.whl")
+    with installed_read_only(study, wheel, "3.12"):
+        experiments = {"tiny": GRID} | IN_EACH_SPACE
+        study.configure(**experiments)
+        study.write_files_of_each_space()
+        study.run("all", "quick")
+        for name, settings in experiments.items():
+            with chdir(study.folder):
+                pd.testing.assert_frame_equal(study.runs(name), spea2plus.run(**settings))
+        verdicts = pd.read_csv(study.folder / "results/claims.csv").set_index("claim").verdict
+        assert verdicts.tolist() == ["consistent"] * 7
+        assert "equals-reference" in verdicts
+        assert "Nothing to be done" in study.run("all", "quick")
+        study.run("quick", "--report", "all.html")
+        assert "success.png" in (study.folder / "all.html").read_text()
+
+
+@pytest.mark.slow
+def test_an_installation_from_git_gives_the_same_data(study):
+    with installed_read_only(study, f"git+{REPOSITORY.as_uri()}", "3.13"):
+        study.configure(tiny=GRID)
+        study.run()
+        pd.testing.assert_frame_equal(study.runs(), spea2plus.run(**GRID))

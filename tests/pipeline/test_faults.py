@@ -33,15 +33,17 @@ def test_kill_loses_only_unfinished_blocks(study):
     assert finished.items() < study.blocks().items()
 
 
-@pytest.mark.parametrize("file", ["runs.parquet", "summary.csv", "success.png"])
-def test_kill_during_the_analysis(study, file):
-    process = study.start()
-    while not (study.folder / "results/tiny" / file).exists():
-        assert process.poll() is None
-        time.sleep(0.005)
-    process.kill()
-    process.communicate()
-    blocks = study.blocks()
+def test_kill_during_the_analysis(study):
+    """Each call is killed when it has got one step further."""
+    blocks = {}
+    for file in ("runs.parquet", "summary.csv", "success.png"):
+        process = study.start()
+        while not (study.folder / "results/tiny" / file).exists():
+            assert process.poll() is None
+            time.sleep(0.005)
+        process.kill()
+        process.communicate()
+        blocks = blocks or study.blocks()
     study.run()
     assert study.blocks() == blocks
     assert pd.read_csv(study.folder / "results/tiny/summary.csv").runs.tolist() == [6] * 4
@@ -113,7 +115,6 @@ def test_full_disk_is_named_and_loses_nothing(study):
 
 def test_editing_a_kernel_that_another_file_calls(study):
     package = study.use_copy()
-    study.environment["NUMBA_CACHE_DIR"] = str(study.folder / "jit")
     study.configure(tiny=TINY | {"algorithm": "spea2plus"})
     assert study.collect().success.all()
     bits = package / "jit/bits.py"
@@ -121,13 +122,10 @@ def test_editing_a_kernel_that_another_file_calls(study):
     assert not study.collect().success.any()
 
 
-@pytest.mark.parametrize(
-    "environment", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_CACHE_DIR": os.devnull}], ids=str
-)
-def test_same_data_on_a_plain_processor_and_without_a_cache(study, environment):
+def test_same_data_on_a_plain_processor_and_without_a_cache(study):
     grid = TINY | {"problem": "lotz", "m": [2, 4], "mu": 50, "crossover": 0.5, "budget": 1500}
     grid |= {"algorithm": ["nsga2", "nsga3", "sms-emoa", "spea2", "spea2plus", "gsemo"]}
     grid |= {"mutation": ["standard", "heavy-tailed"], "normalization": ["range", "hyperplane"]}
     study.configure(tiny=grid)
-    study.environment |= environment
+    study.environment |= {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": os.devnull}
     same(study.collect(), spea2plus.run(**grid))

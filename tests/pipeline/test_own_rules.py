@@ -42,27 +42,30 @@ def test_redone_after_a_crash_and_after_an_edit(study):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "action", ['shell: "sleep 4; pwd > {output}"', 'run: shell("sleep 4; pwd > {output}")']
-)
-def test_a_shadow_rule_leaves_blocks_in_the_store(study, action):
+def test_shadow_rules_leave_blocks_in_the_store(study):
     grid = TINY | {"n": 60, "algorithm": "spea2", "budget": 1_000_000, "runs": 20}
     study.configure("block_size: 1", tiny=grid)
-    keyword, body = action.split(": ")
-    study.extend(f"""
-        rule mine:
-            output: "mine.txt"
+    study.extend("""
+        rule by_shell:
+            output: "by_shell.txt"
             shadow: "minimal"
             priority: 1
-            {keyword}:
-                {body}
+            shell: "sleep 4; pwd > {output}"
+
+        rule by_run:
+            output: "by_run.txt"
+            shadow: "minimal"
+            priority: 1
+            run:
+                shell("sleep 4; pwd > {output}")
     """)
-    assert len(study.collect("mine")) == len(study.blocks()) == 40
-    assert ".snakemake/shadow" in (study.folder / "mine.txt").read_text()
+    assert len(study.collect("by_shell", "by_run", "--cores", "3")) == len(study.blocks()) == 40
+    for name in ("by_shell", "by_run"):
+        assert ".snakemake/shadow" in (study.folder / f"{name}.txt").read_text()
 
 
 @pytest.mark.slow
-def test_files_that_look_like_an_experiments_and_handlers(study):
+def test_files_that_look_like_an_experiments_and_handlers(study, finished):
     (study.folder / "results/reference").mkdir(parents=True)
     (study.folder / "results/reference/summary.csv").write_text("kept\n")
     study.extend("""

@@ -2,9 +2,6 @@
 
 import pandas as pd
 import pytest
-from studies import IN_EACH_SPACE
-
-from spea2plus import run
 
 pytestmark = [pytest.mark.workflow, pytest.mark.slow]
 BOXED = """
@@ -22,7 +19,7 @@ def problem(n):
 """
 
 
-def test_an_edit_to_the_bounds_redoes_just_those_runs(study, here):
+def test_an_edit_to_the_bounds_redoes_just_those_runs(study):
     for name, text in (("boxed.py", BOXED), ("wrapped.py", WRAPPED), ("end", "1")):
         (study.folder / name).write_text(text)
     common = {"algorithm": ["spea2", "nsga2"], "mu": 6, "n": 3, "budget": 60, "runs": 3}
@@ -33,12 +30,10 @@ def test_an_edit_to_the_bounds_redoes_just_those_runs(study, here):
         common | {"problem": "dtlz2", "m": 3, "trace": 5, "record": "igd"},
     ]
     claim = "{experiment: own, says: a, measure: igd, where: {m: 3}, at_most: 9}"
-    study.configure(f"claims: {{near: {claim}}}", own=own, **IN_EACH_SPACE)
-    study.write_files_of_each_space()
+    study.configure(f"claims: {{near: {claim}}}", own=own)
     study.run()
     for figure in ("fronts", "progress", "quality"):
         assert (study.folder / f"results/own/{figure}.png").stat().st_size > 10_000
-    pd.testing.assert_frame_equal(study.runs("reals"), run(**IN_EACH_SPACE["reals"]))
     before = study.blocks()
     assert "Nothing to be done" in study.run()
     (study.folder / "end").write_text("0.5")

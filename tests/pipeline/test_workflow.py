@@ -165,15 +165,6 @@ def test_an_archive_of_a_study_is_redrawn_without_a_run(study):
 
 
 @pytest.mark.slow
-def test_quick_study_and_snakemakes_own_report(study):
-    study.run("quick")
-    claims = pd.read_csv(study.folder / "results/claims.csv").set_index("claim").verdict
-    assert claims.tolist() == ["consistent"] * 7
-    study.run("quick", "--report", "all.html")
-    assert "success.png" in (study.folder / "all.html").read_text()
-
-
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_every_study_runs(study, here):
     """Snakemake plans the jobs. They are hundreds, so their work is done in this process."""

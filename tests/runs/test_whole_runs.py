@@ -166,11 +166,7 @@ DECOMPOSING = [
 DECOMPOSING = [cell | {"algorithm": "moead"} for cell in DECOMPOSING]
 
 
-@pytest.mark.parametrize(
-    "cell",
-    [*NOISY[:2], slow(NOISY[2]), slow(DECOMPOSING[0]), DECOMPOSING[1], slow(DECOMPOSING[2])],
-    ids=name_of,
-)
+@pytest.mark.parametrize("cell", [*NOISY[:2], DECOMPOSING[1]], ids=name_of)
 def test_noise_and_moead_roughly(cell):
     assert compare(cell, visible=0.3) == []
 

@@ -52,7 +52,7 @@ def test_a_file_that_a_parameter_names_to_the_reference_set_alone(here):
     write({"own.py": PROBLEM + "def reference_set(best): return np.loadtxt(best)"})
     write({"a.txt": "0 1\n1 0", "b.txt": "0 2\n2 0"})
     configure(e=GRID | {"parameters": {"best": "a.txt"}, "record": "igd"})
-    first = Call().runs()["e"]
+    first = Call(cores=1).runs()["e"]
     write({"a.txt": "0 2\n2 0"})
     edited = tables_without_new_runs()["e"]
     configure(e=GRID | {"parameters": {"best": "b.txt"}, "record": "igd"})
@@ -73,9 +73,9 @@ def test_a_reference_set_that_a_run_needs_counts(here, needs):
     write({"own.py": PROBLEM + "def reference_set(): return np.loadtxt('front.txt')"})
     write({"front.txt": "0 1\n1 0"})
     configure(needs=GRID | needs | {"compile": "never"}, free=GRID | {"compile": "never"})
-    Call().runs()
+    Call(cores=1).runs()
     write({"front.txt": "0 2\n1 0"})
-    assert Call().missing == {"needs"}
+    assert Call(cores=1).missing == {"needs"}
 
 
 @pytest.mark.parametrize(
@@ -89,9 +89,9 @@ def test_a_reference_set_that_a_run_needs_counts(here, needs):
 def test_a_reference_that_other_code_uses_counts(here, code):
     configure(e=GRID | {"compile": "never"})
     write({"own.py": f"{PROBLEM}def reference(): return 3, 3\n{code}"})
-    Call().runs()
+    Call(cores=1).runs()
     write({"own.py": f"{PROBLEM}def reference(): return 3, 4\n{code}"})
-    assert Call().missing == {"e"}
+    assert Call(cores=1).missing == {"e"}
 
 
 def test_only_scores_that_have_changed_are_worked_out(here, monkeypatch):
@@ -106,7 +106,7 @@ def test_only_scores_that_have_changed_are_worked_out(here, monkeypatch):
     for more, new in [({}, 3), ({"record": "igd"}, 0), ({"algorithm": ["nsga2", "spea2"]}, 3)]:
         configure(e=grid | more)
         calls.clear()
-        Call().runs()
+        Call(cores=1).runs()
         assert len(calls) == new
 
 

@@ -64,9 +64,14 @@ def old(study):
     return released(study, "0.1.0")
 
 
-def stored(study):
-    found = re.findall(r"^(\S+): .* (\d+) runs, (\d+) stored", study.command("plan"), re.MULTILINE)
+def stored_shares(plan):
+    """The share of each experiment's runs that is stored, from the output of `plan`."""
+    found = re.findall(r"^(\S+): .* (\d+) runs, (\d+) stored", plan, re.MULTILINE)
     return {name: int(there) / int(runs) for name, runs, there in found}
+
+
+def stored(study):
+    return stored_shares(study.command("plan"))
 
 
 def test_the_sources_are_verified():
@@ -110,10 +115,14 @@ def test_a_study_of_the_second_release(study):
     before = {name: study.runs(name) for name in KEPT_OF_SECOND}
     summary = pd.read_csv(study.folder / "results/sizes/summary.csv")
     assert study.command("prune", "--yes").startswith("0 files")
-    assert stored(study) == dict.fromkeys(before, 1) | dict.fromkeys(CORRECTED_OF_SECOND, 0)
+    plan = study.command("plan")
+    assert stored_shares(plan) == dict.fromkeys(before, 1) | dict.fromkeys(CORRECTED_OF_SECOND, 0)
+    reasons = dict(re.findall(r"'(\w+)': the runs of one cell are computed again, (.*)", plan))
+    assert reasons.keys() == CORRECTED_OF_SECOND.keys()
+    assert all(cause in reasons[name] for name, cause in CORRECTED_OF_SECOND.items())
     for file in study.folder.glob("*.py"):
         file.write_text(f"# A licence.\n\n{file.read_text()}")
-    output = study.run("sizes", *(f"results/{name}/runs.parquet" for name in stored(study)))
+    output = study.run("sizes", *(f"results/{name}/runs.parquet" for name in stored_shares(plan)))
     for name in ("reused", "reordered"):
         assert re.search(f"'{name}': .* computed again, .*{CORRECTED_OF_SECOND[name]}", output)
     assert blocks.items() < study.blocks().items()
@@ -191,15 +200,6 @@ def test_a_study_of_the_fourth_release(study, monkeypatch):
 
 @pytest.mark.workflow
 @pytest.mark.slow
-def test_corrections_give_their_reasons(study):
-    output = released(study, "0.2.0").command("plan")
-    found = dict(re.findall(r"'(\w+)': the runs of one cell are computed again, (.*)", output))
-    assert found.keys() == CORRECTED_OF_SECOND.keys()
-    assert all(cause in found[name] for name, cause in CORRECTED_OF_SECOND.items())
-
-
-@pytest.mark.workflow
-@pytest.mark.slow
 def test_prune_keeps_runs_until_they_are_replaced(study):
     code = """import pathlib
 def objectives(x): return x.sum(), 1
@@ -221,13 +221,19 @@ def front(n): return [(n, int((pathlib.Path(__file__).parent / "one.txt").read_t
 
 @pytest.mark.workflow
 @pytest.mark.slow
-def test_prune_knows_the_config_of_a_call_with_directory(study):
-    (study.folder / "other.yaml").write_text(f"experiments: { ({'tiny': TINY | {'mu': 4}}) }")
-    for more in (["--configfile", "other.yaml"], []):
+def test_prune_knows_the_configs_of_calls_with_directory(study):
+    """One of them is outside the study, and counts for as long as it exists."""
+    elsewhere = study.folder.parent / "elsewhere.yaml"
+    for file, mu in ((study.folder / "other.yaml", 4), (elsewhere, 5)):
+        file.write_text(f"experiments: { ({'tiny': TINY | {'mu': mu}}) }")
+    for more in (["--configfile", "other.yaml"], ["--configfile", elsewhere], []):
         study.run("results/tiny/runs.parquet", "--directory", "out", *more)
     study.folder /= "out"
-    assert len(study.blocks()) == 6
+    assert len(study.blocks()) == 8
     assert study.command("prune", "--yes").startswith("0 files")
+    elsewhere.unlink()
+    study.command("prune", "--yes")
+    assert len(study.blocks()) == 6
 
 
 @pytest.mark.workflow
@@ -250,20 +256,9 @@ def test_only_an_edit_that_a_cell_depends_on_sets_its_runs_aside(study):
     append("algorithms/spea2plus.py", "UNUSED = 1\n")
     assert stored(study) == {"tiny": 1, "plus": 0}
     append("jit/bits.py", "UNUSED = 1\n")
-    assert stored(study) == {"tiny": 0, "plus": 0}
-    assert "`make verified` has not seen the edits to jit/bits.py" in study.command("plan")
+    plan = study.command("plan")
+    assert stored_shares(plan) == {"tiny": 0, "plus": 0}
+    assert "`make verified` has not seen the edits to jit/bits.py" in plan
     assert study.command("prune", "--yes").startswith("0 files")
     study.run(module="spea2plus.store.revisions")
     assert stored(study) == {"tiny": 1, "plus": 1}
-
-
-@pytest.mark.workflow
-@pytest.mark.slow
-def test_prune_keeps_the_runs_of_a_config_elsewhere(study):
-    elsewhere = study.folder.parent / "elsewhere.yaml"
-    elsewhere.write_text(f"experiments: { ({'tiny': TINY | {'mu': 4}}) }")
-    study.collect("--configfile", elsewhere)
-    assert study.command("prune", "--yes").startswith("0 files")
-    elsewhere.unlink()
-    study.command("prune", "--yes")
-    assert not study.blocks()
