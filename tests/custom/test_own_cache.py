@@ -118,20 +118,23 @@ def test_machine_code_shares_only_its_entry_points():
 
 @pytest.mark.slow
 @pytest.mark.workflow
-@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi", "facts.json", "checksum"])
-def test_damage_in_the_cache_is_noticed(here, pattern):
+def test_damage_in_the_cache_is_noticed(here):
     weight = unseen()
     (here / "a.py").write_text(f"def objectives(x): return {weight} * x.sum(), 1")
     check_values("a.py")
     (cell,) = make_design({"problem": "a.py", "n": 16, "algorithm": "gsemo"}).cells.values()
-    (file,) = own_calls(cell)["problem"].compiled.folder.rglob(pattern)
-    whole = file.read_bytes()
-    # The first two leave a file that is well formed.
-    damaged = whole.replace(weight.to_bytes(8, "little"), (weight + 1).to_bytes(8, "little"))
-    damaged = damaged.replace(b'"is_pure": true', b'"is_pure": false')
-    file.write_bytes(damaged := damaged if damaged != whole else whole[:20] + bytes(8) + whole[28:])
-    check_values("a.py")
-    assert file.read_bytes() != damaged
+    folder = own_calls(cell)["problem"].compiled.folder
+    for pattern in ("*.nbc", "*.nbi", "facts.json", "checksum"):
+        (file,) = folder.rglob(pattern)
+        whole = file.read_bytes()
+        # The first two leave a file that is well formed.
+        damaged = whole.replace(weight.to_bytes(8, "little"), (weight + 1).to_bytes(8, "little"))
+        damaged = damaged.replace(b'"is_pure": true', b'"is_pure": false')
+        if damaged == whole:
+            damaged = whole[:20] + bytes(8) + whole[28:]
+        file.write_bytes(damaged)
+        check_values("a.py")
+        assert file.read_bytes() != damaged, pattern
 
 
 def test_released_runs_that_removed_arrays_from_a_list_are_distrusted():

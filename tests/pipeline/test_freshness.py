@@ -27,13 +27,15 @@ EDITS = ("runs", "trace", "figure", "claim", "problem", "package")
 
 
 class Sequence:
-    """A study with some switches, each of which an edit turns."""
+    """A finished study with some switches, each of which an edit turns."""
 
     def __init__(self, study):
         self.study, self.state, self._fresh = study, dict.fromkeys(EDITS, True), {}
         self._catalog = study.use_copy() / "settings/catalog.py"
         self._text = self._catalog.read_text()
         self.write(study)
+        study.run()
+        self._fresh[str(self.state)] = outputs(study)
 
     def write(self, study):
         on = self.state
@@ -88,7 +90,6 @@ def outputs(study):
 def test_random_edits_and_calls(study, seed):
     """Each round edits, calls in some unusual way, and may then undo its edit."""
     rng, sequence = random.Random(seed), Sequence(study)
-    study.run()
     rounds = zip(rng.sample(OTHERWISE, 6), rng.sample(EDITS, 6), strict=True)
     for flags, switch in rounds:
         switches = {switch, *(["runs", "problem"] if "--touch" in flags else [rng.choice(EDITS)])}
