@@ -132,8 +132,7 @@ def plain_growing_nsga2(seed, n, mu, tau):
     while set(map(plain.evaluate, population)) & plain.front != plain.front:
         size = len(population)
         for x in population[:size]:
-            flips = plain.flips()
-            population.append(tuple(bit ^ (i in flips) for i, bit in enumerate(x)))
+            population.append(plain_run.flipped(x, plain.flips()))
         evaluations, waited = evaluations + size, waited + size
         if waited >= tau and size < mu:
             waited = 0
