@@ -1,6 +1,7 @@
 """A study folder driven from outside, as its user would."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -52,7 +53,7 @@ class Study:
         return copy / "src/spea2plus"
 
     def start(self, *arguments, module="snakemake", **options):
-        cores = ["--cores", "2"] * (module == "snakemake" and "--cores" not in arguments)
+        cores = ["--cores", "2"] if module == "snakemake" and "--cores" not in arguments else []
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         return subprocess.Popen(
             [self.python, "-m", module, *cores, *map(str, arguments)],
@@ -71,6 +72,11 @@ class Study:
 
     def command(self, *arguments, **options):
         return self.run(*arguments, module="spea2plus", **options)
+
+    def prune(self):
+        """Remove the unused files, and return how many the command says they were."""
+        output = self.command("prune", "--yes")
+        return int(re.search(r"^(\d+) files, ", output, re.MULTILINE)[1])
 
     def collect(self, *arguments, name="tiny", **options):
         """Only as far as runs.parquet, which spares a test the figures."""

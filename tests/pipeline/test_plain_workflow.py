@@ -55,7 +55,7 @@ def test_module(study, prefix):
     assert (results / "report.html").exists()
     assert "Nothing to be done" in study.run("study_all")
     if not prefix:
-        assert study.command("prune", "--yes").startswith("0 files")
+        assert study.prune() == 0
 
 
 def test_a_module_without_a_config_has_its_folders(study):
@@ -126,7 +126,7 @@ def test_nothing_is_stale_under_a_profile_that_keeps_no_records(study):
 
 def test_a_new_installation_after_pruning(study, finished):
     study.configure(tiny=TINY | {"mu": 3})
-    study.command("prune", "--yes")
+    study.prune()
     # A newer script makes Snakemake start the old jobs again.
     (study.use_copy().parents[1] / "workflow/scripts/simulate.py").touch()
     assert "rule simulate" in study.run("results/tiny/runs.parquet")

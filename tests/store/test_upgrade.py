@@ -82,7 +82,7 @@ def test_the_sources_are_verified():
 @pytest.mark.slow
 def test_a_released_store_opens(old):
     blocks, before = old.blocks(), {name: old.runs(name) for name in KEPT}
-    assert old.command("prune", "--yes").startswith("0 files")
+    assert old.prune() == 0
     assert "runs to do" not in old.run(*(f"results/{name}/summary.csv" for name in KEPT))
     assert old.blocks() == blocks
     for name in KEPT:
@@ -103,7 +103,7 @@ def test_distrusted_runs_are_computed_again_and_stay_readable(old):
     assert [len(pd.read_parquet(path)) for path in blocks] == [3] * len(blocks)
     assert max(vector[0] for front in old.runs("closure").final_front for vector in front) == 1
     assert old.runs("loaded").hypervolume.min() > 100 * 100
-    old.command("prune", "--yes")
+    old.prune()
     assert len(old.blocks()) == len(blocks)
     assert set(stored(old).values()) == {1}
 
@@ -114,7 +114,7 @@ def test_a_study_of_the_second_release(study):
     blocks = released(study, "0.2.0").blocks()
     before = {name: study.runs(name) for name in KEPT_OF_SECOND}
     summary = pd.read_csv(study.folder / "results/sizes/summary.csv")
-    assert study.command("prune", "--yes").startswith("0 files")
+    assert study.prune() == 0
     plan = study.command("plan")
     assert stored_shares(plan) == dict.fromkeys(before, 1) | dict.fromkeys(CORRECTED_OF_SECOND, 0)
     reasons = dict(re.findall(r"'(\w+)': the runs of one cell are computed again, (.*)", plan))
@@ -133,7 +133,7 @@ def test_a_study_of_the_second_release(study):
     pd.testing.assert_frame_equal(now[summary.columns], summary)
     assert pd.read_csv(study.folder / "results/claims.csv").verdict[0] == "consistent"
     assert (study.folder / "results/sizes/scaling.pdf").exists()
-    study.command("prune", "--yes")
+    study.prune()
     assert len(study.blocks()) == len(blocks)
 
 
@@ -144,7 +144,7 @@ def test_a_study_of_the_third_release(study):
     names = [*KEPT_OF_THIRD, *CORRECTED_OF_THIRD, "twins"]
     before = {name: study.runs(name) for name in names}
     summary = pd.read_csv(study.folder / "results/whole/summary.csv")
-    assert study.command("prune", "--yes").startswith("0 files")
+    assert study.prune() == 0
     assert stored(study) == dict.fromkeys(names, 1) | dict.fromkeys(CORRECTED_OF_THIRD, 0)
     (study.folder / "offset.txt").write_text("200")
     targets = ["whole", *(f"results/{name}/runs.parquet" for name in names)]
@@ -163,7 +163,7 @@ def test_a_study_of_the_third_release(study):
     assert study.runs("keyed").evaluations.equals(before["unkeyed"].evaluations)
     assert study.runs("restarts").evaluations.equals(before["returns"].evaluations)
     assert study.runs("offset").offset.tolist() == [206] * 3
-    study.command("prune", "--yes")
+    study.prune()
     assert "Nothing to be done" in study.run(*targets)
 
 
@@ -174,7 +174,7 @@ def test_a_study_of_the_fourth_release(study, monkeypatch):
     kept = [*UNTOUCHED_OF_FOURTH, *CHECKED_OF_FOURTH]
     before = {name: study.runs(name) for name in (*kept, *SPOILED_OF_FOURTH)}
     spea2 = study.runs("reals").query("algorithm == 'spea2'")[["evaluations", "igd", "final_front"]]
-    assert study.command("prune", "--yes").startswith("0 files")
+    assert study.prune() == 0
     output = study.command("plan")
     for name, cause in CORRECTED_OF_FOURTH.items():
         assert re.search(f"'{name}': .* computed again, .*{cause}", output)
@@ -192,7 +192,7 @@ def test_a_study_of_the_fourth_release(study, monkeypatch):
     assert (before["filling"].value[0], tables["filling"].value[0]) == (6, 30)
     pd.testing.assert_frame_equal(tables["reals"].query("algorithm == 'spea2'")[list(spea2)], spea2)
     assert "runs to do" not in study.run("results/reals/summary.csv")
-    study.command("prune", "--yes")
+    study.prune()
     assert (Call().missing, Call().unchecked) == (set(), set())
     (study.folder / "weights.txt").write_text("1 2 3 4 5 7")
     assert Call().missing == {"compiled", "prepared", "lazy", "offset"}
@@ -216,7 +216,7 @@ def front(n): return [(n, int((pathlib.Path(__file__).parent / "one.txt").read_t
     (newer / "METADATA").write_text("Name: numpy\nVersion: 99\n")
     study.environment["PYTHONPATH"] = str(newer.parent)
     assert stored(study) == {"tiny": 0.5}
-    assert study.command("prune", "--yes").startswith("0 files")
+    assert study.prune() == 0
 
 
 @pytest.mark.workflow
@@ -230,9 +230,9 @@ def test_prune_knows_the_configs_of_calls_with_directory(study):
         study.run("results/tiny/runs.parquet", "--directory", "out", *more)
     study.folder /= "out"
     assert len(study.blocks()) == 8
-    assert study.command("prune", "--yes").startswith("0 files")
+    assert study.prune() == 0
     elsewhere.unlink()
-    study.command("prune", "--yes")
+    study.prune()
     assert len(study.blocks()) == 6
 
 
@@ -259,6 +259,6 @@ def test_only_an_edit_that_a_cell_depends_on_sets_its_runs_aside(study):
     plan = study.command("plan")
     assert stored_shares(plan) == {"tiny": 0, "plus": 0}
     assert "`make verified` has not seen the edits to jit/bits.py" in plan
-    assert study.command("prune", "--yes").startswith("0 files")
+    assert study.prune() == 0
     study.run(module="spea2plus.store.revisions")
     assert stored(study) == {"tiny": 1, "plus": 1}
