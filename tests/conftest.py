@@ -67,3 +67,17 @@ def ctrl_c():
 def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def call(here, monkeypatch, capsys):
+    """Calls the command line in this process, and returns its exit code and standard output."""
+    from spea2plus import cli
+
+    def call(line):
+        monkeypatch.setattr(sys, "argv", ["spea2plus", *line.split()])
+        with pytest.raises(SystemExit) as end:
+            cli.main()
+        return end.value.code, capsys.readouterr().out
+
+    return call

@@ -142,7 +142,8 @@ class PlainRun:
         self.winners = definitions.paired_tournaments(self.scores, self.rng.choice)
         for _ in range(self.offspring):
             if len(children) < room:
-                self.turn *= self.turn < len(self.population)
+                if self.turn >= len(self.population):
+                    self.turn = 0
                 for _ in range(100 if self.duplicates == "resample" else 1):
                     child = self.attempt()
                     if self.duplicates == "allow" or child not in self.population + children:

@@ -21,17 +21,6 @@ from spea2plus.store.blocks import Block
 RUN = "run --problem OTZT --n 12 --algorithm SPEA2+ --mu 3 --mu n/2 --runs 6"
 
 
-@pytest.fixture
-def call(here, monkeypatch, capsys):
-    def call(line):
-        monkeypatch.setattr(sys, "argv", ["spea2plus", *line.split()])
-        with pytest.raises(SystemExit) as end:
-            cli.main()
-        return end.value.code, capsys.readouterr().out
-
-    return call
-
-
 def test_help_loads_no_numba():
     command = [sys.executable, "-X", "importtime", "-m", "spea2plus", "run", "--help"]
     result = subprocess.run(command, capture_output=True, text=True, check=True)

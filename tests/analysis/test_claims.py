@@ -217,7 +217,7 @@ def test_every_experiment_with_claims_is_covered():
 @pytest.mark.slow
 def test_study(tmp_path, name, verdict):
     found = verdicts(tmp_path, name, CASES[name][VERDICTS.index(verdict)])
-    near = found.drop(["identical-on-omm"] * (verdict == "inconclusive"), errors="ignore")
+    near = found.drop(["identical-on-omm"] if verdict == "inconclusive" else [], errors="ignore")
     on_growth = [c.name for c in config().find(name).claims if c.test.startswith("grows")]
     expected = pd.Series(verdict, near.index)
     if verdict == "contradicted":
@@ -307,7 +307,7 @@ def test_one_cell_decides_and_100_percent_is_not_95(tmp_path, names):
 )
 def test_overrides_cannot_pass_for_the_paper(tmp_path, overrides):
     found = verdicts(tmp_path, "paper", like_the_paper, **overrides)
-    shown_by_one_failure = ["spea2-needs-over-100"] * ("runs" in overrides)
+    shown_by_one_failure = ["spea2-needs-over-100"] if "runs" in overrides else []
     assert set(found.drop(["equals-reference", *shown_by_one_failure])) == {"inconclusive"}
 
 

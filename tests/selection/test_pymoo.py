@@ -118,7 +118,7 @@ def test_failures_do_not_set_the_range(kind, penalty, failing):
     failed[0] = -0.01  # Non-dominated, unless both objectives fail.
     failed = failed * [1, 1e4]
     failed[:, failing] = np.reshape(penalty, (-1, 1))
-    extra = [40] * (len(failing) == 1)
+    extra = [40] if len(failing) == 1 else []
     union = np.r_[front * [1, 1e4], failed]
     kept = survive(kind(normalize=True), union, 10 + len(extra))[0]
     assert sorted(kept) == sorted(survive(kind(), front, 10)[0]) + extra

@@ -139,13 +139,17 @@ def test_a_study_of_the_second_release(study):
 
 @pytest.mark.workflow
 @pytest.mark.slow
-def test_a_study_of_the_third_release(study):
+@pytest.mark.filterwarnings("ignore:.*(as a check|computed again)")
+def test_a_study_of_the_third_release(study, call, monkeypatch):
+    """Every new process compiles keyed.py for seconds, so the commands share this one."""
+    monkeypatch.chdir(study.folder)
     blocks = released(study, "0.3.0").blocks()
     names = [*KEPT_OF_THIRD, *CORRECTED_OF_THIRD, "twins"]
     before = {name: study.runs(name) for name in names}
     summary = pd.read_csv(study.folder / "results/whole/summary.csv")
-    assert study.prune() == 0
-    assert stored(study) == dict.fromkeys(names, 1) | dict.fromkeys(CORRECTED_OF_THIRD, 0)
+    assert call("prune --yes")[1].startswith("0 files")
+    shares = stored_shares(call("plan")[1])
+    assert shares == dict.fromkeys(names, 1) | dict.fromkeys(CORRECTED_OF_THIRD, 0)
     (study.folder / "offset.txt").write_text("200")
     targets = ["whole", *(f"results/{name}/runs.parquet" for name in names)]
     output = study.run(*targets)
@@ -163,7 +167,7 @@ def test_a_study_of_the_third_release(study):
     assert study.runs("keyed").evaluations.equals(before["unkeyed"].evaluations)
     assert study.runs("restarts").evaluations.equals(before["returns"].evaluations)
     assert study.runs("offset").offset.tolist() == [206] * 3
-    study.prune()
+    assert call("prune --yes")[1].endswith("Removed.\n")
     assert "Nothing to be done" in study.run(*targets)
 
 

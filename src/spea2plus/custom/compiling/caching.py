@@ -1,7 +1,7 @@
 """Keeping a user's compiled code on disk, so that a later process need not compile it.
 
-Code is not kept if it uses a `jitclass`, an overloaded or vectorized function, or a global array
-above 1 MB. Data from `prepare` may have any size.
+Code is not kept if it uses a `jitclass`, an overloaded or vectorized function, a sort by a `key`,
+or a global array above 1 MB. Data from `prepare` may have any size.
 """
 
 import warnings
