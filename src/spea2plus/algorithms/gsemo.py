@@ -77,7 +77,8 @@ def survive(state: Members, union: Union) -> int:
     A known vector costs O(1), and so does a new one that its parent dominates.
     """
     values, learned = union.vocabulary.values, union.vocabulary.learned
-    union.groups *= union.parents > 0
+    if union.parents == 0:
+        union.groups = 0
     for child in range(union.parents, union.size):
         entry, loser = union.vector[child], child
         if state.judged[entry] == learned[entry]:
